@@ -1,0 +1,38 @@
+# `test`, `lint` and `bench` use a private library; `demo` installs for real.
+LIB = $(CURDIR)/.build/lib
+RUN = R_LIBS="$(LIB):$$R_LIBS" Rscript
+JOBS = 2
+INSTALL = MAKEFLAGS=-j$(JOBS) R CMD INSTALL
+
+.PHONY: demo test lint bench generate local clean
+
+demo:
+	Rscript tools/dependencies.R demo
+	$(INSTALL) .
+	Rscript tools/demo.R
+
+local:
+	Rscript tools/dependencies.R build
+	mkdir -p "$(LIB)"
+	$(INSTALL) --no-docs --library="$(LIB)" .
+
+# FILTER is a regular expression for the test files to run.
+test: local
+	Rscript tools/dependencies.R test
+	$(RUN) tools/test.R "$(FILTER)"
+
+lint: local
+	Rscript tools/dependencies.R develop
+	$(RUN) tools/lint.R
+	bash tools/lint-cpp.sh
+
+# FILTER is a regular expression for the benchmarks to run.
+bench: local
+	$(RUN) inst/bench/run.R "$(FILTER)"
+
+generate:
+	Rscript tools/dependencies.R develop
+	Rscript tools/generate.R
+
+clean:
+	rm -rf .build src/*.o src/*/*.o src/*.so tiltlik-demo.png

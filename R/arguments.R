@@ -1,0 +1,167 @@
+# Checks of arguments. Each returns the value, or stops naming the argument.
+
+#' @param value Any object: should be one finite number, or several.
+#' @param name String: the argument's name.
+#' @param lower,upper Numbers: the bounds.
+#' @param open Flag: are the bounds themselves excluded?
+#' @param whole Flag: must it be a whole number?
+#' @param several Flag: is a vector allowed?
+#' @noRd
+check_number <- function(value, name, lower = -Inf, upper = Inf, open = FALSE,
+                         whole = FALSE, several = FALSE) {
+  shaped <- is.numeric(value) && length(value) >= 1L &&
+    (several || length(value) == 1L)
+  if (shaped) {
+    good <- is.finite(value) & value >= lower & value <= upper &
+      !(open & (value == lower | value == upper)) &
+      (!whole | value == round(value))
+    if (all(good)) {
+      return(value)
+    }
+    value <- value[!good][1L]
+  }
+  bounds <- c(
+    paste(c("at least", "above")[open + 1L], lower),
+    paste(c("at most", "below")[open + 1L], upper)
+  )[is.finite(c(lower, upper))]
+  abort(
+    "argument", "`", name, "` must be ",
+    sprintf(
+      c("a %s number", "%s numbers")[several + 1L],
+      c("finite", "whole")[whole + 1L]
+    ),
+    if (length(bounds) > 0L) c(", ", paste(bounds, collapse = " and ")),
+    "; it is ", described(value), "."
+  )
+}
+
+#' @param value Any object: should be strictly between 0 and 1.
+#' @param name String: the argument's name.
+#' @param several Flag: is a vector allowed?
+#' @noRd
+check_level <- function(value, name = "level", several = FALSE) {
+  check_number(value, name, 0, 1, open = TRUE, several = several)
+}
+
+#' @param value Any object: should be a whole number.
+#' @param name String: the argument's name.
+#' @param lower Number: the least value.
+#' @noRd
+check_count <- function(value, name, lower = 1) {
+  check_number(value, name, lower, whole = TRUE)
+  as.integer(check_number(value, name, lower, .Machine$integer.max))
+}
+
+#' @param value Any object: should be `TRUE` or `FALSE`.
+#' @param name String: the argument's name.
+#' @noRd
+check_flag <- function(value, name) {
+  if (!isTRUE(value) && !isFALSE(value)) {
+    abort(
+      "argument", "`", name, "` must be TRUE or FALSE; it is ",
+      described(value), "."
+    )
+  }
+  value
+}
+
+#' As `match.arg()`: the whole of `choices` means the first.
+#'
+#' @param value Any object: should be one of `choices`, or the start of one.
+#' @param choices Character vector.
+#' @param name String: the argument's name.
+#' @noRd
+check_choice <- function(value, choices, name) {
+  if (identical(value, choices)) {
+    return(choices[1L])
+  }
+  found <- if (is.character(value)) pmatch(value, choices)
+  if (length(found) != 1L || is.na(found)) {
+    abort(
+      "argument", "`", name, "` must be one of ", listed(choices), "; it is ",
+      described(value), "."
+    )
+  }
+  choices[found]
+}
+
+#' Positions of `values` among the user's own names, matched exactly.
+#'
+#' @param values Atomic vector.
+#' @param choices Character vector.
+#' @param noun String: what they are, such as "group".
+#' @noRd
+match_names <- function(values, choices, noun) {
+  found <- if (is.atomic(values)) match(as.character(values), choices)
+  if (length(found) == 0L || anyNA(found)) {
+    abort(
+      "argument", "Unknown ", noun, ": ",
+      if (anyNA(found)) listed(values[is.na(found)]) else described(values),
+      ". The choices are ", listed(choices, most = 30L), "."
+    )
+  }
+  found
+}
+
+#' Refuse whatever reached the calling function's `...`.
+#'
+#' @param ... The caller's dots.
+#' @noRd
+check_dots <- function(...) {
+  if (...length() > 0L) {
+    given <- names(substitute(list(...)))[-1L] %||% ""
+    given[!nzchar(given)] <- "(unnamed)"
+    known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
+    abort(
+      "argument", "Unknown argument: ", listed(given, "`"),
+      ". The choices are ", listed(known, "`", most = 30L), "."
+    )
+  }
+}
+
+#' @param fit Any object.
+#' @param class String: the class that it should have.
+#' @param maker String: the calls that make one.
+#' @noRd
+check_fit <- function(fit, class = "tiltlik_fit",
+                      maker = "drm_fit(), tilt_glm() or elr()") {
+  if (!inherits(fit, class)) {
+    abort(
+      "argument", "`fit` must come from ", maker, "; it is ", described(fit),
+      "."
+    )
+  }
+  fit
+}
+
+#' @param count Number: how many there are.
+#' @param limit Number: the most allowed.
+#' @param noun String: what is counted, in the singular.
+#' @param advice String: what to do.
+#' @noRd
+check_limit <- function(count, limit, noun, advice) {
+  if (count > limit) {
+    abort(
+      "limit", "There would be ", counted(count, noun), ", and the limit is ",
+      format(limit, big.mark = ",", scientific = FALSE), ". ", advice
+    )
+  }
+}
+
+#' @param count Number: how many coefficients a model has.
+#' @noRd
+check_coefficient_limit <- function(count) {
+  check_limit(count, 5000, "coefficient", "Use fewer terms or groups.")
+}
+
+#' @param package String: a suggested package.
+#' @param purpose String: what needs it.
+#' @noRd
+check_installed <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(
+      "package", purpose, " needs the package ", package,
+      ". Install it with install.packages(\"", package, "\")."
+    )
+  }
+}

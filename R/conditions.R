@@ -1,0 +1,116 @@
+#' Errors and warnings
+#'
+#' Every error inherits from `tiltlik_error` and every warning from
+#' `tiltlik_warning`, so [tryCatch()] can tell them from R's own. Each also has
+#' one of the classes below.
+#'
+#' | Class | Cause |
+#' |---|---|
+#' | `tiltlik_error_argument` | An argument's value or name |
+#' | `tiltlik_error_data` | A column, group or weight that cannot be used |
+#' | `tiltlik_error_formula` | A formula that cannot be read |
+#' | `tiltlik_error_function` | Your function failed, or gave a wrong result |
+#' | `tiltlik_error_hypothesis` | A hypothesis that cannot be tested |
+#' | `tiltlik_error_limit` | A problem past a size limit |
+#' | `tiltlik_error_package` | A suggested package is missing |
+#' | `tiltlik_error_unsupported` | A method that is not valid for this fit |
+#' | `tiltlik_warning_data` | Data that look mistaken |
+#' | `tiltlik_warning_extrapolation` | A prediction far from the data |
+#' | `tiltlik_warning_replicates` | Resampled fits that failed |
+#' | `tiltlik_warning_small_sample` | Too few rows for an approximation |
+#' | `tiltlik_warning_status` | A status other than `"converged"` |
+#' | `tiltlik_warning_unbounded` | An interval or region with no finite end |
+#'
+#' @section Status:
+#' Each fit and test has a `$status`. Any but `"converged"` is warned of once,
+#' and shown in the printout.
+#'
+#' | Status | Meaning |
+#' |---|---|
+#' | `"converged"` | The score and constraints hold at the answer |
+#' | `"separated"` | The data split perfectly, so no finite estimate exists |
+#' | `"boundary"` | The maximum lies on the edge of the parameter space |
+#' | `"infeasible"` | No weights on the data satisfy the hypothesis |
+#' | `"not_converged"` | The search stopped short; do not use the numbers |
+#'
+#' @name tiltlik-conditions
+#' @examples
+#' tryCatch(tilt_control(tol = -1), tiltlik_error = conditionMessage)
+NULL
+
+#' Signal a classed error or warning. The pieces are pasted, never interpreted.
+#'
+#' @param kind String: the end of the class name.
+#' @param ... Atomic vectors: the pieces of the message.
+#' @noRd
+abort <- function(kind, ...) {
+  stop(errorCondition(
+    paste(c(...), collapse = ""),
+    class = c(paste0("tiltlik_error_", kind), "tiltlik_error")
+  ))
+}
+
+#' @param kind String: the end of the class name.
+#' @param ... Atomic vectors: the pieces of the message.
+#' @noRd
+warn <- function(kind, ...) {
+  warning(warningCondition(
+    paste(c(...), collapse = ""),
+    class = c(paste0("tiltlik_warning_", kind), "tiltlik_warning")
+  ))
+}
+
+#' Quote and list values for a message.
+#'
+#' @param values Atomic vector.
+#' @param mark String: the quotation mark.
+#' @param most Integer: how many to show.
+#' @noRd
+listed <- function(values, mark = "\"", most = 12L) {
+  shown <- paste0(mark, utils::head(values, most), mark, collapse = ", ")
+  hidden <- length(values) - most
+  if (hidden > 0L) paste0(shown, " and ", hidden, " more") else shown
+}
+
+#' A count with its noun: "1 row", "1,200 rows".
+#'
+#' @param count Number.
+#' @param noun String: the singular.
+#' @noRd
+counted <- function(count, noun) {
+  paste0(
+    format(count, big.mark = ",", scientific = FALSE), " ", noun,
+    if (count != 1) "s"
+  )
+}
+
+#' Describe a value's type and shape for a message.
+#'
+#' @param value Any object.
+#' @noRd
+described <- function(value) {
+  if (is.null(value)) {
+    "NULL"
+  } else if (length(dim(value)) == 2L) {
+    paste("a", nrow(value), "by", ncol(value), class(value)[1L])
+  } else if (is.atomic(value) && length(value) == 1L) {
+    listed(format(value), if (is.character(value)) "\"" else "")
+  } else {
+    paste0(
+      "an object of class ", class(value)[1L], " and length ", length(value)
+    )
+  }
+}
+
+#' Print sentences wrapped to the console, a paragraph each.
+#'
+#' @param notes Character vector or `NULL`.
+#' @noRd
+print_notes <- function(notes) {
+  writeLines(strwrap(as.character(notes), getOption("width")))
+}
+
+#' @param value Any object.
+#' @param otherwise Any object: the result where `value` is `NULL`.
+#' @noRd
+`%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value

@@ -1,0 +1,138 @@
+# Reads formulas as glm() does, and rebuilds the design for new data.
+
+#' @param formula Formula, with or without a response.
+#' @param data List or `NULL`, from `check_data()`.
+#' @param extras Named list from `eval_extras()`: any of `weights`, `offset`
+#'   and `subset`.
+#' @param na.action Function, its name, or `NULL`.
+#' @return A list: `y`, the response as it came; `x`, the design matrix, with no
+#'   row names; `weights` and `offset`, or `NULL`; `model`, the model frame;
+#'   `rows`; `na.action`; `term_labels`, the term of each column; and `recipe`,
+#'   for `rebuild_design()`. Rows of weight 0 are kept, as `glm()` keeps them.
+#' @noRd
+regression_frame <- function(formula, data, extras = list(),
+                             na.action = NULL) {
+  frame <- raw_model_frame(formula, data)
+  terms <- attr(frame, "terms")
+  columns <- as.list(frame)
+  if (length(columns) == 0L) {
+    abort("formula", "The formula names no variable.")
+  }
+  columns[["(weights)"]] <- extras$weights
+  if (!is.null(extras$offset)) {
+    columns[["(offset)"]] <- as_number_column(extras$offset, "offset")
+  }
+  kept <- select_rows(columns, extras$subset, na.action)
+  weights <- kept$columns[["(weights)"]]
+  model <- as_frame(Map(checked_covariate, kept$columns, names(kept$columns),
+    seq_along(columns) == attr(terms, "response")
+  ))
+  attr(model, "terms") <- terms
+  check_coefficient_limit(design_width(terms, model))
+  x <- with_variables(model.matrix(terms, model), formula, data, emptyenv())
+  dimnames(x) <- list(NULL, gsub("^`([^`]*)`$", "\\1", colnames(x)))
+  list(
+    y = if (attr(terms, "response") == 1L) model[[1L]], x = x,
+    weights = weights, offset = as.vector(model.offset(model)), model = model,
+    rows = kept$rows, na.action = kept$na.action,
+    term_labels = c("(Intercept)", labels(terms))[attr(x, "assign") + 1L],
+    recipe = list(
+      terms = terms, contrasts = attr(x, "contrasts"),
+      levels = lapply(Filter(is.factor, as.list(model)), levels)
+    )
+  )
+}
+
+#' A model frame of every row, its labelled and time-series columns made plain.
+#'
+#' @param formula Formula or terms object.
+#' @param data List or `NULL`.
+#' @noRd
+raw_model_frame <- function(formula, data) {
+  env <- environment(formula) %||% globalenv()
+  frame <- with_variables(
+    model.frame(formula, data, na.action = na.pass), formula, data, env
+  )
+  for (j in seq_along(frame)) {
+    column <- frame[[j]]
+    if (inherits(column, c("haven_labelled", "ts", "integer64")) &&
+      is.numeric(column) && NCOL(column) == 1L) {
+      frame[[j]] <- as_number_column(column, names(frame)[j])
+    }
+  }
+  frame
+}
+
+#' @param values A model frame's column, with no `NA`.
+#' @param name String: its name.
+#' @param response Flag: is it the response? The family checks that one's type.
+#' @noRd
+checked_covariate <- function(values, name, response) {
+  if (is.double(values)) check_finite(values, name)
+  if (response || !(is.character(values) || is.factor(values))) {
+    return(values)
+  }
+  if (is.character(values)) {
+    if (looks_numeric(values)) as_number_column(values, name)
+    values <- factor(values)
+  } else if (any(tabulate(values, nlevels(values)) == 0L)) {
+    values <- droplevels(values)
+  }
+  if (nlevels(values) < 2L) {
+    abort(
+      "data", "`", name, "` is constant: every value is ",
+      listed(levels(values)), ". Leave it out."
+    )
+  }
+  values
+}
+
+#' A lower bound on the design's columns, found without building it.
+#'
+#' @param terms Terms object.
+#' @param model Model frame.
+#' @noRd
+design_width <- function(terms, model) {
+  factors <- attr(terms, "factors")
+  if (length(factors) == 0L) {
+    return(0)
+  }
+  widths <- vapply(model[seq_len(nrow(factors))], function(x) {
+    if (is.factor(x)) nlevels(x) - 1 else NCOL(x)
+  }, 1)
+  sum(apply(factors > 0L, 2L, function(used) prod(widths[used])))
+}
+
+#' The design for new data, with the fit's knots, scales and levels.
+#'
+#' @param recipe List from `regression_frame()`.
+#' @param newdata Data frame or list.
+#' @return A list: `x`, with `NA` in incomplete rows, and the formula's `offset`.
+#' @noRd
+rebuild_design <- function(recipe, newdata) {
+  terms <- delete.response(recipe$terms)
+  frame <- raw_model_frame(terms, check_data(newdata))
+  for (name in names(frame)) {
+    column <- frame[[name]]
+    if (name %in% names(recipe$levels)) {
+      frame[[name]] <- as_known_levels(column, recipe$levels[[name]], name)
+    } else if (is.character(column) || is.factor(column)) {
+      as_number_column(column, name)
+    }
+  }
+  x <- model.matrix(terms, frame, contrasts.arg = recipe$contrasts)
+  list(x = x, offset = as.vector(model.offset(frame)))
+}
+
+#' @param values Atomic vector or factor of new data.
+#' @param levels Character vector: the levels in the fit.
+#' @param name String: the column's name.
+#' @noRd
+as_known_levels <- function(values, levels, name) {
+  values <- as.character(values)
+  present <- unique(values[!is.na(values)])
+  if (length(present) > 0L) {
+    match_names(present, levels, c("level of `", name, "`"))
+  }
+  factor(values, levels)
+}

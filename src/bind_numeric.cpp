@@ -1,0 +1,57 @@
+#include "bind.h"
+#include "numeric/arrays.h"
+#include "numeric/isa.h"
+#include "numeric/parallel.h"
+
+using namespace tiltlik;
+
+// [[Rcpp::init]]
+void install_interrupt_hook(DllInfo* dll) {
+  static_cast<void>(dll);
+  set_interrupt_hook(Rcpp::checkUserInterrupt);
+}
+
+// Switches to instruction set 0 (portable), 1 (AVX2) or 2 (AVX-512), or to the
+// best below it that the CPU has, and returns the one chosen.
+// [[Rcpp::export(rng = false)]]
+int cpp_use_isa(int isa) {
+  set_active_isa(static_cast<Isa>(isa));
+  return static_cast<int>(active_isa());
+}
+
+// [[Rcpp::export(rng = false)]]
+int cpp_usable_threads(int wanted) { return usable_threads(wanted); }
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_exp(Rcpp::NumericVector x) {
+  Rcpp::NumericVector out(Rcpp::no_init(x.size()));
+  exp_array(x.begin(), x.size(), out.begin());
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_log(Rcpp::NumericVector x) {
+  Rcpp::NumericVector out(Rcpp::no_init(x.size()));
+  log_array(x.begin(), x.size(), out.begin());
+  return out;
+}
+
+// The least and greatest values, in one pass. NaN is skipped.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_range(Rcpp::NumericVector x) {
+  const Range range = array_range(x.begin(), x.size());
+  return {range.low, range.high};
+}
+
+// A column of `size` uniforms from each replicate's stream, for resampling
+// loops that must run in R because they call the user's function.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_uniforms(Rcpp::List chunk, int size) {
+  const Chunk replicates = to_chunk(chunk);
+  Matrix out(size, replicates.count);
+  for (Index b = 0; b < replicates.count; ++b) {
+    Stream stream = replicates.stream(b);
+    for (Index i = 0; i < size; ++i) out(i, b) = stream.uniform();
+  }
+  return to_r(out);
+}

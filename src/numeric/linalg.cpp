@@ -1,0 +1,78 @@
+#include "numeric/linalg.h"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
+
+#include "numeric/parallel.h"
+
+namespace tiltlik {
+namespace {
+
+// Up to this size, plain loops beat Eigen's set-up cost.
+constexpr Index kSmall = 12;
+
+// Large factorisations go a panel at a time, to stay open to interrupts.
+constexpr Index kPanel = 128;
+
+bool small_cholesky(Matrix& a) {
+  for (Index j = 0; j < a.rows(); ++j) {
+    for (Index i = j; i < a.rows(); ++i) {
+      double rest = a(i, j);
+      for (Index k = 0; k < j; ++k) rest -= a(i, k) * a(j, k);
+      if (i == j && !(rest > 0 && rest < kInfinity)) return false;
+      a(i, j) = i == j ? std::sqrt(rest) : rest / a(j, j);
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+Matrix product(const MatrixView& a, const MatrixView& b) { return a * b; }
+
+Matrix cross_product(const MatrixView& a, const MatrixView& b) {
+  return a.transpose() * b;
+}
+
+bool cholesky_in_place(Matrix& a) {
+  const Index size = a.rows();
+  if (size <= kSmall) return small_cholesky(a);
+  for (Index first = 0; first < size; first += kPanel) {
+    check_interrupt();
+    const Index width = std::min(kPanel, size - first);
+    const Index rest = size - first - width;
+    Eigen::Ref<Matrix> corner = a.block(first, first, width, width);
+    const Eigen::LLT<Eigen::Ref<Matrix>> factor(corner);
+    if (factor.info() != Eigen::Success) return false;
+    if (rest == 0) break;
+    auto below = a.block(first + width, first, rest, width);
+    factor.matrixU().solveInPlace<Eigen::OnTheRight>(below);
+    a.bottomRightCorner(rest, rest)
+        .selfadjointView<Eigen::Lower>()
+        .rankUpdate(below, -1.0);
+  }
+  return a.diagonal().allFinite();
+}
+
+void cholesky_solve(const Matrix& factor, Eigen::Ref<Vector> b) {
+  const Index size = b.size();
+  for (Index j = 0; j < size; ++j) {
+    b[j] /= factor(j, j);
+    for (Index i = j + 1; i < size; ++i) b[i] -= factor(i, j) * b[j];
+  }
+  for (Index j = size - 1; j >= 0; --j) {
+    double rest = b[j];
+    for (Index i = j + 1; i < size; ++i) rest -= factor(i, j) * b[i];
+    b[j] = rest / factor(j, j);
+  }
+}
+
+Spectrum symmetric_spectrum(const Matrix& a) {
+  if (a.rows() == 0) return {};
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(a);
+  return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
+}  // namespace tiltlik

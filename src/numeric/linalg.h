@@ -1,0 +1,38 @@
+// Dense linear algebra. Eigen's decompositions compile slowly, so they are
+// instantiated once, in linalg.cpp, and other sources see Eigen/Core only.
+#ifndef TILTLIK_NUMERIC_LINALG_H_
+#define TILTLIK_NUMERIC_LINALG_H_
+
+#include <Eigen/Core>
+
+#include "numeric/types.h"
+
+namespace tiltlik {
+
+using Matrix = Eigen::MatrixXd;
+using Vector = Eigen::VectorXd;
+using MatrixView = Eigen::Ref<const Matrix>;
+
+// Products a b and a' b. Each use of Eigen's own `*` on two matrices adds
+// seconds to a source's compile time; these add none.
+Matrix product(const MatrixView& a, const MatrixView& b);
+Matrix cross_product(const MatrixView& a, const MatrixView& b);
+
+// Overwrites the lower triangle of `a` with its Cholesky factor. False, with
+// `a` spoilt, unless it is positive definite. Allocates nothing when small.
+bool cholesky_in_place(Matrix& a);
+
+// Overwrites `b` with the solution of L L' x = b, for the factor above.
+void cholesky_solve(const Matrix& factor, Eigen::Ref<Vector> b);
+
+struct Spectrum {
+  Vector values;  // Increasing.
+  Matrix vectors;
+};
+
+// Eigenvalues and vectors of a symmetric matrix, from its lower triangle.
+Spectrum symmetric_spectrum(const Matrix& a);
+
+}  // namespace tiltlik
+
+#endif  // TILTLIK_NUMERIC_LINALG_H_

@@ -1,0 +1,4 @@
+library(testthat)
+library(tiltlik)
+
+test_check("tiltlik")

@@ -1,0 +1,24 @@
+# Lints all R code: the package, its tests, vignettes, benchmarks and tools.
+# Arguments, if any, name the files to lint instead.
+library(testthat)
+files <- commandArgs(trailingOnly = TRUE)
+if (length(files) == 0L) {
+  files <- list.files(
+    c("R", "tests", "inst", "tools", "vignettes"), "[.](R|Rmd)$",
+    recursive = TRUE, full.names = TRUE
+  )
+}
+# Functions shared between scripts must be visible to the usage check.
+library(tiltlik)
+shared <- c(
+  Sys.glob("tests/testthat/helper-*.R"), Sys.glob("inst/*/helpers.R"),
+  "tools/install.R"
+)
+for (file in shared) source(file)
+
+lints <- parallel::mclapply(
+  setdiff(files, "R/RcppExports.R"), lintr::lint,
+  mc.cores = if (.Platform$OS.type == "unix") 2L else 1L
+)
+for (found in Filter(length, lints)) print(found)
+quit(status = as.integer(sum(lengths(lints)) > 0L))
