@@ -1,0 +1,108 @@
+#' Compare nested fits
+#'
+#' With several fits, each is tested against the one before it. With one, its
+#' terms are added in order, and each is tested against those before it.
+#'
+#' @inheritParams lr_test
+#' @param object A fit from any of this package's models.
+#' @param ... More fits of the same kind, to the same data.
+#' @return A table of class `anova`, with the degrees of freedom, the -2 log
+#'   ratio and the p-value of each step.
+#' @examples
+#' linear <- drm_fit(weight ~ feed, chickwts)
+#' anova(linear, update(linear, tilt = "quadratic"))
+#' @export
+anova.tiltlik_fit <- function(object, ..., calibrate = "auto", B = 999) {
+  family <- inference(object)
+  if (is.null(family$nesting)) {
+    abort("unsupported", "This model has no nested fits. Use lr_test().")
+  }
+  fits <- list(object, ...)
+  same <- vapply(fits, inherits, NA, class(object)[1L])
+  if (!all(same)) {
+    abort(
+      "argument", "anova() takes fits of one kind, and the arguments ",
+      "`calibrate` and `B`; it was given ", described(fits[!same][[1L]]), "."
+    )
+  }
+  heading <- paste0("Model ", seq_along(fits), ": ", vapply(
+    fits, function(fit) fit$model_name %||% fit$data_name, ""
+  ))
+  if (length(fits) == 1L) {
+    terms <- setdiff(object$term_labels[!is.na(coef(object))], "(Intercept)")
+    tests <- lapply(seq_along(terms), function(j) {
+      fit <- object
+      if (j < length(terms)) fit <- family$keep_terms(object, terms[seq_len(j)])
+      own <- which(fit$term_labels == terms[j] & !is.na(coef(fit)))
+      lr_test(fit, names(coef(fit))[own], calibrate = calibrate, B = B)
+    })
+    return(test_table(
+      tests, terms, c(sub("Model 1", "Model", heading), "Terms added in order")
+    ))
+  }
+  tests <- Map(function(first, second) {
+    nested_test(first, second, calibrate, B)
+  }, fits[-length(fits)], fits[-1L])
+  test_table(c(list(NULL), tests), seq_along(fits), heading)
+}
+
+#' @param first,second Fits of one kind, in either order.
+#' @param calibrate String.
+#' @param B Whole number.
+#' @noRd
+nested_test <- function(first, second, calibrate, B) {
+  rank <- function(fit) sum(!is.na(coef(fit)))
+  if (rank(first) > rank(second)) {
+    return(nested_test(second, first, calibrate, B))
+  }
+  nesting <- inference(second)$nesting(first, second)
+  lr_test(second, nesting$null, nesting$rhs, calibrate = calibrate, B = B)
+}
+
+#' An `anova` table with a row for each test.
+#'
+#' @param tests List of tests; `NULL` gives an empty row.
+#' @param labels Vector of row names.
+#' @param heading Character vector: lines to print above it.
+#' @noRd
+test_table <- function(tests, labels, heading) {
+  column <- function(field) {
+    vapply(tests, function(test) as.double(test[[field]][1L] %||% NA), 1)
+  }
+  table <- data.frame(
+    Df = column("parameter"), LR = column("statistic"),
+    "Pr(>LR)" = column("p.value"),
+    row.names = labels, check.names = FALSE
+  )
+  gathered <- function(field) unique(unlist(lapply(tests, `[[`, field)))
+  structure(
+    table,
+    heading = c(gathered("method"), "", heading, gathered("notes"), ""),
+    class = c("anova", "data.frame")
+  )
+}
+
+#' The rows L for which `large %*% theta` lies in the span of `small` just when
+#' L theta = 0. Stops if the designs are not nested.
+#'
+#' @param small,large Design matrices of full column rank, on the same rows.
+#' @noRd
+nesting_rows <- function(small, large) {
+  decomposition <- qr(large, tol = 1e-12)
+  left <- colSums(qr.resid(decomposition, small)^2)
+  spread <- colSums(scale(small, scale = FALSE)^2)
+  if (ncol(small) >= ncol(large) ||
+    any(left > 1e-12 * spread + 1e-24 * colSums(small^2))) {
+    abort(
+      "hypothesis", "The fits are not nested: the terms of one must be fewer ",
+      "than the other's, and be combinations of them. Compare them by AIC()."
+    )
+  }
+  # Work in the orthonormal basis of `large`, then map back to its columns.
+  inner <- qr.qty(decomposition, small)[seq_len(ncol(large)), , drop = FALSE]
+  basis <- qr.Q(qr(inner, tol = 0), complete = TRUE)
+  across <- basis[, seq(ncol(small) + 1L, ncol(large)), drop = FALSE]
+  rows <- crossprod(across, qr.R(decomposition))
+  rows[t(t(abs(rows)) < 1e-11 * sqrt(colSums(large^2)))] <- 0
+  unname(rows)
+}

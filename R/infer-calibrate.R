@@ -1,0 +1,153 @@
+# Reference distributions for the ratio statistic, shared by tests, intervals
+# and regions so that they always agree.
+
+calibration_names <- c("chisq", "F", "bartlett", "bootstrap", "permutation")
+
+#' Resolve `"auto"`, and refuse a calibration that is not valid here.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param calibrate String: the user's choice.
+#' @param purpose `"test"` or `"interval"`.
+#' @noRd
+choose_calibration <- function(fit, hypothesis, calibrate, purpose) {
+  calibrate <- check_choice(
+    calibrate, c("auto", calibration_names), "calibrate"
+  )
+  allowed <- inference(fit)$calibrations(fit, hypothesis, purpose)
+  chosen <- if (calibrate == "auto") allowed$valid[1L] else calibrate
+  if (length(allowed$valid) == 0L) abort("unsupported", allowed$advice)
+  if (!chosen %in% allowed$valid) {
+    abort(
+      "unsupported", "`calibrate = \"", chosen, "\"` is not valid for this ",
+      purpose, ". ", paste(c(allowed$advice, "Use "), collapse = " "),
+      paste0("\"", allowed$valid, "\"", collapse = " or "), "."
+    )
+  }
+  chosen
+}
+
+#' The statistic's distribution under a hypothesis.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param restricted List: the family's maximum under it. Forced only to
+#'   resample.
+#' @param calibrate String from `choose_calibration()`.
+#' @param B Integer: the number of replicates.
+#' @param df Number: the degrees of freedom.
+#' @return A list: `label`; `parameter`; the functions `p_value(statistic)` and
+#'   `critical(level)`; `notes`; and `fields` to add to a test.
+#' @noRd
+null_reference <- function(fit, hypothesis, restricted, calibrate, B,
+                           df = nrow(hypothesis$L)) {
+  family <- inference(fit)
+  draw <- function(method) {
+    worker <- family$replicates(fit, hypothesis, restricted, method)
+    run_replicates(B, worker, fit$control)
+  }
+  switch(calibrate,
+    chisq = chisq_reference(df),
+    F = f_reference(df, family$f_reference(fit, df)),
+    bartlett = {
+      factor <- family$bartlett(fit, hypothesis)
+      if (is.null(factor)) {
+        estimated_bartlett_reference(df, draw("bootstrap"))
+      } else {
+        chisq_reference(df, factor)
+      }
+    },
+    resampled_reference(draw(calibrate), calibrate, df)
+  )
+}
+
+#' @param df Number.
+#' @param factor Number or `NULL`: a Bartlett factor.
+#' @noRd
+chisq_reference <- function(df, factor = NULL) {
+  scale <- factor %||% 1
+  list(
+    label = if (is.null(factor)) "chi-squared" else "Bartlett correction",
+    parameter = c(df = df),
+    p_value = function(statistic) {
+      pchisq(statistic / scale, df, lower.tail = FALSE)
+    },
+    critical = function(level) scale * qchisq(level, df),
+    notes = if (!is.null(factor)) {
+      paste0("The Bartlett factor is ", format(factor, digits = 4L), ".")
+    },
+    fields = if (!is.null(factor)) list(bartlett = factor)
+  )
+}
+
+#' @param df Number: the numerator's degrees of freedom.
+#' @param reference Two numbers: the scale and the denominator's.
+#' @noRd
+f_reference <- function(df, reference) {
+  scale <- reference[[1L]]
+  df2 <- reference[[2L]]
+  if (df2 <= 0) {
+    abort(
+      "unsupported", "No residual degrees of freedom are left for the F ",
+      "calibration. Fit fewer coefficients."
+    )
+  }
+  list(
+    label = "F", parameter = c(df = df, "denom df" = df2),
+    p_value = function(statistic) {
+      pf(statistic / scale, df, df2, lower.tail = FALSE)
+    },
+    critical = function(level) scale * qf(level, df, df2)
+  )
+}
+
+#' @param df Number.
+#' @param replicates Numeric vector of bootstrap statistics.
+#' @noRd
+estimated_bartlett_reference <- function(df, replicates) {
+  finite <- is.finite(replicates)
+  if (!any(finite)) {
+    abort(
+      "unsupported", "No bootstrap statistic was finite, so the Bartlett ",
+      "factor cannot be estimated. Use `calibrate = \"bootstrap\"`."
+    )
+  }
+  reference <- chisq_reference(df, mean(replicates[finite]) / df)
+  reference$notes <- c(
+    paste(
+      reference$notes, "It is the mean of",
+      counted(sum(finite), "bootstrap statistic"),
+      "over the degrees of freedom;", sum(!finite), "more were not finite."
+    ),
+    report_failures(replicates, "are left out of the Bartlett factor")
+  )
+  reference$fields <- c(reference$fields, replicate_fields(replicates))
+  reference
+}
+
+#' @param replicates Numeric vector of statistics, `NA` for a failure.
+#' @param method `"bootstrap"` or `"permutation"`.
+#' @param df Number.
+#' @noRd
+resampled_reference <- function(replicates, method, df) {
+  B <- length(replicates)
+  list(
+    label = paste0(method, ", ", counted(B, "replicate")),
+    parameter = c(df = df),
+    p_value = function(statistic) resampled_p_value(statistic, replicates),
+    critical = function(level) {
+      ordered <- c(sort(replicates), rep(Inf, B + 1L))
+      ordered[ceiling(level * (B + 1) - 1e-9)]
+    },
+    notes = report_failures(replicates), fields = replicate_fields(replicates)
+  )
+}
+
+#' @param replicates Numeric vector of statistics, `NA` for a failure.
+#' @noRd
+replicate_fields <- function(replicates) {
+  list(
+    B = length(replicates), failed = sum(is.na(replicates)),
+    replicates = replicates
+  )
+}

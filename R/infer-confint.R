@@ -1,0 +1,176 @@
+#' Confidence intervals for any fit
+#'
+#' A profile interval holds the values that [lr_test()] does not reject. Each
+#' end is a point where the model was refitted and the statistic equals the
+#' critical value, or jumps across it. A Wald interval is the estimate plus or
+#' minus a multiple of its standard error.
+#'
+#' @param object A fit from any of this package's models.
+#' @param parm Character vector of coefficients or terms, or integer positions.
+#'   All of them by default.
+#' @param level Number between 0 and 1: the confidence level.
+#' @param method String: `"profile"`, `"wald"`, or `"auto"` for a profile
+#'   interval wherever one is valid.
+#' @param calibrate String: where a profile interval's critical value comes
+#'   from; see [lr_test()].
+#' @param B Whole number: how many replicates to draw, where any are needed.
+#' @param ... Passed to [vcov()] with `method = "wald"`, as in
+#'   `type = "sandwich"`.
+#' @return A matrix with a row for each coefficient, as from [confint()]. An end
+#'   that the data do not bound is infinite, with a warning. It prints with a
+#'   line that names the methods used.
+#' @examples
+#' fit <- drm_fit(len ~ supp, ToothGrowth)
+#' confint(fit)
+#' confint(fit, "VC:len", method = "wald", level = 0.9)
+#' @export
+confint.tiltlik_fit <- function(object, parm, level = 0.95,
+                                method = c("auto", "profile", "wald"),
+                                calibrate = "auto", B = 999, ...) {
+  check_level(level)
+  estimate <- coef(object)
+  index <- parameter_index(object, if (!missing(parm)) parm)
+  tails <- 100 * c(1 - level, 1 + level) / 2
+  ends <- matrix(NA_real_, length(index), 2L, dimnames = list(
+    names(estimate)[index],
+    paste(format(tails, trim = TRUE, scientific = FALSE, digits = 3L), "%")
+  ))
+  methods <- rep(NA_character_, length(index))
+  notes <- NULL
+  for (j in which(!is.na(estimate[index]))) {
+    chosen <- choose_method(
+      object, index[j], method, calibrate, explicit = !missing(parm)
+    )
+    interval <- if (chosen == "wald") {
+      wald_interval(object, index[j], level, ...)
+    } else {
+      check_dots(...)
+      profile_interval(object, index[j], level, calibrate, check_count(B, "B"))
+    }
+    ends[j, ] <- interval$ends
+    methods[j] <- interval$label
+    notes <- union(notes, interval$note)
+  }
+  warn_of_ends(ends[startsWith(methods, "profile") %in% TRUE, , drop = FALSE],
+    "interval"
+  )
+  structure(
+    ends,
+    method = methods, notes = notes, class = c("tiltlik_confint", "matrix")
+  )
+}
+
+#' @export
+print.tiltlik_confint <- function(x, ...) {
+  print(x[, , drop = FALSE], ...)
+  methods <- attr(x, "method")
+  kinds <- unique(methods[!is.na(methods)])
+  if (length(kinds) > 1L) {
+    kinds <- vapply(kinds, function(kind) {
+      paste(kind, "for", listed(rownames(x)[methods %in% kind], "", 4L))
+    }, "")
+  }
+  print_notes(c(
+    if (length(kinds) > 0L) {
+      paste0("Method: ", paste(kinds, collapse = "; "), ".")
+    },
+    attr(x, "notes")
+  ))
+  invisible(x)
+}
+
+#' @param fit A `tiltlik_fit`.
+#' @param parm Character or integer vector, or `NULL` for all.
+#' @noRd
+parameter_index <- function(fit, parm) {
+  names <- names(coef(fit))
+  if (is.null(parm)) {
+    seq_along(names)
+  } else if (is.numeric(parm)) {
+    check_number(parm, "parm", 1, length(names), whole = TRUE, several = TRUE)
+  } else if (all(parm %in% names)) {
+    match(parm, names)
+  } else {
+    named_coefficients(fit, parm)
+  }
+}
+
+#' Resolve `method = "auto"` for some coefficients taken together.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param index Integer vector: their positions.
+#' @param method,calibrate Strings: the user's choices.
+#' @param explicit Flag: did the user name these coefficients? If not, one that
+#'   has no profile interval falls back to Wald's.
+#' @noRd
+choose_method <- function(fit, index, method, calibrate, explicit = TRUE) {
+  method <- check_choice(method, c("auto", "profile", "wald"), "method")
+  calibrated <- !identical(calibrate, "auto")
+  if (method == "wald" && calibrated) {
+    abort(
+      "argument", "`calibrate` applies to profile intervals. Leave it out, or ",
+      "use `method = \"profile\"`."
+    )
+  }
+  family <- inference(fit)
+  default <- function(index) {
+    vapply(index, function(j) family$interval_method(fit, j), "")
+  }
+  if (method == "auto" && !calibrated) {
+    return(if (all(default(index) == "profile")) "profile" else "wald")
+  }
+  lone <- !explicit && default(index) == "wald" &&
+    any(default(seq_along(coef(fit))) == "profile")
+  if (method == "wald" || lone) "wald" else "profile"
+}
+
+#' @param fit A `tiltlik_fit`.
+#' @param index Integer: a coefficient's position.
+#' @param level Number.
+#' @param ... Passed to `vcov()`.
+#' @noRd
+wald_interval <- function(fit, index, level, ...) {
+  estimate <- coef(fit)[[index]]
+  wald <- inference(fit)$wald(fit, fixing(fit, index, estimate), "interval")
+  error <- sqrt(vcov(fit, ...)[index, index])
+  list(
+    ends = estimate + c(-1, 1) * qt((1 + level) / 2, wald$df) * error,
+    label = "Wald", note = wald$note
+  )
+}
+
+#' The reference distribution for an interval or region: that of the statistic
+#' when the coefficients' true values are `centre`.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param index Integer vector: their positions.
+#' @param centre Numeric vector.
+#' @param calibrate String: the user's choice.
+#' @param B Integer: the number of replicates.
+#' @noRd
+interval_reference <- function(fit, index, centre, calibrate, B) {
+  hypothesis <- fixing(fit, index, centre)
+  calibrate <- choose_calibration(fit, hypothesis, calibrate, "interval")
+  null_reference(
+    fit, hypothesis, inference(fit)$restrict(fit, hypothesis), calibrate, B
+  )
+}
+
+#' @param fit A `tiltlik_fit`.
+#' @param index Integer: a coefficient's position.
+#' @param level Number.
+#' @param calibrate String: the user's choice.
+#' @param B Integer: the number of replicates.
+#' @noRd
+profile_interval <- function(fit, index, level, calibrate, B) {
+  family <- inference(fit)
+  start <- family$search_start(fit, index)
+  reference <- interval_reference(fit, index, start$centre, calibrate, B)
+  critical <- reference$critical(level)
+  ends <- family$profile_ends(fit, index, critical) %||%
+    vapply(c(-1, 1) * start$scale, function(step) {
+      start$centre +
+        step * profile_distance(fit, index, start$centre, step, critical)
+    }, 1)
+  list(ends = ends, label = paste0("profile (", reference$label, ")"))
+}

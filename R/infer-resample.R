@@ -1,0 +1,92 @@
+# The resampling loop. Replicates go to C++ in chunks, and each has its own
+# random stream, so the chunks' sizes and places change no result.
+
+#' One seed for a whole job, drawn from R's generator.
+#'
+#' @noRd
+draw_seed <- function() sum(floor(runif(2L) * 2^26) * c(2^26, 1))
+
+#' @param B Integer: the number of replicates.
+#' @param worker Function of a `chunk`: a list of `seed`, `first` (counted from
+#'   0) and `count`. It returns a value, or a matrix row, for each replicate.
+#' @param control A `tilt_control`.
+#' @param label String: the progress bar's name.
+#' @param seed Number from `draw_seed()`.
+#' @return A vector of length `B`, or a matrix with `B` rows.
+#' @noRd
+run_replicates <- function(B, worker, control, label = "Resampling",
+                           seed = draw_seed()) {
+  force(seed)
+  results <- list()
+  done <- 0L
+  count <- control$threads
+  began <- proc.time()[[3L]]
+  bar <- NULL
+  while (done < B) {
+    count <- min(count, B - done)
+    results[[length(results) + 1L]] <- worker(
+      list(seed = seed, first = done, count = count)
+    )
+    done <- done + count
+    elapsed <- proc.time()[[3L]] - began
+    # Aim at half a second a chunk, so that the bar moves.
+    count <- as.integer(max(
+      control$threads, min(64 * count, 0.5 * done / elapsed, 1e6)
+    ))
+    if (control$progress && elapsed > 1) {
+      bar <- bar %||% cli::cli_progress_bar(label, total = B)
+      cli::cli_progress_update(id = bar, set = done)
+    }
+  }
+  do.call(if (is.matrix(results[[1L]])) rbind else c, results)
+}
+
+#' The p-value (1 + exceedances) / (1 + B). A tie within rounding exceeds, and
+#' so does a failed replicate, which can only make the test cautious.
+#'
+#' @param observed Number.
+#' @param replicates Numeric vector, `NA` for a failure.
+#' @noRd
+resampled_p_value <- function(observed, replicates) {
+  exceeds <- is.na(replicates) | replicates >= observed * (1 - 1e-7) - 1e-9
+  (1 + sum(exceeds)) / (1 + length(replicates))
+}
+
+#' Warn of failed replicates.
+#'
+#' @param replicates Numeric vector, `NA` for a failure.
+#' @param treatment String: what was done with them.
+#' @return The warning's sentence, or `NULL` if none failed.
+#' @noRd
+report_failures <- function(replicates,
+                            treatment = "count as exceeding the statistic") {
+  failed <- sum(is.na(replicates))
+  if (failed > 0L) {
+    note <- paste0(
+      failed, " of ", counted(length(replicates), "replicate"),
+      " could not be fitted; they ", treatment, "."
+    )
+    warn("replicates", note)
+    note
+  }
+}
+
+#' Run code under a `simulate()` method's `seed`, and put the old one back.
+#'
+#' @param seed Number or `NULL`.
+#' @param code Promise.
+#' @noRd
+with_seed <- function(seed, code) {
+  if (!is.null(seed)) {
+    check_number(seed, "seed")
+    home <- globalenv()
+    old <- home$.Random.seed
+    on.exit(if (is.null(old)) {
+      rm(".Random.seed", envir = home)
+    } else {
+      home[[".Random.seed"]] <- old
+    })
+    set.seed(seed)
+  }
+  code
+}

@@ -1,0 +1,199 @@
+#' Test a hypothesis about any fit
+#'
+#' `lr_test()` is the likelihood ratio test: it refits the model under the
+#' hypothesis. `wald_test()` uses the estimate and its covariance alone. The
+#' ratio test is usually the more accurate in small samples.
+#'
+#' @section Calibration:
+#' `calibrate` says where the p-value comes from. `"auto"` picks one that is
+#' valid for the fit, and the printout names it. Asking for one that is not
+#' valid is an error that says what to use.
+#'
+#' | `calibrate` | The statistic is referred to |
+#' |---|---|
+#' | `"chisq"` | The chi-squared distribution |
+#' | `"F"` | A multiple of an F distribution |
+#' | `"bartlett"` | The chi-squared, scaled to the statistic's mean |
+#' | `"bootstrap"` | Its values on `B` samples in which the hypothesis holds |
+#' | `"permutation"` | Its values on `B` shuffles of the group labels |
+#'
+#' A resampled p-value is (1 + exceedances) / (1 + `B`). A replicate that cannot
+#' be fitted is reported, and counts as exceeding. [set.seed()] fixes the result,
+#' whatever the number of threads.
+#'
+#' @param fit A fit from any of this package's models.
+#' @param null The hypothesis, as one of: a named numeric vector of values, such
+#'   as `c(wt = 0)`; an unnamed numeric vector with a value for every
+#'   coefficient; a character vector of coefficients or terms to set to zero; or
+#'   a numeric matrix `L`, for `L %*% coef(fit) == rhs`. Left out, it means equal
+#'   distributions for a density ratio model, and no slopes for a regression.
+#' @param rhs Numeric vector: the right side, for a matrix or names. Zero by
+#'   default.
+#' @param calibrate String: `"auto"`, or one from the table below.
+#' @param B Whole number: how many replicates to draw, where any are needed.
+#' @param ... Passed by `wald_test()` to [vcov()], as in `type = "sandwich"`.
+#'   Must be empty for `lr_test()`.
+#' @return An `htest`. For `lr_test()`, `statistic` is always the uncorrected -2
+#'   log ratio. It also has `status` (see [tiltlik-conditions]) and `calibrate`;
+#'   after resampling, `B`, `failed` and the `replicates`; and after a Bartlett
+#'   correction, its factor `bartlett`.
+#' @seealso [confint.tiltlik_fit()], [conf_region()], [anova.tiltlik_fit()]
+#' @examples
+#' fit <- drm_fit(weight ~ feed, chickwts)
+#' lr_test(fit)
+#' wald_test(fit, "soybean:weight")
+#'
+#' # Do linseed and soybean give the same distribution?
+#' lr_test(fit, cbind("linseed:weight" = 1, "soybean:weight" = -1))
+#' @export
+lr_test <- function(fit, null = NULL, rhs = NULL, calibrate = "auto", B = 999,
+                    ...) {
+  check_dots(...)
+  check_fit(fit)
+  ratio_test(fit, as_hypothesis(fit, null, rhs), calibrate, check_count(B, "B"))
+}
+
+#' @param fit A `tiltlik_fit`.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param calibrate String: the user's choice.
+#' @param B Integer: the number of replicates.
+#' @noRd
+ratio_test <- function(fit, hypothesis, calibrate, B) {
+  family <- inference(fit)
+  calibrate <- choose_calibration(fit, hypothesis, calibrate, "test")
+  restricted <- family$restrict(fit, hypothesis)
+  statistic <- restricted$statistic
+  reference <- null_reference(
+    fit, hypothesis, restricted, calibrate, B,
+    restricted$df %||% nrow(hypothesis$L)
+  )
+  # The fit has warned of its own status already.
+  status <- restricted$status
+  if (status != fit$status) warn_status(status, restricted$note)
+  if (status == "converged" || fit$status == "not_converged") {
+    status <- fit$status
+  }
+  test <- new_test(
+    fit, hypothesis, c("-2 log R" = statistic), reference, status,
+    paste0(family$name, ": likelihood ratio test (", reference$label, ")"),
+    status_note(status, restricted$note)
+  )
+  test$calibrate <- calibrate
+  test$weights <- restricted$weights
+  test
+}
+
+#' @rdname lr_test
+#' @export
+wald_test <- function(fit, null = NULL, rhs = NULL, ...) {
+  check_fit(fit)
+  family <- inference(fit)
+  hypothesis <- as_hypothesis(fit, null, rhs)
+  wald <- family$wald(fit, hypothesis, "test")
+  df <- nrow(hypothesis$L)
+  gap <- hypothesis_value(hypothesis, coef(fit)) - hypothesis$rhs
+  statistic <- quadratic_form(
+    gap, hypothesis_covariance(hypothesis, vcov(fit, ...))
+  )
+  reference <- wald_reference(df, wald$df)
+  new_test(
+    fit, hypothesis, c(Wald = statistic), reference, fit$status,
+    paste0(family$name, ": Wald test (", reference$label, ")"),
+    c(status_note(fit$status), wald$note)
+  )
+}
+
+#' @param df Number: the hypothesis's degrees of freedom.
+#' @param df2 Number: the denominator's, or `Inf`.
+#' @noRd
+wald_reference <- function(df, df2) {
+  if (is.finite(df2)) f_reference(df, c(df, df2)) else chisq_reference(df)
+}
+
+#' @param hypothesis List of `L` and `rhs`.
+#' @param covariance Matrix, `NA` where a coefficient has no variance.
+#' @noRd
+hypothesis_covariance <- function(hypothesis, covariance) {
+  used <- colSums(hypothesis$L != 0) > 0
+  rows <- hypothesis$L[, used, drop = FALSE]
+  rows %*% covariance[used, used, drop = FALSE] %*% t(rows)
+}
+
+#' gap' covariance^-1 gap, through the correlations so that units do not matter.
+#'
+#' @param gap Numeric vector.
+#' @param covariance Numeric matrix.
+#' @noRd
+quadratic_form <- function(gap, covariance) {
+  error <- sqrt(pmax(diag(covariance), 0))
+  correlation <- covariance / outer(error, error)
+  if (!all(is.finite(correlation)) || rcond(correlation) < 1e-13) {
+    abort(
+      "unsupported", "The covariance of the tested coefficients is singular ",
+      "or unknown, so there is no Wald test. Use lr_test()."
+    )
+  }
+  sum(gap / error * solve(correlation, gap / error))
+}
+
+#' @param fit A `tiltlik_fit`.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param statistic Named number.
+#' @param reference List from `null_reference()`.
+#' @param status String.
+#' @param method String: the title.
+#' @param notes Character vector or `NULL`.
+#' @noRd
+new_test <- function(fit, hypothesis, statistic, reference, status, method,
+                     notes) {
+  test <- c(
+    list(
+      statistic = statistic, parameter = reference$parameter,
+      p.value = if (status == "infeasible") {
+        0
+      } else {
+        reference$p_value(statistic[[1L]])
+      },
+      estimate = hypothesis_value(hypothesis, coef(fit)),
+      null.value = setNames(hypothesis$rhs, rownames(hypothesis$L)),
+      alternative = "two.sided", method = method, data.name = fit$data_name,
+      status = status, notes = c(notes, reference$notes)
+    ),
+    reference$fields
+  )
+  class(test) <- c("tiltlik_test", "htest")
+  test
+}
+
+#' @export
+print.tiltlik_test <- function(x, ...) {
+  shown <- x
+  class(shown) <- "htest"
+  # One table of values reads better than htest's two lists.
+  table <- if (length(x$null.value) > 1L) {
+    shown[c("alternative", "null.value", "estimate")] <- NULL
+    cbind(estimate = x$estimate, "null value" = x$null.value)
+  }
+  print(shown, ...)
+  if (!is.null(table)) {
+    print(table, digits = max(3L, getOption("digits") - 2L))
+    cat("\n")
+  }
+  print_notes(x$notes)
+  invisible(x)
+}
+
+#' One line on a test, for a fit's printout.
+#'
+#' @param test An `htest`.
+#' @param digits Integer.
+#' @noRd
+test_line <- function(test, digits = 4L) {
+  p_value <- format.pval(test$p.value, digits = max(1L, digits - 1L))
+  paste0(
+    names(test$statistic), " = ", format(test$statistic, digits = digits),
+    " on ", paste(test$parameter, collapse = " and "), " df, p ",
+    if (!startsWith(p_value, "<")) "= ", p_value, " ",
+    sub(".*([(][^(]*[)])$", "\\1", test$method)
+  )
+}
