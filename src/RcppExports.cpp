@@ -11,6 +11,58 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_elr_moments
+Rcpp::List cpp_elr_moments(Rcpp::NumericMatrix x, Rcpp::NumericVector weights);
+RcppExport SEXP _tiltlik_cpp_elr_moments(SEXP xSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type x(xSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_moments(x, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_elr_rows
+SEXP cpp_elr_rows(Rcpp::List model, Rcpp::NumericVector mass);
+RcppExport SEXP _tiltlik_cpp_elr_rows(SEXP modelSEXP, SEXP massSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type mass(massSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_rows(model, mass));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_elr_ratio
+Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::NumericVector from, int starts, bool sloped, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_elr_ratio(SEXP modelSEXP, SEXP spaceSEXP, SEXP fromSEXP, SEXP startsSEXP, SEXP slopedSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type space(spaceSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< int >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< bool >::type sloped(slopedSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_ratio(model, space, from, starts, sloped, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_elr_bootstrap
+Rcpp::NumericVector cpp_elr_bootstrap(Rcpp::List model, Rcpp::List space, Rcpp::NumericVector chances, int starts, Rcpp::List chunk, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_elr_bootstrap(SEXP modelSEXP, SEXP spaceSEXP, SEXP chancesSEXP, SEXP startsSEXP, SEXP chunkSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type space(spaceSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type chances(chancesSEXP);
+    Rcpp::traits::input_parameter< int >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_bootstrap(model, space, chances, starts, chunk, control));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_use_isa
 int cpp_use_isa(int isa);
 RcppExport SEXP _tiltlik_cpp_use_isa(SEXP isaSEXP) {
@@ -74,6 +126,10 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
+    {"_tiltlik_cpp_elr_rows", (DL_FUNC) &_tiltlik_cpp_elr_rows, 2},
+    {"_tiltlik_cpp_elr_ratio", (DL_FUNC) &_tiltlik_cpp_elr_ratio, 6},
+    {"_tiltlik_cpp_elr_bootstrap", (DL_FUNC) &_tiltlik_cpp_elr_bootstrap, 6},
     {"_tiltlik_cpp_use_isa", (DL_FUNC) &_tiltlik_cpp_use_isa, 1},
     {"_tiltlik_cpp_usable_threads", (DL_FUNC) &_tiltlik_cpp_usable_threads, 1},
     {"_tiltlik_cpp_exp", (DL_FUNC) &_tiltlik_cpp_exp, 1},

@@ -1,0 +1,180 @@
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bind.h"
+#include "elr/statistic.h"
+#include "numeric/parallel.h"
+
+using namespace tiltlik;
+
+namespace {
+
+// The model's list holds doubles, so these are views, and live as long as it.
+elr::DataView matrix_in(const Rcpp::List& list, const char* name) {
+  SEXP x = list[name];
+  return {REAL(x), Rf_nrows(x), Rf_ncols(x)};
+}
+
+Vector vector_in(const Rcpp::List& list, const char* name) {
+  return matrix_in(list, name).col(0);
+}
+
+bool has(const Rcpp::List& list, const char* name) {
+  return list.containsElementNamed(name) && !Rf_isNull(list[name]);
+}
+
+int integer_in(const Rcpp::List& list, const char* name) {
+  return Rf_asInteger(list[name]);
+}
+
+double number_in(const Rcpp::List& list, const char* name) {
+  return Rf_asReal(list[name]);
+}
+
+const int* codes_in(const Rcpp::List& list, const char* name) {
+  return has(list, name) ? INTEGER(list[name]) : nullptr;
+}
+
+// The R function returns doubles of the right shape, or NULL outside its
+// domain.
+elr::RowFunction function_in(const Rcpp::List& list, const char* name) {
+  if (!has(list, name)) return {};
+  const Rcpp::Function function = list[name];
+  return [function](const Vector& theta, Eigen::Ref<Matrix> out) {
+    const Rcpp::RObject result = function(to_r(theta));
+    if (result.isNULL()) return false;
+    out = elr::DataView(REAL(result), out.rows(), out.cols());
+    return true;
+  };
+}
+
+elr::EquationsPointer row_equations(const Rcpp::List& model) {
+  const std::string kind = CHAR(Rf_asChar(model["kind"]));
+  if (kind == "function") {
+    return elr::function_equations(
+        integer_in(model, "size"), integer_in(model, "width"),
+        function_in(model, "values"), function_in(model, "slopes"),
+        number_in(model, "step"));
+  }
+  const elr::DataView x = matrix_in(model, "x");
+  if (kind == "mean") {
+    return elr::mean_equations(x, integer_in(model, "unknown"),
+                               codes_in(model, "group"),
+                               integer_in(model, "groups"));
+  }
+  if (kind == "spread") {
+    return elr::spread_equations(
+        x, static_cast<elr::Spread>(integer_in(model, "spread")));
+  }
+  return elr::regression_equations(
+      x, matrix_in(model, "outcome"),
+      {static_cast<elr::Link>(integer_in(model, "link")),
+       number_in(model, "link_power"), integer_in(model, "binomial") == 1,
+       number_in(model, "variance_power")});
+}
+
+elr::EquationsPointer to_equations(const Rcpp::List& model) {
+  const int* block = codes_in(model, "block");
+  if (block == nullptr) return row_equations(model);
+  return elr::block_equations(row_equations(model), block[0], block[1]);
+}
+
+elr::Objective to_objective(const Rcpp::List& model, const Control& control) {
+  return {{to_equations(model), vector_in(model, "counts"),
+           vector_in(model, "centre"), matrix_in(model, "root"),
+           static_cast<elr::Adjust>(integer_in(model, "adjustment")),
+           number_in(model, "constant"), integer_in(model, "smooth") == 1},
+          control};
+}
+
+elr::Space to_space(const Rcpp::List& space) {
+  return {vector_in(space, "origin"), matrix_in(space, "free")};
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_elr_moments(Rcpp::NumericMatrix x, Rcpp::NumericVector weights) {
+  const elr::Moments moments = elr::weighted_moments(view(x), view(weights));
+  return Rcpp::List::create(
+      Rcpp::Named("mean") = to_r(moments.mean),
+      Rcpp::Named("covariance") = to_r(moments.covariance));
+}
+
+// The rows at the model's centre, and the Jacobian of their sum under `mass`.
+// NULL outside the model's domain.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_elr_rows(Rcpp::List model, Rcpp::NumericVector mass) {
+  const elr::EquationsPointer equations = to_equations(model);
+  const Vector theta = vector_in(model, "centre");
+  Rcpp::NumericMatrix z(static_cast<int>(equations->rows()),
+                        static_cast<int>(equations->width()));
+  Eigen::Map<Matrix> filled(z.begin(), z.nrow(), z.ncol());
+  if (!equations->evaluate(theta, filled)) return R_NilValue;
+  elr::Derivatives derivatives;
+  equations->differentiate(theta, Vector::Zero(z.ncol()), view(mass),
+                           derivatives);
+  return Rcpp::List::create(
+      Rcpp::Named("z") = z,
+      Rcpp::Named("jacobian") = to_r(derivatives.jacobian));
+}
+
+// The statistic in `space`, the point and weights that back it, and, if
+// `sloped`, its gradient there.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space,
+                         Rcpp::NumericVector from, int starts, bool sloped,
+                         Rcpp::List control) {
+  elr::Objective objective = to_objective(model, to_control(control));
+  const elr::Space within = to_space(space);
+  const elr::Point estimate = {vector_in(model, "estimate"),
+                               {},
+                               number_in(model, "minimum"),
+                               Status::kConverged};
+  const elr::Ratio ratio =
+      elr::ratio_statistic(objective, within, estimate, view(from), starts);
+  Status status = ratio.point.status;
+  Vector weights;
+  Vector gradient;
+  if (ratio.point.finite()) {
+    const bool current = within.free.cols() == 0 &&
+                         objective.model().adjust != elr::Adjust::kExtended;
+    if (current || elr::revisit(objective, ratio.point)) {
+      weights = objective.weights();
+      if (sloped) gradient = 2 * objective.differentiate(ratio.point).gradient;
+    } else {
+      status = Status::kNotConverged;
+    }
+  } else if (status == Status::kBoundary) {
+    status = Status::kInfeasible;
+  }
+  return Rcpp::List::create(Rcpp::Named("statistic") = ratio.statistic,
+                            Rcpp::Named("status") = status_name(status),
+                            Rcpp::Named("at") = to_r(ratio.point.at),
+                            Rcpp::Named("weights") = to_r(weights),
+                            Rcpp::Named("gradient") = to_r(gradient));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_elr_bootstrap(Rcpp::List model, Rcpp::List space,
+                                      Rcpp::NumericVector chances, int starts,
+                                      Rcpp::List chunk, Rcpp::List control) {
+  const Control settings = to_control(control);
+  // A function written in R runs on the main thread only.
+  const int threads =
+      has(model, "values") ? 1 : usable_threads(settings.threads);
+  std::vector<elr::Objective> objectives;
+  objectives.reserve(threads);
+  for (int thread = 0; thread < threads; ++thread) {
+    objectives.push_back(to_objective(model, settings));
+  }
+  const elr::Bootstrap plan = {
+      elr::make_strata(
+          objectives[0].counts(), view(chances),
+          has(model, "block") ? nullptr : codes_in(model, "group")),
+      to_space(space), vector_in(model, "estimate"),
+      integer_in(model, "extra") > 0, starts};
+  return to_r(elr::bootstrap_statistics(objectives, plan, to_chunk(chunk)));
+}

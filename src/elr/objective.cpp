@@ -1,0 +1,163 @@
+#include "elr/objective.h"
+
+#include <cmath>
+#include <utility>
+
+namespace tiltlik::elr {
+
+Objective::Objective(Model model, const Control& control)
+    : model_(std::move(model)), control_(control), solver_(control) {
+  const Index pseudo = model_.adjust == Adjust::kAdjusted   ? 1
+                       : model_.adjust == Adjust::kBalanced ? 2
+                                                            : 0;
+  z_.resize(model_.equations->rows() + pseudo, model_.equations->width());
+  if (pseudo > 0) padded_counts_.setOnes(z_.rows());
+}
+
+const Vector& Objective::all_counts() const {
+  return padded_counts_.size() > 0 ? padded_counts_ : model_.counts;
+}
+
+// Replicates of one hypothesis share their rows, so the last ones are kept.
+bool Objective::fill_rows(const Vector& at) {
+  if (filled_at_.size() == at.size() && filled_at_ == at) return true;
+  theta_ = model_.centre;
+  for (Index k = 0; k < at.size(); ++k) theta_ += at[k] * model_.root.col(k);
+  if (!theta_.allFinite() ||
+      !model_.equations->evaluate(theta_, z_.topRows(model_.counts.size()))) {
+    filled_at_.resize(0);
+    return false;
+  }
+  filled_at_ = at;
+  return true;
+}
+
+bool Objective::add_pseudo_rows() {
+  const Vector& counts = model_.counts;
+  const Index size = counts.size();
+  const double total = counts.sum();
+  padded_counts_.head(size) = counts;
+  if (model_.adjust == Adjust::kAdjusted) {
+    for (Index j = 0; j < z_.cols(); ++j) {
+      z_(size, j) =
+          -model_.adjust_value * z_.col(j).head(size).dot(counts) / total;
+    }
+    return true;
+  }
+  // Emerson and Owen's two rows lie `adjust_value` standard deviations from the
+  // hypothesis and from its mirror image, on the line through the mean.
+  Moments moments = weighted_moments(z_.topRows(size), counts);
+  moments.covariance *= total / (total - 1);
+  if (!cholesky_in_place(moments.covariance)) return false;
+  Vector solved = moments.mean;
+  cholesky_solve(moments.covariance, solved);
+  const double distance = std::sqrt(solved.dot(moments.mean));
+  const double reach = distance > 0 ? model_.adjust_value / distance : 0;
+  z_.row(size) = -reach * moments.mean.transpose();
+  z_.row(size + 1) = (2 + reach) * moments.mean.transpose();
+  return true;
+}
+
+void Objective::relax(double slack) {
+  if (slack > 0 && metric_.size() == 0) {
+    // The metric is the rows' second moment at the estimate. It ignores the
+    // counts, so it does not depend on which replicate first needs it.
+    const Index size = model_.counts.size();
+    metric_.setZero(z_.cols(), z_.cols());
+    if (fill_rows(Vector::Zero(model_.root.cols()))) {
+      metric_ = weighted_square(
+          z_.topRows(size),
+          Vector::Constant(size, 1 / static_cast<double>(size)));
+    }
+    for (Index j = 0; j < z_.cols(); ++j) {
+      metric_(j, j) = metric_(j, j) > 0 ? 1.01 * metric_(j, j) : 1;
+    }
+  }
+  ridge_ = slack > 0 ? Matrix(slack * model_.counts.sum() * metric_) : Matrix();
+}
+
+double Objective::slack_cost(const Point& point) const {
+  return point.lambda.dot(product(ridge_, point.lambda).col(0));
+}
+
+bool Objective::penalize(const Vector& target) {
+  target_.resize(0);
+  if (target.size() == 0 || !fill_rows(target)) return false;
+  Matrix factor = weighted_moments(z_, model_.counts).covariance;
+  if (!cholesky_in_place(factor)) return false;
+  Matrix solved = model_.root;
+  for (Index k = 0; k < solved.cols(); ++k) {
+    cholesky_solve(factor, solved.col(k));
+  }
+  penalty_ = cross_product(model_.root, solved) * model_.counts.sum() /
+             (model_.adjust_value * model_.adjust_value);
+  target_ = target;
+  return true;
+}
+
+void Objective::evaluate(Point& point, double ceiling) {
+  point.value = kInfinity;
+  point.status = Status::kBoundary;
+  if (!fill_rows(point.at)) return;
+  point.status = Status::kInfeasible;
+  if (padded_counts_.size() > 0 && !add_pseudo_rows()) return;
+  double penalty = 0;
+  if (target_.size() > 0) {
+    const Vector gap = point.at - target_;
+    penalty = gap.dot(product(penalty_, gap).col(0));
+  }
+  if (point.lambda.size() == 0) point.lambda.setZero(z_.cols());
+  point.status =
+      solver_.solve(z_, all_counts(), ridge_, ceiling - penalty, point.lambda);
+  if (point.status == Status::kConverged) {
+    point.value = solver_.statistic() + penalty;
+  }
+}
+
+Slopes Objective::differentiate(const Point& point) {
+  const Index size = model_.counts.size();
+  const Vector inverse = solver_.denominators().cwiseInverse();
+  Vector mass = all_counts().cwiseProduct(inverse);
+  const Vector bend = mass.cwiseProduct(inverse);
+  // The adjusted likelihood's extra row is a combination of the others.
+  Vector shares;
+  if (model_.adjust == Adjust::kAdjusted) {
+    shares = model_.counts * (-model_.adjust_value / model_.counts.sum());
+    mass = (mass.head(size) + mass[size] * shares).eval();
+  }
+  model_.equations->differentiate(theta_, point.lambda, mass, derivatives_);
+  Matrix& along = derivatives_.along;
+  if (shares.size() > 0) {
+    Matrix padded(size + 1, along.cols());
+    padded.topRows(size) = along;
+    padded.row(size) = cross_product(shares, along);
+    along.swap(padded);
+  }
+  // With f(theta, lambda) the dual function, the profile's Hessian is
+  // f_tt - f_tl f_ll^-1 f_lt.
+  const Matrix direct = derivatives_.curvature - weighted_square(along, bend);
+  for (Index k = 0; k < along.cols(); ++k) along.col(k).array() *= bend.array();
+  const Matrix& root = model_.root;
+  const Matrix mixed =
+      product(derivatives_.jacobian - cross_product(z_, along), root);
+  Slopes out;
+  out.lambda = solver_.solve_information(mixed);
+  out.gradient =
+      cross_product(root, cross_product(derivatives_.jacobian, point.lambda));
+  out.hessian = cross_product(root, product(direct, root)) +
+                cross_product(mixed, out.lambda);
+  if (target_.size() > 0) {
+    out.gradient += product(penalty_, point.at - target_);
+    out.hessian += penalty_;
+  }
+  return out;
+}
+
+Vector Objective::weights() const {
+  Vector out = solver_.denominators();
+  out = all_counts().cwiseQuotient(out);
+  out /= out.sum();
+  return out;
+}
+
+}  // namespace tiltlik::elr

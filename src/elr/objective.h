@@ -1,0 +1,96 @@
+// -2 log R as a function of the parameters, with its derivatives.
+#ifndef TILTLIK_ELR_OBJECTIVE_H_
+#define TILTLIK_ELR_OBJECTIVE_H_
+
+#include <cstdint>
+
+#include "elr/dual.h"
+#include "elr/equations.h"
+
+namespace tiltlik::elr {
+
+// In the order of `elr_adjustments` in R.
+enum class Adjust : std::uint8_t {
+  kNone,
+  kAdjusted,
+  kBalanced,
+  kExtended,
+  kPenalized
+};
+
+// Searches run in coordinates u, with theta = centre + root u, in which a unit
+// is about one standard error and u = 0 is the estimate.
+struct Model {
+  EquationsPointer equations;
+  Vector counts;
+  Vector centre;
+  Matrix root;
+  Adjust adjust;
+  double adjust_value;
+  bool smooth;
+};
+
+struct Point {
+  Vector at;
+  Vector lambda;
+  double value = kInfinity;
+  // kBoundary with an infinite value means outside the model's domain.
+  Status status = Status::kInfeasible;
+
+  bool finite() const { return value < kInfinity; }
+};
+
+// Half the objective's derivatives, and those of lambda.
+struct Slopes {
+  Vector gradient;
+  Matrix hessian;
+  Matrix lambda;
+};
+
+class Objective {
+ public:
+  Objective(Model model, const Control& control);
+
+  const Model& model() const { return model_; }
+  const Control& control() const { return control_; }
+  Vector& counts() { return model_.counts; }
+
+  // A positive `slack` lets the equations miss zero at a quadratic cost, so the
+  // objective is finite outside the hull too. At 1 it is about halved.
+  void relax(double slack);
+  double slack_cost(const Point& point) const;
+
+  // Adds Bartolucci's penalty on the distance of a mean from `target`, or with
+  // an empty one removes it. False if the covariance is singular.
+  bool penalize(const Vector& target);
+
+  // Sets the value at `point.at`, starting from its lambda if it has one. A
+  // value above `ceiling` may come back infinite.
+  void evaluate(Point& point, double ceiling = kInfinity);
+
+  // These two need `point` to be finite and the last one evaluated.
+  Slopes differentiate(const Point& point);
+  Vector weights() const;
+
+ private:
+  bool fill_rows(const Vector& at);
+  bool add_pseudo_rows();
+  const Vector& all_counts() const;
+
+  Model model_;
+  Control control_;
+  DualSolver solver_;
+  Vector theta_;
+  Vector filled_at_;
+  Matrix z_;
+  Vector padded_counts_;
+  Derivatives derivatives_;
+  Matrix metric_;
+  Matrix ridge_;
+  Vector target_;
+  Matrix penalty_;
+};
+
+}  // namespace tiltlik::elr
+
+#endif  // TILTLIK_ELR_OBJECTIVE_H_
