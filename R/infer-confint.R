@@ -172,5 +172,8 @@ profile_interval <- function(fit, index, level, calibrate, B) {
       start$centre +
         step * profile_distance(fit, index, start$centre, step, critical)
     }, 1)
-  list(ends = ends, label = paste0("profile (", reference$label, ")"))
+  list(
+    ends = ends, label = paste0("profile (", reference$label, ")"),
+    critical = critical
+  )
 }

@@ -16,8 +16,13 @@ inference <- function(fit) UseMethod("inference")
 #'   under the hypothesis. It returns a list of `statistic`, the -2 log ratio,
 #'   and `status`. It may add `df`, where that is not the number of rows;
 #'   `start`, which comes back for a nearby hypothesis; `slope`, the statistic's
-#'   gradient in `rhs`; `weights`; and `note`, a sentence on its status.
+#'   gradient in `rhs`; `weights`; `note`, a sentence on its status; and
+#'   `fields` to add to a test.
+#' @param quick_restrict `NULL`, or a cheaper `restrict` that may stop at a local
+#'   maximum. It finds an interval's end, and `restrict` then checks it.
 #' @param default_null Function of `fit`: the `null` where the user gives none.
+#'   A hypothesis of class `tiltlik_hypothesis` is taken as it is; one with no
+#'   rows tests the model itself.
 #' @param calibrations Function of `(fit, hypothesis, purpose)`, where `purpose`
 #'   is `"test"` or `"interval"`. It returns `valid`, the valid calibrations
 #'   with the default first, and `advice`, a sentence on why others are not.
@@ -52,7 +57,8 @@ new_inference <- function(name, restrict, default_null, calibrations,
                           interval_method = function(fit, index) "profile",
                           search_start = wald_search_start,
                           profile_ends = function(fit, index, critical) NULL,
-                          nesting = NULL, keep_terms = NULL) {
+                          nesting = NULL, keep_terms = NULL,
+                          quick_restrict = NULL) {
   as.list(environment())
 }
 

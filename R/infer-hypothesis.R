@@ -9,6 +9,12 @@
 as_hypothesis <- function(fit, null = NULL, rhs = NULL) {
   estimate <- coef(fit)
   null <- null %||% inference(fit)$default_null(fit)
+  if (inherits(null, "tiltlik_hypothesis") && is.null(rhs)) {
+    return(unclass(null))
+  }
+  if (identical(fit$status, "infeasible")) {
+    abort("hypothesis", status_note(fit$status, fit$note))
+  }
   if (!is.null(rhs) && !is.matrix(null) && !is.character(null)) {
     abort(
       "hypothesis", "`rhs` goes with a matrix or with names; here `null` ",

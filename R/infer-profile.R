@@ -12,11 +12,11 @@
 #' @noRd
 profile_distance <- function(fit, index, centre, direction, critical,
                              guess = sqrt(critical)) {
-  restrict <- inference(fit)$restrict
+  family <- inference(fit)
   hypothesis <- fixing(fit, index, centre)
   start <- NULL
   # The statistic's square root is nearly linear along the ray.
-  evaluate <- function(distance) {
+  evaluate <- function(distance, restrict = family$restrict) {
     hypothesis$rhs <- centre + distance * direction
     result <- restrict(fit, hypothesis, start)
     sound <- result$status != "not_converged" && !is.na(result$statistic)
@@ -33,7 +33,36 @@ profile_distance <- function(fit, index, centre, direction, critical,
     return(Inf)
   }
   origin <- list(at = 0, gap = -sqrt(critical), sound = TRUE)
-  first_crossing(evaluate, origin, guess)
+  if (is.null(family$quick_restrict)) {
+    return(first_crossing(evaluate, origin, guess))
+  }
+  quickly <- function(distance) evaluate(distance, family$quick_restrict)
+  checked_crossing(quickly, evaluate, origin, guess)
+}
+
+#' A crossing found by a quick search and checked by the full one. Where that
+#' finds a smaller statistic, the search goes on from there.
+#'
+#' @param quickly,evaluate Functions of a distance, as for `first_crossing()`.
+#' @param inside List: an evaluation with a negative `gap`.
+#' @param guess Number: the first distance to try.
+#' @noRd
+checked_crossing <- function(quickly, evaluate, inside, guess) {
+  for (attempt in seq_len(10L)) {
+    distance <- first_crossing(quickly, inside, guess)
+    if (is.na(distance)) break
+    if (distance == Inf) {
+      return(Inf)
+    }
+    # Just past the crossing, so as to be beyond a jump.
+    point <- evaluate(distance + 1e-10 * max(distance, 1e-3))
+    if (point$gap > -1e-6) {
+      return(distance)
+    }
+    inside <- point
+    guess <- 1.05 * point$at
+  }
+  first_crossing(evaluate, inside, guess)
 }
 
 #' Newton or secant steps, kept inside a bracket once there is one.

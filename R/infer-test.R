@@ -80,6 +80,10 @@ ratio_test <- function(fit, hypothesis, calibrate, B) {
   )
   test$calibrate <- calibrate
   test$weights <- restricted$weights
+  test[names(restricted$fields)] <- restricted$fields
+  if (nrow(hypothesis$L) == 0L) {
+    test[c("estimate", "null.value", "alternative")] <- NULL
+  }
   test
 }
 
@@ -91,6 +95,7 @@ wald_test <- function(fit, null = NULL, rhs = NULL, ...) {
   hypothesis <- as_hypothesis(fit, null, rhs)
   wald <- family$wald(fit, hypothesis, "test")
   df <- nrow(hypothesis$L)
+  if (df == 0L) abort("hypothesis", "A Wald test of this fit needs a `null`.")
   gap <- hypothesis_value(hypothesis, coef(fit)) - hypothesis$rhs
   statistic <- quadratic_form(
     gap, hypothesis_covariance(hypothesis, vcov(fit, ...))
