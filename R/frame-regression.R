@@ -136,3 +136,75 @@ as_known_levels <- function(values, levels, name) {
   }
   factor(values, levels)
 }
+
+#' The design and the whole offset for new data, with the part that a fit took
+#' from its `offset` argument.
+#'
+#' @param fit A regression, with the fields `recipe`, `model` and `call`.
+#' @param newdata Data frame or list.
+#' @noRd
+prediction_design <- function(fit, newdata) {
+  design <- rebuild_design(fit$recipe, newdata)
+  if (!is.null(fit$model[["(offset)"]])) {
+    given <- as_number_column(eval_column(
+      fit$call$offset, check_data(newdata), environment(fit$recipe$terms)
+    ), "offset")
+    if (length(given) != nrow(design$x)) {
+      abort(
+        "data", "The `offset` cannot be found from `newdata`. Put it in the ",
+        "formula, as in offset(log(time))."
+      )
+    }
+    design$offset <- (design$offset %||% 0) + given
+  }
+  design
+}
+
+#' Columns that span a design and are orthonormal in the weighted mean. Where
+#' the first column is the intercept, the others are centred first, so that a
+#' far origin costs no digits and aliases nothing.
+#'
+#' @param x Design matrix.
+#' @param weights Double vector of positive counts.
+#' @return A list: `transform`, which takes the new columns' coefficients to the
+#'   design's, and the flags `aliased`. `basis_rows()` applies it.
+#' @noRd
+regression_basis <- function(x, weights = rep(1, nrow(x))) {
+  share <- weights / sum(weights)
+  centre <- numeric(ncol(x))
+  if (ncol(x) > 1L && all(cpp_range(x[, 1L]) == 1)) {
+    centre[-1L] <- crossprod(share, x)[-1L]
+  }
+  root <- sqrt(share)
+  for (j in seq_len(ncol(x))) {
+    column <- x[, j]
+    # A column that is constant but for rounding is aliased with the intercept.
+    flat <- j > 1L && diff(cpp_range(column)) < 1e-14 * abs(centre[j])
+    x[, j] <- if (flat) 0 else (column - centre[j]) * root
+  }
+  decomposition <- qr(x, tol = 1e-8)
+  rank <- decomposition$rank
+  kept <- decomposition$pivot[seq_len(rank)]
+  rotation <- matrix(0, ncol(x), rank)
+  if (rank > 0L) {
+    # Positive pivots make the result the same for rows in any order.
+    signs <- sign(decomposition$qr[cbind(seq_len(rank), seq_len(rank))])
+    rotation[kept, ] <- backsolve(decomposition$qr, diag(signs, rank), rank)
+  }
+  transform <- rotation
+  if (any(centre != 0)) transform[1L, ] <- rotation[1L, ] - centre %*% rotation
+  list(
+    centre = centre, rotation = rotation, transform = transform,
+    aliased = !seq_len(ncol(x)) %in% kept
+  )
+}
+
+#' Rows of a design in the new columns.
+#'
+#' @param basis List from `regression_basis()`.
+#' @param x Design matrix.
+#' @noRd
+basis_rows <- function(basis, x) {
+  for (j in which(basis$centre != 0)) x[, j] <- x[, j] - basis$centre[j]
+  x %*% basis$rotation
+}
