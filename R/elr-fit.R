@@ -1,0 +1,150 @@
+# From a model whose centre is near the estimate to a fit.
+
+#' The sandwich covariance at the model's centre, (G' S^-1 G)^-1 / n, found from
+#' the rows' QR factors so that ill-conditioned equations keep their digits.
+#'
+#' @param model A model.
+#' @param masses Double vector: a probability for each row.
+#' @return A list: `factor`, whose square is the parameters' covariance; `root`,
+#'   like it but never singular; and the flag `singular`.
+#' @noRd
+sandwich_factor <- function(model, masses) {
+  rows <- cpp_elr_rows(core_model(model), masses)
+  if (is.null(rows)) {
+    abort("data", "The equations are not defined at the estimate.")
+  }
+  if (model$kind != "function") rows$jacobian <- rows$jacobian %*% model$root
+  upper <- qr.R(qr(rows$z * sqrt(masses), tol = 0))
+  norms <- sqrt(colSums(upper^2))
+  norms[norms == 0] <- 1
+  singular <- nrow(upper) < ncol(upper) ||
+    any(abs(diag(upper)) <= 1e-9 * norms)
+  factor_with <- function(floor) {
+    padded <- qr.R(qr(rbind(upper, diag(floor * norms, length(norms))), tol = 0))
+    slopes <- qr(backsolve(padded, rows$jacobian, transpose = TRUE), tol = 0)
+    inner <- qr.R(slopes) * sqrt(model$total)
+    if (any(diag(inner) == 0)) abort_unidentified()
+    model$root %*% backsolve(inner, diag(ncol(inner)))
+  }
+  if (model$kind == "function" &&
+    qr(rows$jacobian / norms, tol = 1e-11)$rank < ncol(model$root)) {
+    abort_unidentified()
+  }
+  factor <- factor_with(if (singular) 1e-9 else 0)
+  list(
+    factor = factor, root = if (singular) factor_with(0.01) else factor,
+    singular = singular
+  )
+}
+
+abort_unidentified <- function() {
+  abort(
+    "function", "The equations do not determine every parameter: near the ",
+    "best point found, some combination of them changes nothing. Check the ",
+    "equations, or try another `start`."
+  )
+}
+
+#' Coordinates in standard errors. Equations with jumps keep the parameters'
+#' own axes, along which the jumps lie.
+#'
+#' @param model A model.
+#' @param sandwich List from `sandwich_factor()`.
+#' @noRd
+standardized <- function(model, sandwich) {
+  root <- sandwich$root
+  if (!model$smooth) root <- diag(sqrt(rowSums(root^2)), nrow(root))
+  model$root <- root
+  model
+}
+
+#' Find the estimate, and centre the model on it.
+#'
+#' @param model A model whose centre is near the estimate.
+#' @param control A `tilt_control`.
+#' @return A list: `model`, `status`, `masses`, `factor` and `singular`.
+#' @noRd
+solve_model <- function(model, control) {
+  even <- model$counts / model$total
+  sandwich <- sandwich_factor(model, even)
+  model <- standardized(model, sandwich)
+  # Only the adjusted likelihood, with extra equations, moves the estimate.
+  plain <- model
+  if (model$extra == 0 || model$adjustment != 1L) plain$adjustment <- 0L
+  found <- least_statistic(
+    core_model(plain), whole_space(length(model$centre)), control
+  )
+  solvable <- model$extra == 0 && model$smooth
+  if (solvable && !isTRUE(found$statistic < 1e-8)) {
+    found$status <- "not_converged"
+  }
+  masses <- if (solvable) even else found$weights
+  if (is.finite(found$statistic) && any(found$at != 0)) {
+    model$centre <- model$centre + drop(model$root %*% found$at)
+    shares <- masses[seq_along(even)]
+    sandwich <- sandwich_factor(model, shares / sum(shares))
+    model <- standardized(model, sandwich)
+  }
+  if (model$extra > 0) model$minimum <- found$statistic
+  list(
+    model = model, status = found$status,
+    masses = if (is.finite(found$statistic)) masses,
+    factor = sandwich$factor, singular = sandwich$singular
+  )
+}
+
+#' Assemble a fit, and warn of its status.
+#'
+#' @param solved List from `solve_model()`.
+#' @param names Character vector: the coefficients' names.
+#' @param settings List from `elr_settings()`.
+#' @param class String or `NULL`: the subclass.
+#' @param ... More fields, among them `title`, `data_name` and `call`.
+#' @param transform,base The coefficients are `base + transform %*% theta`. One
+#'   that is `NA` in `base` is aliased.
+#' @param note String or `NULL`: an account of the status.
+#' @noRd
+new_elr <- function(solved, names, settings, class, ...,
+                    transform = diag(length(names)), base = 0, note = NULL) {
+  model <- solved$model
+  estimate <- setNames(base + drop(transform %*% model$centre), names)
+  covariance <- tcrossprod(transform %*% solved$factor)
+  dimnames(covariance) <- list(names, names)
+  if (solved$status == "infeasible") {
+    estimate[] <- NA_real_
+    note <- paste(
+      "no weights on the data satisfy all the equations, so there is no",
+      "estimate. The data contradict the extra equations, or are too few;",
+      "`adjust = \"adjusted\"` always gives a finite answer."
+    )
+  }
+  covariance[outer(is.na(estimate), is.na(estimate), `|`)] <- NA_real_
+  fit <- list(
+    coefficients = estimate, covariance = covariance, masses = solved$masses,
+    status = solved$status, note = note, equations = model,
+    map = transform %*% model$root, singular = solved$singular,
+    adjust = settings$adjust,
+    adjust_value = if (settings$adjust != "none") model$constant,
+    block = settings$block, control = settings$control, term_labels = names,
+    format = fit_format
+  )
+  fields <- list(...)
+  fit[names(fields)] <- fields
+  class(fit) <- c(class, "elr", "tiltlik_fit")
+  if (model$extra > 0) fit$overidentification <- lr_test(fit, extra_equations(fit))
+  warn_status(fit$status, note)
+  fit
+}
+
+#' Other coefficients, which are combinations of the present ones.
+#'
+#' @param fit An `elr` fit.
+#' @param rows Square numeric matrix with named rows.
+#' @noRd
+recombined <- function(fit, rows) {
+  fit$coefficients <- drop(rows %*% fit$coefficients)
+  fit$covariance <- rows %*% fit$covariance %*% t(rows)
+  fit$map <- unname(rows %*% fit$map)
+  fit$term_labels <- rownames(rows)
+  fit
+}

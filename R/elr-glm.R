@@ -1,0 +1,264 @@
+#' Empirical likelihood for linear and generalized linear models
+#'
+#' The estimates are those of [glm()], but tests and intervals come from the
+#' empirical likelihood of its score equations. They need only the model for the
+#' mean to be right. The family's variance function affects their precision, not
+#' their validity, so they allow for unequal variances and overdispersion, and a
+#' quasi family gives the same answers as its namesake.
+#'
+#' Rows are the independent units. A binomial row of several trials, given as
+#' `cbind(successes, failures)` or as a proportion with the trials in `weights`,
+#' is one unit. If the trials are independent and the rows few, give a 0/1
+#' response with counts in `weights` instead.
+#'
+#' @inheritParams elr_mean
+#' @inheritSection elr The search
+#' @inheritSection elr Small samples
+#' @inheritSection elr Time series
+#' @param formula Formula, as for [glm()].
+#' @param family A family, its function or its name: gaussian, binomial, poisson,
+#'   Gamma, inverse.gaussian or a quasi family, with any of [make.link()]'s links
+#'   or a [power()] link.
+#' @param offset Numeric vector: a known term of the linear predictor.
+#' @param start Numeric vector or `NULL`: coefficients to start from.
+#' @return A fit of class `elr_glm`; see [elr()] and [predict.elr_glm()]. The
+#'   fields that it shares with [glm()]'s mean the same. If the responses are
+#'   separated, so that no finite estimate exists, its status says so and it has
+#'   no tests or intervals.
+#' @inherit elr references
+#' @examples
+#' fit <- elr_glm(mpg ~ wt + hp, data = mtcars)
+#' summary(fit)
+#' confint(fit, "wt")
+#'
+#' counts <- elr_glm(breaks ~ wool + tension, poisson, warpbreaks)
+#' lr_test(counts, "tension")
+#' @export
+elr_glm <- function(formula, family = gaussian(), data = NULL, adjust = "none",
+                    adjust_value = NULL, weights, offset, block = NULL, subset,
+                    na.action = NULL, start = NULL, control = tilt_control(),
+                    ...) {
+  check_dots(...)
+  formula <- check_formula(formula, "mpg ~ wt", parent.frame())
+  family <- check_family(family, parent.frame())
+  settings <- elr_settings(adjust, adjust_value, block, control)
+  data <- check_data(data)
+  extras <- eval_extras(
+    c("weights", "offset", "subset"), data, environment(), parent.frame()
+  )
+  frame <- regression_frame(formula, data, extras, na.action)
+  outcome <- glm_outcome(frame, family, label_of(formula[[2L]]))
+  fit_elr_glm(
+    c(outcome, list(
+      x = frame$x, offset = frame$offset, family = family,
+      term_labels = frame$term_labels, terms = frame$recipe$terms,
+      recipe = frame$recipe, model = frame$model, na.action = frame$na.action,
+      formula = formula, call = match.call(), data_name = deparse1(formula),
+      title = paste0(
+        "a regression (", family$family, " family, ", family$link, " link)"
+      )
+    )),
+    settings, start
+  )
+}
+
+#' @param fields Named list: the data, and whatever else the fit keeps.
+#' @param settings List from `elr_settings()`.
+#' @param start Numeric vector or `NULL`.
+#' @noRd
+fit_elr_glm <- function(fields, settings, start = NULL) {
+  used <- fields$counts > 0
+  x <- fields$x
+  basis <- design_basis(x[used, , drop = FALSE], fields$counts[used])
+  offset <- fields$offset %||% numeric(nrow(x))
+  outcome <- cbind(fields$y, offset, fields$trials)[used, , drop = FALSE]
+  rank <- ncol(basis$transform)
+  model <- do.call(elr_model, c(
+    list(
+      "regression", sum(used), rank, numeric(rank),
+      if (any(fields$counts != 1)) fields$counts[used], settings,
+      x = basis$x
+    ),
+    family_codes(fields$family)
+  ))
+  if (!is.null(settings$block) && !all(used)) {
+    abort("unsupported", "`block` cannot go with `weights`.")
+  }
+  first <- quasi_estimate(
+    basis$x, outcome, fields$counts[used], fields$family,
+    if (!is.null(start)) drop(x %*% check_start(start, x) + offset)[used]
+  )
+  # The core sees the distance from that estimate, which keeps its digits.
+  outcome[, 2L] <- outcome[, 2L] + basis$x %*% first
+  if (fields$family$link == "identity" && model$variance_power == 0) {
+    outcome[, 1:2] <- c(outcome[, 1L] - outcome[, 2L], numeric(nrow(outcome)))
+  }
+  model$outcome <- unname(outcome)
+  separated <- is_separated(model, settings$control)
+  solved <- if (separated) {
+    list(
+      model = model, status = "separated", singular = FALSE,
+      factor = matrix(NA_real_, rank, rank)
+    )
+  } else {
+    check_exact_rows(model, fields$family, fields$y[used], which(used))
+    solve_model(model, settings$control)
+  }
+  base <- drop(basis$transform %*% first)
+  eta <- drop(x %*% (base + basis$transform %*% solved$model$centre)) + offset
+  base[basis$aliased] <- NA_real_
+  do.call(new_elr, quote = TRUE, c(
+    list(
+      solved, colnames(x), settings, "elr_glm",
+      transform = basis$transform, base = base,
+      note = if (separated) separated_advice,
+      linear.predictors = eta, fitted.values = fields$family$linkinv(eta),
+      prior.weights = fields$counts * fields$trials, rank = rank,
+      df.residual = sum(fields$counts) - rank
+    ),
+    fields
+  ))
+}
+
+separated_advice <- paste(
+  "The terms predict some responses perfectly, so no finite estimate exists",
+  "under any weights, and there are no tests or intervals. Drop or merge the",
+  "terms with huge coefficients."
+)
+
+#' @param start Any object: should hold a number for each column of `x`.
+#' @param x Design matrix.
+#' @noRd
+check_start <- function(start, x) {
+  if (length(check_number(start, "start", several = TRUE)) != ncol(x)) {
+    abort(
+      "argument", "`start` must have a value for each of ",
+      listed(colnames(x)), "."
+    )
+  }
+  start
+}
+
+#' Orthogonal columns that span a design.
+#'
+#' @param x Design matrix.
+#' @param counts Double vector: how much each row counts.
+#' @return A list: the new `x`; `transform`, which takes its coefficients to the
+#'   design's; and the flags `aliased`.
+#' @noRd
+design_basis <- function(x, counts) {
+  decomposition <- qr(x * sqrt(counts / sum(counts)), tol = 1e-11)
+  rank <- decomposition$rank
+  if (rank == 0L) {
+    abort("formula", "The formula leaves no coefficient to estimate.")
+  }
+  kept <- decomposition$pivot[seq_len(rank)]
+  transform <- matrix(0, ncol(x), rank)
+  transform[kept, ] <- backsolve(decomposition$qr, diag(rank), rank)
+  list(
+    x = x %*% transform, transform = transform,
+    aliased = !seq_len(ncol(x)) %in% kept
+  )
+}
+
+#' The root of the score equations, or a point near it.
+#'
+#' @param x Design matrix from `design_basis()`.
+#' @param outcome Matrix: the response, the offset and the trials.
+#' @param counts Double vector.
+#' @param family A family.
+#' @param eta Numeric vector or `NULL`: the user's starting linear predictor.
+#' @noRd
+quasi_estimate <- function(x, outcome, counts, family, eta) {
+  y <- outcome[, 1L]
+  project <- function(values) {
+    drop(crossprod(x, counts * (values - outcome[, 2L]))) / sum(counts)
+  }
+  if (family$family == "gaussian" && family$link == "identity") {
+    first <- project(y)
+    return(first + project(y - drop(x %*% first)))
+  }
+  weights <- counts * outcome[, 3L]
+  level <- rep(weighted.mean(y, weights), length(y))
+  # The deviance is scaled so that glm.fit() stops alike in any units.
+  deviances <- family$dev.resids
+  unit <- sum(weights * (y - level)^2 / family$variance(level))
+  family$dev.resids <- function(...) deviances(...) / unit
+  family$aic <- function(...) 0
+  family$initialize <- expression(n <- rep(1, nobs))
+  attempt <- function(...) {
+    tryCatch(
+      suppressWarnings(glm.fit(
+        x, y, weights,
+        offset = outcome[, 2L], family = family, mustart = (y + level) / 2,
+        control = list(epsilon = 1e-12, maxit = 100L), ...
+      ))$coefficients,
+      error = function(e) NULL
+    )
+  }
+  found <- attempt(start = if (!is.null(eta)) project(eta)) %||%
+    attempt(start = project(family$linkfun(level)))
+  if (is.null(found) || anyNA(found)) {
+    abort(
+      "data", "No coefficients were found that keep every mean in the range ",
+      "of the ", family$family, " family under the ", family$link, " link. ",
+      "Give `start`, or use another link."
+    )
+  }
+  unname(found)
+}
+
+#' Can the coefficients run off to infinity and fit no row worse? They can just
+#' when zero is not inside the hull of the design's rows, each signed by the
+#' ways in which its response pulls.
+#'
+#' @param model A regression's model.
+#' @param control A `tilt_control`.
+#' @noRd
+is_separated <- function(model, control) {
+  y <- model$outcome[, 1L]
+  if (model$variance_power == 0 || model$link_power > 0) {
+    return(FALSE)
+  }
+  up <- y > 0
+  down <- !model$binomial | y < 1 | elr_links[model$link + 1L] == "log"
+  if (all(up & down)) {
+    return(FALSE)
+  }
+  signed <- rbind(model$x[up, , drop = FALSE], -model$x[down, , drop = FALSE])
+  hull <- elr_model(
+    "mean", nrow(signed), ncol(signed), model$centre, NULL,
+    list(adjust = "none"),
+    x = signed, unknown = ncol(signed), groups = 1L
+  )
+  control$maxit <- 500L
+  least_statistic(hull, point_space(ncol(signed)), control)$status != "converged"
+}
+
+#' Stop at a perfect fit, and warn of rows that are fitted exactly whatever
+#' their response is.
+#'
+#' @param model A regression's model.
+#' @param family A family.
+#' @param y Double vector: the response.
+#' @param rows Integer vector: its rows' numbers.
+#' @noRd
+check_exact_rows <- function(model, family, y, rows) {
+  residuals <- model$outcome[, 1L] - family$linkinv(model$outcome[, 2L])
+  if (max(abs(residuals)) <= 1e-14 * max(abs(y))) {
+    abort(
+      "data", "The model fits every response exactly, so the data show no ",
+      "error from which to judge its precision."
+    )
+  }
+  counts <- if (is.null(model$block)) model$counts else rep(1, model$size)
+  exact <- rowSums(model$x^2) * counts / sum(counts) > 1 - 1e-9
+  if (any(exact)) {
+    warn(
+      "data", "Fitted exactly, whatever the response: row ",
+      listed(rows[exact], ""), ". That happens when a factor's level has one ",
+      "row. Its error is taken to be zero, so do not rely on tests or ",
+      "intervals for the coefficients that it determines; merge rare levels."
+    )
+  }
+}

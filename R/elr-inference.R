@@ -1,0 +1,250 @@
+# What empirical likelihood gives the inference layer.
+
+#' @export
+inference.elr <- function(fit) { # nolint: object_name_linter.
+  new_inference(
+    name = elr_name(fit), restrict = restrict_elr,
+    quick_restrict = function(fit, hypothesis, start = NULL) {
+      restrict_elr(fit, hypothesis, start, quick = TRUE)
+    },
+    default_null = elr_default_null, calibrations = elr_calibrations,
+    replicates = elr_replicates, f_reference = elr_f_reference,
+    bartlett = mean_bartlett,
+    wald = function(fit, hypothesis, purpose) {
+      if (fit$status == "separated") abort("unsupported", separated_advice)
+      list(df = Inf)
+    }
+  )
+}
+
+#' @param fit An `elr` fit.
+#' @noRd
+elr_name <- function(fit) {
+  switch(fit$adjust,
+    none = "Empirical likelihood",
+    adjusted = "Adjusted empirical likelihood",
+    balanced = "Balanced empirical likelihood",
+    extended = "Extended empirical likelihood",
+    penalized = "Penalized empirical likelihood"
+  )
+}
+
+#' The hypothesis that restricts no coefficient, and so tests the equations
+#' that outnumber them.
+#'
+#' @param fit An `elr` fit.
+#' @noRd
+extra_equations <- function(fit) {
+  structure(fixing(fit, integer(), NULL), class = "tiltlik_hypothesis")
+}
+
+#' @param fit An `elr` fit.
+#' @noRd
+elr_default_null <- function(fit) {
+  if (!is.null(fit$groups)) {
+    return(equal_means(fit))
+  }
+  if (fit$equations$extra > 0) {
+    return(extra_equations(fit))
+  }
+  abort(
+    "hypothesis", "This fit has no usual hypothesis, so `null` must give ",
+    "values for some of ", listed(names(coef(fit))), "."
+  )
+}
+
+#' @param fit An `elr` fit.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param purpose `"test"` or `"interval"`.
+#' @noRd
+elr_calibrations <- function(fit, hypothesis, purpose) {
+  switch(fit$status,
+    separated = list(valid = character(), advice = separated_advice),
+    infeasible = list(
+      valid = "chisq", advice = "There are no fitted weights to resample with."
+    ),
+    list(
+      valid = c("chisq", "F", "bartlett", "bootstrap"),
+      advice = "The hypothesis does not make any rows exchangeable."
+    )
+  )
+}
+
+#' Hotelling's reference, but a regression's where there are groups or slopes.
+#'
+#' @param fit An `elr` fit.
+#' @param df Number.
+#' @noRd
+elr_f_reference <- function(fit, df) {
+  total <- fit$equations$total
+  if (inherits(fit, "elr_glm") || !is.null(fit$groups)) {
+    return(c(df, total - (fit$rank %||% length(fit$groups))))
+  }
+  c(df * (total - 1) / (total - df), total - df)
+}
+
+#' A hypothesis as the core takes it.
+#'
+#' @param fit An `elr` fit.
+#' @param hypothesis List of `L` and `rhs`.
+#' @return A list: `model`; `space`; `rows`, the hypothesis in the coordinates;
+#'   and `df`. It has only `df` if the hypothesis contradicts the data exactly.
+#' @noRd
+elr_problem <- function(fit, hypothesis) {
+  model <- fit$equations
+  if (nrow(hypothesis$L) == 0L) {
+    model$minimum <- 0
+    if (fit$adjust == "extended") model$adjustment <- 0L
+    return(list(
+      model = core_model(model), space = whole_space(length(model$centre)),
+      df = model$extra
+    ))
+  }
+  if (is_one_mean(fit)) {
+    return(mean_problem(fit, hypothesis))
+  }
+  rows <- hypothesis$L %*% fit$map
+  gap <- hypothesis$rhs - hypothesis_value(hypothesis, fit$coefficients)
+  df <- if (fit$singular) nrow(varying_part(fit, hypothesis)$L) else 0L
+  list(
+    model = core_model(model, hypothesis), space = solution_space(rows, gap),
+    rows = rows, df = if (df > 0L) df else nrow(rows)
+  )
+}
+
+#' The combinations of a hypothesis's rows that vary with the weights. Redundant
+#' equations fix the others.
+#'
+#' @param fit An `elr` fit.
+#' @param hypothesis List of `L` and `rhs`.
+#' @return A hypothesis, with the flag `consistent`: do the fixed ones hold?
+#' @noRd
+varying_part <- function(fit, hypothesis) {
+  size <- list(L = abs(hypothesis$L))
+  scale <- hypothesis_value(size, sqrt(diag(fit$covariance)))
+  spectrum <- eigen(
+    hypothesis_covariance(hypothesis, fit$covariance) / outer(scale, scale),
+    symmetric = TRUE
+  )
+  varies <- spectrum$values > 1e-13
+  if (all(varies)) {
+    return(c(hypothesis, consistent = TRUE))
+  }
+  turn <- t(spectrum$vectors / scale)
+  gap <- turn %*% (hypothesis_value(hypothesis, coef(fit)) - hypothesis$rhs)
+  rounding <- 1e-14 * abs(turn) %*% hypothesis_value(size, abs(coef(fit)))
+  list(
+    L = turn[varies, , drop = FALSE] %*% hypothesis$L,
+    rhs = drop(turn[varies, , drop = FALSE] %*% hypothesis$rhs),
+    consistent = all((abs(gap) <= 1e-7 * (1 + max(abs(gap))) + rounding)[!varies])
+  )
+}
+
+#' @param fit An `elr` fit.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param start Numeric vector or `NULL`: the point found for one nearby.
+#' @param quick Flag: follow one path only?
+#' @noRd
+restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
+  if (nrow(hypothesis$L) == 0L) {
+    return(list(
+      statistic = fit$equations$minimum, status = fit$status, note = fit$note,
+      df = fit$equations$extra, weights = fit$masses,
+      fields = list(restricted = coef(fit))
+    ))
+  }
+  problem <- elr_problem(fit, hypothesis)
+  if (is.null(problem$model)) {
+    return(outside_hull(fit, problem$df))
+  }
+  found <- least_statistic(
+    problem$model, problem$space, fit$control, start, quick
+  )
+  if (found$status == "infeasible") {
+    if (!quick && is.null(start)) check_defined(problem)
+    return(outside_hull(fit, problem$df))
+  }
+  # A restricted minimum below the fit's shows that the fit missed its own.
+  if (isTRUE(found$statistic < -1e-4)) found$status <- "not_converged"
+  finite <- is.finite(found$statistic)
+  list(
+    statistic = if (finite) max(found$statistic, 0) else NA_real_,
+    status = found$status, df = problem$df, start = found$at,
+    slope = if (length(found$gradient) > 0L && !fit$singular) {
+      qr.coef(qr(t(problem$rows), tol = 0), found$gradient)
+    },
+    weights = if (finite) row_weights(fit, found$weights),
+    fields = if (finite && !quick) {
+      list(restricted = restricted_coefficients(fit, found))
+    }
+  )
+}
+
+#' @param fit An `elr` fit.
+#' @param df Number.
+#' @noRd
+outside_hull <- function(fit, df) {
+  list(
+    statistic = Inf, status = "infeasible", df = df,
+    note = paste(
+      "no weights on the data satisfy the hypothesis: it lies outside their",
+      "convex hull, or outside the parameter's range.",
+      if (fit$adjust == "none") {
+        "For a finite statistic, refit with `adjust = \"adjusted\"`."
+      }
+    )
+  )
+}
+
+#' The coefficients at which a test's weights satisfy the equations.
+#'
+#' @param fit An `elr` fit.
+#' @param found List from `least_statistic()`.
+#' @noRd
+restricted_coefficients <- function(fit, found) {
+  if (!is_one_mean(fit)) {
+    return(coef(fit) + drop(fit$map %*% found$at))
+  }
+  if (fit$adjust == "balanced" || !is.null(fit$block)) {
+    return(NULL)
+  }
+  x <- fit$equations$x
+  if (fit$adjust != "adjusted") {
+    return(setNames(drop(found$weights %*% x), names(coef(fit))))
+  }
+  # The added row has the mean's deviation times -a.
+  added <- fit$adjust_value * found$weights[nrow(x) + 1L]
+  weights <- found$weights[seq_len(nrow(x))]
+  (drop(unname(weights %*% x)) - added * coef(fit)) / (sum(weights) - added)
+}
+
+#' Resample the rows, with the fitted weights if equations outnumber the
+#' parameters, and test the estimate, which is the truth in that population.
+#'
+#' @param fit An `elr` fit.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param restricted,method Not used: only the bootstrap is valid.
+#' @noRd
+elr_replicates <- function(fit, hypothesis, restricted, method) {
+  hypothesis$rhs <- hypothesis_value(hypothesis, coef(fit))
+  problem <- elr_problem(fit, hypothesis)
+  chances <- fit$equations$counts
+  if (fit$equations$extra > 0) chances <- fit$masses[seq_along(chances)]
+  bootstrap_worker(problem$model, problem$space, chances, fit$control)
+}
+
+#' @param model A model from `core_model()`.
+#' @param space List from `solution_space()`.
+#' @param chances Double vector: how likely each row is to be drawn.
+#' @param control A `tilt_control`.
+#' @noRd
+bootstrap_worker <- function(model, space, chances, control) {
+  check_limit(
+    model$total, 5e7, "row",
+    "Resampling draws each row by its weight; use a method without it."
+  )
+  starts <- if (model$kind == "function") 0L else min(start_budget(model), 3L)
+  function(chunk) {
+    cpp_elr_bootstrap(model, space, chances, starts, chunk, control)
+  }
+}

@@ -1,0 +1,240 @@
+#' Methods for empirical likelihood fits
+#'
+#' `summary()` gives each coefficient's profile interval, or for a regression
+#' its ratio test against zero. `vcov()` is the sandwich covariance, with no
+#' correction for degrees of freedom. `logLik()` is the greatest sum of log
+#' weights, which is -n log(n) unless there are extra equations, so it cannot
+#' rank regressions: use [anova()][anova.tiltlik_fit].
+#'
+#' @inheritParams confint.tiltlik_fit
+#' @param object A fit from [elr()] or one of its relatives.
+#' @param type String: `"sandwich"`, the only kind.
+#' @param ... Must be empty.
+#' @return `summary()` returns a list of class `summary.elr`. It holds the matrix
+#'   `coefficients`; for several samples, `differences`; and `test`, of equal
+#'   means or of no slopes.
+#' @seealso [weights.elr()], [plot.elr()]
+#' @examples
+#' fit <- elr_mean(weight ~ group, PlantGrowth)
+#' summary(fit)
+#' vcov(fit)
+#' @export
+summary.elr <- function(object, level = 0.95, calibrate = "auto", B = 999,
+                        ...) {
+  check_dots(...)
+  check_level(level)
+  usable <- !object$status %in% c("infeasible", "separated")
+  regression <- inherits(object, "elr_glm")
+  table <- function(fit, index = seq_along(coef(fit))) {
+    basic <- cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit))))
+    more <- if (usable && regression) {
+      zero_tests(fit, calibrate, B)
+    } else if (usable) {
+      confint(fit, index, level, calibrate = calibrate, B = B)
+    }
+    structure(
+      cbind(basic[index, , drop = FALSE], more),
+      method = attr(more, "method")[1L]
+    )
+  }
+  result <- list(fit = object, coefficients = table(object))
+  if (usable && !is.null(object$groups) && !isTRUE(object$differences)) {
+    result$differences <- table(
+      as_differences(object), seq(object$equations$unknown + 1, nrow(object$map))
+    )
+  }
+  slopes <- object$term_labels != "(Intercept)" & !is.na(coef(object))
+  if (usable && (!is.null(object$groups) || (regression && any(slopes)))) {
+    result$test <- quietly_infeasible(
+      lr_test(object, calibrate = calibrate, B = B)
+    )
+  }
+  structure(result, class = "summary.elr")
+}
+
+#' A test whose infinite statistic needs no warning, since a table explains it.
+#'
+#' @param code Promise: a call of `lr_test()`.
+#' @noRd
+quietly_infeasible <- function(code) {
+  caught <- NULL
+  test <- withCallingHandlers(code, tiltlik_warning_status = function(w) {
+    caught <<- w
+    invokeRestart("muffleWarning")
+  })
+  if (!is.null(caught) && test$status != "infeasible") warning(caught)
+  test
+}
+
+#' Each coefficient's ratio test against zero.
+#'
+#' @param fit An `elr` fit.
+#' @param calibrate String.
+#' @param B Whole number.
+#' @noRd
+zero_tests <- function(fit, calibrate, B) {
+  table <- matrix(
+    NA_real_, length(coef(fit)), 2L,
+    dimnames = list(NULL, c("-2 log R", "Pr(>LR)"))
+  )
+  for (j in which(!is.na(coef(fit)))) {
+    test <- quietly_infeasible(
+      ratio_test(fit, fixing(fit, j, 0), calibrate, check_count(B, "B"))
+    )
+    table[j, ] <- c(test$statistic, test$p.value)
+  }
+  structure(table, method = sub(".*: ", "", test$method))
+}
+
+#' @export
+print.summary.elr <- function(x, digits = max(3L, getOption("digits") - 3L),
+                              ...) {
+  print_elr_heading(x$fit)
+  table <- x$coefficients
+  tested <- "Pr(>LR)" %in% colnames(table)
+  if (tested) {
+    # printCoefmat() cannot round a column that is wholly infinite.
+    suppressWarnings(printCoefmat(
+      table, digits,
+      cs.ind = 1:2, tst.ind = 3L, has.Pvalue = TRUE, ...
+    ))
+  } else {
+    print(table[, , drop = FALSE], digits = digits)
+  }
+  if (!is.null(x$differences)) {
+    cat("\nDifferences:\n")
+    print(x$differences[, , drop = FALSE], digits = digits)
+  }
+  cat("\n")
+  method <- attr(table, "method")
+  print_notes(c(
+    if (!is.null(method)) {
+      paste0(
+        "Standard errors: sandwich. ", if (tested) "Tests: " else "Intervals: ",
+        method, "."
+      )
+    },
+    if (!is.null(x$test)) {
+      paste0(
+        if (tested) "No slopes: " else "Equal means: ",
+        test_line(x$test, digits)
+      )
+    },
+    if (Inf %in% c(x$test$statistic, if (tested) table[, 3L])) {
+      "An infinite statistic means that no weights satisfy the hypothesis."
+    },
+    elr_notes(x$fit, digits)
+  ))
+  invisible(x)
+}
+
+#' @export
+print.elr <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  print_elr_heading(x)
+  print(coef(x), digits = digits)
+  notes <- elr_notes(x, digits)
+  if (length(notes) > 0L) print_notes(c("", notes))
+  invisible(x)
+}
+
+#' @param fit An `elr` fit.
+#' @noRd
+print_elr_heading <- function(fit) {
+  cat(elr_name(fit), " for ", fit$title, "\n", sep = "")
+  cat("Data: ", fit$data_name, ", ", counted(nobs(fit), "row"), "\n\n", sep = "")
+}
+
+#' @param fit An `elr` fit.
+#' @param digits Integer.
+#' @noRd
+elr_notes <- function(fit, digits) {
+  user <- fit$equations$user
+  dropped <- setdiff(seq_len(user$shape[2L] %||% 0L), user$columns)
+  c(
+    if (!is.null(fit$known)) {
+      paste0("Known means: ", toString(paste(names(fit$known), "=", fit$known)), ".")
+    },
+    if (!is.null(fit$overidentification)) {
+      paste("Extra equations:", test_line(fit$overidentification, digits))
+    },
+    if (length(dropped) > 0L) {
+      paste0("Redundant, and so dropped: equation ", listed(dropped, ""), ".")
+    },
+    if (!is.null(fit$block)) {
+      paste0(
+        counted(length(fit$equations$counts), "block"), " of ",
+        counted(fit$block[1L], "row"), ", which count as ",
+        format(fit$equations$total, digits = digits), " independent ones."
+      )
+    },
+    missing_note(fit$na.action), status_note(fit$status, fit$note)
+  )
+}
+
+#' @rdname summary.elr
+#' @export
+vcov.elr <- function(object, type = "sandwich", ...) {
+  check_choice(type, "sandwich", "type")
+  object$covariance
+}
+
+#' @rdname summary.elr
+#' @export
+nobs.elr <- function(object, ...) {
+  model <- object$equations
+  if (is.null(model$block)) model$total else model$size
+}
+
+#' @rdname summary.elr
+#' @export
+logLik.elr <- function(object, ...) {
+  model <- object$equations
+  structure(
+    -model$total * log(model$total) - model$minimum / 2,
+    df = sum(!is.na(coef(object))), nobs = nobs(object), class = "logLik"
+  )
+}
+
+#' The weights behind an empirical likelihood fit or test
+#'
+#' They are positive, sum to 1, and give the equations a mean of zero: for a fit
+#' at the estimate, and for a test at its `restricted` coefficients. A test's
+#' statistic is -2 sum(log(n w)), less the fit's if there are extra equations.
+#' Rows with small weights are those that speak against the hypothesis.
+#'
+#' A row with a count gets the total weight of its copies. With `block`, the
+#' weights are the blocks'. The rows that `adjust = "adjusted"` and `"balanced"`
+#' add come last, and count in n. With `"extended"` and `"penalized"`, the
+#' weights are those of the nearer value that stands in for the hypothesis.
+#'
+#' @param object A fit from [elr()] or one of its relatives, or an [lr_test()] of
+#'   one.
+#' @param ... Not used.
+#' @return A numeric vector, or `NULL` if no weights satisfy the equations.
+#' @examples
+#' test <- lr_test(elr_mean(precip), 38)
+#' sum(weights(test) * precip)
+#' -2 * sum(log(70 * weights(test)))
+#' plot(precip, weights(test))
+#' @export
+weights.elr <- function(object, ...) row_weights(object, object$masses)
+
+#' Line the core's weights up with the user's rows.
+#'
+#' @param fit An `elr` fit.
+#' @param masses Double vector or `NULL`.
+#' @noRd
+row_weights <- function(fit, masses) {
+  if (is.null(masses) || !is.null(fit$block)) {
+    return(masses)
+  }
+  # A regression keeps rows of weight 0, as glm() does.
+  used <- fit[["counts"]] > 0
+  if (all(used) && !inherits(fit$na.action, "exclude")) {
+    return(masses)
+  }
+  own <- seq_len(fit$equations$size)
+  rows <- masses[own]
+  if (!all(used)) rows <- replace(numeric(length(used)), used, rows)
+  c(naresid(fit$na.action, rows), masses[-own])
+}

@@ -1,0 +1,192 @@
+# A *model* is the plain list that the C++ core reads: a `kind` of equations
+# with its data, `counts` for the rows, and coordinates u with
+# theta = centre + root u, in which a unit is about a standard error.
+
+elr_adjustments <- c("none", "adjusted", "balanced", "extended", "penalized")
+
+#' Check the arguments that every empirical likelihood shares.
+#'
+#' @param adjust String.
+#' @param adjust_value Number or `NULL`.
+#' @param block One or two whole numbers, or `NULL`.
+#' @param control A `tilt_control`.
+#' @param one_mean Flag: is the model the mean of one sample?
+#' @noRd
+elr_settings <- function(adjust, adjust_value, block, control,
+                         one_mean = FALSE) {
+  adjust <- check_choice(adjust, elr_adjustments, "adjust")
+  if (!one_mean && adjust %in% c("balanced", "penalized")) {
+    abort(
+      "unsupported", "`adjust = \"", adjust, "\"` is defined for means only: ",
+      "those of one sample in elr_mean(), with none `known`. Use ",
+      "`adjust = \"adjusted\"`."
+    )
+  }
+  if (!is.null(adjust_value)) {
+    check_number(adjust_value, "adjust_value", 0, open = TRUE)
+    if (adjust == "none") {
+      abort("argument", "`adjust_value` needs an `adjust` other than \"none\".")
+    }
+  }
+  if (!is.null(block)) {
+    check_number(block, "block", 1, 2^31 - 1, whole = TRUE, several = TRUE)
+    if (length(block) > 2L || block[length(block)] > block[1L]) {
+      abort(
+        "argument", "`block` must be the blocks' length, or that and the step ",
+        "between their starts, which cannot be longer."
+      )
+    }
+    block <- as.integer(c(block, 1L)[1:2])
+  }
+  list(
+    adjust = adjust, adjust_value = adjust_value, block = block,
+    control = check_control(control)
+  )
+}
+
+#' @param settings List from `elr_settings()`.
+#' @param what String: the equations that have jumps.
+#' @noRd
+refuse_extended <- function(settings, what) {
+  if (settings$adjust == "extended") {
+    abort(
+      "unsupported", "`adjust = \"extended\"` is defined for means and other ",
+      "smooth equations only, not for ", what, ". Use `adjust = \"adjusted\"`."
+    )
+  }
+}
+
+#' How much each row, or each block, counts.
+#'
+#' @param size Number of rows.
+#' @param weights Double vector of counts, or `NULL`.
+#' @param block Two integers or `NULL`.
+#' @noRd
+elr_counts <- function(size, weights, block) {
+  if (is.null(block)) {
+    return(weights %||% rep(1, size))
+  }
+  if (any(weights != 1)) {
+    abort(
+      "unsupported", "`block` is for a series of single rows, so it cannot go ",
+      "with `weights`. Repeat the rows in their order instead."
+    )
+  }
+  check_number(block[1L], "block", 1, size)
+  # Kitamura's (1997) rescaling: the blocks count as size / length rows in all.
+  blocks <- (size - block[1L]) %/% block[2L] + 1
+  rep(size / (blocks * block[1L]), blocks)
+}
+
+#' @param kind String: "mean", "spread", "regression" or "function".
+#' @param size,width Numbers of rows and of equations.
+#' @param centre Numeric vector: the parameters, at or near the estimate.
+#' @param weights Double vector of counts, or `NULL`.
+#' @param settings List from `elr_settings()`.
+#' @param ... The fields of that kind of equations.
+#' @param smooth Flag: are they continuous in the parameters?
+#' @noRd
+elr_model <- function(kind, size, width, centre, weights, settings, ...,
+                      smooth = TRUE) {
+  counts <- elr_counts(size, weights, settings$block)
+  total <- if (is.null(weights)) size / (settings$block[1L] %||% 1)
+  total <- total %||% sum(counts)
+  check_equation_count(size, width, total, !is.null(settings$block))
+  list(
+    kind = kind, size = size, width = width, counts = counts, total = total,
+    centre = as.double(centre), root = diag(length(centre)),
+    estimate = numeric(length(centre)), minimum = 0,
+    extra = width - length(centre), block = settings$block, smooth = smooth,
+    adjustment = match(settings$adjust, elr_adjustments) - 1L,
+    constant = settings$adjust_value %||% switch(settings$adjust,
+      adjusted = max(1, log(total) / 2),
+      balanced = 1.9,
+      penalized = 1 / sqrt(total),
+      1
+    ),
+    ...
+  )
+}
+
+#' @param size,width Numbers of rows and of equations.
+#' @param total Number: the rows' total count.
+#' @param blocked Flag: are the rows averaged in blocks?
+#' @noRd
+check_equation_count <- function(size, width, total, blocked = FALSE) {
+  check_limit(width, 5000, "equation", "Use fewer variables, terms or groups.")
+  check_limit(
+    as.double(size) * width, 1e9, "equation value",
+    "Use fewer variables, terms or groups."
+  )
+  if (total <= width) {
+    abort(
+      "data", "Empirical likelihood needs more rows than equations, but has ",
+      counted(floor(total), if (blocked) "separate block" else "row"), " for ",
+      counted(width, "equation"), ". Use ",
+      if (blocked) "a shorter `block`." else "fewer equations or more data."
+    )
+  }
+}
+
+#' @param model A model.
+#' @param hypothesis List of `L` and `rhs`, or `NULL`.
+#' @return The model as C++ takes it.
+#' @noRd
+core_model <- function(model, hypothesis = NULL) {
+  if (model$kind == "function") with_callbacks(model, hypothesis) else model
+}
+
+#' @param size Number of parameters.
+#' @noRd
+whole_space <- function(size) list(origin = numeric(size), free = diag(size))
+
+#' The most extra starts that a search may use. Means need none, since their
+#' profile is convex. Otherwise they are as many as take about a second.
+#'
+#' @param model A model.
+#' @noRd
+start_budget <- function(model) {
+  rows <- length(model$counts)
+  switch(model$kind,
+    mean = 0L,
+    "function" = as.integer(min(30, ceiling(3000 / rows))),
+    as.integer(min(900, 1e7 / (rows * (20 + model$width^2))))
+  )
+}
+
+#' The least statistic in a space of the coordinates.
+#'
+#' @param model A model from `core_model()`.
+#' @param space List from `solution_space()`.
+#' @param control A `tilt_control`.
+#' @param from Numeric vector or `NULL`: a good point of a space nearby.
+#' @param quick Flag: follow one path only, and return the gradient too?
+#' @return A list: `statistic`, `status`, `at`, `weights` and `gradient`.
+#' @noRd
+least_statistic <- function(model, space, control, from = NULL, quick = FALSE) {
+  sloped <- quick && model$smooth && model$adjustment <= 1L
+  from <- from %||% model$estimate
+  found <- cpp_elr_ratio(model, space, from, 0L, sloped, control)
+  starts <- if (quick || ncol(space$free) == 0L) 0L else start_budget(model)
+  if (starts == 0L || (model$smooth && is_near_uniform(found, model))) {
+    return(found)
+  }
+  if (is.finite(found$statistic)) from <- found$at
+  cpp_elr_ratio(model, space, from, starts, FALSE, control)
+}
+
+#' Other minima come from giving up on some rows. That gains nothing where the
+#' statistic is tiny, or where no row of a large sample has much influence.
+#'
+#' @param found List from `cpp_elr_ratio()`.
+#' @param model A model.
+#' @noRd
+is_near_uniform <- function(found, model) {
+  if (found$status != "converged") {
+    return(FALSE)
+  }
+  rows <- seq_along(model$counts)
+  ratios <- cpp_range(found$weights[rows] / model$counts) * model$total
+  found$statistic + model$minimum < 0.1 ||
+    (length(rows) > 500L && ratios[1L] > 2 / 3 && ratios[2L] < 3 / 2)
+}

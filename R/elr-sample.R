@@ -1,0 +1,108 @@
+# Reads one sample, given as a vector, matrix or data frame.
+
+#' @param values Named list of vectors, matrices or data frames.
+#' @param extras Named list from `eval_extras()`: `weights` and `subset`.
+#' @param na.action Function, its name, or `NULL`.
+#' @return A list: `x`, a double matrix; `names`, its columns'; `weights`, or
+#'   `NULL`; and `na.action`. Rows of weight 0 are gone.
+#' @noRd
+sample_frame <- function(values, extras, na.action) {
+  x <- values[[1L]]
+  if (length(values) == 1L && length(extras) == 0L && is_clean_matrix(x)) {
+    names <- colnames(x) %||% character(ncol(x))
+    return(list(x = x, names = column_names(names, names(values))))
+  }
+  for (name in names(values)) {
+    value <- values[[name]]
+    if (length(value) == 0L || length(dim(value)) > 2L) {
+      abort(
+        "data", "`", name, "` must be a vector, matrix or data frame of ",
+        "numbers; it is ", described(value), "."
+      )
+    }
+  }
+  columns <- measured_columns(values, factors = FALSE)
+  names <- names(columns)
+  if (length(values) == 1L && !is.null(colnames(x))) {
+    names <- column_names(colnames(x), names(values))
+  }
+  columns[["(weights)"]] <- extras$weights
+  kept <- drop_zero_weights(select_rows(columns, extras$subset, na.action))
+  list(
+    x = as_double_matrix(kept$columns[seq_along(names)]), names = names,
+    weights = kept$columns[["(weights)"]], na.action = kept$na.action
+  )
+}
+
+#' Can a matrix be used as it is, without a copy?
+#'
+#' @param x Any object.
+#' @noRd
+is_clean_matrix <- function(x) {
+  is.matrix(x) && is.double(x) && !is.object(x) && all(dim(x) > 1L) && !anyNA(x)
+}
+
+#' @param names Character vector, with "" for a column that has none.
+#' @param stem String: the start of a made-up name.
+#' @noRd
+column_names <- function(names, stem) {
+  absent <- is.na(names) | !nzchar(names)
+  names[absent] <- paste0(stem, which(absent))
+  make.unique(names)
+}
+
+#' @param columns List of double vectors of one length.
+#' @noRd
+as_double_matrix <- function(columns) {
+  x <- unlist(columns, use.names = FALSE)
+  dim(x) <- c(length(x) / length(columns), length(columns))
+  x
+}
+
+#' A sample's mean and covariance. Stops if a column is infinite or constant.
+#'
+#' @param x Double matrix with no `NA`.
+#' @param counts Double vector.
+#' @param names Character vector: the columns' names.
+#' @noRd
+checked_moments <- function(x, counts, names) {
+  moments <- cpp_elr_moments(x, counts)
+  variance <- diag(moments$covariance)
+  sound <- is.finite(variance) & sqrt(variance) > 1e-12 * abs(moments$mean)
+  for (j in which(!sound)) {
+    check_varies(x[, j], names[j])
+    if (!isTRUE(variance[j] > 0 && variance[j] < Inf)) {
+      abort(
+        "data", "The squares of `", names[j], "` are too large or too small ",
+        "to compute. Change its units."
+      )
+    }
+  }
+  moments
+}
+
+#' Stop unless a sample has one column for each of some arguments.
+#'
+#' @param sample List from `sample_frame()`.
+#' @param arguments Character vector: their names.
+#' @noRd
+check_columns <- function(sample, arguments) {
+  if (ncol(sample$x) != length(arguments)) {
+    abort(
+      "data", listed(arguments, "`"), " must hold ",
+      counted(length(arguments), "variable"), " in all, not ", ncol(sample$x),
+      "."
+    )
+  }
+}
+
+#' A short label for the data, also when `do.call()` has put in their values.
+#'
+#' @param expr A language object, or a value.
+#' @noRd
+data_label <- function(expr) {
+  if (is.name(expr)) {
+    return(as.character(expr))
+  }
+  if (is.call(expr)) deparse(expr, 70L, nlines = 1L) else "x"
+}
