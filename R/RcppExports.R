@@ -9,8 +9,8 @@ cpp_elr_rows <- function(model, mass) {
     .Call(`_tiltlik_cpp_elr_rows`, model, mass)
 }
 
-cpp_elr_ratio <- function(model, space, from, starts, sloped, control) {
-    .Call(`_tiltlik_cpp_elr_ratio`, model, space, from, starts, sloped, control)
+cpp_elr_ratio <- function(model, space, from, starts, quick, control) {
+    .Call(`_tiltlik_cpp_elr_ratio`, model, space, from, starts, quick, control)
 }
 
 cpp_elr_bootstrap <- function(model, space, chances, starts, chunk, control) {

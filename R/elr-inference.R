@@ -142,7 +142,7 @@ varying_part <- function(fit, hypothesis) {
 
 #' @param fit An `elr` fit.
 #' @param hypothesis List of `L` and `rhs`.
-#' @param start Numeric vector or `NULL`: the point found for one nearby.
+#' @param start List or `NULL`: the point found for one nearby.
 #' @param quick Flag: follow one path only?
 #' @noRd
 restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
@@ -169,13 +169,13 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
   finite <- is.finite(found$statistic)
   list(
     statistic = if (finite) max(found$statistic, 0) else NA_real_,
-    status = found$status, df = problem$df, start = found$at,
+    status = found$status, df = problem$df, start = found[c("at", "lambda")],
     slope = if (length(found$gradient) > 0L && !fit$singular) {
       qr.coef(qr(t(problem$rows), tol = 0), found$gradient)
     },
-    weights = if (finite) row_weights(fit, found$weights),
+    weights = if (finite && !quick) row_weights(fit, found$weights),
     fields = if (finite && !quick) {
-      list(restricted = restricted_coefficients(fit, found))
+      list(restricted = restricted_coefficients(fit, hypothesis, found))
     }
   )
 }
@@ -199,11 +199,16 @@ outside_hull <- function(fit, df) {
 #' The coefficients at which a test's weights satisfy the equations.
 #'
 #' @param fit An `elr` fit.
+#' @param hypothesis List of `L` and `rhs`.
 #' @param found List from `least_statistic()`.
 #' @noRd
-restricted_coefficients <- function(fit, found) {
+restricted_coefficients <- function(fit, hypothesis, found) {
   if (!is_one_mean(fit)) {
     return(coef(fit) + drop(fit$map %*% found$at))
+  }
+  shifted <- fit$adjust %in% c("extended", "penalized")
+  if (!shifted && nrow(hypothesis$L) == ncol(hypothesis$L)) {
+    return(solve(hypothesis$L, hypothesis$rhs, tol = 0))
   }
   if (fit$adjust == "balanced" || !is.null(fit$block)) {
     return(NULL)

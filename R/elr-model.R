@@ -159,19 +159,18 @@ start_budget <- function(model) {
 #' @param model A model from `core_model()`.
 #' @param space List from `solution_space()`.
 #' @param control A `tilt_control`.
-#' @param from Numeric vector or `NULL`: a good point of a space nearby.
-#' @param quick Flag: follow one path only, and return the gradient too?
-#' @return A list: `statistic`, `status`, `at`, `weights` and `gradient`.
+#' @param from `NULL`, or a list of `at` and `lambda` from a space nearby.
+#' @param quick Flag: follow one path only, and give the gradient, not weights?
+#' @return A list: `statistic`, `status`, `at`, `lambda`, `weights`, `gradient`.
 #' @noRd
 least_statistic <- function(model, space, control, from = NULL, quick = FALSE) {
-  sloped <- quick && model$smooth && model$adjustment <= 1L
-  from <- from %||% model$estimate
-  found <- cpp_elr_ratio(model, space, from, 0L, sloped, control)
+  from <- from %||% list(at = model$estimate)
+  found <- cpp_elr_ratio(model, space, from, 0L, quick, control)
   starts <- if (quick || ncol(space$free) == 0L) 0L else start_budget(model)
   if (starts == 0L || (model$smooth && is_near_uniform(found, model))) {
     return(found)
   }
-  if (is.finite(found$statistic)) from <- found$at
+  if (is.finite(found$statistic)) from <- found
   cpp_elr_ratio(model, space, from, starts, FALSE, control)
 }
 

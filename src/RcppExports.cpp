@@ -34,17 +34,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_elr_ratio
-Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::NumericVector from, int starts, bool sloped, Rcpp::List control);
-RcppExport SEXP _tiltlik_cpp_elr_ratio(SEXP modelSEXP, SEXP spaceSEXP, SEXP fromSEXP, SEXP startsSEXP, SEXP slopedSEXP, SEXP controlSEXP) {
+Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::List from, int starts, bool quick, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_elr_ratio(SEXP modelSEXP, SEXP spaceSEXP, SEXP fromSEXP, SEXP startsSEXP, SEXP quickSEXP, SEXP controlSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type space(spaceSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type from(fromSEXP);
     Rcpp::traits::input_parameter< int >::type starts(startsSEXP);
-    Rcpp::traits::input_parameter< bool >::type sloped(slopedSEXP);
+    Rcpp::traits::input_parameter< bool >::type quick(quickSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_elr_ratio(model, space, from, starts, sloped, control));
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_ratio(model, space, from, starts, quick, control));
     return rcpp_result_gen;
 END_RCPP
 }

@@ -121,40 +121,51 @@ SEXP cpp_elr_rows(Rcpp::List model, Rcpp::NumericVector mass) {
       Rcpp::Named("jacobian") = to_r(derivatives.jacobian));
 }
 
-// The statistic in `space`, the point and weights that back it, and, if
-// `sloped`, its gradient there.
+// The statistic in `space`, and the point that attains it. `from` is a list of
+// `at` and perhaps `lambda`. A `quick` search gives the gradient there, where
+// it can, in place of the weights.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space,
-                         Rcpp::NumericVector from, int starts, bool sloped,
-                         Rcpp::List control) {
+Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::List from,
+                         int starts, bool quick, Rcpp::List control) {
   elr::Objective objective = to_objective(model, to_control(control));
+  const elr::Adjust adjust = objective.model().adjust;
   const elr::Space within = to_space(space);
   const elr::Point estimate = {vector_in(model, "estimate"),
                                {},
                                number_in(model, "minimum"),
                                Status::kConverged};
-  const elr::Ratio ratio =
-      elr::ratio_statistic(objective, within, estimate, view(from), starts);
-  Status status = ratio.point.status;
-  Vector weights;
-  Vector gradient;
-  if (ratio.point.finite()) {
-    const bool current = within.free.cols() == 0 &&
-                         objective.model().adjust != elr::Adjust::kExtended;
-    if (current || elr::revisit(objective, ratio.point)) {
-      weights = objective.weights();
-      if (sloped) gradient = 2 * objective.differentiate(ratio.point).gradient;
+  const elr::Point start = {
+      vector_in(from, "at"),
+      has(from, "lambda") ? vector_in(from, "lambda") : Vector()};
+  auto [statistic, point] =
+      elr::ratio_statistic(objective, within, estimate, start, starts);
+  const bool current =
+      within.free.cols() == 0 && adjust != elr::Adjust::kExtended;
+  Rcpp::NumericVector weights;
+  if (!point.finite()) {
+    if (point.status == Status::kBoundary) point.status = Status::kInfeasible;
+  } else if (!quick) {
+    if (current || elr::revisit(objective, point)) {
+      weights = Rcpp::NumericVector(Rcpp::no_init(objective.rows()));
+      Eigen::Map<Vector> filled(weights.begin(), weights.size());
+      objective.find_weights(filled);
     } else {
-      status = Status::kNotConverged;
+      point.status = Status::kNotConverged;
     }
-  } else if (status == Status::kBoundary) {
-    status = Status::kInfeasible;
   }
-  return Rcpp::List::create(Rcpp::Named("statistic") = ratio.statistic,
-                            Rcpp::Named("status") = status_name(status),
-                            Rcpp::Named("at") = to_r(ratio.point.at),
-                            Rcpp::Named("weights") = to_r(weights),
-                            Rcpp::Named("gradient") = to_r(gradient));
+  const bool sloped = quick && point.finite() && objective.model().smooth &&
+                      adjust <= elr::Adjust::kAdjusted;
+  if (sloped && current) {
+    point.gradient = objective.differentiate(point).gradient;
+  }
+  return Rcpp::List::create(
+      Rcpp::Named("statistic") = statistic,
+      Rcpp::Named("status") = status_name(point.status),
+      Rcpp::Named("at") = to_r(point.at),
+      Rcpp::Named("lambda") = to_r(point.lambda),
+      Rcpp::Named("weights") = weights,
+      Rcpp::Named("gradient") =
+          to_r(sloped ? Vector(2 * point.gradient) : Vector()));
 }
 
 // [[Rcpp::export(rng = false)]]

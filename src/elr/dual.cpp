@@ -4,7 +4,6 @@
 #include <cmath>
 #include <vector>
 
-#include "numeric/arrays.h"
 #include "numeric/parallel.h"
 
 namespace tiltlik::elr {
@@ -17,35 +16,18 @@ constexpr double kVanishing = 1e14;
 // An equation this close to the span of the others is redundant.
 constexpr double kRedundant = 1e-9;
 
-constexpr Index kPanel = 256;
-
-using ColumnsView = Eigen::Map<const Matrix, 0, Eigen::OuterStride<>>;
-
-ColumnsView values_of(const Rows& rows) {
-  return {rows.values, rows.size, rows.width,
-          Eigen::OuterStride<>(rows.stride)};
-}
-
-// sum_i weights_i (x_i - centre) (x_i - centre)'.
-Matrix square_about(const MatrixView& x, const double* weights,
-                    const Vector& centre) {
-  const Index width = x.cols();
-  const Index stride = std::min(kPanel, x.rows());
-  Matrix out = Matrix::Zero(width, width);
-  Matrix plain(stride, width);
-  Matrix scaled(stride, width);
-  for (Index first = 0; first < x.rows(); first += kPanel) {
-    if (width > 50) check_interrupt();
-    const Index size = std::min(kPanel, x.rows() - first);
-    const Eigen::Map<const Vector> part(weights + first, size);
-    for (Index j = 0; j < width; ++j) {
-      plain.col(j).head(size) =
-          x.col(j).segment(first, size).array() - centre[j];
-      scaled.col(j).head(size) = plain.col(j).head(size).cwiseProduct(part);
-    }
-    add_symmetric_product(plain.data(), scaled.data(), size, width, stride,
-                          out.data(), width);
+// sum_i weights_i (x_i - centre) (x_i - centre)', for x = [left, right].
+Matrix square_about(const MatrixView& left, const Matrix& right,
+                    const double* weights, const Vector& centre) {
+  const Index width = centre.size();
+  std::vector<const double*> columns(width);
+  for (Index j = 0; j < width; ++j) {
+    columns[j] = j < left.cols() ? left.col(j).data()
+                                 : right.col(j - left.cols()).data();
   }
+  Matrix out = Matrix::Zero(width, width);
+  add_weighted_square(columns.data(), centre.data(), width, weights,
+                      left.rows(), out.data());
   for (Index j = 0; j < width; ++j) {
     for (Index k = 0; k < j; ++k) out(k, j) = out(j, k);
   }
@@ -80,8 +62,10 @@ Sums add_shared_sums(const Rows& rows, const Vector& lambda, int threads,
 
 }  // namespace
 
-Matrix weighted_square(const MatrixView& x, const Vector& weights) {
-  return square_about(x, weights.data(), Vector::Zero(x.cols()));
+Matrix weighted_square(const MatrixView& left, const Vector& weights,
+                       const Matrix& right) {
+  return square_about(left, right, weights.data(),
+                      Vector::Zero(left.cols() + right.cols()));
 }
 
 Moments weighted_moments(const MatrixView& x,
@@ -94,12 +78,11 @@ Moments weighted_moments(const MatrixView& x,
     mean[j] =
         first + ((x.col(j).array() - first) * weights.array()).sum() / total;
   }
-  return {mean, square_about(x, weights.data(), mean) / total};
+  return {mean, square_about(x, {}, weights.data(), mean) / total};
 }
 
 void DualSolver::evaluate(const Vector& lambda, const Matrix& ridge) {
   const Index width = rows_.width;
-  if (width > 50) check_interrupt();
   derivatives_.setZero(width, width + 1);
   sums_ = add_shared_sums(rows_, lambda, control_.threads, derivatives_);
   for (Index j = 0; j < ridge.cols(); ++j) {
@@ -122,9 +105,18 @@ bool DualSolver::factorize(double least_pivot) {
 
 // Gram-Schmidt on the rows themselves, which keeps twice the digits that their
 // cross products would. Columns within `tolerance` of the others are dropped.
-void DualSolver::orthogonalize(const Vector& weights, double tolerance) {
+void DualSolver::orthogonalize(const Eigen::Ref<const Vector>& weights,
+                               double tolerance) {
   if (!is_whitened_) {
-    whitened_ = values_of(rows_);
+    whitened_.resize(rows_.size, rows_.width);
+    for (Index j = 0; j < rows_.width; ++j) {
+      const Eigen::Map<const Vector> column(rows_.values + j * rows_.stride,
+                                            rows_.size);
+      whitened_.col(j) = column.array() - rows_.shift[j];
+    }
+    no_shift_.setZero(rows_.width);
+    rows_.shift = no_shift_.data();
+    rows_.stride = rows_.size;
     basis_.setIdentity(rows_.width, rows_.width);
     is_whitened_ = true;
   }
@@ -171,9 +163,10 @@ bool DualSolver::advance(double decrement, const Matrix& ridge) {
   return false;
 }
 
-Status DualSolver::solve(const Matrix& z, const Vector& counts,
-                         const Matrix& ridge, double ceiling, Vector& lambda) {
-  rows_ = {z.data(), counts.data(), z.rows(), z.cols(), z.rows(), counts.sum()};
+Status DualSolver::solve(const Rows& rows, const Matrix& ridge, double ceiling,
+                         Vector& lambda) {
+  rows_ = rows;
+  const Eigen::Map<const Vector> counts(rows.counts, rows.size);
   is_whitened_ = false;
   const bool exact = ridge.size() == 0;
   lambda_ = lambda;
@@ -190,8 +183,15 @@ Status DualSolver::solve(const Matrix& z, const Vector& counts,
     if (!factorize(exact ? 1e-7 : 0)) {
       if (!exact) break;
       if (!is_whitened_) orthogonalize(counts, kRedundant);
-      const Vector knots = denominators().cwiseMax(counts / rows_.total);
-      orthogonalize(counts.cwiseQuotient(knots.cwiseAbs2()), 0);
+      // The weights of the information, also where the logarithm is continued.
+      Vector weights(rows.size);
+      find_ratios(weights);
+      for (Index i = 0; i < rows.size; ++i) {
+        const double most = rows.total / counts[i];
+        const double ratio = weights[i] > 0 ? std::min(weights[i], most) : most;
+        weights[i] = counts[i] * ratio * ratio;
+      }
+      orthogonalize(weights, 0);
       evaluate(lambda_, ridge);
       if (!factorize(0)) break;
     }
@@ -212,14 +212,12 @@ Status DualSolver::solve(const Matrix& z, const Vector& counts,
   return Status::kNotConverged;
 }
 
-Vector DualSolver::denominators() const {
-  Vector out = Vector::Ones(rows_.size);
-  const ColumnsView z = values_of(rows_);
-  for (Index j = 0; j < rows_.width; ++j) out += lambda_[j] * z.col(j);
+void DualSolver::find_ratios(Eigen::Ref<Vector> out) const {
+  combine_columns(rows_, lambda_.data(), nullptr, out.data());
+  out = (out.array() + 1).inverse();
   for (Index i = 0; i < rows_.size; ++i) {
     if (rows_.counts[i] == 0) out[i] = 1;
   }
-  return out;
 }
 
 Matrix DualSolver::solve_information(const Matrix& right) const {

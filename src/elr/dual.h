@@ -8,8 +8,9 @@
 
 namespace tiltlik::elr {
 
-// x' diag(weights) x.
-Matrix weighted_square(const MatrixView& x, const Vector& weights);
+// x' diag(weights) x, where x is `left` and `right` side by side.
+Matrix weighted_square(const MatrixView& left, const Vector& weights,
+                       const Matrix& right = {});
 
 struct Moments {
   Vector mean;
@@ -36,18 +37,19 @@ class DualSolver {
   // empty subtracts lambda' ridge lambda / 2, which makes the maximum finite
   // for any rows. The status is kInfeasible if zero is not inside the rows'
   // hull, and also once the statistic is known to be above `ceiling`.
-  Status solve(const Matrix& z, const Vector& counts, const Matrix& ridge,
-               double ceiling, Vector& lambda);
+  Status solve(const Rows& rows, const Matrix& ridge, double ceiling,
+               Vector& lambda);
 
   // These describe the last solution, while its rows and counts live.
   double statistic() const { return 2 * sums_.value; }
-  Vector denominators() const;  // 1 + lambda'z_i, or 1 for a count of zero.
+  // 1 / (1 + lambda'z_i), or 1 where the count is zero.
+  void find_ratios(Eigen::Ref<Vector> out) const;
   Matrix solve_information(const Matrix& right) const;
 
  private:
   void evaluate(const Vector& lambda, const Matrix& ridge);
   bool factorize(double least_pivot);
-  void orthogonalize(const Vector& weights, double tolerance);
+  void orthogonalize(const Eigen::Ref<const Vector>& weights, double tolerance);
   bool advance(double decrement, const Matrix& ridge);
 
   Control control_;
@@ -62,6 +64,7 @@ class DualSolver {
   bool is_whitened_ = false;
   Matrix whitened_;
   Matrix basis_;
+  Vector no_shift_;
 };
 
 }  // namespace tiltlik::elr

@@ -29,6 +29,10 @@ class MeanEquations final : public Equations {
     return true;
   }
 
+  const double* unshifted() const override {
+    return group_ == nullptr && unknown_ == width() ? x_.data() : nullptr;
+  }
+
   void differentiate(const Vector& theta, const Vector& lambda,
                      const Vector& mass, Derivatives& out) override {
     out.along.setZero(rows(), theta.size());
@@ -139,54 +143,66 @@ class RegressionEquations final : public Equations {
         x_(x),
         outcome_(outcome),
         family_(family),
-        scores_(x.rows(), 3) {}
+        linear_(family.link == Link::kPower && family.link_power == 1 &&
+                family.variance_power == 0),
+        has_trials_((outcome.col(2).array() != 1).any()),
+        scores_(x.rows(), linear_ ? 1 : 3),
+        combined_(x.rows()),
+        no_shift_(Vector::Zero(x.cols())) {}
 
   bool evaluate(const Vector& theta, Eigen::Ref<Matrix> z) override {
-    combine(theta);
-    combined_ += outcome_.col(1);
-    if (!quasi_scores(family_, outcome_.data(), combined_.data(), rows(),
-                      &scores_(0, 0), &scores_(0, 1), &scores_(0, 2))) {
+    combine(theta, outcome_.col(1).data());
+    if (linear_) {
+      scores_ = outcome_.col(0) - combined_;
+    } else if (!quasi_scores(family_, outcome_.data(), combined_.data(), rows(),
+                             &scores_(0, 0), &scores_(0, 1), &scores_(0, 2))) {
       return false;
     }
-    for (Index k = 0; k < 3; ++k) {
+    for (Index k = 0; has_trials_ && k < scores_.cols(); ++k) {
       scores_.col(k).array() *= outcome_.col(2).array();
     }
-    for (Index j = 0; j < width(); ++j) {
-      z.col(j) = x_.col(j).cwiseProduct(scores_.col(0));
-    }
+    scale_design(scores_.data(), z);
     return true;
   }
 
-  void differentiate(const Vector& /*theta*/, const Vector& lambda,
+  void differentiate(const Vector& theta, const Vector& lambda,
                      const Vector& mass, Derivatives& out) override {
-    combine(lambda);
-    out.jacobian = weighted_square(x_, mass.cwiseProduct(scores_.col(1)));
-    if (scores_.col(2).isZero(0)) {
-      out.curvature.setZero(width(), width());
+    if (linear_) {
+      combine(-lambda, nullptr);
+      out.jacobian = -weighted_square(x_, mass);
+      out.curvature.setZero(theta.size(), theta.size());
     } else {
+      combine(lambda, nullptr);
+      out.jacobian = weighted_square(x_, mass.cwiseProduct(scores_.col(1)));
       out.curvature = weighted_square(
           x_, mass.cwiseProduct(scores_.col(2)).cwiseProduct(combined_));
+      combined_.array() *= scores_.col(1).array();
     }
-    combined_.array() *= scores_.col(1).array();
     out.along.resize(rows(), width());
-    for (Index j = 0; j < width(); ++j) {
-      out.along.col(j) = x_.col(j).cwiseProduct(combined_);
-    }
+    scale_design(combined_.data(), out.along);
   }
 
  private:
-  void combine(const Vector& coefficients) {
-    combined_.setZero(rows());
+  void combine(const Vector& coefficients, const double* base) {
+    const Rows design = {x_.data(), no_shift_.data(), nullptr, rows(),
+                         width(),   rows(),           0};
+    combine_columns(design, coefficients.data(), base, combined_.data());
+  }
+
+  void scale_design(const double* factors, Eigen::Ref<Matrix> out) const {
     for (Index j = 0; j < width(); ++j) {
-      combined_ += coefficients[j] * x_.col(j);
+      multiply_arrays(x_.col(j).data(), factors, rows(), out.col(j).data());
     }
   }
 
   DataView x_;
   DataView outcome_;
   Family family_;
-  Matrix scores_;
+  bool linear_;
+  bool has_trials_;
+  Matrix scores_;  // The score and, unless it is linear, two derivatives.
   Vector combined_;
+  Vector no_shift_;
 };
 
 }  // namespace

@@ -32,6 +32,10 @@ class Equations {
   // False where theta is outside the model's domain.
   virtual bool evaluate(const Vector& theta, Eigen::Ref<Matrix> z) = 0;
 
+  // Data whose rows, less theta, are the equations, or null if there are none.
+  // They spare a large sample its copy.
+  virtual const double* unshifted() const { return nullptr; }
+
   // At the theta that was last evaluated.
   virtual void differentiate(const Vector& theta, const Vector& lambda,
                              const Vector& mass, Derivatives& out) = 0;

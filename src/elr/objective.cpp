@@ -11,6 +11,7 @@ Objective::Objective(Model model, const Control& control)
                        : model_.adjust == Adjust::kBalanced ? 2
                                                             : 0;
   z_.resize(model_.equations->rows() + pseudo, model_.equations->width());
+  no_shift_.setZero(z_.cols());
   if (pseudo > 0) padded_counts_.setOnes(z_.rows());
 }
 
@@ -18,12 +19,17 @@ const Vector& Objective::all_counts() const {
   return padded_counts_.size() > 0 ? padded_counts_ : model_.counts;
 }
 
-// Replicates of one hypothesis share their rows, so the last ones are kept.
-bool Objective::fill_rows(const Vector& at) {
-  if (filled_at_.size() == at.size() && filled_at_ == at) return true;
+bool Objective::move_to(const Vector& at) {
   theta_ = model_.centre;
   for (Index k = 0; k < at.size(); ++k) theta_ += at[k] * model_.root.col(k);
-  if (!theta_.allFinite() ||
+  return theta_.allFinite();
+}
+
+// Replicates of one hypothesis share their rows, so the last ones are kept.
+bool Objective::fill_rows(const Vector& at) {
+  const bool finite = move_to(at);
+  if (filled_at_.size() == at.size() && filled_at_ == at) return true;
+  if (!finite ||
       !model_.equations->evaluate(theta_, z_.topRows(model_.counts.size()))) {
     filled_at_.resize(0);
     return false;
@@ -98,7 +104,10 @@ bool Objective::penalize(const Vector& target) {
 void Objective::evaluate(Point& point, double ceiling) {
   point.value = kInfinity;
   point.status = Status::kBoundary;
-  if (!fill_rows(point.at)) return;
+  point.gradient.resize(0);
+  const double* data =
+      padded_counts_.size() > 0 ? nullptr : model_.equations->unshifted();
+  if (!(data == nullptr ? fill_rows(point.at) : move_to(point.at))) return;
   point.status = Status::kInfeasible;
   if (padded_counts_.size() > 0 && !add_pseudo_rows()) return;
   double penalty = 0;
@@ -107,8 +116,14 @@ void Objective::evaluate(Point& point, double ceiling) {
     penalty = gap.dot(product(penalty_, gap).col(0));
   }
   if (point.lambda.size() == 0) point.lambda.setZero(z_.cols());
-  point.status =
-      solver_.solve(z_, all_counts(), ridge_, ceiling - penalty, point.lambda);
+  const Rows rows = {data == nullptr ? z_.data() : data,
+                     data == nullptr ? no_shift_.data() : theta_.data(),
+                     all_counts().data(),
+                     z_.rows(),
+                     z_.cols(),
+                     z_.rows(),
+                     all_counts().sum()};
+  point.status = solver_.solve(rows, ridge_, ceiling - penalty, point.lambda);
   if (point.status == Status::kConverged) {
     point.value = solver_.statistic() + penalty;
   }
@@ -116,16 +131,18 @@ void Objective::evaluate(Point& point, double ceiling) {
 
 Slopes Objective::differentiate(const Point& point) {
   const Index size = model_.counts.size();
-  const Vector inverse = solver_.denominators().cwiseInverse();
-  Vector mass = all_counts().cwiseProduct(inverse);
-  const Vector bend = mass.cwiseProduct(inverse);
+  fill_rows(point.at);
+  bend_.resize(rows());
+  solver_.find_ratios(bend_);
+  mass_ = all_counts().cwiseProduct(bend_);
+  bend_.array() *= mass_.array();
   // The adjusted likelihood's extra row is a combination of the others.
   Vector shares;
   if (model_.adjust == Adjust::kAdjusted) {
     shares = model_.counts * (-model_.adjust_value / model_.counts.sum());
-    mass = (mass.head(size) + mass[size] * shares).eval();
+    mass_ = (mass_.head(size) + mass_[size] * shares).eval();
   }
-  model_.equations->differentiate(theta_, point.lambda, mass, derivatives_);
+  model_.equations->differentiate(theta_, point.lambda, mass_, derivatives_);
   Matrix& along = derivatives_.along;
   if (shares.size() > 0) {
     Matrix padded(size + 1, along.cols());
@@ -135,11 +152,13 @@ Slopes Objective::differentiate(const Point& point) {
   }
   // With f(theta, lambda) the dual function, the profile's Hessian is
   // f_tt - f_tl f_ll^-1 f_lt.
-  const Matrix direct = derivatives_.curvature - weighted_square(along, bend);
-  for (Index k = 0; k < along.cols(); ++k) along.col(k).array() *= bend.array();
+  const Matrix square = weighted_square(z_, bend_, along);
+  const Index width = along.cols();
+  const Matrix direct =
+      derivatives_.curvature - square.bottomRightCorner(width, width);
   const Matrix& root = model_.root;
-  const Matrix mixed =
-      product(derivatives_.jacobian - cross_product(z_, along), root);
+  const Matrix mixed = product(
+      derivatives_.jacobian - square.topRightCorner(z_.cols(), width), root);
   Slopes out;
   out.lambda = solver_.solve_information(mixed);
   out.gradient =
@@ -153,11 +172,9 @@ Slopes Objective::differentiate(const Point& point) {
   return out;
 }
 
-Vector Objective::weights() const {
-  Vector out = solver_.denominators();
-  out = all_counts().cwiseQuotient(out);
-  out /= out.sum();
-  return out;
+void Objective::find_weights(Eigen::Ref<Vector> out) const {
+  solver_.find_ratios(out);
+  out.array() *= all_counts().array() * (1 / all_counts().sum());
 }
 
 }  // namespace tiltlik::elr

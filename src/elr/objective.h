@@ -36,6 +36,7 @@ struct Point {
   double value = kInfinity;
   // kBoundary with an infinite value means outside the model's domain.
   Status status = Status::kInfeasible;
+  Vector gradient = {};  // Of half the value, where a descent has converged.
 
   bool finite() const { return value < kInfinity; }
 };
@@ -70,9 +71,13 @@ class Objective {
 
   // These two need `point` to be finite and the last one evaluated.
   Slopes differentiate(const Point& point);
-  Vector weights() const;
+  void find_weights(Eigen::Ref<Vector> out) const;
+
+  // With those that an adjustment adds.
+  Index rows() const { return z_.rows(); }
 
  private:
+  bool move_to(const Vector& at);
   bool fill_rows(const Vector& at);
   bool add_pseudo_rows();
   const Vector& all_counts() const;
@@ -81,10 +86,13 @@ class Objective {
   Control control_;
   DualSolver solver_;
   Vector theta_;
+  Vector no_shift_;
   Vector filled_at_;
   Matrix z_;
   Vector padded_counts_;
   Derivatives derivatives_;
+  Vector mass_;
+  Vector bend_;
   Matrix metric_;
   Matrix ridge_;
   Vector target_;

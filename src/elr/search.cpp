@@ -58,7 +58,10 @@ Slopes descend_to(Objective& objective, const Matrix& free, double tolerance,
         free, newton_step(cross_product(free, product(slopes.hessian, free)),
                           cross_product(free, slopes.gradient), saddle));
     const double decrement = -step.dot(slopes.gradient);
-    if (!saddle && settled(decrement, previous, tolerance)) return slopes;
+    if (!saddle && settled(decrement, previous, tolerance)) {
+      point.gradient = slopes.gradient;
+      return slopes;
+    }
     previous = decrement;
     const Vector turn = product(slopes.lambda, step);
     // The gain of a very short step is lost in rounding.
@@ -95,9 +98,9 @@ Vector tangent(const Slopes& slopes, const Matrix& free, const Vector& gap) {
 
 // Follows the minimum through parallel spaces, from the one that holds `from`
 // to `space`. The first stride is a share of the whole way.
-Point follow(Objective& objective, const Space& space, const Vector& from,
+Point follow(Objective& objective, const Space& space, Point point,
              double stride, double tolerance) {
-  Point point = {from, {}};
+  const Vector from = point.at;
   Slopes slopes;
   double left = 1;
   const Vector gap = space.nearest(from) - from;
@@ -173,7 +176,8 @@ Point random_start(Objective& objective, const Space& space, const Point& best,
   const Vector counts = objective.counts();
   const double power = 1 + 2 * stream.uniform();
   for (Index i = 0; i < counts.size(); ++i) {
-    objective.counts()[i] *= 1e-3 + std::pow(-std::log1p(-stream.uniform()), power);
+    objective.counts()[i] *=
+        1e-3 + std::pow(-std::log1p(-stream.uniform()), power);
   }
   objective.counts() *= counts.sum() / objective.counts().sum();
   const Index size = space.origin.size();
@@ -185,8 +189,8 @@ Point random_start(Objective& objective, const Space& space, const Point& best,
     point = tighten(objective, space, estimate, 30, kRough);
   } else {
     point = follow(objective, {estimate, Matrix::Identity(size, size)},
-                   estimate, 1, kRough);
-    if (point.finite()) point = follow(objective, space, point.at, 1, kRough);
+                   {estimate, {}}, 1, kRough);
+    if (point.finite()) point = follow(objective, space, point, 1, kRough);
   }
   objective.counts() = counts;
   if (!point.finite()) return point;
@@ -202,14 +206,14 @@ void descend(Objective& objective, const Matrix& free, Point& point) {
   descend_to(objective, free, objective.control().tolerance, point);
 }
 
-Point minimize(Objective& objective, const Space& space, const Vector& from,
+Point minimize(Objective& objective, const Space& space, const Point& from,
                int starts) {
   if (space.free.cols() == 0) {
-    Point point = {space.origin, {}};
+    Point point = {space.origin, from.lambda};
     objective.evaluate(point);
     return point;
   }
-  if (!objective.model().smooth) return scan(objective, space, from, starts);
+  if (!objective.model().smooth) return scan(objective, space, from.at, starts);
   const double tolerance = objective.control().tolerance;
   Point best = follow(objective, space, from, 1, tolerance);
   std::vector<double> minima;
@@ -224,11 +228,11 @@ Point minimize(Objective& objective, const Space& space, const Vector& from,
   };
   consider(best);
   if (starts > 0 || best.status != Status::kConverged) {
-    consider(tighten(objective, space, from, 1, tolerance));
+    consider(tighten(objective, space, from.at, 1, tolerance));
   }
   if (starts > 0) {
-    consider(
-        follow(objective, space, Vector::Zero(from.size()), 0.1, tolerance));
+    consider(follow(objective, space, {Vector::Zero(from.at.size()), {}}, 0.1,
+                    tolerance));
   }
   // The more minima turn up, the longer the search goes on.
   for (int index = 0; index < starts && best.value > 1e-9; ++index) {

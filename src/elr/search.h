@@ -23,7 +23,7 @@ void descend(Objective& objective, const Matrix& free, Point& point);
 
 // The least value found in `space`. The search sets out from `from`, which need
 // not lie in it, and then tries up to `starts` other ways in.
-Point minimize(Objective& objective, const Space& space, const Vector& from,
+Point minimize(Objective& objective, const Space& space, const Point& from,
                int starts);
 
 // The same without derivatives, for equations with jumps.

@@ -24,7 +24,7 @@ Ratio extended_ratio(Objective& objective, const Space& space,
   double low = 0;
   const auto solve = [&](double share, int effort) {
     const Space moved = {space.origin - (1 - share) * gap, space.free};
-    return minimize(objective, moved, inside.at, effort);
+    return minimize(objective, moved, inside, effort);
   };
   const auto excess = [&](double share, const Point& point) {
     return share * (1 + std::max(point.value - estimate.value, 0.0) / scale) -
@@ -114,22 +114,22 @@ double replicate(Objective& objective, const Bootstrap& plan, Point& estimate) {
   estimate.value = 0;
   if (plan.overidentified || adjust == Adjust::kExtended ||
       adjust == Adjust::kPenalized) {
-    estimate =
-        minimize(objective, whole_space(size), plan.estimate, plan.starts);
+    estimate = minimize(objective, whole_space(size), {plan.estimate, {}},
+                        plan.starts);
     if (!estimate.finite() || estimate.status == Status::kNotConverged ||
         plan.space.free.cols() == size) {
       return reported(estimate.value, estimate);
     }
   }
-  const Ratio ratio = ratio_statistic(objective, plan.space, estimate,
-                                      estimate.at, plan.starts);
+  const Ratio ratio =
+      ratio_statistic(objective, plan.space, estimate, estimate, plan.starts);
   return reported(ratio.statistic, ratio.point);
 }
 
 }  // namespace
 
 Ratio ratio_statistic(Objective& objective, const Space& space,
-                      const Point& estimate, const Vector& from, int starts) {
+                      const Point& estimate, const Point& from, int starts) {
   if (objective.model().adjust == Adjust::kExtended) {
     return extended_ratio(objective, space, estimate, starts);
   }

@@ -17,7 +17,7 @@ struct Ratio {
 // `estimate` is the least point of all, with a value of zero unless there are
 // more equations than parameters. `from` and `starts` are for minimize().
 Ratio ratio_statistic(Objective& objective, const Space& space,
-                      const Point& estimate, const Vector& from, int starts);
+                      const Point& estimate, const Point& from, int starts);
 
 // Rows that are resampled among themselves.
 struct Stratum {

@@ -35,7 +35,8 @@ inline elr::Sums add_narrow_sums(const elr::Rows& rows, const double* lambda,
     Vec product = {};
 #pragma GCC unroll 8
     for (Index j = 0; j < kWidth; ++j) {
-      z[j] = load(rows.values + j * rows.stride + i, rows.size - i, 0.0);
+      z[j] = load(rows.values + j * rows.stride + i, rows.size - i, 0.0) -
+             rows.shift[j];
       product += z[j] * lambda[j];
     }
     const Vec count = load(rows.counts + i, rows.size - i, 0.0);
@@ -74,7 +75,8 @@ inline elr::Sums add_wide_sums(const elr::Rows& rows, const double* lambda,
       Vec product = {};
       for (Index j = 0; j < width; ++j) {
         const Vec z =
-            load(rows.values + j * rows.stride + first + i, size - i, 0.0);
+            load(rows.values + j * rows.stride + first + i, size - i, 0.0) -
+            rows.shift[j];
         store(plain + j * stride + i, z);
         product += z * lambda[j];
       }
@@ -87,6 +89,7 @@ inline elr::Sums add_wide_sums(const elr::Rows& rows, const double* lambda,
         store(slot, load(slot) + z * terms.slope);
       }
     }
+    if (width > 50) check_interrupt();
     ::tiltlik::add_symmetric_product(plain, scaled, size, width, stride,
                                      derivatives + width, width);
   }
@@ -111,5 +114,55 @@ inline elr::Sums dual_sums(const elr::Rows& rows, const double* lambda,
       return add_narrow_sums<5>(rows, lambda, derivatives);
     default:
       return add_wide_sums(rows, lambda, derivatives);
+  }
+}
+
+inline void combine_columns(const elr::Rows& rows, const double* coefficients,
+                            const double* base, double* out) {
+  for (Index i = 0; i < rows.size; i += kLanes) {
+    const Index count = rows.size - i;
+    Vec total = {};
+    for (Index j = 0; j < rows.width; ++j) {
+      const Vec value = load(rows.values + j * rows.stride + i, count, 0.0);
+      total += (value - rows.shift[j]) * coefficients[j];
+    }
+    if (base != nullptr) total += load(base + i, count, 0.0);
+    store(out + i, total, count);
+  }
+}
+
+inline void multiply_arrays(const double* left, const double* right, Index size,
+                            double* out) {
+  for (Index i = 0; i < size; i += kLanes) {
+    const Index count = size - i;
+    store(out + i, load(left + i, count, 0.0) * load(right + i, count, 0.0),
+          count);
+  }
+}
+
+inline void add_weighted_square(const double* const* columns,
+                                const double* centre, Index width,
+                                const double* weights, Index size,
+                                double* out) {
+  constexpr Index kPanel = 256;
+  const Index stride = std::min(kPanel, size) + kLanes;
+  std::vector<double> buffer(2 * width * stride);
+  double* plain = buffer.data();
+  double* scaled = plain + width * stride;
+  for (Index first = 0; first < size; first += kPanel) {
+    const Index count = std::min(kPanel, size - first);
+    for (Index j = 0; j < width; ++j) {
+      const double* column = columns[j] + first;
+      const double middle = centre[j];
+      for (Index i = 0; i < count; i += kLanes) {
+        const Vec value = load(column + i, count - i, 0.0) - middle;
+        store(plain + j * stride + i, value);
+        store(scaled + j * stride + i,
+              value * load(weights + first + i, count - i, 0.0));
+      }
+    }
+    if (width > 50) check_interrupt();
+    ::tiltlik::add_symmetric_product(plain, scaled, count, width, stride, out,
+                                     width);
   }
 }
