@@ -1,0 +1,71 @@
+# Empirical likelihood beside melt. Each side is timed from the data to the
+# answer, on one thread.
+stopifnot(has_peer("melt"))
+melt_control <- melt::el_control(nthreads = 1L)
+
+mean_test <- function() {
+  x <- matrix(rexp(5e6) - 1, ncol = 5L)
+  ours <- function() lr_test(elr_mean(x), numeric(5L))$statistic
+  theirs <- function() {
+    melt::chisq(melt::el_mean(x, numeric(5L), control = melt_control))
+  }
+  check_agreement(ours(), theirs(), 1e-6)
+  speed_row(
+    "Test of a mean of five variables, n = 1e6", "melt",
+    seconds(ours), seconds(theirs), 8
+  )
+}
+
+profile_intervals <- function() {
+  data <- data.frame(matrix(rnorm(4e4), ncol = 4L))
+  data$y <- 1 + rowSums(data) / 10 + rnorm(1e4)
+  ours <- function() confint(elr_glm(y ~ ., data = data))
+  answer <- NULL
+  theirs <- seconds(function() {
+    fit <- melt::el_lm(y ~ ., data, control = melt_control)
+    answer <<- melt::confint(fit)
+  })
+  check_agreement(ours(), answer, 1e-4)
+  speed_row(
+    "Fit and five profile intervals of a linear model, n = 1e4", "melt",
+    seconds(ours), theirs, 50
+  )
+}
+
+bootstrap <- function() {
+  x <- rnorm(100L)
+  ours <- function() {
+    lr_test(elr_mean(x), 0, calibrate = "bootstrap", B = 1e4)$replicates
+  }
+  theirs <- function() {
+    fit <- melt::el_mean(x, 0, control = melt_control)
+    melt::critVal(melt::elt(fit, rhs = 0, calibrate = "boot"))
+  }
+  # The two sides draw different samples: this is four standard errors.
+  check_agreement(quantile(ours(), 0.95), theirs(), 0.11)
+  speed_row(
+    "1e4 bootstrap statistics of a mean, n = 100", "melt",
+    seconds(ours), seconds(theirs), 3
+  )
+}
+
+# The peak beyond that of making the data, in copies of the equations' matrix.
+memory <- function(work, data, code, limit) {
+  made <- peak_megabytes(data)
+  copies <- (peak_megabytes(call("{", data, code)) - made) / (4e7 / 2^20)
+  limit_row(work, copies, "copies of the equations", limit)
+}
+
+rbind(
+  mean_test(), profile_intervals(), bootstrap(),
+  memory(
+    "Memory for a test of a mean of five variables, n = 1e6",
+    quote(x <- structure(rnorm(5e6), dim = c(1e6, 5))),
+    quote(test <- lr_test(elr_mean(x), numeric(5L))), 4
+  ),
+  memory(
+    "Memory for a linear model of five terms and one test, n = 1e6",
+    quote(data <- list2DF(sapply(letters[1:5], \(name) list(rnorm(1e6))))),
+    quote(test <- lr_test(elr_glm(a ~ ., data = data), "b")), 10
+  )
+)
