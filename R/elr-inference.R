@@ -87,10 +87,12 @@ elr_f_reference <- function(fit, df) {
 #'
 #' @param fit An `elr` fit.
 #' @param hypothesis List of `L` and `rhs`.
-#' @return A list: `model`; `space`; `rows`, the hypothesis in the coordinates;
-#'   and `df`. It has only `df` if the hypothesis contradicts the data exactly.
+#' @param basis The `basis` of an earlier hypothesis, or `NULL`.
+#' @return A list: `model`; `space`; `df`; and `basis`, whose `lift` takes a
+#'   change in `rhs` to one in the coordinates. It has only `df` if the
+#'   hypothesis contradicts the data exactly.
 #' @noRd
-elr_problem <- function(fit, hypothesis) {
+elr_problem <- function(fit, hypothesis, basis = NULL) {
   model <- fit$equations
   if (nrow(hypothesis$L) == 0L) {
     model$minimum <- 0
@@ -103,12 +105,19 @@ elr_problem <- function(fit, hypothesis) {
   if (is_one_mean(fit)) {
     return(mean_problem(fit, hypothesis))
   }
-  rows <- hypothesis$L %*% fit$map
+  if (!identical(basis$L, hypothesis$L)) {
+    size <- nrow(hypothesis$L)
+    space <- solution_space(hypothesis$L %*% fit$map, diag(size))
+    df <- if (fit$singular) nrow(varying_part(fit, hypothesis)$L) else 0L
+    basis <- list(
+      L = hypothesis$L, lift = matrix(space$origin, ncol = size),
+      free = space$free, df = if (df > 0L) df else size
+    )
+  }
   gap <- hypothesis$rhs - hypothesis_value(hypothesis, fit$coefficients)
-  df <- if (fit$singular) nrow(varying_part(fit, hypothesis)$L) else 0L
   list(
-    model = core_model(model, hypothesis), space = solution_space(rows, gap),
-    rows = rows, df = if (df > 0L) df else nrow(rows)
+    model = core_model(model, hypothesis), basis = basis, df = basis$df,
+    space = list(origin = drop(basis$lift %*% gap), free = basis$free)
   )
 }
 
@@ -153,7 +162,7 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
       fields = list(restricted = coef(fit))
     ))
   }
-  problem <- elr_problem(fit, hypothesis)
+  problem <- elr_problem(fit, hypothesis, start$basis)
   if (is.null(problem$model)) {
     return(outside_hull(fit, problem$df))
   }
@@ -169,9 +178,10 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
   finite <- is.finite(found$statistic)
   list(
     statistic = if (finite) max(found$statistic, 0) else NA_real_,
-    status = found$status, df = problem$df, start = found[c("at", "lambda")],
+    status = found$status, df = problem$df, final = found$final,
+    start = list(at = found$at, lambda = found$lambda, basis = problem$basis),
     slope = if (length(found$gradient) > 0L && !fit$singular) {
-      qr.coef(qr(t(problem$rows), tol = 0), found$gradient)
+      drop(found$gradient %*% problem$basis$lift)
     },
     weights = if (finite && !quick) row_weights(fit, found$weights),
     fields = if (finite && !quick) {

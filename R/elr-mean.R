@@ -266,7 +266,10 @@ mean_problem <- function(fit, hypothesis) {
     root = diag(error, size), estimate = gap / error
   )
   model[names(fields)] <- fields
-  list(model = model, space = point_space(size), rows = model$root, df = size)
+  list(
+    model = model, space = point_space(size), df = size,
+    basis = list(lift = diag(1 / error, size))
+  )
 }
 
 #' The space that holds the origin alone.

@@ -161,13 +161,15 @@ start_budget <- function(model) {
 #' @param control A `tilt_control`.
 #' @param from `NULL`, or a list of `at` and `lambda` from a space nearby.
 #' @param quick Flag: follow one path only, and give the gradient, not weights?
-#' @return A list: `statistic`, `status`, `at`, `lambda`, `weights`, `gradient`.
+#' @return A list: `statistic`, `status`, `at`, `lambda`, `weights`, `gradient`,
+#'   and `final`, which is `TRUE` if no further search is called for.
 #' @noRd
 least_statistic <- function(model, space, control, from = NULL, quick = FALSE) {
   from <- from %||% list(at = model$estimate)
   found <- cpp_elr_ratio(model, space, from, 0L, quick, control)
-  starts <- if (quick || ncol(space$free) == 0L) 0L else start_budget(model)
-  if (starts == 0L || (model$smooth && is_near_uniform(found, model))) {
+  starts <- if (ncol(space$free) == 0L) 0L else start_budget(model)
+  found$final <- starts == 0L || is_near_uniform(found, model)
+  if (quick || found$final) {
     return(found)
   }
   if (is.finite(found$statistic)) from <- found
@@ -181,11 +183,8 @@ least_statistic <- function(model, space, control, from = NULL, quick = FALSE) {
 #' @param model A model.
 #' @noRd
 is_near_uniform <- function(found, model) {
-  if (found$status != "converged") {
-    return(FALSE)
-  }
-  rows <- seq_along(model$counts)
-  ratios <- cpp_range(found$weights[rows] / model$counts) * model$total
-  found$statistic + model$minimum < 0.1 ||
-    (length(rows) > 500L && ratios[1L] > 2 / 3 && ratios[2L] < 3 / 2)
+  model$smooth && found$status == "converged" && (
+    found$statistic + model$minimum < 0.1 ||
+      (length(model$counts) > 500L && found$unevenness < 0.4)
+  )
 }

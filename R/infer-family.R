@@ -19,7 +19,8 @@ inference <- function(fit) UseMethod("inference")
 #'   gradient in `rhs`; `weights`; `note`, a sentence on its status; and
 #'   `fields` to add to a test.
 #' @param quick_restrict `NULL`, or a cheaper `restrict` that may stop at a local
-#'   maximum. It finds an interval's end, and `restrict` then checks it.
+#'   maximum. It finds an interval's end, and `restrict` then checks it, unless
+#'   the result has `final = TRUE`.
 #' @param default_null Function of `fit`: the `null` where the user gives none.
 #'   A hypothesis of class `tiltlik_hypothesis` is taken as it is; one with no
 #'   rows tests the model itself.

@@ -24,6 +24,7 @@ profile_distance <- function(fit, index, centre, direction, critical,
     root <- if (is.na(result$statistic)) Inf else sqrt(max(result$statistic, 0))
     list(
       at = distance, gap = root - sqrt(critical), sound = sound,
+      final = isTRUE(result$final),
       slope = if (sound && !is.null(result$slope)) {
         sum(result$slope * direction) / (2 * root)
       }
@@ -49,10 +50,11 @@ profile_distance <- function(fit, index, centre, direction, critical,
 #' @noRd
 checked_crossing <- function(quickly, evaluate, inside, guess) {
   for (attempt in seq_len(10L)) {
-    distance <- first_crossing(quickly, inside, guess)
+    last <- NULL
+    distance <- first_crossing(function(at) last <<- quickly(at), inside, guess)
     if (is.na(distance)) break
-    if (distance == Inf) {
-      return(Inf)
+    if (distance == Inf || (last$final && abs(last$gap) < 1e-6)) {
+      return(distance)
     }
     # Just past the crossing, so as to be beyond a jump.
     point <- evaluate(distance + 1e-10 * max(distance, 1e-3))

@@ -162,6 +162,7 @@ Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::List from,
       Rcpp::Named("statistic") = statistic,
       Rcpp::Named("status") = status_name(point.status),
       Rcpp::Named("at") = to_r(point.at),
+      Rcpp::Named("unevenness") = point.unevenness,
       Rcpp::Named("lambda") = to_r(point.lambda),
       Rcpp::Named("weights") = weights,
       Rcpp::Named("gradient") =

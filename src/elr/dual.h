@@ -41,6 +41,7 @@ class DualSolver {
                Vector& lambda);
 
   // These describe the last solution, while its rows and counts live.
+  const Sums& sums() const { return sums_; }
   double statistic() const { return 2 * sums_.value; }
   // 1 / (1 + lambda'z_i), or 1 where the count is zero.
   void find_ratios(Eigen::Ref<Vector> out) const;

@@ -1,5 +1,6 @@
 #include "elr/objective.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -126,6 +127,7 @@ void Objective::evaluate(Point& point, double ceiling) {
   point.status = solver_.solve(rows, ridge_, ceiling - penalty, point.lambda);
   if (point.status == Status::kConverged) {
     point.value = solver_.statistic() + penalty;
+    point.unevenness = std::max(-solver_.sums().low, solver_.sums().high);
   }
 }
 

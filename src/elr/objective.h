@@ -36,7 +36,8 @@ struct Point {
   double value = kInfinity;
   // kBoundary with an infinite value means outside the model's domain.
   Status status = Status::kInfeasible;
-  Vector gradient = {};  // Of half the value, where a descent has converged.
+  double unevenness = 0;  // The largest |lambda'z_i|.
+  Vector gradient = {};   // Of half the value, where a descent has converged.
 
   bool finite() const { return value < kInfinity; }
 };
