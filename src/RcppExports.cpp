@@ -11,6 +11,174 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_drm_basis
+Rcpp::List cpp_drm_basis(Rcpp::List core, bool orthogonal);
+RcppExport SEXP _tiltlik_cpp_drm_basis(SEXP coreSEXP, SEXP orthogonalSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< bool >::type orthogonal(orthogonalSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_basis(core, orthogonal));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_solve
+Rcpp::List cpp_drm_solve(Rcpp::List core, SEXP space, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_drm_solve(SEXP coreSEXP, SEXP spaceSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type space(spaceSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_solve(core, space, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_path
+Rcpp::List cpp_drm_path(Rcpp::List core, Rcpp::NumericVector lambdas, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_drm_path(SEXP coreSEXP, SEXP lambdasSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type lambdas(lambdasSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_path(core, lambdas, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_folds
+Rcpp::NumericMatrix cpp_drm_folds(Rcpp::List core, Rcpp::List plan, Rcpp::List control, Rcpp::List chunk);
+RcppExport SEXP _tiltlik_cpp_drm_folds(SEXP coreSEXP, SEXP planSEXP, SEXP controlSEXP, SEXP chunkSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_folds(core, plan, control, chunk));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_boxcox
+Rcpp::List cpp_drm_boxcox(Rcpp::List logs, double limit, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_drm_boxcox(SEXP logsSEXP, SEXP limitSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type logs(logsSEXP);
+    Rcpp::traits::input_parameter< double >::type limit(limitSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_boxcox(logs, limit, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_can_diverge
+bool cpp_drm_can_diverge(Rcpp::List core, Rcpp::NumericVector contrast);
+RcppExport SEXP _tiltlik_cpp_drm_can_diverge(SEXP coreSEXP, SEXP contrastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type contrast(contrastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_can_diverge(core, contrast));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_replicates
+Rcpp::NumericVector cpp_drm_replicates(Rcpp::List core, Rcpp::List plan, Rcpp::List control, Rcpp::List chunk);
+RcppExport SEXP _tiltlik_cpp_drm_replicates(SEXP coreSEXP, SEXP planSEXP, SEXP controlSEXP, SEXP chunkSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_replicates(core, plan, control, chunk));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_draws
+Rcpp::List cpp_drm_draws(Rcpp::List core, Rcpp::List plan, Rcpp::List chunk);
+RcppExport SEXP _tiltlik_cpp_drm_draws(SEXP coreSEXP, SEXP planSEXP, SEXP chunkSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_draws(core, plan, chunk));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_gaps
+Rcpp::NumericMatrix cpp_drm_gaps(Rcpp::List core, Rcpp::List plan, Rcpp::List control, Rcpp::List chunk);
+RcppExport SEXP _tiltlik_cpp_drm_gaps(SEXP coreSEXP, SEXP planSEXP, SEXP controlSEXP, SEXP chunkSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_gaps(core, plan, control, chunk));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_dominance
+Rcpp::NumericVector cpp_dominance(Rcpp::IntegerMatrix ranks, Rcpp::NumericVector weights, Rcpp::IntegerVector queries);
+RcppExport SEXP _tiltlik_cpp_dominance(SEXP ranksSEXP, SEXP weightsSEXP, SEXP queriesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::IntegerMatrix >::type ranks(ranksSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type queries(queriesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dominance(ranks, weights, queries));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_masses
+Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core);
+RcppExport SEXP _tiltlik_cpp_drm_masses(SEXP coreSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_masses(core));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_score_variance
+Rcpp::NumericMatrix cpp_drm_score_variance(Rcpp::List core);
+RcppExport SEXP _tiltlik_cpp_drm_score_variance(SEXP coreSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_score_variance(core));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_expect
+Rcpp::List cpp_drm_expect(Rcpp::List inputs, Rcpp::NumericVector values, int points, bool own, Rcpp::IntegerVector groups);
+RcppExport SEXP _tiltlik_cpp_drm_expect(SEXP inputsSEXP, SEXP valuesSEXP, SEXP pointsSEXP, SEXP ownSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< bool >::type own(ownSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_expect(inputs, values, points, own, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_curve
+Rcpp::List cpp_drm_curve(Rcpp::List inputs, Rcpp::IntegerVector order, Rcpp::IntegerVector counts, Rcpp::IntegerVector groups);
+RcppExport SEXP _tiltlik_cpp_drm_curve(SEXP inputsSEXP, SEXP orderSEXP, SEXP countsSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_curve(inputs, order, counts, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_elr_moments
 Rcpp::List cpp_elr_moments(Rcpp::NumericMatrix x, Rcpp::NumericVector weights);
 RcppExport SEXP _tiltlik_cpp_elr_moments(SEXP xSEXP, SEXP weightsSEXP) {
@@ -126,6 +294,20 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_tiltlik_cpp_drm_basis", (DL_FUNC) &_tiltlik_cpp_drm_basis, 2},
+    {"_tiltlik_cpp_drm_solve", (DL_FUNC) &_tiltlik_cpp_drm_solve, 3},
+    {"_tiltlik_cpp_drm_path", (DL_FUNC) &_tiltlik_cpp_drm_path, 3},
+    {"_tiltlik_cpp_drm_folds", (DL_FUNC) &_tiltlik_cpp_drm_folds, 4},
+    {"_tiltlik_cpp_drm_boxcox", (DL_FUNC) &_tiltlik_cpp_drm_boxcox, 3},
+    {"_tiltlik_cpp_drm_can_diverge", (DL_FUNC) &_tiltlik_cpp_drm_can_diverge, 2},
+    {"_tiltlik_cpp_drm_replicates", (DL_FUNC) &_tiltlik_cpp_drm_replicates, 4},
+    {"_tiltlik_cpp_drm_draws", (DL_FUNC) &_tiltlik_cpp_drm_draws, 3},
+    {"_tiltlik_cpp_drm_gaps", (DL_FUNC) &_tiltlik_cpp_drm_gaps, 4},
+    {"_tiltlik_cpp_dominance", (DL_FUNC) &_tiltlik_cpp_dominance, 3},
+    {"_tiltlik_cpp_drm_masses", (DL_FUNC) &_tiltlik_cpp_drm_masses, 1},
+    {"_tiltlik_cpp_drm_score_variance", (DL_FUNC) &_tiltlik_cpp_drm_score_variance, 1},
+    {"_tiltlik_cpp_drm_expect", (DL_FUNC) &_tiltlik_cpp_drm_expect, 5},
+    {"_tiltlik_cpp_drm_curve", (DL_FUNC) &_tiltlik_cpp_drm_curve, 4},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
     {"_tiltlik_cpp_elr_rows", (DL_FUNC) &_tiltlik_cpp_elr_rows, 2},
     {"_tiltlik_cpp_elr_ratio", (DL_FUNC) &_tiltlik_cpp_elr_ratio, 6},

@@ -1,0 +1,180 @@
+# The Box-Cox tilt. Inside, each variable is divided by its geometric mean, which
+# changes the coefficients but not the model.
+
+power_limit <- 3
+
+#' (x^power - 1) / power, and its derivative in the power, from log(x).
+#'
+#' @param logs Numeric vector.
+#' @param power Number.
+#' @noRd
+boxcox_value <- function(logs, power) {
+  if (power == 0) logs else expm1(power * logs) / power
+}
+
+#' @param logs Numeric vector.
+#' @param power Number.
+#' @noRd
+boxcox_slope <- function(logs, power) {
+  y <- power * logs
+  series <- 1 / 2 + y / 3 + y^2 / 8 + y^3 / 30
+  logs^2 * ifelse(abs(y) < 1e-3, series, (y * exp(y) - expm1(y)) / y^2)
+}
+
+#' @param tilt The Box-Cox tilt, with `centres`.
+#' @param x Data frame of measured variables.
+#' @noRd
+boxcox_logs <- function(tilt, x) {
+  Map(`-`, log_terms(x, tilt$label), tilt$centres)
+}
+
+#' The tangent model's terms: the transforms, then their derivatives.
+#'
+#' @param tilt The Box-Cox tilt, with `centres` and `power`.
+#' @param x Data frame of measured variables.
+#' @noRd
+boxcox_terms <- function(tilt, x) {
+  logs <- boxcox_logs(tilt, x)
+  c(
+    lapply(logs, boxcox_value, tilt$power),
+    lapply(logs, boxcox_slope, tilt$power)
+  )
+}
+
+#' The linear model at one power.
+#'
+#' @param core List: the groups, weights and reference.
+#' @param tilt The Box-Cox tilt, with `centres`.
+#' @param logs List from `boxcox_logs()`.
+#' @param power Number.
+#' @return A core whose `map` gives the coefficients of the unscaled variables,
+#'   and whose `scaled_map` gives those of the scaled ones.
+#' @noRd
+boxcox_core <- function(core, tilt, logs, power) {
+  core <- core[c("group", "weights", "sizes", "cluster", "reference")]
+  core <- with_terms(core, lapply(logs, boxcox_value, power), TRUE)
+  centres <- tilt$centres[core$estimable[-1L]]
+  core$unscale <- diag(c(1, exp(-power * centres)))
+  core$unscale[1L, -1L] <- boxcox_value(-centres, power)
+  core$scaled_map <- core$map
+  core$map <- core$unscale %*% core$map
+  core
+}
+
+#' @param core List: the groups, weights and reference.
+#' @param tilt The Box-Cox tilt.
+#' @param x Data frame of measured variables.
+#' @param control A `tilt_control`.
+#' @noRd
+fit_boxcox <- function(core, tilt, x, control) {
+  check_coefficient_limit((length(core$sizes) - 1) * (2 * length(x) + 1))
+  tilt$centres <- vapply(log_terms(x, tilt$label), mean, 1)
+  logs <- boxcox_logs(tilt, x)
+  best <- cpp_drm_boxcox(c(list(terms = logs), core), power_limit, control)
+  tilt$power <- best$power
+  linear <- solve_core(boxcox_core(core, tilt, logs, best$power), control)
+  separated <- linear$status == "separated"
+  list(
+    coefficients = c(core_coefficients(linear), best$power),
+    status = best$status, statistic = max(0, 2 * linear$objective),
+    df = length(linear$terms) * (length(core$sizes) - 1L) + 1L,
+    terms = c("(Intercept)", names(x)), labels = c("(Intercept)", names(x)),
+    shared = "power", tilt = tilt,
+    core = if (separated) linear else boxcox_tangent(linear, tilt, x, control)
+  )
+}
+
+#' The tangent model at the estimate. Its parameters are the scaled variables'
+#' coefficients, group by group, and then the power.
+#'
+#' @param linear List: the solved core at the best power.
+#' @param tilt The Box-Cox tilt, with `centres` and `power`.
+#' @param x Data frame of measured variables.
+#' @param control A `tilt_control`.
+#' @noRd
+boxcox_tangent <- function(linear, tilt, x, control) {
+  kept <- linear$estimable
+  scaled <- linear$scaled_map %*% matrix(linear$theta, sum(kept))
+  slopes <- scaled[-1L, , drop = FALSE]
+  groups <- diag(ncol(scaled))
+  slots <- diag(2L * length(x) + 1L)
+  values <- slots[, which(kept), drop = FALSE]
+  derivatives <- slots[, which(kept)[-1L] + length(x), drop = FALSE]
+  core <- tangent_core(
+    linear[c("group", "weights", "sizes", "cluster", "reference")],
+    boxcox_terms(tilt, x), as.vector(values %*% scaled),
+    cbind(kronecker(groups, values), as.vector(derivatives %*% slopes))
+  )
+  centres <- tilt$centres[kept[-1L]]
+  by_power <- rbind(
+    colSums(slopes * boxcox_slope(-centres, tilt$power)),
+    -centres * exp(-tilt$power * centres) * slopes
+  )
+  core$report <- rbind(
+    cbind(kronecker(groups, linear$unscale), as.vector(by_power)),
+    c(numeric(length(scaled)), 1)
+  )
+  evaluate_core(core, control)
+}
+
+#' The maximum under a hypothesis, over the powers that it allows.
+#'
+#' @param fit A Box-Cox `drm_fit`.
+#' @param hypothesis List of `L` and `rhs`.
+#' @return A solved core.
+#' @noRd
+restrict_boxcox <- function(fit, hypothesis) {
+  logs <- boxcox_logs(fit$tilt, fit$x)
+  last <- ncol(hypothesis$L)
+  by_power <- hypothesis$L[, last]
+  rows <- hypothesis$L[, -last, drop = FALSE]
+  rhs <- hypothesis$rhs
+  # Dependent rows mean that the hypothesis fixes the power.
+  decomposition <- qr(t(rows), tol = 1e-10)
+  keep <- decomposition$pivot[seq_len(decomposition$rank)]
+  at_power <- function(power) {
+    core <- boxcox_core(fit$core, fit$tilt, logs, power)
+    space <- if (length(keep) > 0L) {
+      core_space(core, rows[keep, , drop = FALSE], (rhs - by_power * power)[keep])
+    }
+    solve_core(core, fit$control, space)
+  }
+  if (length(keep) < nrow(rows)) {
+    across <- qr(rows, tol = 1e-10)
+    lever <- qr.resid(across, by_power)
+    return(at_power(sum(lever * rhs) / sum(lever^2)))
+  }
+  objective <- function(power) {
+    core <- at_power(power)
+    if (core$status == "not_converged") -1e300 else core$objective
+  }
+  grid <- c(fit$tilt$power, seq(-power_limit, power_limit, by = 0.5))
+  values <- vapply(grid, objective, 1)
+  near <- pmin(pmax(grid[which.max(values)] + c(-0.5, 0.5), -power_limit),
+    power_limit
+  )
+  best <- optimize(objective, near, maximum = TRUE, tol = 1e-8)
+  at_power(c(best$maximum, grid)[which.max(c(best$objective, values))])
+}
+
+#' The power's interval spans every power in its range that is not rejected; it
+#' is open on a side where the range's end is not.
+#'
+#' @param fit A Box-Cox `drm_fit`.
+#' @param critical Number.
+#' @noRd
+power_interval <- function(fit, critical) {
+  gap <- function(power) {
+    hypothesis <- fixing(fit, length(coef(fit)), power)
+    fit$statistic - 2 * restrict_boxcox(fit, hypothesis)$objective - critical
+  }
+  grid <- sort(c(fit$tilt$power, seq(-power_limit, power_limit, by = 0.25)))
+  inside <- range(which(vapply(grid, gap, 1) < 0))
+  end <- function(last, side) {
+    if (!(last + side) %in% seq_along(grid)) {
+      return(side * Inf)
+    }
+    uniroot(gap, grid[c(last, last + side)], tol = 1e-10)$root
+  }
+  c(end(inside[1L], -1L), end(inside[2L], 1L))
+}

@@ -1,0 +1,251 @@
+#' Fit a density ratio model
+#'
+#' Compares several samples without assuming a distribution for any. The density
+#' of group k is that of the reference group times
+#' \eqn{\exp(\alpha_k + \beta_k' h(x))}{exp(alpha_k + beta_k' h(x))}, and the
+#' reference density is left free. All samples are pooled to estimate each
+#' group's distribution.
+#'
+#' @section Tilts:
+#' The tilt h(x) says how the groups may differ.
+#'
+#' | `tilt` | h(x) | Holds exactly for |
+#' |---|---|---|
+#' | `"linear"` | x | Normal with one variance, exponential, Poisson |
+#' | `"quadratic"` | x, squares, cross products | Any normal |
+#' | `"log"` | log x | Gamma with one rate; lognormal with one variance |
+#' | `"gamma"` | x, log x | Any gamma |
+#' | `"lognormal"` | log x, its square | Any lognormal |
+#' | `"boxcox"` | (x^power - 1) / power | An unknown power, from -3 to 3 |
+#' | A formula | Its terms, as in `~ bmi + splines::ns(age, 3)` | |
+#' | [tilt_function()] | Any weight function | |
+#'
+#' A factor among the measured variables enters the first two by its indicators,
+#' and CDFs take its levels in order. The Box-Cox power is shared by all
+#' variables and groups, and is the last coefficient. Terms that others explain
+#' get the coefficient `NA`, as in [lm()].
+#'
+#' @section Separation:
+#' If the tilt can tell some rows' groups apart without error, no finite estimate
+#' exists and the status is `"separated"`. The diverging coefficients are shown
+#' as `Inf` or `-Inf`, and there are no standard errors. The ratio statistic is
+#' still finite, and is calibrated by permutation. A penalty gives finite
+#' estimates.
+#'
+#' @section Penalties:
+#' The fit maximises the log-likelihood less
+#' `lambda * sum(penalty_factor * abs(beta)^q)`; intercepts are not penalised.
+#' With `q = 1` some coefficients are exactly 0. With `q < 1` the problem is not
+#' convex, and the answer is the local maximum reached from the one for `q = 1`.
+#' A penalty shrinks each group toward the reference, so `ref` matters.
+#' Standard errors allow for the penalty, but not for its bias, for the choice of
+#' `lambda`, or for which coefficients were set to 0.
+#'
+#' @param formula Formula, read as in [t.test()]: `y ~ group`,
+#'   `cbind(a, b) ~ group`, or `. ~ group` for all other columns. The left holds
+#'   the *measured variables*. Several terms on the right are crossed.
+#' @param data Data frame that holds the variables.
+#' @param tilt String, one-sided formula or [tilt_function()]; see below.
+#' @param ref String: the reference group. The first level by default.
+#' @param lambda Number, 0 or more: the penalty's weight. Or `"cv"`, to choose it
+#'   by cross-validation with ten stratified folds, or as many as fit.
+#' @param q Positive number: the penalty's power. 2 is ridge and 1 the lasso.
+#' @param penalty_factor Numeric vector: one weight for all tilt terms, or one
+#'   for each. A named vector changes only the terms that it names.
+#' @param standardize `TRUE` or `FALSE`: penalise each term as if its pooled
+#'   standard deviation (with divisor n) were 1? Coefficients are always reported
+#'   in the data's units.
+#' @param weights Numeric vector of counts: a weight of 3 is three equal rows.
+#' @param cluster Vector that names the pairs, matched sets or clusters. Standard
+#'   errors and tests then allow for dependence within them.
+#' @param subset Logical or integer vector: the rows to use.
+#' @param na.action Function such as [na.omit()] or [na.exclude()].
+#' @param control List from [tilt_control()].
+#' @param ... Must be empty; a misspelt name is an error.
+#' @return A list of class `drm_fit`. Its fields include `coefficients`, group by
+#'   group; `statistic` and `df`, for equal distributions; `status` (see
+#'   [tiltlik-conditions]); `sizes`; `ref`; `lambda`; and the data used, `x` and
+#'   `group`.
+#' @seealso [summary.drm_fit()], [plot.drm_fit()] and [drm_gof()] to read and
+#'   check a fit; [drm_cdf()], [drm_mean()] and [quantile.drm_fit()] for each
+#'   group's distribution; [lr_test()] and [drm_test()] for tests.
+#' @references
+#' Fokianos, K. (2008). Comparing two samples by penalized logistic regression.
+#'
+#' Keziou, A. and Leoni-Aubin, S. (2008). On empirical likelihood for
+#' semiparametric two-sample density ratio models.
+#' @examples
+#' fit <- drm_fit(cbind(glu, bmi, age) ~ type, data = MASS::Pima.te)
+#' summary(fit)
+#' plot(fit)
+#' drm_mean(fit, ~ glu > 140 & bmi > 30)
+#'
+#' # Species are separated, so a penalty is needed for finite estimates.
+#' drm_fit(. ~ Species, iris, lambda = 1, q = 1)
+#' @export
+drm_fit <- function(formula, data = NULL, tilt = "linear", ref = NULL,
+                    lambda = 0, q = 2, penalty_factor = 1, standardize = FALSE,
+                    weights, cluster, subset, na.action,
+                    control = tilt_control(), ...) {
+  check_dots(...)
+  frame <- read_groups(
+    formula, data, environment(), parent.frame(),
+    if (!missing(na.action)) na.action
+  )
+  fit <- new_drm_fit(frame, drm_settings(
+    tilt, ref, lambda, q, penalty_factor, standardize, control
+  ))
+  fit$call <- match.call()
+  warn_drm_status(fit)
+}
+
+#' @param formula,data The user's arguments.
+#' @param frame Environment: the running function's, which has the arguments
+#'   `weights`, `cluster` and `subset`.
+#' @param env Environment: its caller's.
+#' @param na.action Function or `NULL`.
+#' @noRd
+read_groups <- function(formula, data, frame, env, na.action) {
+  formula <- check_formula(formula, "weight ~ group", env)
+  data <- check_data(data)
+  extras <- eval_extras(c("weights", "cluster", "subset"), data, frame, env)
+  groups <- group_frame(formula, data, extras, na.action, factors = TRUE)
+  groups$formula <- formula
+  groups
+}
+
+#' The arguments of `drm_fit()` that say how to fit, checked.
+#'
+#' @inheritParams drm_fit
+#' @noRd
+drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
+                         penalty_factor = 1, standardize = FALSE,
+                         control = tilt_control()) {
+  if (!identical(lambda, "cv")) check_number(lambda, "lambda", 0)
+  if (length(ref) > 1L) {
+    abort("argument", "`ref` must name one group; it is ", described(ref), ".")
+  }
+  list(
+    tilt = check_tilt(tilt), ref = ref, lambda = lambda,
+    q = check_number(q, "q", 0, open = TRUE),
+    penalty_factor = check_number(
+      penalty_factor, "penalty_factor", 0,
+      several = TRUE
+    ),
+    standardize = check_flag(standardize, "standardize"),
+    control = check_control(control)
+  )
+}
+
+#' Fit stored data. It raises no warning, so refits can use it.
+#'
+#' @param frame List from `group_frame()`, or a fit.
+#' @param settings List from `drm_settings()`.
+#' @noRd
+new_drm_fit <- function(frame, settings) {
+  groups <- names(frame$sizes)
+  reference <- match_names(settings$ref %||% groups[1L], groups, "group")
+  core <- list(
+    group = frame$group, weights = frame$weights, sizes = frame$sizes,
+    cluster = frame$cluster, reference = reference
+  )
+  if (!is.null(core$cluster) && max(core$cluster) < 2L) {
+    abort("data", "`cluster` has only one value. At least two are needed.")
+  }
+  tilt <- settle_tilt(settings, frame$x, length(groups))
+  result <- switch(tilt$kind,
+    boxcox = fit_boxcox(core, tilt, frame$x, settings$control),
+    custom = fit_custom(core, tilt, frame$x, settings$control),
+    fit_linear(core, tilt, frame$x, settings)
+  )
+  labels <- rep(result$terms, length(groups) - 1L)
+  names(result$coefficients) <- c(
+    paste0(rep(groups[-reference], each = length(result$terms)), ":", labels),
+    result$shared
+  )
+  data_name <- paste(toString(names(frame$x), 60L), "by", frame$group_name)
+  fit <- c(
+    result[c("coefficients", "status", "statistic", "df", "tilt", "core")],
+    frame[c(
+      "x", "group", "sizes", "weights", "cluster", "rows", "na.action",
+      "group_name", "expressions", "formula"
+    )],
+    list(
+      ref = groups[reference], lambda = result$core$penalty$lambda %||% 0,
+      term_labels = c(rep(result$labels, length(groups) - 1L), result$shared),
+      data_name = data_name,
+      model_name = paste0(data_name, ", ", tilt$label, " tilt"),
+      settings = settings[names(settings) != "control"],
+      control = settings$control, format = fit_format
+    )
+  )
+  class(fit) <- c("drm_fit", "tiltlik_fit")
+  fit
+}
+
+#' Fit a fit's data again, with some settings changed.
+#'
+#' @param fit A `drm_fit`.
+#' @param changes Named list of arguments to `drm_settings()`.
+#' @param frame List or fit: other data to use.
+#' @noRd
+refit_drm <- function(fit, changes = list(), frame = fit) {
+  settings <- c(fit$settings, list(control = fit$control))
+  settings[names(changes)] <- changes
+  new_drm_fit(frame, do.call(drm_settings, settings, quote = TRUE))
+}
+
+#' @param fit A `drm_fit`.
+#' @return The fit.
+#' @noRd
+warn_drm_status <- function(fit) {
+  warn_status(fit$status, drm_status_detail(fit))
+  fit
+}
+
+#' @param fit A `drm_fit`.
+#' @noRd
+drm_status_detail <- function(fit) {
+  if (fit$status == "boundary") {
+    return(paste(
+      "the Box-Cox power is at the end of its range, so the data say little",
+      "about it. Choose a fixed tilt."
+    ))
+  }
+  if (fit$status != "separated") {
+    return(NULL)
+  }
+  parted <- fit$core$parted
+  pairs <- which(upper.tri(parted) & parted + t(parted) > 0, arr.ind = TRUE)
+  groups <- paste0("\"", names(fit$sizes), "\"")
+  paste0(
+    "the tilt tells ",
+    listed(paste(groups[pairs[, 1L]], "from", groups[pairs[, 2L]]), "", 6L),
+    " without error, in some rows or all, so no finite estimate exists. The ",
+    "ratio statistic is its supremum. For finite estimates, add a penalty such ",
+    "as `lambda = 1`", if (fit$lambda > 0) " on every term", "."
+  )
+}
+
+#' @param fit Any object.
+#' @noRd
+check_drm_fit <- function(fit) check_fit(fit, "drm_fit", "drm_fit()")
+
+#' Positions of the chosen groups, in level order.
+#'
+#' @param fit A `drm_fit`.
+#' @param group Vector of group names, or `NULL` for all.
+#' @noRd
+group_index <- function(fit, group) {
+  groups <- names(fit$sizes)
+  sort(unique(match_names(group %||% groups, groups, "group")))
+}
+
+#' Positions of the chosen measured variables, in the order given.
+#'
+#' @param fit A `drm_fit`.
+#' @param variables Character vector, or `NULL` for all.
+#' @noRd
+variable_index <- function(fit, variables) {
+  unique(match_names(variables %||% names(fit$x), names(fit$x), "variable"))
+}

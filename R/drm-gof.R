@@ -1,0 +1,151 @@
+#' Goodness of fit of a density ratio model
+#'
+#' Sets each group's fitted CDF beside its own empirical CDF, at the group's own
+#' rows. With D the absolute gap between them and n the group's size, the
+#' measures are those of Voulgaraki, Kedem and Graubard (2012):
+#'
+#' | Column | Definition |
+#' |---|---|
+#' | `max_gap` | max D |
+#' | `r2_alpha_k` | 1 - exp(-(inside / outside)^k) |
+#' | `r2_max` | exp(-sqrt(n) max D) |
+#' | `r2_median` | exp(-sqrt(n) median D) |
+#' | `r2_mean` | exp(-mean D^2) |
+#'
+#' Here `inside` counts the rows whose gap is within the empirical CDF's
+#' pointwise band, which [plot.drm_fit()] draws. Values near 1 mean a good fit,
+#' but `r2_max` is about 0.6 even when the model is true. For a verdict, use the
+#' p-value of Qin and Zhang (1997): each group is drawn from its fitted
+#' distribution, the model is refitted, and `max_gap` is compared.
+#'
+#' @param fit A fit from [drm_fit()].
+#' @param alpha Number between 0 and 1: the band has level `1 - alpha`.
+#' @param k Positive number: the power in `r2_alpha_k`.
+#' @param B Whole number: how many bootstrap replicates; 0 for no p-value.
+#' @return A data frame with a row for each `group` and the columns above. With
+#'   `B > 0` it has `p.value` too, and the attribute `failed` counts the
+#'   replicates that could not be fitted.
+#' @references
+#' Voulgaraki, A., Kedem, B. and Graubard, B. I. (2012). Semiparametric
+#' regression in testicular germ cell data.
+#' @examples
+#' drm_gof(drm_fit(len ~ supp, ToothGrowth), B = 199)
+#' @export
+drm_gof <- function(fit, alpha = 0.05, k = 2, B = 0) {
+  check_drm_fit(fit)
+  check_level(alpha, "alpha")
+  check_number(k, "k", 0, open = TRUE)
+  B <- check_count(B, "B", 0)
+  if (B > 0L && !is.null(fit$cluster)) {
+    abort(
+      "unsupported", "The bootstrap p-value needs independent rows, and this ",
+      "fit has `cluster`. Use `B = 0`, and judge the fit by its plot."
+    )
+  }
+  table <- fit_measures(cdf_pairs(fit), alpha, k)
+  if (B > 0L) {
+    gaps <- run_replicates(B, gap_worker(fit), fit$control)
+    report_failures(gaps[, 1L])
+    table$p.value <- vapply(seq_len(nrow(table)), function(j) {
+      resampled_p_value(table$max_gap[j], gaps[, j])
+    }, 1)
+    attr(table, "failed") <- sum(is.na(gaps[, 1L]))
+  }
+  table
+}
+
+#' Ranks of the measured variables, in which ties share a rank.
+#'
+#' @param x Data frame.
+#' @noRd
+variable_ranks <- function(x) {
+  vapply(x, function(values) {
+    values <- as.double(values)
+    order <- order(values)
+    replace(order, order, cumsum(c(1L, diff(values[order]) > 0)))
+  }, integer(nrow(x)))
+}
+
+#' The fitted and empirical joint CDFs at each group's own rows.
+#'
+#' @param fit A `drm_fit`.
+#' @param groups Integer vector of positions.
+#' @return A data frame: `group`, `empirical`, `fitted`, and the row's `count`.
+#' @noRd
+cdf_pairs <- function(fit, groups = seq_along(fit$sizes)) {
+  ranks <- variable_ranks(fit$x)
+  masses <- fitted_masses(fit)
+  counts <- fit$weights %||% rep(1, nrow(ranks))
+  own <- split(seq_along(counts), fit$group)[groups]
+  sums <- function(weights) {
+    unlist(Map(function(k, rows) {
+      cpp_dominance(ranks, weights(k), rows)
+    }, groups, own))
+  }
+  rows <- unlist(own, use.names = FALSE)
+  group <- fit$group[rows]
+  as_frame(list(
+    group = factor(group, names(own), ordered = FALSE),
+    empirical = sums(function(k) counts * (as.integer(fit$group) == k)) /
+      unname(fit$sizes)[group],
+    fitted = pmin(sums(function(k) masses[, k]), 1), count = counts[rows]
+  ))
+}
+
+#' Half the width of the empirical CDF's pointwise band.
+#'
+#' @param empirical Numeric vector.
+#' @param size Number: the group's size.
+#' @param alpha Number.
+#' @noRd
+ecdf_margin <- function(empirical, size, alpha) {
+  qnorm(1 - alpha / 2) * sqrt(empirical * (1 - empirical) / size)
+}
+
+#' @param pairs Data frame from `cdf_pairs()`.
+#' @param alpha,k Numbers, as for `drm_gof()`.
+#' @noRd
+fit_measures <- function(pairs, alpha, k) {
+  measures <- vapply(split(pairs, pairs$group), function(own) {
+    gap <- abs(own$fitted - own$empirical)
+    size <- sum(own$count)
+    margin <- ecdf_margin(own$empirical, size, alpha)
+    inside <- sum(own$count[gap <= margin + 1e-12])
+    c(
+      max_gap = max(gap), r2_alpha_k = -expm1(-(inside / (size - inside))^k),
+      r2_max = exp(-sqrt(size) * max(gap)),
+      r2_median = exp(-sqrt(size) * counted_median(gap, own$count)),
+      r2_mean = exp(-sum(own$count * gap^2) / size)
+    )
+  }, numeric(5L))
+  groups <- levels(pairs$group)
+  data.frame(group = factor(groups, groups), t(measures), row.names = NULL)
+}
+
+#' The median of `rep(values, counts)`.
+#'
+#' @param values,counts Numeric vectors.
+#' @noRd
+counted_median <- function(values, counts) {
+  order <- order(values)
+  middle <- (sum(counts) + 1) / 2
+  ends <- findInterval(
+    c(floor(middle), ceiling(middle)), cumsum(counts[order]),
+    left.open = TRUE
+  )
+  mean(values[order[ends + 1L]])
+}
+
+#' @param fit A `drm_fit`.
+#' @noRd
+gap_worker <- function(fit) {
+  plan <- masses_plan(fit, fitted_masses(fit))
+  if (fit$tilt$kind == "custom") {
+    return(refit_worker(fit, plan, length(fit$sizes), function(refit) {
+      fit_measures(cdf_pairs(refit), 0.05, 2)$max_gap
+    }))
+  }
+  core <- resampling_core(fit)
+  plan$ranks <- variable_ranks(fit$x)[core$rows, , drop = FALSE]
+  core_worker(cpp_drm_gaps, core, c(plan, tuning_plan(fit)), fit$control)
+}

@@ -1,0 +1,140 @@
+#' Density ratios and group probabilities
+#'
+#' @param object A fit from [drm_fit()].
+#' @param newdata Data frame of the measured variables, or a vector where there
+#'   is only one. The fitted rows by default.
+#' @param type String. `"ratio"` is each group's density over the reference's,
+#'   and `"log_ratio"` its logarithm. `"group"` is the probability that a row
+#'   with these values came from each group.
+#' @param prior Numeric vector: each group's share of the population, for
+#'   `type = "group"`. By default the shares in the sample, which in a
+#'   case-control study are not the population's.
+#' @param ... Must be empty.
+#' @return A matrix with a column for each group. Where a separated fit does not
+#'   determine a ratio, it is 0 or `Inf`.
+#' @examples
+#' fit <- drm_fit(glu ~ type, MASS::Pima.te)
+#' predict(fit, data.frame(glu = c(90, 150)))
+#' predict(fit, c(90, 150), type = "group", prior = c(No = 0.9, Yes = 0.1))
+#' @export
+predict.drm_fit <- function(object, newdata = NULL,
+                            type = c("ratio", "log_ratio", "group"),
+                            prior = NULL, ...) {
+  check_dots(...)
+  type <- check_choice(type, c("ratio", "log_ratio", "group"), "type")
+  core <- object$core
+  x <- if (!is.null(newdata)) measured_newdata(object, newdata)
+  z <- new_working_terms(object, x)
+  eta <- log_ratios(object, x, z)
+  if (type == "group") {
+    if (!is.null(prior)) core$sizes <- check_prior(prior, names(core$sizes))
+    result <- t(t(exp(pooled_log_ratios(core, eta))) * prop.table(core$sizes))
+  } else {
+    if (!is.null(core$direction)) eta <- with_limits(eta, core, z)
+    result <- with_reference(core, eta)
+    if (type == "ratio") result <- exp(result)
+  }
+  colnames(result) <- names(object$sizes)
+  if (is.null(newdata)) napredict(object$na.action, result) else result
+}
+
+#' @param prior Any object: should be a positive number for each group.
+#' @param groups Character vector.
+#' @noRd
+check_prior <- function(prior, groups) {
+  check_number(prior, "prior", 0, open = TRUE, several = TRUE)
+  order <- match_names(names(prior) %||% groups, groups, "group")
+  if (length(prior) != length(groups) || anyDuplicated(order) > 0L) {
+    abort("argument", "`prior` needs one value for each of ", listed(groups), ".")
+  }
+  prior[order(order)]
+}
+
+#' @param fit A `drm_fit`.
+#' @param x Data frame of measured variables, or `NULL` for the fitted rows.
+#' @noRd
+new_working_terms <- function(fit, x) {
+  if (is.null(x)) {
+    return(working_terms(fit$core))
+  }
+  kept <- which(fit$core$estimable[-1L])
+  working_terms(fit$core, tilt_terms(fit$tilt, x)[kept])
+}
+
+#' Log density ratios, for all groups but the reference.
+#'
+#' @param fit A `drm_fit`.
+#' @param x Data frame of measured variables, or `NULL` for the fitted rows.
+#' @param z Matrix: their working terms.
+#' @noRd
+log_ratios <- function(fit, x, z) {
+  if (fit$tilt$kind == "custom") {
+    return(custom_log_ratios(fit$tilt, x %||% fit$x))
+  }
+  z %*% matrix(fit$core$theta, ncol(z))
+}
+
+#' Measured variables from whatever form the user gave them in.
+#'
+#' @param fit A `drm_fit`.
+#' @param newdata Data frame, list or matrix; or a vector, which holds values of
+#'   the only variable, or one point.
+#' @param variables Character vector: the variables wanted.
+#' @noRd
+measured_newdata <- function(fit, newdata, variables = names(fit$x)) {
+  columns <- as_point_columns(newdata, variables)
+  env <- environment(fit$formula) %||% globalenv()
+  # A variable such as log(y) may be given as itself, or through y.
+  if (!all(variables %in% names(columns))) {
+    for (name in setdiff(names(fit$expressions), names(columns))) {
+      expr <- fit$expressions[[name]]
+      if (!any(all.vars(expr) %in% names(columns))) next
+      value <- setNames(list(eval_column(expr, columns, env)), name)
+      columns <- c(columns, measured_columns(value, TRUE))
+    }
+  }
+  absent <- setdiff(variables, names(columns))
+  if (length(absent) > 0L) {
+    abort(
+      "argument", "The new data lack ", listed(absent), ". They need ",
+      listed(variables), ", and have ", listed(names(columns)), "."
+    )
+  }
+  columns <- Map(function(values, name) {
+    if (is.factor(fit$x[[name]])) {
+      as_known_levels(values, levels(fit$x[[name]]), name)
+    } else {
+      as_number_column(values, name)
+    }
+  }, columns[variables], variables)
+  size <- max(lengths(columns))
+  if (size == 0L || !all(lengths(columns) %in% c(1L, size))) {
+    abort("argument", "The new data need rows, and as many in every column.")
+  }
+  as_frame(lapply(columns, rep, length.out = size))
+}
+
+#' @param points Data frame, list, matrix or vector.
+#' @param variables Character vector: names for columns that have none.
+#' @return A named list of columns.
+#' @noRd
+as_point_columns <- function(points, variables) {
+  if (is.matrix(points)) {
+    columns <- lapply(seq_len(ncol(points)), function(j) points[, j])
+    names(columns) <- colnames(points)
+  } else if (is.list(points) || length(variables) > 1L) {
+    columns <- as.list(points)
+  } else {
+    columns <- list(points)
+  }
+  if (is.null(names(columns))) {
+    if (length(columns) != length(variables)) {
+      abort(
+        "argument", "A point needs a value for each of ", listed(variables),
+        ". Give a data frame with those columns."
+      )
+    }
+    names(columns) <- variables
+  }
+  columns
+}

@@ -1,0 +1,257 @@
+# From measured variables to tilt terms. A settled tilt is plain data that gives
+# the same terms for new rows.
+
+# Each named tilt's first-order terms, and which products of them it adds.
+named_tilts <- list(
+  linear = list(plain = TRUE, log = FALSE, products = FALSE),
+  quadratic = list(plain = TRUE, log = FALSE, products = TRUE),
+  log = list(plain = FALSE, log = TRUE, products = FALSE),
+  gamma = list(plain = TRUE, log = TRUE, products = FALSE),
+  lognormal = list(plain = FALSE, log = TRUE, products = TRUE)
+)
+
+#' @param tilt Any object: should be a name, a formula or a `tilt_function`.
+#' @noRd
+check_tilt <- function(tilt) {
+  if (inherits(tilt, "formula") && length(tilt) == 3L) {
+    abort(
+      "formula", "A formula for `tilt` has no left side, as in ~ x + log(x)."
+    )
+  }
+  if (is.function(tilt)) {
+    abort(
+      "argument", "Wrap a weight function in tilt_function(w, start), or give ",
+      "`tilt` as a formula such as ~ log(x)."
+    )
+  }
+  if (inherits(tilt, c("formula", "tilt_function"))) {
+    return(tilt)
+  }
+  check_choice(tilt, c(names(named_tilts), "boxcox"), "tilt")
+}
+
+#' Fix what a tilt takes from the data, such as knots and centres.
+#'
+#' @param settings List from `drm_settings()`.
+#' @param x Data frame of measured variables.
+#' @param groups Integer: how many there are.
+#' @noRd
+settle_tilt <- function(settings, x, groups) {
+  tilt <- settings$tilt
+  penalised <- !identical(as.character(settings$lambda), "0")
+  if (inherits(tilt, "formula")) {
+    return(formula_tilt(tilt, x))
+  }
+  if (is.character(tilt) && tilt != "boxcox") {
+    return(named_tilt(tilt, x, groups, penalised))
+  }
+  if (penalised) {
+    abort(
+      "unsupported", "A penalty needs a tilt whose terms are fixed. With ",
+      "`lambda`, use a named tilt other than \"boxcox\", or a formula."
+    )
+  }
+  if (is.character(tilt)) {
+    list(kind = "boxcox", label = "Box-Cox")
+  } else {
+    c(list(kind = "custom", label = "user's"), unclass(tilt))
+  }
+}
+
+#' @param name String: one of `named_tilts`.
+#' @param x Data frame of measured variables.
+#' @param groups Integer: how many there are.
+#' @param penalised Flag. A penalty acts on the terms as given, so their products
+#'   are then not centred.
+#' @noRd
+named_tilt <- function(name, x, groups, penalised) {
+  tilt <- c(list(kind = "named", label = name), named_tilts[[name]])
+  numbers <- sum(vapply(x, is.double, NA))
+  indicators <- sum(vapply(x, nlevels, 1)) - (length(x) - numbers)
+  check_coefficient_limit((groups - 1) * (1 + indicators +
+    numbers * (tilt$plain + tilt$log + tilt$products * (numbers + 1) / 2)))
+  if (tilt$products) {
+    # Squaring before centring would lose the digits of years or dates.
+    first <- first_order_terms(tilt, x)[seq_len(numbers)]
+    tilt$centres <- vapply(first, function(values) {
+      spread <- values[seq(1L, length(values), length.out = 101L)]
+      if (penalised) 0 else median(spread)
+    }, 1)
+  }
+  tilt
+}
+
+#' @param formula One-sided formula.
+#' @param x Data frame of measured variables.
+#' @noRd
+formula_tilt <- function(formula, x) {
+  # Any other column would not be rebuilt for new rows; constants are fine.
+  for (name in setdiff(all.vars(formula), c(names(x), "."))) {
+    value <- get0(name, environment(formula))
+    if (is.null(value) || NROW(value) == nrow(x)) {
+      match_names(name, names(x), "measured variable in `tilt`")
+    }
+  }
+  frame <- formula_tilt_frame(terms(formula, data = x), x)
+  terms <- attr(frame, "terms")
+  if (length(labels(terms)) == 0L || !is.null(attr(terms, "offset"))) {
+    abort("formula", "`tilt` needs at least one term, and takes no offset.")
+  }
+  attr(terms, "intercept") <- 1L
+  discrete <- vapply(frame, function(v) is.factor(v) || is.character(v), NA)
+  check_coefficient_limit(design_width(terms, frame))
+  list(
+    kind = "formula", label = deparse1(formula), terms = terms,
+    levels = lapply(frame[discrete], function(v) levels(as.factor(v)))
+  )
+}
+
+#' @param terms Terms object.
+#' @param x Data frame of measured variables.
+#' @noRd
+formula_tilt_frame <- function(terms, x) {
+  # A term's NaN is reported as an error, by its name.
+  suppressWarnings(raw_model_frame(terms, x))
+}
+
+#' A tilt's terms for some rows.
+#'
+#' @param tilt A settled tilt.
+#' @param x Data frame of measured variables.
+#' @return A named list of double vectors. Where columns share a formula's term,
+#'   the attribute `labels` says which.
+#' @noRd
+tilt_terms <- function(tilt, x) {
+  switch(tilt$kind,
+    named = {
+      first <- first_order_terms(tilt, x)
+      c(first, product_terms(first, tilt$centres))
+    },
+    formula = formula_terms(tilt, x),
+    boxcox = boxcox_terms(tilt, x),
+    custom = custom_terms(tilt, x)
+  )
+}
+
+#' Numbers come first, then their logarithms, then factors' indicators.
+#'
+#' @param tilt A named tilt.
+#' @param x Data frame of measured variables.
+#' @noRd
+first_order_terms <- function(tilt, x) {
+  x <- as.list(x)
+  numbers <- vapply(x, is.double, NA)
+  terms <- c(
+    if (tilt$plain) x[numbers], if (tilt$log) log_terms(x, tilt$label)
+  )
+  for (name in names(x)[!numbers]) {
+    for (level in levels(x[[name]])[-1L]) {
+      indicator <- list(as.double(x[[name]] == level))
+      terms <- c(terms, setNames(indicator, paste0(name, level)))
+    }
+  }
+  terms
+}
+
+#' @param x List of measured variables.
+#' @param label String: the tilt's name, for the message.
+#' @noRd
+log_terms <- function(x, label) {
+  logs <- Map(function(values, name) {
+    values <- as_number_column(values, name)
+    if (cpp_range(values)[1L] <= 0) {
+      abort(
+        "data", "`", name, "` is zero or negative in ",
+        counted(sum(values <= 0, na.rm = TRUE), "row"), ", but the ", label,
+        " tilt takes its logarithm. Use another tilt."
+      )
+    }
+    cpp_log(values)
+  }, x, names(x))
+  setNames(logs, paste0("log(", names(x), ")"))
+}
+
+#' The pairs of terms to multiply, a row each. A term's products come after
+#' those of all earlier terms, so they are aliased whenever it is.
+#'
+#' @param count Integer.
+#' @noRd
+product_pairs <- function(count) {
+  cbind(sequence(seq_len(count)), rep(seq_len(count), seq_len(count)))
+}
+
+#' @param first Named list of first-order terms.
+#' @param centres Numeric vector for the leading ones, or `NULL` for no products.
+#' @noRd
+product_terms <- function(first, centres) {
+  if (length(centres) == 0L) {
+    return(NULL)
+  }
+  pairs <- product_pairs(length(centres))
+  centred <- Map(`-`, first[seq_along(centres)], centres)
+  left <- names(centred)[pairs[, 1L]]
+  right <- names(centred)[pairs[, 2L]]
+  setNames(
+    Map(`*`, centred[pairs[, 1L]], centred[pairs[, 2L]]),
+    ifelse(left == right, paste0(left, "^2"), paste0(left, ":", right))
+  )
+}
+
+#' The matrix that turns coefficients of centred products into those of the
+#' products as users know them.
+#'
+#' @param centres Numeric vector, or `NULL`.
+#' @param width Integer: the number of terms, with the intercept.
+#' @noRd
+uncentring <- function(centres, width) {
+  map <- diag(width)
+  pairs <- product_pairs(length(centres))
+  for (j in seq_len(nrow(pairs))) {
+    column <- width - nrow(pairs) + j
+    pair <- pairs[j, ]
+    map[1L, column] <- prod(centres[pair])
+    map[1L + pair[1L], column] <- -centres[[pair[2L]]]
+    map[1L + pair[2L], column] <- map[1L + pair[2L], column] -
+      centres[[pair[1L]]]
+  }
+  map
+}
+
+#' @param tilt A formula tilt.
+#' @param x Data frame of measured variables.
+#' @noRd
+formula_terms <- function(tilt, x) {
+  frame <- formula_tilt_frame(tilt$terms, x)
+  for (name in names(tilt$levels)) {
+    frame[[name]] <- as_known_levels(frame[[name]], tilt$levels[[name]], name)
+  }
+  contrasts <- if (length(tilt$levels) > 0L) {
+    lapply(tilt$levels, function(levels) "contr.treatment")
+  }
+  design <- with_variables(
+    model.matrix(tilt$terms, frame, contrasts), tilt$terms, x,
+    environment(tilt$terms)
+  )
+  verbatim <- function(names) gsub("^`([^`]*)`$", "\\1", names)
+  names <- verbatim(colnames(design)[-1L])
+  labels <- verbatim(labels(tilt$terms))[attr(design, "assign")]
+  dimnames(design) <- NULL
+  terms <- lapply(seq_along(names), function(j) design[, j + 1L])
+  structure(setNames(terms, names), labels = labels)
+}
+
+#' Stop unless every term is finite.
+#'
+#' @param terms Named list of double vectors.
+#' @noRd
+check_terms <- function(terms) {
+  for (j in seq_along(terms)) {
+    if (anyNA(terms[[j]]) || !all(is.finite(cpp_range(terms[[j]])))) {
+      abort(
+        "data", "The tilt term `", names(terms)[j], "` is not finite in ",
+        counted(sum(!is.finite(terms[[j]])), "row"), ". Check for the ",
+        "logarithm or root of a value that is zero or negative."
+      )
+    }
+  }
+}

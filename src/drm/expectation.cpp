@@ -1,0 +1,195 @@
+#include "drm/expectation.h"
+
+#include <cmath>
+#include <utility>
+
+#include "numeric/parallel.h"
+
+namespace tiltlik::drm {
+namespace {
+
+constexpr Index kRowsAtOnce = 512;
+
+// out += weight (e_code - pi) (x) z, for one row of data.
+void add_score(const Influence& influence, Index row, int code, double weight,
+               double* out) {
+  const Index width = influence.z.rows();
+  const double* z = influence.z.col(row).data();
+  for (Index slot = 1; slot < influence.sample.groups(); ++slot) {
+    const int other = influence.sample.code_of(slot);
+    const double residual = (other == code) - influence.pi(other - 1, row);
+    for (Index a = 0; a < width; ++a) *out++ += weight * residual * z[a];
+  }
+}
+
+}  // namespace
+
+Influence::Influence(const Sample& sample, const Basis& basis,
+                     const Vector& theta, const int* cluster)
+    : sample(sample), cluster(cluster), z(working_terms(sample, basis)) {
+  Likelihood likelihood(1);
+  likelihood.reset(sample, basis);
+  pi = likelihood.probabilities(z, theta);
+  masses = pi;
+  const Index groups = sample.groups();
+  mean_scores_.setZero(theta.size(), groups);
+  for (Index i = 0; i < sample.rows; ++i) {
+    const int code = sample.group[i];
+    masses.col(i) *= sample.count(i);
+    add_score(*this, i, code, sample.count(i) / sample.sizes[code - 1],
+              mean_scores_.col(code - 1).data());
+  }
+  for (Index k = 0; k < groups; ++k) masses.row(k) /= masses.row(k).sum();
+  if (!cluster) return;
+
+  totals.setZero(groups + theta.size(),
+                 *std::max_element(cluster, cluster + sample.rows));
+  for (Index i = 0; i < sample.rows; ++i) {
+    auto total = totals.col(cluster[i] - 1);
+    total[sample.group[i] - 1] += sample.count(i);
+    total.tail(theta.size()) += sample.count(i) * centred_scores(i, 1);
+  }
+  totals_square = product(totals, totals.transpose());
+}
+
+Matrix Influence::centred_scores(Index first, Index count) const {
+  Matrix scores(mean_scores_.rows(), count);
+  for (Index j = 0; j < count; ++j) {
+    const int code = sample.group[first + j];
+    scores.col(j) = -mean_scores_.col(code - 1);
+    add_score(*this, first + j, code, 1, scores.col(j).data());
+  }
+  return scores;
+}
+
+Matrix Influence::score_variance() const {
+  const Index size = mean_scores_.rows();
+  if (cluster) return totals_square.bottomRightCorner(size, size);
+  Matrix variance = Matrix::Zero(size, size);
+  for (Index first = 0; first < sample.rows; first += kRowsAtOnce) {
+    check_interrupt();
+    Matrix scores =
+        centred_scores(first, std::min(kRowsAtOnce, sample.rows - first));
+    for (Index j = 0; j < scores.cols(); ++j) {
+      scores.col(j) *= std::sqrt(sample.count(first + j));
+    }
+    variance += product(scores, scores.transpose());
+  }
+  return variance;
+}
+
+ExpectationSums::ExpectationSums(const Influence& influence,
+                                 std::vector<Index> groups)
+    : influence_(influence), groups_(std::move(groups)) {
+  clear();
+}
+
+void ExpectationSums::clear() {
+  const Index count = static_cast<Index>(groups_.size());
+  estimates_.setZero(count);
+  totals_.setZero(count);
+  shares_.setZero(count);
+  slopes_.setZero(influence_.sample.parameters(), count);
+  squares_.setZero(count, count);
+  by_group_.setZero(influence_.sample.groups(), count);
+  by_cluster_.setZero(count, influence_.totals.cols());
+  with_totals_.setZero(influence_.totals.rows(), count);
+}
+
+void ExpectationSums::add(Index row, const double* values, Index stride) {
+  const Index count = shares_.size();
+  const Matrix& reported = influence_.exact_masses.size() > 0
+                               ? influence_.exact_masses
+                               : influence_.masses;
+  for (Index g = 0; g < count; ++g) {
+    const Index k = groups_[g];
+    shares_[g] = influence_.masses(k, row) * values[g * stride];
+    totals_[g] += shares_[g];
+    estimates_[g] += reported(k, row) * values[g * stride];
+    add_score(influence_, row, static_cast<int>(k + 1), shares_[g],
+              slopes_.col(g).data());
+  }
+  if (!influence_.cluster) {
+    const double copies = influence_.sample.count(row);
+    for (Index h = 0; h < count; ++h) {
+      for (Index g = 0; g < count; ++g) {
+        squares_(g, h) += shares_[g] * shares_[h] / copies;
+      }
+    }
+    return;
+  }
+  const Index cluster = influence_.cluster[row] - 1;
+  auto before = by_cluster_.col(cluster);
+  for (Index h = 0; h < count; ++h) {
+    squares_.col(h) += (before + shares_) * shares_[h] + shares_ * before[h];
+    with_totals_.col(h) += shares_[h] * influence_.totals.col(cluster);
+    by_group_(influence_.sample.group[row] - 1, h) += shares_[h];
+  }
+  before += shares_;
+}
+
+const Matrix& ExpectationSums::covariance() {
+  weights_ = influence_.bread.transpose().lazyProduct(slopes_);
+  if (influence_.cluster) {
+    cluster_covariance();
+  } else {
+    model_covariance();
+  }
+  if (influence_.pinned.size() > 0) {
+    covariance_ -=
+        cross_product(with_score_, product(influence_.pinned, with_score_));
+  }
+  return covariance_;
+}
+
+// Under the model a score has mean 0 given x, so the influence's two terms are
+// uncorrelated but for the groups' means, and a group's total score is the
+// information's column for its intercept.
+void ExpectationSums::model_covariance() {
+  const Sample& sample = influence_.sample;
+  const Index width = sample.width();
+  with_score_ = influence_.information.transpose().lazyProduct(weights_);
+  covariance_ = squares_ + weights_.transpose().lazyProduct(with_score_);
+  // Each group's total influence, by slot; the reference's is what is left.
+  for (Index g = 0; g < totals_.size(); ++g) {
+    by_group_(0, g) = 0;
+    for (Index slot = 1; slot < sample.groups(); ++slot) {
+      const Index intercept = (slot - 1) * width;
+      by_group_(slot, g) = with_score_(intercept, g) - slopes_(intercept, g);
+      by_group_(0, g) -= by_group_(slot, g);
+    }
+    by_group_(sample.slot_of(static_cast<int>(groups_[g] + 1)), g) +=
+        totals_[g];
+  }
+  for (Index slot = 0; slot < sample.groups(); ++slot) {
+    const double size = sample.sizes[sample.code_of(slot) - 1];
+    for (Index g = 0; g < totals_.size(); ++g) {
+      const double mean = by_group_(slot, g) / size;
+      covariance_.row(g) -= mean * by_group_.row(slot);
+      if (influence_.pinned.size() == 0) continue;
+      for (Index other = 1; other < sample.groups(); ++other) {
+        const double sign = slot == 0 ? -1 : other == slot ? 1 : 0;
+        with_score_.col(g) -=
+            sign * mean * influence_.information.col((other - 1) * width);
+      }
+    }
+  }
+}
+
+// A cluster's centred influence is its own sum plus a combination of its
+// totals.
+void ExpectationSums::cluster_covariance() {
+  const Index groups = influence_.sample.groups();
+  Matrix combination(with_totals_.rows(), totals_.size());
+  for (Index k = 0; k < groups; ++k) {
+    combination.row(k) = -by_group_.row(k) / influence_.sample.sizes[k];
+  }
+  combination.bottomRows(weights_.rows()) = weights_;
+  const Matrix image =
+      with_totals_ + product(influence_.totals_square, combination);
+  covariance_ = squares_ + cross_product(combination, image) +
+                cross_product(with_totals_, combination);
+  with_score_ = image.bottomRows(weights_.rows());
+}
+
+}  // namespace tiltlik::drm

@@ -1,0 +1,164 @@
+#include "drm/lasso.h"
+
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "numeric/parallel.h"
+
+namespace tiltlik::drm {
+namespace {
+
+double lasso_penalty(const Vector& strength, const Vector& theta) {
+  double total = 0;
+  for (Index j = 0; j < theta.size(); ++j) {
+    if (theta[j] != 0) total += strength[j] * std::abs(theta[j]);
+  }
+  return total;
+}
+
+// The likelihood's quadratic model, less the penalty.
+struct Quadratic {
+  const Matrix& curvature;
+  const Vector& strength;
+  Vector theta;
+  Vector gradient;  // Of the smooth part, at theta.
+
+  void move(Index j, double to) {
+    gradient -= (to - theta[j]) * curvature.col(j);
+    theta[j] = to;
+  }
+
+  // One sweep of coordinate ascent. Returns its squared length.
+  double sweep() {
+    double length = 0;
+    for (Index j = 0; j < theta.size(); ++j) {
+      const double bend = curvature(j, j) + 1e-14;
+      const double pull = bend * theta[j] + gradient[j];
+      const double excess = std::abs(pull) - strength[j];
+      // At the largest useful lambda, the excess is rounding error.
+      const double to = excess > 1e-12 * strength[j]
+                            ? std::copysign(excess, pull) / bend
+                            : 0.0;
+      if (to == theta[j]) continue;
+      length += bend * (to - theta[j]) * (to - theta[j]);
+      move(j, to);
+    }
+    return length;
+  }
+
+  // Newton's step on the non-zero parameters, as far as their signs hold. It
+  // crosses the narrow valleys of correlated terms, where sweeps would creep.
+  // True if a parameter reached 0 first.
+  bool solve_active() {
+    std::vector<Index> active;
+    for (Index j = 0; j < theta.size(); ++j) {
+      if (theta[j] != 0 || strength[j] == 0) active.push_back(j);
+    }
+    const Index size = static_cast<Index>(active.size());
+    Matrix factor(size, size);
+    Vector step(size);
+    for (Index b = 0; b < size; ++b) {
+      const Index j = active[b];
+      for (Index a = 0; a < size; ++a) factor(a, b) = curvature(active[a], j);
+      factor(b, b) += 1e-13 * (factor(b, b) + 1);
+      step[b] = gradient[j] - std::copysign(strength[j], theta[j]);
+    }
+    if (!cholesky_in_place(factor)) return false;
+    cholesky_solve(factor, step);
+    double length = 1;
+    Index blocking = -1;
+    for (Index b = 0; b < size; ++b) {
+      const double reach = -theta[active[b]] / step[b];
+      if (strength[active[b]] > 0 && reach > 0 && reach < length) {
+        length = reach;
+        blocking = b;
+      }
+    }
+    for (Index b = 0; b < size; ++b) {
+      const Index j = active[b];
+      move(j, b == blocking ? 0.0 : theta[j] + length * step[b]);
+    }
+    return blocking >= 0;
+  }
+
+  void maximise() {
+    const double first = sweep();
+    double length = first;
+    for (int round = 0; round < 100; ++round) {
+      // Only sweeps that shrink quickly show that the maximum is near.
+      for (int count = 0; count < 6 && length > 1e-30; ++count) {
+        const double previous = std::exchange(length, sweep());
+        if (length < 1e-7 * first && length < 0.25 * previous) return;
+      }
+      do {
+        check_interrupt();
+      } while (solve_active());
+      length = sweep();
+      if (length <= 1e-7 * first + 1e-28) return;
+    }
+  }
+};
+
+// The BFGS update, from a step and the fall in the score along it.
+void update_curvature(Matrix& curvature, const Vector& step,
+                      const Vector& fall) {
+  const Vector image = curvature.transpose().lazyProduct(step);
+  const double predicted = image.dot(step);
+  const double observed = fall.dot(step);
+  if (predicted < 1e-14 || observed < 0.1 * predicted) return;
+  for (Index j = 0; j < step.size(); ++j) {
+    curvature.col(j) +=
+        fall * (fall[j] / observed) - image * (image[j] / predicted);
+  }
+}
+
+}  // namespace
+
+void maximise_lasso(Likelihood& likelihood, const Vector& strength,
+                    const Control& control, Fit& fit) {
+  const double target = control.tolerance * control.tolerance;
+  const double noise = 1e-14 * (10 - likelihood.null_value());
+  double previous = kInfinity;
+  Evaluation trial;
+  fit.status = Status::kNotConverged;
+  for (fit.iterations = 0;; ++fit.iterations) {
+    check_interrupt();
+    fit.objective = fit.at.value - lasso_penalty(strength, fit.theta);
+    Quadratic model = {fit.at.information, strength, fit.theta, fit.at.score};
+    model.maximise();
+    Vector step = model.theta - fit.theta;
+    const double decrement = step.dot(fit.at.score - model.gradient);
+    // As in Newton's method, an outlier can mask the other rows.
+    if ((decrement <= target || (decrement < 1e-11 && decrement >= previous)) &&
+        (2 * step.cwiseAbs().maxCoeff() * likelihood.basis().reach.sum() <
+             0.5 ||
+         largest_change(likelihood, fit.theta, step) < 0.5)) {
+      fit.objective += decrement / 2;
+      fit.status = Status::kConverged;
+      return;
+    }
+    if (fit.iterations >= control.max_iterations) return;
+    bool refresh = fit.theta.size() <= 16 || decrement > 0.02 * previous;
+    previous = decrement;
+    for (int halving = 0;; ++halving) {
+      likelihood.evaluate(model.theta, refresh, trial);
+      const double value = trial.value - lasso_penalty(strength, model.theta);
+      if (value >= fit.objective - 10 * noise) break;
+      if (halving == 100) return;
+      step /= 2;
+      model.theta = fit.theta + step;
+      refresh = true;
+    }
+    if (refresh) {
+      fit.at.information.swap(trial.information);
+    } else {
+      update_curvature(fit.at.information, step, fit.at.score - trial.score);
+    }
+    fit.theta = model.theta;
+    fit.at.value = trial.value;
+    fit.at.score = trial.score;
+  }
+}
+
+}  // namespace tiltlik::drm

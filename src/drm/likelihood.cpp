@@ -1,0 +1,101 @@
+#include "drm/likelihood.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "drm/pass.h"
+#include "numeric/arrays.h"
+#include "numeric/parallel.h"
+
+namespace tiltlik::drm {
+
+void Likelihood::reset(const Sample& sample, const Basis& basis) {
+  sample_ = &sample;
+  basis_ = &basis;
+  if (sizes_ == sample.sizes && reference_ == sample.reference) return;
+  sizes_ = sample.sizes;
+  reference_ = sample.reference;
+  const double total = std::accumulate(sizes_.begin(), sizes_.end(), 0.0);
+  offsets_.resize(sizes_.size());
+  null_value_ = 0;
+  for (Index k = 0; k < sample.groups(); ++k) {
+    const double size = sizes_[sample.code_of(k) - 1];
+    offsets_[k] = std::log(size / sizes_[reference_ - 1]);
+    null_value_ += size * std::log(size / total);
+  }
+}
+
+void Likelihood::evaluate(const Vector& theta, bool information,
+                          Evaluation& out) {
+  const Index rows = sample_->rows;
+  const Index width = sample_->width();
+  const Index size = theta.size();
+  const Index within = 1 + size;
+  const Index between = within + width * size;
+  const Index slot = between + (information && size > width ? size * size : 0);
+  // The blocks depend on the problem alone, never on the threads.
+  const Index blocks =
+      std::max<Index>(1, std::min({rows * size / 32768, rows / 1024, Index{64},
+                                   (Index{1} << 24) / slot}));
+  const Index scratch = pass_scratch(*sample_);
+  sums_.assign(blocks * slot, 0.0);
+  scratch_.resize(scratch * (blocks > 1 ? usable_threads(threads_) : 1));
+
+  const Pass pass = {
+      sample_,          basis_->centre.data(), basis_->transform.data(),
+      basis_->diagonal, theta.data(),          offsets_.data(),
+      information};
+  const auto add = [&](Index block, int thread) {
+    double* own = sums_.data() + block * slot;
+    add_pass(pass, rows * block / blocks, rows * (block + 1) / blocks,
+             scratch_.data() + thread * scratch,
+             {own, own + 1, own + within, own + between});
+  };
+  if (blocks == 1) {
+    add(0, 0);
+  } else {
+    parallel_for(blocks, threads_, add);
+  }
+  for (Index block = 1; block < blocks; ++block) {
+    for (Index j = 0; j < slot; ++j) sums_[j] += sums_[block * slot + j];
+  }
+
+  out.value = sums_[0] - null_value_;
+  out.score = Eigen::Map<const Vector>(sums_.data() + 1, size);
+  if (!information) return;
+  out.information.resize(size, size);
+  for (Index first = 0; first < size; first += width) {
+    for (Index b = first; b < first + width; ++b) {
+      for (Index a = b; a < size; ++a) {
+        out.information(a, b) = out.information(b, a) =
+            a < first + width ? sums_[within + b * width + a - first]
+                              : sums_[between + b * size + a];
+      }
+    }
+  }
+}
+
+Matrix Likelihood::predictors(const Matrix& z, const Vector& theta,
+                              bool offsets) const {
+  const Index groups = sample_->groups();
+  Matrix coefficients = Matrix::Zero(z.rows(), groups);
+  std::copy_n(theta.data(), theta.size(), coefficients.col(1).data());
+  for (Index k = 0; k < groups && offsets; ++k) {
+    coefficients(0, k) += offsets_[k];
+  }
+  return cross_product(coefficients, z);
+}
+
+Matrix Likelihood::probabilities(const Matrix& z, const Vector& theta) const {
+  Matrix pi = predictors(z, theta, true);
+  for (Index i = 0; i < pi.cols(); ++i) {
+    double* column = pi.col(i).data();
+    std::rotate(column, column + 1, column + sample_->reference);
+    pi.col(i).array() -= pi.col(i).maxCoeff();
+  }
+  exp_array(pi.data(), pi.size(), pi.data());
+  for (Index i = 0; i < pi.cols(); ++i) pi.col(i) /= pi.col(i).sum();
+  return pi;
+}
+
+}  // namespace tiltlik::drm
