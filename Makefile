@@ -1,10 +1,10 @@
-# `test`, `lint` and `bench` use a private library; `demo` installs for real.
+# `demo` installs for real; the other targets use a private library.
 LIB = $(CURDIR)/.build/lib
 RUN = R_LIBS="$(LIB):$$R_LIBS" Rscript
 JOBS = 2
 INSTALL = MAKEFLAGS=-j$(JOBS) R CMD INSTALL
 
-.PHONY: demo test lint bench generate local clean
+.PHONY: demo test lint bench validate generate local clean
 
 demo:
 	Rscript tools/dependencies.R demo
@@ -29,6 +29,10 @@ lint: local
 # FILTER is a regular expression for the benchmarks to run.
 bench: local
 	$(RUN) inst/bench/run.R "$(FILTER)"
+
+# FILTER is a regular expression for the validation scripts to run.
+validate: local
+	$(RUN) inst/validation/run.R "$(FILTER)"
 
 generate:
 	Rscript tools/dependencies.R develop
