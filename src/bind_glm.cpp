@@ -1,0 +1,185 @@
+// A `problem` is the list that glm_problem() builds in R.
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+
+#include "bind.h"
+#include "glm/bootstrap.h"
+#include "glm/search.h"
+
+using namespace tiltlik;
+
+namespace {
+
+using glm::Values;
+
+Values to_values(const Rcpp::NumericVector& x) { return {x.begin(), x.end()}; }
+
+// From panel order to the caller's.
+Rcpp::NumericVector by_row(const glm::Laws& laws, const Values& values) {
+  Rcpp::NumericVector out(Rcpp::no_init(static_cast<Index>(values.size())));
+  for (Index k = 0; k < out.size(); ++k) out[laws.order[k]] = values[k];
+  return out;
+}
+
+// A link of the user's, as a list of two R functions: the link, and its inverse
+// with two derivatives, one after another in one vector.
+glm::Link callback_link(const Rcpp::List& functions) {
+  const auto call = [functions](int which, const double* x, Index size) {
+    const Rcpp::Function function = functions[which];
+    return Rcpp::NumericVector(function(Rcpp::NumericVector(x, x + size)));
+  };
+  return {[call](const double* mean, Index size, double* out) {
+            std::copy_n(call(0, mean, size).begin(), size, out);
+          },
+          [call](const double* predictor, Index size, const glm::Curve& out) {
+            const Rcpp::NumericVector values = call(1, predictor, size);
+            std::copy_n(values.begin(), size, out.mean);
+            std::copy_n(values.begin() + size, size, out.slope);
+            std::copy_n(values.begin() + 2 * size, size, out.bend);
+          }};
+}
+
+// Rmath's own check of the domain would call R, which threads must not.
+double normal_quantile(double p) {
+  return p > 0 && p < 1 ? R::qnorm(p, 0, 1, 1, 0) : kNotANumber;
+}
+
+std::optional<glm::Link> to_link(SEXP link) {
+  if (link == R_NilValue) return std::nullopt;
+  if (TYPEOF(link) == VECSXP) return callback_link(link);
+  return glm::named_link(Rcpp::as<std::string>(link), normal_quantile);
+}
+
+std::vector<int> from_zero(const Rcpp::IntegerVector& ranks) {
+  std::vector<int> out(ranks.begin(), ranks.end());
+  for (int& rank : out) --rank;
+  return out;
+}
+
+struct Problem {
+  explicit Problem(const Rcpp::List& problem)
+      : link(to_link(problem["link"])),
+        design(Rcpp::as<Rcpp::NumericMatrix>(problem["design"])),
+        offset(Rcpp::as<Rcpp::NumericVector>(problem["offset"])),
+        barrier(Rcpp::as<double>(problem["barrier"])),
+        response(to_values(problem["support"]), from_zero(problem["rank"]),
+                 view(Rcpp::as<Rcpp::NumericVector>(problem["weights"])),
+                 link ? &*link : nullptr),
+        model{response, view(design), view(offset)} {}
+
+  std::optional<glm::Link> link;
+  Rcpp::NumericMatrix design;
+  Rcpp::NumericVector offset;
+  double barrier;
+  glm::Response response;
+  glm::Model model;
+};
+
+// The laws of a list of `support`, `log_mass`, `keys` and `by_mean`.
+struct RowLaws {
+  explicit RowLaws(const Rcpp::List& given)
+      : support(to_values(given["support"])), laws(support) {
+    const Rcpp::NumericVector log_mass = given["log_mass"];
+    const Rcpp::NumericVector keys = given["keys"];
+    solved = laws.solve(
+        log_mass.begin(), keys.begin(), keys.size(),
+        Rcpp::as<bool>(given["by_mean"]) ? glm::Key::kMean : glm::Key::kTilt);
+  }
+
+  Values support;
+  glm::Laws laws;
+  bool solved;
+};
+
+Rcpp::List describe(const glm::Laws& laws) {
+  return Rcpp::List::create(
+      Rcpp::Named("tilt") = by_row(laws, laws.tilt),
+      Rcpp::Named("mean") = by_row(laws, laws.mean),
+      Rcpp::Named("variance") = by_row(laws, laws.variance));
+}
+
+}  // namespace
+
+// NULL if the link cannot reach the response's mean. With no feasible point,
+// the result has `status` alone.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_glm_fit(Rcpp::List problem, Rcpp::NumericVector hint,
+                 Rcpp::List control) {
+  const Problem data(problem);
+  if (!data.response.usable) return R_NilValue;
+  glm::Ascent ascent(data.model, data.barrier, to_control(control));
+  const glm::Summit summit = glm::search(ascent, view(hint));
+  const auto status = Rcpp::Named("status") = status_name(summit.status);
+  if (summit.point.size() == 0) return Rcpp::List::create(status);
+  const glm::Likelihood& at = ascent.likelihood;
+  return Rcpp::List::create(
+      status, Rcpp::Named("point") = to_r(summit.point),
+      Rcpp::Named("objective") = summit.objective,
+      Rcpp::Named("loglik") = at.log_likelihood,
+      Rcpp::Named("iterations") = summit.iterations,
+      Rcpp::Named("escape") = to_r(summit.escape),
+      Rcpp::Named("split") =
+          static_cast<int>(glm::find_split(at, summit.point) + 1),
+      Rcpp::Named("clearance") = at.clearance,
+      Rcpp::Named("score") = to_r(at.score),
+      Rcpp::Named("laws") = describe(at.laws));
+}
+
+// The coefficients' columns of the inverse of minus the Hessian at a maximum,
+// or NULL where that is not positive definite.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_glm_inverse_hessian(Rcpp::List problem, Rcpp::NumericVector point) {
+  const Problem data(problem);
+  glm::Ascent ascent(data.model, data.barrier, Control());
+  glm::Summit summit;
+  summit.point = view(point);
+  summit.barrier = ascent.user_barrier;
+  if (!ascent.revisit(summit)) return R_NilValue;
+  Matrix out(point.size(), data.model.width());
+  Vector column;
+  for (Index j = 0; j < out.cols(); ++j) {
+    const Vector unit = Vector::Unit(out.rows(), j);
+    if (!ascent.solver.solve(unit, 1e-11, 1e-9, column)) return R_NilValue;
+    out.col(j) = column;
+  }
+  return to_r(out);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_glm_bootstrap(Rcpp::List full, Rcpp::List null,
+                                      Rcpp::List laws, Rcpp::List chunk,
+                                      Rcpp::List control) {
+  const Problem large(full);
+  const Problem small(null);
+  const RowLaws source(laws);
+  const Chunk replicates = to_chunk(chunk);
+  if (!source.solved) return Rcpp::NumericVector(replicates.count, NA_REAL);
+  Control settings = to_control(control);
+  // A user's R function runs on the main thread only.
+  if (TYPEOF(full["link"]) == VECSXP) settings.threads = 1;
+  return to_r(glm::bootstrap(large.model, small.model, source.laws,
+                             large.barrier, replicates, settings));
+}
+
+// Each row's tilt, mean and variance; its probabilities of the lowest `counts`
+// points; and the ranks of its quantiles. NULL if the laws cannot be found.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_glm_laws(Rcpp::List laws, Rcpp::IntegerMatrix counts,
+                  Rcpp::NumericMatrix probabilities) {
+  const RowLaws rows(laws);
+  if (!rows.solved) return R_NilValue;
+  Rcpp::NumericMatrix cdf(counts.nrow(), counts.ncol());
+  if (cdf.size() > 0) {
+    rows.laws.cumulate(counts.begin(), counts.ncol(), cdf.begin());
+  }
+  Rcpp::IntegerMatrix ranks(probabilities.nrow(), probabilities.ncol());
+  if (ranks.size() > 0) {
+    rows.laws.invert(probabilities.begin(), ranks.ncol(), ranks.begin());
+  }
+  for (int& rank : ranks) ++rank;
+  return Rcpp::List::create(Rcpp::Named("laws") = describe(rows.laws),
+                            Rcpp::Named("cdf") = cdf,
+                            Rcpp::Named("ranks") = ranks);
+}

@@ -1,0 +1,298 @@
+#include "glm/laws.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "numeric/arrays.h"
+#include "numeric/parallel.h"
+
+namespace tiltlik::glm {
+namespace {
+
+// The first term left out of a variance's series, relative to the variance.
+constexpr double kRemainder = 1e-13;
+
+// Hands out rows by increasing key. They are only bucketed, not sorted, since
+// their order within a panel does not matter.
+class RowQueue {
+ public:
+  RowQueue(const double* keys, Index rows, std::vector<int>& order)
+      : keys_(keys), order_(order) {
+    const Index buckets = std::min<Index>(rows / 32 + 1, 512);
+    const Range range = array_range(keys, rows);
+    const double width = (range.high - range.low) * (1 + 1e-9) + 1e-300;
+    const double density = static_cast<double>(buckets) / width;
+    const auto bucket = [&](Index i) {
+      return static_cast<Index>((keys[i] - range.low) * density);
+    };
+    ends_.assign(buckets + 1, 0);
+    highest_.assign(buckets, -kInfinity);
+    for (Index i = 0; i < rows; ++i) {
+      ++ends_[bucket(i) + 1];
+      highest_[bucket(i)] = std::max(highest_[bucket(i)], keys[i]);
+    }
+    std::partial_sum(ends_.begin(), ends_.end(), ends_.begin());
+    for (Index i = 0; i < rows; ++i) {
+      order[ends_[bucket(i)]++] = static_cast<int>(i);
+    }
+  }
+
+  Index taken() const { return taken_; }
+
+  // The least key left; there must be one.
+  double lowest() {
+    while (ends_[bucket_] == taken_) ++bucket_;
+    double least = kInfinity;
+    for (Index k = taken_; k < ends_[bucket_]; ++k) {
+      least = std::min(least, keys_[order_[k]]);
+    }
+    return least;
+  }
+
+  void take_up_to(double limit) {
+    const Index last = static_cast<Index>(highest_.size()) - 1;
+    while (bucket_ < last && highest_[bucket_] <= limit) {
+      taken_ = ends_[bucket_++];
+    }
+    taken_ =
+        std::partition(order_.begin() + taken_, order_.begin() + ends_[bucket_],
+                       [&](int row) { return keys_[row] <= limit; }) -
+        order_.begin();
+  }
+
+ private:
+  const double* keys_;
+  std::vector<int>& order_;
+  std::vector<Index> ends_;
+  Values highest_;
+  Index bucket_ = 0;
+  Index taken_ = 0;
+};
+
+}  // namespace
+
+double Laws::Panel::mean_at(double shift) const {
+  return polynomial_at(derivative_series(moments, 1), shift) /
+         polynomial_at(derivative_series(moments, 0), shift);
+}
+
+Points Laws::points(const Panel& panel) const {
+  return {support_.data() + panel.window.first, panel.window.size, panel.centre,
+          panel.scale};
+}
+
+// The law at the tilt `at`. `origin` is near its mean, to keep logits accurate.
+bool Laws::expand(const double* log_mass, double at, double origin,
+                  Panel& panel) const {
+  const Logits all{log_mass, support_.data(),
+                   static_cast<Index>(support_.size()), at, origin};
+  const Window window = find_window(all);
+  if (!std::isfinite(window.top)) return false;
+  if (window.size > 4096) check_interrupt();
+  panel.window = window;
+  panel.tilt = at;
+  panel.origin = origin;
+  if (static_cast<Index>(panel.mass.size()) < window.size) {
+    panel.mass.resize(window.size);
+  }
+  const Totals totals =
+      exponentiate({log_mass + window.first, support_.data() + window.first,
+                    window.size, at, origin},
+                   window.top, panel.mass.data());
+  panel.total = totals.mass;
+  panel.centre = origin + totals.moment / totals.mass;
+  panel.scale = safe_change(all, window.top, panel.centre);
+  panel.moments = power_sums(points(panel), panel.mass.data(), nullptr);
+  for (double& moment : panel.moments) moment /= totals.mass;
+  constexpr Index kPower = kTerms - 4;
+  const double term = panel.moments[kPower + 2] * kInverseFactorials[kPower];
+  const double allowed = kRemainder * panel.moments[2];
+  panel.radius = term > allowed ? std::pow(allowed / term, 1.0 / kPower) : 1;
+  return std::isfinite(term) && panel.reach() > 0 && panel.reach() < kInfinity;
+}
+
+// Finds a panel that holds the mean `target`, by guarded Newton steps on the
+// logit of the mean's place in the support.
+bool Laws::cover_mean(const double* log_mass, double target, double guess,
+                      Panel& panel) const {
+  const double bottom = support_.front();
+  const double top = support_.back();
+  double low = -kInfinity;
+  double high = kInfinity;
+  double stride = 0;
+  for (int attempt = 0; attempt < 300; ++attempt) {
+    if (!expand(log_mass, guess, target, panel)) return false;
+    const double wanted = (target - panel.centre) * panel.scale;
+    const double spread =
+        panel.moments[2] - panel.moments[1] * panel.moments[1];
+    const bool rise = wanted > panel.mean_at(panel.radius);
+    if (!rise && wanted >= panel.mean_at(-panel.radius)) return spread > 0;
+    const double sign = rise ? 1 : -1;
+    (rise ? low : high) = guess + sign * panel.reach();
+    const double below = panel.centre - bottom;
+    const double above = top - panel.centre;
+    const double step =
+        std::abs(std::log((target - bottom) * above / ((top - target) * below)) *
+                 (below * panel.scale) * (above * panel.scale) /
+                 ((top - bottom) * spread));
+    stride = std::max(3 * stride, 8 * panel.reach());
+    guess += sign * (step < stride ? std::max(step, panel.reach()) : stride);
+    // Aim past the target at first, so that the panel serves the rows above.
+    if (attempt == 0) guess += 0.5 * panel.reach();
+    if (std::isfinite(high - low) &&
+        (!(guess > low && guess < high) || attempt % 4 == 3)) {
+      guess = (low + high) / 2;
+    }
+  }
+  return false;
+}
+
+bool Laws::cover_tilt(const double* log_mass, double target, double lead,
+                      double origin, Panel& panel) const {
+  for (int attempt = 0;; ++attempt) {
+    if (!expand(log_mass, target + lead, origin, panel)) return false;
+    if (panel.tilt - target <= panel.reach()) return true;
+    lead = attempt == 0 ? 0.7 * panel.reach() : 0;
+    origin = panel.centre;
+  }
+}
+
+// Adds a panel whose lower edge lies a little below the key `lowest`.
+bool Laws::place(const double* log_mass, double lowest, Key key) {
+  if (used_ == static_cast<Index>(panels_.size())) panels_.emplace_back();
+  Panel& panel = panels_[used_++];
+  if (used_ == 1) {
+    // The last solution's first panel is a good guess.
+    return key == Key::kMean
+               ? cover_mean(log_mass, lowest, panel.tilt, panel)
+               : cover_tilt(log_mass, lowest, 0.8 * panel.reach(),
+                            support_[support_.size() / 2], panel);
+  }
+  const Panel& last = panels_[used_ - 2];
+  const double growth =
+      used_ > 2 ? std::min(1.0, last.reach() / panels_[used_ - 3].reach()) : 0.8;
+  const double lead = 0.85 * growth * last.reach();
+  return key == Key::kMean
+             ? cover_mean(log_mass, lowest, last.tilt + last.reach() + lead,
+                          panel)
+             : cover_tilt(log_mass, lowest, lead, last.centre, panel);
+}
+
+bool Laws::fill_rows(const Panel& panel, const double* keys, Key key) {
+  const Index first = panel.first_row;
+  const Index end = first + panel.rows;
+  const bool by_mean = key == Key::kMean;
+  for (Index k = first; k < end; ++k) {
+    if (by_mean) {
+      mean[k] = keys[order[k]];
+      offset_[k] = (mean[k] - panel.centre) * panel.scale;
+    } else {
+      shift_[k] = (keys[order[k]] - panel.tilt) / panel.scale;
+    }
+  }
+  if (!complete_rows(panel.moments, panel.radius, by_mean,
+                     {panel.rows, &shift_[first], &offset_[first],
+                      &total_[first], &variance[first], &third[first]})) {
+    return false;
+  }
+  log_array(&total_[first], panel.rows, &level[first]);
+  const double unit = 1 / panel.scale;
+  const double log_total = panel.window.top + std::log(panel.total);
+  for (Index k = first; k < end; ++k) {
+    if (!by_mean) mean[k] = panel.centre + offset_[k] * unit;
+    const double change = shift_[k] * panel.scale;
+    tilt[k] = panel.tilt + change;
+    level[k] = change * (mean[k] - panel.centre) +
+               panel.tilt * (mean[k] - panel.origin) - log_total - level[k];
+    variance[k] = std::max(variance[k], 0.0) * unit * unit;
+    third[k] *= unit * unit * unit;
+  }
+  return true;
+}
+
+bool Laws::solve(const double* log_mass, const double* keys, Index rows,
+                 Key key) {
+  order.resize(rows);
+  for (Values* values : {&tilt, &mean, &level, &variance, &third, &shift_,
+                         &offset_, &total_}) {
+    values->resize(rows);
+  }
+  used_ = 0;
+  if (rows == 0) return true;
+  for (RowQueue queue(keys, rows, order); queue.taken() < rows;) {
+    const double lowest = queue.lowest();
+    if (!place(log_mass, lowest, key)) {
+      panels_.clear();
+      used_ = 0;
+      return false;
+    }
+    Panel& panel = panels_[used_ - 1];
+    double limit = panel.tilt + panel.reach();
+    if (key == Key::kMean) {
+      const double edge = panel.mean_at(panel.radius);
+      limit = panel.centre + edge / panel.scale;
+      if ((limit - panel.centre) * panel.scale > edge) {
+        limit = std::nextafter(limit, -kInfinity);
+      }
+    }
+    panel.first_row = queue.taken();
+    queue.take_up_to(std::max(limit, lowest));
+    panel.rows = queue.taken() - panel.first_row;
+    if (!fill_rows(panel, keys, key)) return false;
+  }
+  return true;
+}
+
+void Laws::expect(const double* values, Quadratics& out) const {
+  for (Values& column : out) column.resize(order.size());
+  for (Index p = 0; p < used_; ++p) {
+    const Panel& panel = panels_[p];
+    const Index first = panel.first_row;
+    const Series sums = power_sums(points(panel), panel.mass.data(),
+                                   values + panel.window.first);
+    for (Index power = 0; power < 3; ++power) {
+      apply_polynomial({&shift_[first], panel.rows},
+                       derivative_series(sums, power), nullptr,
+                       &out[power][first]);
+    }
+    const double unit = 1 / panel.scale;
+    for (Index k = first; k < first + panel.rows; ++k) {
+      const double inverse = 1 / (total_[k] * panel.total);
+      const double centred = out[1][k] - offset_[k] * out[0][k];
+      out[2][k] = (out[2][k] - offset_[k] * (out[1][k] + centred)) * inverse *
+                  unit * unit;
+      out[1][k] = centred * inverse * unit;
+      out[0][k] *= inverse;
+    }
+  }
+}
+
+void Laws::spread(Quadratics& terms, double* out) const {
+  for (Index p = 0; p < used_; ++p) {
+    const Panel& panel = panels_[p];
+    const Index first = panel.first_row;
+    const double unit = 1 / panel.scale;
+    // From powers of s - mean to powers of x.
+    for (Index k = first; k < first + panel.rows; ++k) {
+      const double inverse = 1 / (total_[k] * panel.total);
+      const double square = terms[2][k] * inverse * unit * unit;
+      const double linear = terms[1][k] * inverse * unit - offset_[k] * square;
+      terms[0][k] = terms[0][k] * inverse - offset_[k] * linear;
+      terms[1][k] = linear - offset_[k] * square;
+      terms[2][k] = square;
+    }
+    Series coefficients{};
+    for (Index power = 0; power < 3; ++power) {
+      const Series sums = power_sums({&shift_[first], panel.rows},
+                                     &terms[power][first], nullptr);
+      for (Index k = 0; k + power < kTerms; ++k) {
+        coefficients[k + power] += sums[k] * kInverseFactorials[k];
+      }
+    }
+    apply_polynomial(points(panel), coefficients, panel.mass.data(),
+                     out + panel.window.first);
+  }
+}
+
+}  // namespace tiltlik::glm

@@ -1,0 +1,179 @@
+#include "glm/search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <utility>
+
+#include "glm/start.h"
+#include "numeric/arrays.h"
+#include "numeric/random.h"
+
+namespace tiltlik::glm {
+namespace {
+
+class Search {
+ public:
+  explicit Search(Ascent& ascent)
+      : ascent_(ascent), model_(ascent.likelihood.model) {}
+
+  Summit run(const Vector& hint);
+
+ private:
+  bool settled() const {
+    return best_.status != Status::kNotConverged &&
+           best_.status != Status::kInfeasible;
+  }
+  void climb_from(Vector start, double margin);
+  bool near_an_end() const;
+  void scatter(int starts);
+
+  Ascent& ascent_;
+  const Model& model_;
+  Summit best_;
+  bool at_best_ = false;
+  bool feasible_ = true;
+};
+
+// `start` is coefficients, or a whole point.
+void Search::climb_from(Vector start, double margin) {
+  const Index width = model_.width();
+  Vector coefficients = start.head(width);
+  if (!feasible_ || !move_inside(model_, margin, coefficients)) {
+    feasible_ = best_.status != Status::kInfeasible;
+    return;
+  }
+  if (start.size() == width) {
+    start.resize(width + model_.points());
+    log_array(model_.response.count.data(), model_.points(), &start[width]);
+  }
+  start.head(width) = coefficients;
+  Summit summit = ascent_.climb(start, settled() ? best_.objective : -kInfinity);
+  // A climb that stopped short displaces a maximum only if clearly higher.
+  const bool failed = summit.status == Status::kNotConverged;
+  const double lead = !settled() ? (failed ? 0 : -1e-4) : failed ? 1e-4 : 1e-7;
+  at_best_ = summit.objective > best_.objective + lead;
+  if (at_best_) best_ = std::move(summit);
+}
+
+bool Search::near_an_end() const {
+  constexpr double kStandardErrors = 5;
+  const Likelihood& likelihood = ascent_.likelihood;
+  for (const End& end : model_.response.ends) {
+    if (std::isinf(end.predictor)) continue;
+    for (Index i = 0; i < model_.rows(); ++i) {
+      if (model_.response.rank[i] != end.rank) continue;
+      const Vector row = model_.design.row(i).transpose();
+      Vector solved = row;
+      cholesky_solve(ascent_.solver.factor(), solved);
+      const double room =
+          std::abs(likelihood.predictor[i] - end.predictor) -
+          std::abs(end.gap / likelihood.slope[i]);
+      if (room < kStandardErrors * std::sqrt(row.dot(solved))) return true;
+    }
+  }
+  return false;
+}
+
+// Climbs from points spread around the best so far.
+void Search::scatter(int starts) {
+  const Response& response = model_.response;
+  const Index width = model_.width();
+  // Roughly a coefficient's standard error, from the working residuals.
+  const Likelihood& likelihood = ascent_.likelihood;
+  double squares = 0;
+  double slopes = 0;
+  for (Index i = 0; i < model_.rows(); ++i) {
+    const double slope = std::abs(likelihood.slope[i]);
+    squares += response.weight[i] *
+               std::pow(response.value[i] - likelihood.mean[i], 2) / slope;
+    slopes += response.weight[i] * slope;
+  }
+  const double error = std::sqrt(squares / slopes / response.total);
+  if (!std::isfinite(error)) return;
+  Stream stream(1, 0);
+  Vector move(width);
+  for (int start = 0; start < starts; ++start) {
+    if (start % 2 == 0) {
+      for (Index j = 0; j < width; ++j) {
+        move[j] = (start % 4 == 0 ? 3 : 6) * error * (2 * stream.uniform() - 1);
+      }
+    } else {
+      move = -move;
+    }
+    climb_from(best_.point.head(width) + move, 2e-3);
+  }
+}
+
+Summit Search::run(const Vector& hint) {
+  const bool linked = model_.response.link != nullptr;
+  if (hint.size() > 0) climb_from(hint, 1e-3);
+  const bool hint_served = settled();
+  if (!hint_served) climb_from(least_squares_start(model_, 0.9), 0.02);
+  if (!settled() || (linked && (best_.status == Status::kBoundary || near_an_end()))) {
+    if (hint_served) climb_from(least_squares_start(model_, 0.9), 0.02);
+    climb_from(least_squares_start(model_, 0), 0.1);
+    const Index points = model_.points();
+    int starts = points <= 60 ? 16 : points <= 100 ? 8 : 0;
+    if (std::getenv("GLMSTARTS")) starts = std::atoi(std::getenv("GLMSTARTS"));
+    if (linked && model_.width() > 0 && model_.response.total <= 1000 &&
+        best_.status != Status::kInfeasible) {
+      at_best_ = ascent_.revisit(best_);
+      scatter(starts);
+    }
+  }
+  if (best_.status == Status::kInfeasible) {
+    // Means can lie inside the range, but no climb could start.
+    if (feasible_ && model_.width() > 0) best_.status = Status::kNotConverged;
+  } else if (!at_best_) {
+    ascent_.revisit(best_);
+  }
+  return std::move(best_);
+}
+
+}  // namespace
+
+Summit search(Ascent& ascent, const Vector& hint) {
+  return Search(ascent).run(hint);
+}
+
+Index find_split(const Likelihood& likelihood, const Vector& point) {
+  const Model& model = likelihood.model;
+  const Laws& laws = likelihood.laws;
+  const Values& support = model.response.support;
+  const Index points = model.points();
+  // The row of greatest tilt among those whose response is at or below each
+  // point, and of least tilt among those at or above it.
+  std::vector<int> below(points, -1);
+  std::vector<int> above(points, -1);
+  const auto keep = [&laws](int& held, int place, double sign) {
+    if (held < 0 || sign * laws.tilt[place] > sign * laws.tilt[held]) {
+      held = place;
+    }
+  };
+  for (int k = 0; k < model.rows(); ++k) {
+    const int rank = model.response.rank[laws.order[k]];
+    keep(below[rank], k, 1);
+    keep(above[rank], k, -1);
+  }
+  for (Index j = 1; j < points; ++j) {
+    keep(below[j], below[j - 1], 1);
+    keep(above[points - 1 - j], above[points - j], -1);
+  }
+  const auto vanishes = [&](int k, Index j) {
+    return point[model.width() + j] + laws.level[k] +
+               laws.tilt[k] * (support[j] - laws.mean[k]) <
+           std::log(1e-7);
+  };
+  for (Index j = 1; j + 1 < points; ++j) {
+    const int low = below[j - 1];
+    const int high = above[j + 1];
+    if (laws.mean[low] < support[j] && laws.mean[high] > support[j] &&
+        vanishes(low, j + 1) && vanishes(high, j - 1)) {
+      return j;
+    }
+  }
+  return -1;
+}
+
+}  // namespace tiltlik::glm
