@@ -1,4 +1,4 @@
-// A `problem` is the list that glm_problem() builds in R.
+// A `problem` is the list that tilt_glm_problem() builds in R.
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -105,20 +105,21 @@ Rcpp::List describe(const glm::Laws& laws) {
 // NULL if the link cannot reach the response's mean. With no feasible point,
 // the result has `status` alone.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_glm_fit(Rcpp::List problem, Rcpp::NumericVector hint,
+SEXP cpp_glm_fit(Rcpp::List problem, Rcpp::NumericVector hint, bool thorough,
                  Rcpp::List control) {
   const Problem data(problem);
   if (!data.response.usable) return R_NilValue;
   glm::Ascent ascent(data.model, data.barrier, to_control(control));
-  const glm::Summit summit = glm::search(ascent, view(hint));
+  const glm::Summit summit = glm::search(ascent, view(hint), thorough);
   const auto status = Rcpp::Named("status") = status_name(summit.status);
   if (summit.point.size() == 0) return Rcpp::List::create(status);
   const glm::Likelihood& at = ascent.likelihood;
   return Rcpp::List::create(
-      status, Rcpp::Named("point") = to_r(summit.point),
+      status, Rcpp::Named("point") = to_r(Vector(summit.point.head(data.model.width()))),
+      Rcpp::Named("log_mass") = to_r(Vector(summit.point.tail(data.model.points()))),
       Rcpp::Named("objective") = summit.objective,
       Rcpp::Named("loglik") = at.log_likelihood,
-      Rcpp::Named("iterations") = summit.iterations,
+      Rcpp::Named("iter") = summit.iterations,
       Rcpp::Named("escape") = to_r(summit.escape),
       Rcpp::Named("split") =
           static_cast<int>(glm::find_split(at, summit.point) + 1),

@@ -18,19 +18,18 @@ bool locate_predictors(Response& response) {
   response.link->forward(means, 3, predictors);
   const double centre = predictors[2];
   if (!std::isfinite(centre)) return false;
-  for (double& eta : predictors) eta = std::isfinite(eta) ? eta : centre;
-  double back[3];
-  double slope[3];
-  double bend[3];
-  response.link->inverse(predictors, 3, {back, slope, bend});
-  if (!(std::abs(back[2] - means[2]) <= 1e-6 * (means[1] - means[0]) &&
-        std::abs(slope[2]) > 0)) {
+  double back = 0;
+  double slope = 0;
+  double bend = 0;
+  response.link->inverse(&centre, 1, {&back, &slope, &bend});
+  if (!(std::abs(back - means[2]) <= 1e-6 * (means[1] - means[0]) &&
+        std::abs(slope) > 0)) {
     return false;
   }
   response.central_predictor = centre;
   for (Index side = 0; side < 2; ++side) {
     End& end = response.ends[side];
-    const double outward = slope[2] > 0 ? -end.inward : end.inward;
+    const double outward = slope > 0 ? -end.inward : end.inward;
     // An end on another branch of the link is out of reach too.
     const bool reached = (predictors[side] - centre) * outward > 0;
     end.predictor = reached ? predictors[side] : outward * kInfinity;

@@ -17,7 +17,7 @@ class Search {
   explicit Search(Ascent& ascent)
       : ascent_(ascent), model_(ascent.likelihood.model) {}
 
-  Summit run(const Vector& hint);
+  Summit run(const Vector& hint, bool thorough);
 
  private:
   bool settled() const {
@@ -105,12 +105,12 @@ void Search::scatter(int starts) {
   }
 }
 
-Summit Search::run(const Vector& hint) {
+Summit Search::run(const Vector& hint, bool thorough) {
   const bool linked = model_.response.link != nullptr;
   if (hint.size() > 0) climb_from(hint, 1e-3);
   const bool hint_served = settled();
   if (!hint_served) climb_from(least_squares_start(model_, 0.9), 0.02);
-  if (!settled() || (linked && (best_.status == Status::kBoundary || near_an_end()))) {
+  if (!settled() || (thorough && linked && (best_.status == Status::kBoundary || near_an_end()))) {
     if (hint_served) climb_from(least_squares_start(model_, 0.9), 0.02);
     climb_from(least_squares_start(model_, 0), 0.1);
     const Index points = model_.points();
@@ -133,8 +133,8 @@ Summit Search::run(const Vector& hint) {
 
 }  // namespace
 
-Summit search(Ascent& ascent, const Vector& hint) {
-  return Search(ascent).run(hint);
+Summit search(Ascent& ascent, const Vector& hint, bool thorough) {
+  return Search(ascent).run(hint, thorough);
 }
 
 Index find_split(const Likelihood& likelihood, const Vector& point) {

@@ -12,7 +12,7 @@ namespace tiltlik::glm {
 
 // `hint` is empty, or coefficients, or a whole point, near the answer. Unless
 // the status is infeasible, `ascent` is left at the summit.
-Summit search(Ascent& ascent, const Vector& hint);
+Summit search(Ascent& ascent, const Vector& hint, bool thorough = true);
 
 // A support point that the fitted laws do not cross, or -1: every row's law
 // lies on one side of it, and the log masses have no finite maximum.

@@ -1,0 +1,59 @@
+#' The estimated error distribution
+#'
+#' Every row's distribution is a tilt of one baseline, and any of them could
+#' serve as that baseline. This gives the one whose mean is the sample mean, or
+#' another `mean`. The band is pointwise, is built on the logit scale, and treats
+#' that mean as a fixed number.
+#'
+#' @param fit A fit from [tilt_glm()].
+#' @param level Number between 0 and 1: the band's confidence level.
+#' @param mean Number strictly inside the range of the responses, or `NULL` for
+#'   their mean.
+#' @param x A result of `tilt_baseline()`.
+#' @param ... Must be empty for `tilt_baseline()`. For `plot()`, graphical
+#'   parameters such as `main`.
+#' @return A data frame of class `tiltlik_baseline`, with a row for each distinct
+#'   response: the response `y`, its `mass`, the CDF as `estimate`, and that
+#'   one's `std.error`, `conf.low` and `conf.high`. `plot()` returns it invisibly.
+#' @inherit tilt_glm references
+#' @seealso [tilt_check()] compares it with a parametric family.
+#' @examples
+#' baseline <- tilt_baseline(tilt_glm(dist ~ speed, cars, link = "log"))
+#' head(baseline)
+#' plot(baseline)
+#' @export
+tilt_baseline <- function(fit, level = 0.95, mean = NULL, ...) {
+  check_dots(...)
+  check_fit(fit, "tilt_glm", "tilt_glm()")
+  check_level(level)
+  mean <- mean %||% weighted.mean(fit$y, fit$prior.weights)
+  check_number(mean, "mean", min(fit$support), max(fit$support), open = TRUE)
+  mass <- baseline_masses(fit, mean)
+  size <- length(mass)
+  estimate <- c(pmin(cumsum(mass[-size]), 1), 1)
+  error <- rep(NA_real_, size)
+  if (!anyNA(fit$covariance)) {
+    error <- sqrt(cdf_variances(
+      mass_covariance(fit), mass, fit$support - mean, seq_len(size)
+    )$variance)
+  }
+  ends <- probability_ends(
+    estimate, error, qt((1 + level) / 2, fit$df.residual)
+  )
+  structure(
+    as_frame(lapply(list(
+      y = fit$support, mass = mass, estimate = estimate, std.error = error,
+      conf.low = ends$lwr, conf.high = ends$upr
+    ), unname)),
+    mean = mean, level = level, response = fit$response_name,
+    class = c("tiltlik_baseline", "data.frame")
+  )
+}
+
+#' @param fit A list with a fit's `support`, `origin` and `log_mass`.
+#' @param mean Number inside the support's range.
+#' @noRd
+baseline_masses <- function(fit, mean) {
+  tilt <- laws_at(fit, mean - fit$origin, by_mean = TRUE)$tilt
+  tilted_masses(fit$log_mass, tilt, fit$support - mean)
+}

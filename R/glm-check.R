@@ -1,0 +1,233 @@
+#' Would a parametric family do?
+#'
+#' Compares the estimated error distribution, from [tilt_baseline()], with the
+#' member of a family that has the same mean. The family's other parameter is
+#' the same in every row, and is estimated from the Pearson statistic.
+#'
+#' The statistic is the Kolmogorov-Smirnov distance. For its p-value, responses
+#' are drawn from the family at the fitted means, and the model and the family
+#' are fitted again. The same replicates give the QQ plot its envelope.
+#'
+#' @param fit A fit from [tilt_glm()].
+#' @param family String: `"normal"` (constant variance), `"gamma"` (constant
+#'   shape), `"lognormal"` (constant `sdlog`), `"poisson"` or `"negbin"` (the
+#'   negative binomial, with constant `size`).
+#' @param B Whole number: how many replicates to draw; 0 for no p-value.
+#' @param x A result of `tilt_check()`.
+#' @param ... Must be empty for `tilt_check()`. For `plot()`, graphical
+#'   parameters such as `main`.
+#' @return An `htest` of class `tiltlik_check`, with the family's parameters as
+#'   `estimate`. Its `qq` is a data frame: `prob`; the family's quantile,
+#'   `theoretical`; the baseline's, `estimate`; and `low` and `high`, between
+#'   which that lies 95% of the time if the family is right. `plot()` draws `qq`
+#'   and returns it invisibly.
+#' @inherit tilt_glm references
+#' @examples
+#' fit <- tilt_glm(breaks ~ wool + tension, warpbreaks, link = "log")
+#' tilt_check(fit, "poisson", B = 99)
+#' plot(tilt_check(fit, "negbin", B = 99))
+#' @export
+tilt_check <- function(fit,
+                       family = c(
+                         "normal", "gamma", "lognormal", "poisson", "negbin"
+                       ),
+                       B = 199, ...) {
+  check_dots(...)
+  check_fit(fit, "tilt_glm", "tilt_glm()")
+  family <- parametric_family(family)
+  check_family_domain(fit, family)
+  B <- check_count(B, "B", 0)
+  probs <- ppoints(min(fit$nobs, 99), a = 0.5)
+  weights <- used_rows(fit, fit$prior.weights)
+  means <- unname(used_rows(fit, fit$fitted.values))
+  observed <- compare_with_family(fit, means, weights, family, probs)
+  qq <- data.frame(
+    prob = probs, theoretical = observed$theoretical,
+    estimate = observed$estimate, low = NA_real_, high = NA_real_
+  )
+  test <- list(
+    statistic = c(D = observed$distance), p.value = NA_real_,
+    estimate = c(mean = observed$mean, observed$parameter),
+    method = paste0(
+      "Semiparametric GLM: is the error distribution ", family$label, "?"
+    ),
+    data.name = fit$data_name, status = fit$status,
+    notes = status_note(fit$status, fit$note), family = family$label
+  )
+  if (B > 0L) {
+    worker <- family_replicates(fit, means, family, observed$parameter, probs)
+    replicates <- run_replicates(B, worker, fit$control)
+    distances <- replicates[, 1L]
+    test$p.value <- resampled_p_value(observed$distance, distances)
+    test$notes <- c(
+      paste0("The p-value is from ", counted(B, "bootstrap replicate"), "."),
+      report_failures(distances), test$notes
+    )
+    test <- c(test, replicate_fields(distances))
+    qq[c("low", "high")] <- qq$theoretical + t(apply(
+      replicates[, -1L, drop = FALSE], 2L, quantile, c(0.025, 0.975),
+      na.rm = TRUE, names = FALSE
+    ))
+  }
+  test$qq <- qq
+  class(test) <- c("tiltlik_check", "tiltlik_test", "htest")
+  test
+}
+
+#' A family's `label` and `domain`, and three functions. `parameter(squares,
+#' means, average)` estimates its second parameter from squared residuals, where
+#' `average` divides a sum over the rows by the residual degrees of freedom.
+#' `cdf` and `quantile` take values, means and that parameter.
+#'
+#' @param name Any object: should be a family's name.
+#' @noRd
+parametric_family <- function(name) {
+  known <- c("normal", "gamma", "lognormal", "poisson", "negbin")
+  aliases <- c(
+    gaussian = "normal", Gamma = "gamma", "negative binomial" = "negbin",
+    negative_binomial = "negbin", nbinom = "negbin"
+  )
+  if (isTRUE(is.character(name) && length(name) == 1L)) {
+    if (name %in% names(aliases)) name <- aliases[[name]]
+  }
+  law <- function(label, domain, parameter, cdf, quantile, arguments) {
+    bind <- function(f) {
+      function(x, mean, other) do.call(f, c(list(x), arguments(mean, c(other))))
+    }
+    list(
+      label = label, domain = domain, parameter = parameter, cdf = bind(cdf),
+      quantile = bind(quantile)
+    )
+  }
+  switch(check_choice(name, known, "family"),
+    normal = law(
+      "normal", "real",
+      function(squares, means, average) c(sd = sqrt(average(squares))),
+      pnorm, qnorm, function(mean, sd) list(mean, sd)
+    ),
+    gamma = law(
+      "gamma", "positive",
+      function(squares, means, average) {
+        c(shape = 1 / average(squares / means^2))
+      },
+      pgamma, qgamma, function(mean, shape) list(shape, scale = mean / shape)
+    ),
+    lognormal = law(
+      "lognormal", "positive",
+      function(squares, means, average) {
+        c(sdlog = sqrt(log1p(average(squares / means^2))))
+      },
+      plnorm, qlnorm, function(mean, sd) list(log(mean) - sd^2 / 2, sd)
+    ),
+    poisson = law(
+      "Poisson", "count", function(squares, means, average) NULL,
+      ppois, qpois, function(mean, none) list(mean)
+    ),
+    negbin = law(
+      "negative binomial", "count", negative_binomial_size,
+      pnbinom, qnbinom, function(mean, size) list(size, mu = mean)
+    )
+  )
+}
+
+#' The size at which the Pearson statistic equals its degrees of freedom; `Inf`
+#' for counts that vary no more than the Poisson's.
+#'
+#' @param squares,means Double vectors: squared residuals and fitted means.
+#' @param average Function of such a vector.
+#' @noRd
+negative_binomial_size <- function(squares, means, average) {
+  excess <- function(inverse) average(squares / (means + inverse * means^2)) - 1
+  if (excess(0) <= 0) {
+    return(c(size = Inf))
+  }
+  most <- average(squares / means^2)
+  c(size = 1 / uniroot(excess, c(0, 2 * most), tol = 1e-10 * most)$root)
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @param family List from `parametric_family()`.
+#' @noRd
+check_family_domain <- function(fit, family) {
+  y <- used_rows(fit, fit$y)
+  bad <- switch(family$domain,
+    real = FALSE,
+    positive = y <= 0,
+    count = y < 0 | abs(y - round(y)) > 1e-8
+  )
+  if (any(bad)) {
+    abort(
+      "data", "The ", family$label, " family needs ",
+      if (family$domain == "count") "counts" else "positive values", ", but `",
+      fit$response_name, "` has others in ", counted(sum(bad), "row"),
+      ", such as ", format(y[bad][[1L]]), ". Choose another `family`."
+    )
+  }
+}
+
+#' @param fit A list with a fit's `support`, `ranks`, `origin`, `log_mass` and
+#'   `df.residual`.
+#' @param means,weights Double vectors, for the rows that have weight.
+#' @param family List from `parametric_family()`.
+#' @param probs Double vector: where to compare quantiles.
+#' @noRd
+compare_with_family <- function(fit, means, weights, family, probs) {
+  support <- fit$support
+  y <- support[fit$ranks]
+  mean <- weighted.mean(y, weights)
+  parameter <- family$parameter((y - means)^2, means, function(values) {
+    sum(weights * values) / fit$df.residual
+  })
+  cdf <- cumsum(baseline_masses(fit, mean))
+  # The largest gap is at a jump of the baseline, or just before one.
+  before <- family$cdf(support - (family$domain == "count"), mean, parameter)
+  gaps <- c(
+    cdf - family$cdf(support, mean, parameter), c(0, cdf[-length(cdf)]) - before
+  )
+  reached <- findInterval(probs, cdf, left.open = TRUE) + 1L
+  list(
+    mean = mean, parameter = parameter, distance = max(abs(gaps)),
+    theoretical = family$quantile(probs, mean, parameter),
+    estimate = support[pmin(reached, length(support))]
+  )
+}
+
+#' A worker that gives each replicate's distance, and then the gaps between its
+#' two sets of quantiles.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param means Double vector: its means, for the rows that have weight.
+#' @param family List from `parametric_family()`.
+#' @param parameter Number or `NULL`: the family's second parameter.
+#' @param probs Double vector.
+#' @noRd
+family_replicates <- function(fit, means, family, parameter, probs) {
+  problem <- tilt_glm_problem(fit)
+  rows <- repeated_rows(problem$weights, length(means))
+  problem <- repeat_problem(problem, rows)
+  means <- means[rows]
+  refit <- fit[c("origin", "df.residual")]
+  control <- fit$control
+  replicate <- function(uniforms) {
+    y <- family$quantile(pmax(uniforms, 1e-16), means, parameter)
+    refit[c("support", "ranks")] <- response_support(y, FALSE)[1:2]
+    problem[c("support", "rank")] <- list(
+      refit$support - refit$origin, refit$ranks
+    )
+    found <- solve_tilt_glm(problem, control)
+    if (is.null(found$log_mass) || found$status == "not_converged") {
+      return(rep(NA_real_, 1L + length(probs)))
+    }
+    refit$log_mass <- found$log_mass
+    drawn <- compare_with_family(
+      refit, found$laws$mean + refit$origin, problem$weights, family, probs
+    )
+    c(drawn$distance, drawn$estimate - drawn$theoretical)
+  }
+  function(chunk) {
+    t(vapply(chunk$first + seq_len(chunk$count) - 1L, function(first) {
+      one <- list(seed = chunk$seed, first = first, count = 1L)
+      replicate(cpp_uniforms(one, length(means))[, 1L])
+    }, c(0, probs)))
+  }
+}

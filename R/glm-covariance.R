@@ -1,0 +1,92 @@
+# Covariances of the coefficients of a semiparametric GLM.
+
+#' Add `covariance`, of the coordinates, and any `covariance_note`.
+#'
+#' At an end of the range a row's variance is zero, and its information is
+#' infinite. So a fit that is there, or that only a slight barrier holds back,
+#' takes the covariance of the fit with a full barrier.
+#'
+#' @param fit Named list: a fit under construction.
+#' @param problem List from `tilt_glm_problem()`.
+#' @param found List from `solve_tilt_glm()`.
+#' @noRd
+add_tilt_glm_covariance <- function(fit, problem, found) {
+  held <- fit$barrier > 0 && found$clearance < 0.25 &&
+    found$clearance < 10 * fit$barrier
+  borrowed <- (fit$status == "boundary" || held) && fit$barrier < 1
+  if (borrowed) {
+    problem$barrier <- 1
+    found <- solve_tilt_glm(problem, fit$control, found["coordinates"])
+  }
+  covariance <- if (!fit$diverged && !is.null(found$coordinates) &&
+    !(borrowed && found$status == "not_converged")) {
+    coordinate_covariance(fit, problem, found)
+  }
+  fit$covariance <- covariance %||% matrix(NA_real_, fit$rank, fit$rank)
+  fit["covariance_note"] <- list(if (borrowed) {
+    paste(
+      "A fitted mean is at or near an end of the range, so standard errors are",
+      "those of the fit with `barrier = 1`, and are only a guide."
+    )
+  })
+  fit
+}
+
+#' The inverse of the coordinates' information, or `NULL` if it is singular.
+#'
+#' @param fit A `tilt_glm` fit, perhaps under construction.
+#' @param problem List from `tilt_glm_problem()`.
+#' @param found List from `solve_tilt_glm()`.
+#' @noRd
+coordinate_covariance <- function(fit, problem, found) {
+  if (!models_mean(fit)) {
+    return(inverse_hessian(problem, found)[seq_len(fit$rank), , drop = FALSE])
+  }
+  predictor <- drop(problem$design %*% found$point) + problem$offset
+  root <- link_part(fit, "mu.eta", predictor) *
+    sqrt(problem$weights / found$laws$variance)
+  tryCatch(
+    chol2inv(chol(crossprod(problem$design * root))),
+    error = function(e) NULL
+  )
+}
+
+#' The covariances of the coordinates and then the log masses with the
+#' coordinates, from the Hessian; or `NULL` if that is not negative definite.
+#'
+#' @param problem List from `tilt_glm_problem()`.
+#' @param at List with `coordinates` and `log_mass`: a maximum.
+#' @noRd
+inverse_hessian <- function(problem, at) {
+  cpp_glm_inverse_hessian(
+    problem, c(at$coordinates + problem$shift, at$log_mass)
+  )
+}
+
+#' @rdname summary.tilt_glm
+#' @export
+vcov.tilt_glm <- function(object, type = c("model", "profile"),
+                          complete = TRUE, ...) {
+  check_dots(...)
+  type <- check_choice(type, c("model", "profile"), "type")
+  covariance <- object$covariance
+  if (type == "profile" && models_mean(object) && !object$diverged) {
+    columns <- if (object$status != "boundary") {
+      inverse_hessian(tilt_glm_problem(object), object)
+    }
+    if (is.null(columns)) {
+      abort(
+        "unsupported", "The profile likelihood has no Hessian at this fit, ",
+        "which is not an interior maximum. Refit with `barrier = 1`, or use ",
+        "`type = \"model\"`."
+      )
+    }
+    covariance <- columns[seq_len(object$rank), , drop = FALSE]
+  }
+  transform <- object$basis$transform
+  transform[object$basis$aliased, ] <- NA_real_
+  covariance <- transform %*% tcrossprod(covariance, transform)
+  dimnames(covariance) <- rep(list(names(coef(object))), 2L)
+  shown <- check_flag(complete, "complete") | !object$basis$aliased
+  ((covariance + t(covariance)) / 2)[shown, shown, drop = FALSE]
+}

@@ -1,0 +1,315 @@
+#' Regression with an unknown error distribution
+#'
+#' Fits a generalized linear model with no family. The mean is
+#' `linkinv(x'beta)`, as in [glm()], and each row's distribution is one baseline
+#' distribution, tilted by `exp(theta * y)` until it has that mean. The baseline
+#' is estimated with the coefficients, as masses on the observed responses. The
+#' normal, gamma, Poisson and binomial models are all of this form. Time and
+#' memory grow linearly with the rows.
+#'
+#' @section Small samples:
+#' Every mean must lie within the range of the responses. In a small sample the
+#' likelihood can have several maxima, and the best can put a mean on an end of
+#' that range. Where a mean is near an end, the fit climbs from several fixed
+#' starting points and keeps the best; it draws no random numbers.
+#'
+#' | Status | What happened | Standard errors |
+#' |---|---|---|
+#' | `"converged"` | An interior maximum | From the information |
+#' | `"boundary"` | A mean is on an end | Those of the fit with `barrier = 1` |
+#' | `"separated"` | The means split the responses | From the information |
+#' | `"separated"` | Coefficients grow without end | `NA` |
+#'
+#' Ratio tests and profile intervals use the likelihood's supremum in each case.
+#' Their F calibration is then rough, and `calibrate = "bootstrap"` is safer.
+#'
+#' `barrier` keeps the means inside the range. Only rows that have the least or
+#' the greatest response can reach an end. For each end, the objective gains
+#' `barrier` times the average, over those rows, of the log distance from the
+#' mean to that end. `barrier = 1` holds them back as firmly as the likelihood
+#' holds back any other row, and its effect fades as the sample grows. Tests and
+#' intervals then compare values of this objective; [logLik()] leaves the barrier
+#' out.
+#'
+#' @param formula Formula, as for [glm()]. The response is numeric or logical.
+#'   With a link for probabilities it may be a factor with two levels.
+#' @param data Data frame. By default, variables come from the formula's
+#'   environment.
+#' @param link String, one of the names that [make.link()] knows; or an object of
+#'   class `link-glm`, such as `power(1/3)`.
+#' @param parameterization String. With `"mean"` the coefficients describe the
+#'   mean. With `"tilt"` they describe the tilt, `theta = x'beta`: this is the
+#'   proportional likelihood ratio model of Luo and Tsai (2012), which has no
+#'   intercept and no link.
+#' @param barrier Number, 0 or more: the weight of a log barrier on the means.
+#' @param weights Numeric vector of counts: a weight of 3 is three equal rows.
+#' @param offset Numeric vector, added to the linear predictor.
+#' @param subset Logical or numeric vector: the rows to use.
+#' @param na.action Function or its name: what to do with missing values.
+#' @param control List from [tilt_control()].
+#' @return A list of class `tilt_glm`. The fields `coefficients`,
+#'   `fitted.values`, `linear.predictors`, `y`, `prior.weights`, `offset`, `rank`,
+#'   `df.residual`, `iter`, `terms`, `model`, `na.action` and `call` are as in
+#'   [glm()]. `status` is described above, and `variance` holds each row's fitted
+#'   variance.
+#' @references Huang, A. and Rathouz, P. J. (2012). Proportional likelihood ratio
+#'   models for mean regression. *Biometrika* 99, 223-229.
+#'
+#'   Luo, X. and Tsai, W. Y. (2012). A proportional likelihood ratio model.
+#'   *Biometrika* 99, 211-222.
+#' @seealso [summary.tilt_glm()], [predict.tilt_glm()], [plot.tilt_glm()],
+#'   [tilt_baseline()], [tilt_check()], [lr_test()]
+#' @examples
+#' fit <- tilt_glm(dist ~ speed, cars, link = "log")
+#' summary(fit)
+#' confint(fit)
+#'
+#' # With 27 rows the best maximum is on the boundary; a barrier steadies it.
+#' tilt_glm(cycles ~ x1 + x2 + x3, yarn, link = "log", barrier = 1)
+#' @export
+tilt_glm <- function(formula, data = NULL, link = "identity",
+                     parameterization = c("mean", "tilt"), barrier = 0,
+                     weights = NULL, offset = NULL, subset = NULL,
+                     na.action = NULL, control = tilt_control()) {
+  formula <- check_formula(formula, "y ~ x", parent.frame())
+  data <- check_data(data)
+  settings <- tilt_glm_settings(link, parameterization, barrier, control)
+  extras <- eval_extras(
+    c("weights", "offset", "subset"), data, environment(), parent.frame()
+  )
+  frame <- regression_frame(formula, data, extras, na.action)
+  name <- label_of(formula[[2L]])
+  y <- tilt_glm_response(frame$y, name, settings)
+  names(y) <- row_labels(data, frame$rows, length(y))
+  keep <- settings$parameterization == "mean" |
+    frame$term_labels != "(Intercept)"
+  terms <- frame$recipe$terms
+  fit <- fit_tilt_glm(c(settings, list(
+    y = y, x = if (all(keep)) frame$x else frame$x[, keep, drop = FALSE],
+    prior.weights = frame$weights %||% rep(1, length(y)), offset = frame$offset,
+    term_labels = frame$term_labels[keep], response_name = name,
+    data_name = deparse1(formula(terms)), call = match.call(), terms = terms,
+    model = frame$model, recipe = frame$recipe, na.action = frame$na.action,
+    contrasts = frame$recipe$contrasts, xlevels = frame$recipe$levels
+  )))
+  warn_status(fit$status, fit$note)
+  fit
+}
+
+#' @param link,parameterization,barrier,control Any objects: the user's.
+#' @noRd
+tilt_glm_settings <- function(link, parameterization, barrier, control) {
+  settings <- list(
+    link = check_link(link),
+    parameterization = check_choice(
+      parameterization, c("mean", "tilt"), "parameterization"
+    ),
+    barrier = as.double(check_number(barrier, "barrier", 0)),
+    control = check_control(control)
+  )
+  if (settings$parameterization == "tilt" &&
+    (settings$link$name != "identity" || barrier > 0)) {
+    abort(
+      "argument", "`link` and `barrier` act on the means, so they do not go ",
+      "with `parameterization = \"tilt\"`. Leave them out."
+    )
+  }
+  settings
+}
+
+#' The response as plain numbers.
+#'
+#' @param y The model frame's response.
+#' @param name String: its name.
+#' @param settings List from `tilt_glm_settings()`.
+#' @noRd
+tilt_glm_response <- function(y, name, settings) {
+  if (NCOL(y) > 1L) {
+    abort(
+      "data", "The response `", name, "` must be one column. For counts of ",
+      "successes and failures, give rows of 1 and 0 with counts as `weights`."
+    )
+  }
+  if (is.factor(y) || (is.character(y) && !looks_numeric(y))) {
+    y <- factor(y)
+    binary <- settings$parameterization == "tilt" ||
+      settings$link$name %in% c("logit", "probit", "cloglog", "cauchit")
+    if (binary && nlevels(y) <= 2L) {
+      return(as.integer(y) - 1)
+    }
+    abort(
+      "data", "The response `", name, "` must hold numbers, but it has the ",
+      "value ", listed(as.character(y[1L])), ". Is the formula the wrong way ",
+      "round? For a response with two levels, use `link = \"logit\"`."
+    )
+  }
+  as_number_column(y, name)
+}
+
+#' The data's row names, for the rows that were kept.
+#'
+#' @param data List or `NULL`.
+#' @param rows Integer vector, or `NULL` for all.
+#' @param size Integer: how many were kept.
+#' @noRd
+row_labels <- function(data, rows, size) {
+  rows <- rows %||% seq_len(size)
+  named <- is.data.frame(data) && .row_names_info(data) >= max(rows)
+  if (named) attr(data, "row.names")[rows] else rows
+}
+
+#' Fit from matrices.
+#'
+#' @param fit Named list: the settings, `y`, `x`, `prior.weights`, `offset` and
+#'   the labels. It may be an earlier fit.
+#' @noRd
+fit_tilt_glm <- function(fit) {
+  fit <- prepare_tilt_glm(fit)
+  problem <- tilt_glm_problem(fit)
+  found <- solve_tilt_glm(problem, fit$control)
+  check_tilt_glm_start(fit, found)
+  aliased <- fit$basis$aliased
+  fit$coordinates <- found$coordinates
+  fit$coefficients <- setNames(
+    replace(drop(fit$basis$transform %*% found$coordinates), aliased, NA),
+    colnames(fit$x)
+  )
+  shared <- c("log_mass", "loglik", "objective", "iter", "split")
+  fit[shared] <- found[shared]
+  fit <- add_row_results(fit, problem, found)
+  fit <- add_tilt_glm_status(fit, found)
+  fit <- add_tilt_glm_covariance(fit, problem, found)
+  fit$format <- fit_format
+  class(fit) <- c("tilt_glm", "tiltlik_fit")
+  fit
+}
+
+#' Check the data, and add the design's basis and the response's support.
+#'
+#' @param fit Named list, as for `fit_tilt_glm()`.
+#' @noRd
+prepare_tilt_glm <- function(fit) {
+  y <- used_rows(fit, fit$y)
+  weights <- used_rows(fit, fit$prior.weights)
+  x <- used_rows(fit, fit$x)
+  if (diff(check_finite(y, fit$response_name)) <= 4e-15 * abs(y[[1L]])) {
+    abort(
+      "data", "The response `", fit$response_name, "` is constant: every value ",
+      "is ", format(y[[1L]]), ". There is no distribution to estimate."
+    )
+  }
+  tilted <- !models_mean(fit)
+  fit$nobs <- sum(weights)
+  if (ncol(x) + tilted >= fit$nobs) {
+    abort(
+      "data", "The model has ", counted(ncol(x) + tilted, "coefficient"),
+      " and the data have ", counted(fit$nobs, "row"), ". It needs more rows ",
+      "than coefficients: use fewer terms."
+    )
+  }
+  if (tilted) {
+    # The baseline absorbs a constant tilt, so it stands for the intercept.
+    basis <- regression_basis(cbind(1, x), weights)
+    fit$basis <- lapply(basis, function(part) {
+      if (is.matrix(part)) part[-1L, -1L, drop = FALSE] else part[-1L]
+    })
+  } else {
+    fit$basis <- regression_basis(x, weights)
+  }
+  fit$rank <- ncol(fit$basis$transform)
+  fit$df.residual <- fit$nobs - fit$rank - tilted
+  centred <- identical(core_link(fit$link), "identity")
+  fit[c("support", "ranks", "origin")] <- response_support(y, centred)
+  fit$predictor_origin <- if (tilted) {
+    sum(weights * used_rows(fit, fit$offset %||% 0)) / fit$nobs
+  } else {
+    fit$origin
+  }
+  fit
+}
+
+#' @param fit Named list, as for `fit_tilt_glm()`.
+#' @param found List from `solve_tilt_glm()`.
+#' @noRd
+check_tilt_glm_start <- function(fit, found) {
+  range <- paste(signif(range(fit$support), 4L), collapse = " to ")
+  if (found$status == "unreachable") {
+    abort(
+      "data", "The ", fit$link$name, " link cannot reach the response's range: `",
+      fit$response_name, "` runs from ", range, ", with mean ",
+      signif(weighted.mean(fit$y, fit$prior.weights), 4L),
+      ". Choose another `link`."
+    )
+  }
+  if (is.null(found$coordinates)) {
+    abort(
+      "data", "No coefficients were found that put every mean strictly inside ",
+      "the range of `", fit$response_name, "`, ", range, ". Add an intercept, ",
+      "or check the offset and the link."
+    )
+  }
+}
+
+#' Add each row's predictor, mean, tilt and variance.
+#'
+#' @param fit Named list: a fit under construction.
+#' @param problem List from `tilt_glm_problem()`.
+#' @param found List from `solve_tilt_glm()`.
+#' @noRd
+add_row_results <- function(fit, problem, found) {
+  predictor <- tilt_glm_predictor(fit, fit$x, fit$offset, problem$design)
+  laws <- found$laws
+  used <- fit$prior.weights > 0
+  if (!all(used)) {
+    laws <- Map(
+      function(all, own) replace(all, used, own),
+      row_laws(fit, predictor, quiet = TRUE)[names(laws)], laws
+    )
+  }
+  named <- function(values) setNames(values, names(fit$y))
+  fit$linear.predictors <- named(reported_predictor(fit, predictor))
+  fit$fitted.values <- named(laws$mean + fit$origin)
+  fit$variance <- laws$variance
+  fit$tilt <- laws$tilt
+  fit
+}
+
+#' Add the status, and a note that explains it.
+#'
+#' @param fit Named list: a fit under construction.
+#' @param found List from `solve_tilt_glm()`.
+#' @noRd
+add_tilt_glm_status <- function(fit, found) {
+  status <- found$status
+  fit$diverged <- status == "separated"
+  advice <- paste(
+    "Tests and intervals are rough here: prefer `calibrate = \"bootstrap\"`",
+    if (models_mean(fit)) "or refit with `barrier = 1`" else "or use fewer terms"
+  )
+  escape <- numeric(ncol(fit$x))
+  note <- NULL
+  if (fit$diverged) {
+    escape <- drop(fit$basis$transform %*% found$escape)
+    size <- abs(escape) / sqrt(rowSums(fit$basis$transform^2))
+    escape[!(size > 1e-4 * max(size, na.rm = TRUE)) %in% TRUE] <- 0
+    note <- paste0(
+      "the terms predict some responses perfectly, so ",
+      listed(colnames(fit$x)[escape != 0]), " can grow without end, and there ",
+      "are no standard errors. ", advice, "."
+    )
+  } else if (status == "boundary") {
+    note <- paste0(
+      "the best maximum puts a fitted mean on an end of the response's range. ",
+      advice, "."
+    )
+  } else if (status == "converged" && found$split > 0L && fit$barrier == 0) {
+    status <- "separated"
+    note <- paste0(
+      "the fitted means split the responses at ",
+      format(fit$support[found$split]), ", so no row's distribution reaches ",
+      "across that value. The coefficients are finite. ", advice, "."
+    )
+  }
+  fit[c("status", "note", "escape")] <- list(status, note, sign(escape))
+  fit
+}

@@ -1,0 +1,193 @@
+#' Diagnostic plots of a semiparametric GLM
+#'
+#' | `which` | Shows | If the model is right |
+#' |---|---|---|
+#' | `"residuals"` | Pearson residuals against means | No trend, even spread |
+#' | `"pit"` | The fitted CDFs at the responses | A flat histogram |
+#' | `"baseline"` | [tilt_baseline()] and its band | |
+#' | `"variance"` | The variance against the mean | It follows the points |
+#'
+#' The histogram spreads each row evenly over its CDF's jump, so it needs no
+#' random numbers. The points beside the variance function are mean squared
+#' residuals, in groups of rows with like means.
+#'
+#' @param x A fit from [tilt_glm()].
+#' @param which Character vector: the panels to draw.
+#' @param ... Graphical parameters such as `main`, for every panel.
+#' @return Invisibly, a list with a data frame for each panel. `residuals` has
+#'   `fitted`, `residual`, `weight` and `trend`; `pit` has each bar's `low`,
+#'   `high` and `density`; `baseline` is from [tilt_baseline()]; and `variance`
+#'   has `mean`, `variance` and `source`, which is `"model"` or `"residuals"`.
+#' @inherit tilt_glm references
+#' @examples
+#' plot(tilt_glm(dist ~ speed, cars, link = "log"))
+#' @export
+plot.tilt_glm <- function(x,
+                          which = c("residuals", "pit", "baseline", "variance"),
+                          ...) {
+  panels <- list(
+    residuals = list(residual_panel, draw_residual_panel),
+    pit = list(pit_panel, draw_pit_panel),
+    baseline = list(tilt_baseline, plot),
+    variance = list(variance_panel, draw_variance_panel)
+  )
+  if (is.numeric(which) && all(which %in% seq_along(panels))) {
+    which <- names(panels)[which]
+  }
+  panels <- panels[unique(match_names(which, names(panels), "panel"))]
+  data <- lapply(panels, function(panel) panel[[1L]](x))
+  old <- panel_layout(length(panels))
+  on.exit(par(old))
+  for (name in names(panels)) panels[[name]][[2L]](data[[name]], ...)
+  invisible(data)
+}
+
+#' Weighted averages within groups of rows with like fitted means.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param values Double vector, for the rows that have weight.
+#' @return A list of each group's `mean` and `value`.
+#' @noRd
+by_fitted_mean <- function(fit, values) {
+  means <- unname(used_rows(fit, fit$fitted.values))
+  weights <- used_rows(fit, fit$prior.weights)
+  order <- order(means)
+  # Rows with the same mean stay together.
+  before <- (cumsum(weights[order]) - weights[order])[
+    match(means, means[order])
+  ]
+  groups <- floor(before / fit$nobs * min(max(fit$nobs %/% 10, 2), 20))
+  sums <- rowsum(weights * cbind(1, means, values), groups)
+  list(mean = sums[, 2L] / sums[, 1L], value = sums[, 3L] / sums[, 1L])
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+residual_panel <- function(fit) {
+  fitted <- unname(used_rows(fit, fit$fitted.values))
+  residual <- unname(used_rows(fit, pearson_residuals(fit, 1)))
+  groups <- by_fitted_mean(fit, residual)
+  trend <- if (diff(range(groups$mean)) > 0) {
+    approx(groups$mean, groups$value, fitted, ties = mean)$y
+  } else {
+    NA_real_
+  }
+  data.frame(
+    fitted, residual,
+    weight = used_rows(fit, fit$prior.weights), trend
+  )
+}
+
+#' @param data Data frame from `residual_panel()`.
+#' @param ... Graphical parameters.
+#' @noRd
+draw_residual_panel <- function(data, ...) {
+  colours <- group_styles(2L)$col
+  open_panel(data$fitted, data$residual, list(
+    xlab = "Fitted mean", ylab = "Pearson residual", main = "Residuals"
+  ), ...)
+  abline(h = 0, col = "grey60", lty = 2)
+  many <- nrow(data) > 5000L
+  points(data$fitted, data$residual,
+    pch = if (many) "." else 16, col = grDevices::adjustcolor(colours[1L], 0.6)
+  )
+  order <- order(data$fitted)
+  lines(data$fitted[order], data$trend[order], col = colours[2L], lwd = 2)
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+pit_panel <- function(fit) {
+  jump <- used_rows(fit, response_jumps(fit))
+  weights <- used_rows(fit, fit$prior.weights)
+  bars <- min(max(round(sqrt(fit$nobs)), 4), 20)
+  edges <- seq(0, 1, length.out = bars + 1L)
+  height <- pmax(jump[, 2L] - jump[, 1L], 1e-300)
+  below <- vapply(edges[2:bars], function(edge) {
+    weighted.mean(pmin(pmax((edge - jump[, 1L]) / height, 0), 1), weights)
+  }, 1)
+  data.frame(
+    low = edges[-(bars + 1L)], high = edges[-1L],
+    density = diff(c(0, below, 1)) * bars
+  )
+}
+
+#' @param data Data frame from `pit_panel()`.
+#' @param ... Graphical parameters.
+#' @noRd
+draw_pit_panel <- function(data, ...) {
+  open_panel(c(0, 1), c(0, 1.2, data$density), list(
+    xlab = "Fitted CDF at the response", ylab = "Density", main = "PIT histogram"
+  ), ...)
+  rect(data$low, 0, data$high, data$density,
+    col = grDevices::adjustcolor(group_styles(1L)$col, 0.4), border = "white"
+  )
+  abline(h = 1, col = "grey30", lty = 2)
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+variance_panel <- function(fit) {
+  ends <- range(used_rows(fit, fit$fitted.values))
+  grid <- unique(seq(ends[1L], ends[2L], length.out = 100L))
+  groups <- by_fitted_mean(fit, used_rows(fit, fit$y - fit$fitted.values)^2)
+  data.frame(
+    mean = c(grid, groups$mean),
+    variance = c(laws_at(fit, grid - fit$origin, TRUE)$variance, groups$value),
+    source = rep(c("model", "residuals"), c(length(grid), length(groups$mean))),
+    row.names = NULL
+  )
+}
+
+#' @param data Data frame from `variance_panel()`.
+#' @param ... Graphical parameters.
+#' @noRd
+draw_variance_panel <- function(data, ...) {
+  colours <- group_styles(2L)$col
+  model <- data$source == "model"
+  open_panel(data$mean, c(0, 1.15 * data$variance), list(
+    xlab = "Mean", ylab = "Variance", main = "Variance function"
+  ), ...)
+  lines(data$mean[model], data$variance[model], col = colours[2L], lwd = 2)
+  points(data$mean[!model], data$variance[!model], pch = 16, col = colours[1L])
+  draw_legend(
+    data$mean, data$variance, c("Model", "Squared residuals"),
+    col = rev(colours), lty = c(1, NA), lwd = 2, pch = c(NA, 16)
+  )
+}
+
+#' @rdname tilt_baseline
+#' @export
+plot.tiltlik_baseline <- function(x, ...) {
+  colour <- group_styles(1L)$col
+  open_panel(x$y, c(0, 1), list(
+    xlab = attr(x, "response"), ylab = "CDF",
+    main = paste("Baseline with mean", format(attr(x, "mean"), digits = 4L))
+  ), ...)
+  # Steps that are too fine to see are left out.
+  cell <- floor(2000 * (x$estimate + (x$y - min(x$y)) / diff(range(x$y))))
+  shown <- x[!duplicated(cell) | !duplicated(cell, fromLast = TRUE), ]
+  across <- rep(shown$y, each = 2L)
+  steps <- function(values) c(0, rep(values, each = 2L))[seq_along(across)]
+  draw_band(across, steps(shown$conf.low), steps(shown$conf.high), colour)
+  lines(across, steps(shown$estimate), col = colour, lwd = 2)
+  invisible(x)
+}
+
+#' @rdname tilt_check
+#' @export
+plot.tiltlik_check <- function(x, ...) {
+  qq <- x$qq
+  open_panel(qq$theoretical, unlist(qq[-1L]), list(
+    xlab = paste("Quantile of the", x$family),
+    ylab = "Quantile of the baseline",
+    main = paste0(
+      "KS distance ", format(x$statistic, digits = 2L),
+      if (!is.na(x$p.value)) paste(", p =", format(x$p.value, digits = 2L))
+    )
+  ), ...)
+  draw_band(qq$theoretical, qq$low, qq$high)
+  abline(0, 1, col = "grey30", lty = 2)
+  points(qq$theoretical, qq$estimate, pch = 16, col = group_styles(1L)$col)
+  invisible(qq)
+}

@@ -1,0 +1,262 @@
+#' Predict a mean or a whole distribution
+#'
+#' Each row's distribution is the baseline, tilted to that row's mean. It lies
+#' on the observed responses, so a predicted mean outside their range has no
+#' distribution: the mean is returned, and the variance, CDF, quantiles and
+#' prediction interval are `NA`, with a warning.
+#'
+#' The standard error of a CDF allows for the error in both the coefficients and
+#' the baseline. A prediction interval runs between two quantiles of the fitted
+#' distribution and ignores that error, so it is short in small samples.
+#'
+#' @param object A fit from [tilt_glm()].
+#' @param newdata Data frame, or `NULL` for the fitted rows.
+#' @param type String: `"link"` for the linear predictor, `"response"` for the
+#'   mean, `"variance"`, `"cdf"` or `"quantile"`.
+#' @param at Numeric vector: the responses at which to give the CDF.
+#' @param probs Numeric vector of probabilities, for quantiles. A quantile is the
+#'   least response at which the CDF reaches its probability.
+#' @param se.fit `TRUE` or `FALSE`: give standard errors too? The link, the mean
+#'   and the CDF have them.
+#' @param interval String: `"none"`; `"confidence"`, for the link, the mean or
+#'   the CDF; or `"prediction"`, for a new response.
+#' @param level Number between 0 and 1: the intervals' level.
+#' @param ... Must be empty.
+#' @return A vector; or for the CDF and quantiles a matrix, with a column for
+#'   each of `at` or `probs`. With `interval`, a matrix with the columns `fit`,
+#'   `lwr` and `upr`, or for the CDF a list of three such matrices. With
+#'   `se.fit`, a list of that result as `fit`, `se.fit` and `df`.
+#' @inherit tilt_glm references
+#' @examples
+#' fit <- tilt_glm(dist ~ speed, cars, link = "log")
+#' new <- data.frame(speed = c(10, 20))
+#' predict(fit, new, type = "response", interval = "confidence")
+#' predict(fit, new, interval = "prediction", level = 0.8)
+#' predict(fit, new, type = "quantile", probs = c(0.1, 0.5, 0.9))
+#'
+#' # The chance of stopping within 50 feet
+#' predict(fit, new, type = "cdf", at = 50, se.fit = TRUE)
+#' @export
+predict.tilt_glm <- function(object, newdata = NULL,
+                             type = c(
+                               "link", "response", "variance", "cdf", "quantile"
+                             ),
+                             at = NULL, probs = c(0.25, 0.5, 0.75),
+                             se.fit = FALSE,
+                             interval = c("none", "confidence", "prediction"),
+                             level = 0.95, ...) {
+  check_dots(...)
+  choices <- formals(predict.tilt_glm)
+  interval <- check_choice(interval, eval(choices$interval), "interval")
+  if (missing(type) && interval == "prediction") type <- "response"
+  type <- check_choice(type, eval(choices$type), "type")
+  errors <- check_flag(se.fit, "se.fit") || interval == "confidence"
+  check_prediction(type, errors, interval, !is.null(at), !missing(probs))
+  check_level(level)
+  rows <- prediction_rows(object, newdata)
+  result <- switch(type,
+    link = predict_link(object, rows, errors),
+    response = predict_mean(object, rows, errors),
+    variance = list(fit = row_laws(object, rows$predictor)$variance),
+    cdf = predict_cdf(object, rows, at, errors),
+    quantile = list(fit = predict_quantiles(object, rows, probs))
+  )
+  shaped <- function(values) {
+    if (is.matrix(values)) {
+      rownames(values) <- rows$names
+    } else {
+      names(values) <- rows$names
+    }
+    if (is.null(newdata)) napredict(object$na.action, values) else values
+  }
+  ends <- switch(interval,
+    confidence = result$ends(qt((1 + level) / 2, object$df.residual)),
+    prediction = {
+      ends <- predict_quantiles(object, rows, c(1 - level, 1 + level) / 2)
+      list(lwr = ends[, 1L], upr = ends[, 2L])
+    }
+  )
+  fit <- if (is.null(ends)) {
+    shaped(result$fit)
+  } else if (type == "cdf") {
+    lapply(c(result["fit"], ends), shaped)
+  } else {
+    shaped(cbind(fit = result$fit, lwr = ends$lwr, upr = ends$upr))
+  }
+  if (!se.fit) {
+    return(fit)
+  }
+  list(fit = fit, se.fit = shaped(result$error), df = object$df.residual)
+}
+
+#' Refuse arguments that do not go together.
+#'
+#' @param type,interval Strings.
+#' @param errors,has_at,has_probs Flags: are standard errors needed, and were
+#'   `at` and `probs` given?
+#' @noRd
+check_prediction <- function(type, errors, interval, has_at, has_probs) {
+  if (errors && type %in% c("variance", "quantile")) {
+    abort(
+      "unsupported", "`type = \"", type, "\"` has no standard error or ",
+      "confidence interval. The types \"link\", \"response\" and \"cdf\" do."
+    )
+  }
+  if (interval == "prediction" && type != "response") {
+    abort("argument", "A prediction interval needs `type = \"response\"`.")
+  }
+  if (has_at != (type == "cdf")) {
+    abort(
+      "argument", "`type = \"cdf\"` and `at`, the responses at which to give ",
+      "the CDF, go together."
+    )
+  }
+  if (has_probs && type != "quantile") {
+    abort("argument", "`probs` goes with `type = \"quantile\"`.")
+  }
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @param newdata Data frame or list, or `NULL` for the fitted rows.
+#' @return A list: `x`; `design`, the same in the fit's basis; the core's
+#'   `predictor`; and the rows' `names`.
+#' @noRd
+prediction_rows <- function(fit, newdata = NULL) {
+  if (is.null(newdata)) {
+    rows <- list(x = fit$x, offset = fit$offset, names = names(fit$y))
+  } else {
+    rows <- prediction_design(fit, newdata)
+    rows$names <- rownames(rows$x)
+    kept <- models_mean(fit) | attr(rows$x, "assign") != 0L
+    rows$x <- unname(rows$x[, kept, drop = FALSE])
+    check_finite(rows$x[!is.na(rows$x)], "newdata")
+  }
+  rows$design <- basis_rows(fit$basis, rows$x)
+  rows$predictor <- tilt_glm_predictor(fit, rows$x, rows$offset, rows$design)
+  rows
+}
+
+#' Each `predict_*()` gives `fit`; and if asked, its `error`, and `ends`, a
+#' function from a multiple of that to an interval's `lwr` and `upr`.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param rows List from `prediction_rows()`.
+#' @param errors Flag: are standard errors needed?
+#' @noRd
+predict_link <- function(fit, rows, errors) {
+  value <- reported_predictor(fit, rows$predictor)
+  if (!errors) {
+    return(list(fit = value))
+  }
+  design <- rows$design
+  # With no intercept, the predictor is measured from x = 0.
+  if (!models_mean(fit)) design <- rows$x %*% fit$basis$transform
+  symmetric_prediction(value, predictor_error(fit, design))
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @param design Matrix: rows in the fit's basis.
+#' @noRd
+predictor_error <- function(fit, design) {
+  sqrt(pmax(rowSums((design %*% fit$covariance) * design), 0))
+}
+
+#' @param value,error Double vectors.
+#' @noRd
+symmetric_prediction <- function(value, error) {
+  list(fit = value, error = error, ends = function(multiple) {
+    list(lwr = value - multiple * error, upr = value + multiple * error)
+  })
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @param rows List from `prediction_rows()`.
+#' @param errors Flag: are standard errors needed?
+#' @noRd
+predict_mean <- function(fit, rows, errors) {
+  if (!models_mean(fit)) {
+    laws <- row_laws(fit, rows$predictor)
+    return(symmetric_prediction(
+      laws$mean + fit$origin,
+      if (errors) tilted_mean_errors(fit, laws, rows$design)
+    ))
+  }
+  mean_at <- function(eta) link_part(fit, "linkinv", eta) + fit$origin
+  eta <- rows$predictor
+  if (!errors) {
+    return(list(fit = mean_at(eta)))
+  }
+  error <- predictor_error(fit, rows$design)
+  list(
+    fit = mean_at(eta), error = error * abs(link_part(fit, "mu.eta", eta)),
+    ends = function(multiple) {
+      ends <- lapply(c(-1, 1) * multiple, function(by) mean_at(eta + by * error))
+      list(lwr = do.call(pmin, ends), upr = do.call(pmax, ends))
+    }
+  )
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @param rows List from `prediction_rows()`.
+#' @param at Any object: should be numbers.
+#' @param errors Flag: are standard errors needed?
+#' @noRd
+predict_cdf <- function(fit, rows, at, errors) {
+  counts <- support_counts(fit, at)
+  laws <- row_laws(fit, rows$predictor, counts = each_row(counts, rows))
+  value <- laws$cdf
+  colnames(value) <- format(at, trim = TRUE)
+  error <- value
+  if (errors) error[] <- row_cdf_errors(fit, laws, rows, counts)
+  list(fit = value, error = error, ends = function(multiple) {
+    probability_ends(value, error, multiple)
+  })
+}
+
+#' How many support points lie at or below each value.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param at Any object: should be numbers.
+#' @noRd
+support_counts <- function(fit, at) {
+  if (!is.numeric(at) || length(at) == 0L || anyNA(at)) {
+    check_number(at, "at", several = TRUE)
+  }
+  findInterval(at * (1 + sign(at) * 1e-15), fit$support)
+}
+
+#' @param values Vector: the same for every row.
+#' @param rows List from `prediction_rows()`.
+#' @noRd
+each_row <- function(values, rows) {
+  size <- length(rows$predictor)
+  check_limit(
+    as.double(size) * length(values), 2e8, "value", "Predict in pieces."
+  )
+  matrix(rep(values, each = size), size, length(values))
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @param rows List from `prediction_rows()`.
+#' @param probs Any object: should be probabilities.
+#' @noRd
+predict_quantiles <- function(fit, rows, probs) {
+  probs <- as.double(check_number(probs, "probs", 0, 1, several = TRUE))
+  value <- row_laws(fit, rows$predictor, probs = each_row(probs, rows))$quantile
+  colnames(value) <- paste0(signif(100 * probs, 7L), "%")
+  value
+}
+
+#' An interval on the logit scale, which stays between 0 and 1.
+#'
+#' @param value,error Double vectors or matrices: probabilities, and their
+#'   standard errors.
+#' @param multiple Number.
+#' @noRd
+probability_ends <- function(value, error, multiple) {
+  width <- multiple * error / (value * (1 - value))
+  width[which(value == 0 | value == 1)] <- 0
+  list(
+    lwr = plogis(qlogis(value) - width), upr = plogis(qlogis(value) + width)
+  )
+}
