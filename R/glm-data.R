@@ -15,4 +15,8 @@
 #'   (with discussion). *Journal of the Royal Statistical Society B* 26, 211-252.
 #' @examples
 #' tilt_glm(cycles ~ x1 + x2 + x3, yarn, link = "log", barrier = 1)
-"yarn"
+#' @name yarn
+#' @docType data
+#' @usage yarn
+#' @keywords datasets
+NULL

@@ -115,8 +115,11 @@ SEXP cpp_glm_fit(Rcpp::List problem, Rcpp::NumericVector hint, bool thorough,
   if (summit.point.size() == 0) return Rcpp::List::create(status);
   const glm::Likelihood& at = ascent.likelihood;
   return Rcpp::List::create(
-      status, Rcpp::Named("point") = to_r(Vector(summit.point.head(data.model.width()))),
-      Rcpp::Named("log_mass") = to_r(Vector(summit.point.tail(data.model.points()))),
+      status,
+      Rcpp::Named("point") =
+          to_r(Vector(summit.point.head(data.model.width()))),
+      Rcpp::Named("log_mass") =
+          to_r(Vector(summit.point.tail(data.model.points()))),
       Rcpp::Named("objective") = summit.objective,
       Rcpp::Named("loglik") = at.log_likelihood,
       Rcpp::Named("iter") = summit.iterations,

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 
 #include "numeric/parallel.h"
 
@@ -36,15 +34,12 @@ bool Ascent::revisit(const Summit& summit) {
 
 // The step with the least damping that makes the objective concave.
 bool Ascent::find_step(double accuracy) {
-  bool raised = false;
   while (!solver.solve(likelihood.gradient, damping_, accuracy, step_)) {
     damping_ = damping_ < 1e-3 ? 30 * damping_ : 4 * damping_;
     damping_ = std::max(
         damping_, std::min(0.01 * solver.length(likelihood.gradient), 0.01));
     if (!(damping_ < 1e12)) return false;
-    raised = true;
   }
-  (void)raised;
   return step_.allFinite();
 }
 
@@ -61,9 +56,9 @@ double Ascent::longest_step(const Summit& summit) {
   model_.combine(step_.data(), change_);
   for (Index i = 0; i < model_.rows(); ++i) {
     const double eta = likelihood.predictor[i];
-    const double room = share * (change_[i] > 0
-                                     ? response.highest_predictor - eta
-                                     : eta - response.lowest_predictor);
+    const double room =
+        share * (change_[i] > 0 ? response.highest_predictor - eta
+                                : eta - response.lowest_predictor);
     const double move = std::abs(change_[i]);
     if (length * move > room) length = room / move;
   }
@@ -78,12 +73,11 @@ bool Ascent::advance(Summit& summit, double gain) {
     trial_ = summit.point + length * step_;
     if (likelihood.evaluate(trial_, summit.barrier) &&
         likelihood.objective >= floor + 0.01 * length * gain) {
-      if (std::getenv("GLMTRACE")) std::printf("   len %g obj %.10f damp %g gain %g clear %g bar %g\n", length, likelihood.objective, damping_, gain, likelihood.clearance, summit.barrier[0]);
       summit.point.swap(trial_);
       if (length > 0.5) {
-        damping_ = std::max(
-            std::min(damping_ / 10, std::max(gain, 1e-3 * damping_)),
-            kLeastDamping);
+        damping_ =
+            std::max(std::min(damping_ / 10, std::max(gain, 1e-3 * damping_)),
+                     kLeastDamping);
       } else if (length < 0.2) {
         damping_ = std::max(4 * damping_, std::min(1e-3 * gain, 1e-3));
       }
@@ -144,8 +138,8 @@ Ascent::Outcome Ascent::follow_barrier(Summit& summit, double to_beat,
     }
     const bool complete = summit.barrier == user_barrier;
     // Rounding limits how closely a mean can approach an end.
-    const bool last = complete || stage == 4 ||
-                      (stage > 0 && likelihood.resolution < 1e-10);
+    const bool last =
+        complete || stage == 4 || (stage > 0 && likelihood.resolution < 1e-10);
     likelihood.evaluate(summit.point, summit.barrier);
     const Outcome outcome =
         newton(summit, stage == 0 ? summit.barrier : previous,
@@ -205,8 +199,8 @@ Summit Ascent::climb(const Vector& start, double to_beat) {
                   : summit.escape.size() > 0  ? Status::kSeparated
                   : pinned                    ? Status::kBoundary
                                               : Status::kConverged;
-  summit.objective =
-      user_barrier == Barrier{} ? likelihood.log_likelihood : likelihood.objective;
+  summit.objective = user_barrier == Barrier{} ? likelihood.log_likelihood
+                                               : likelihood.objective;
   return summit;
 }
 

@@ -40,9 +40,10 @@ Vector bootstrap(const Model& full, const Model& null, const Laws& laws,
     const Response drawn(full.response.support, std::move(ranks),
                          full.response.weight, full.response.link);
     statistics[replicate] =
-        drawn.usable ? ratio({drawn, full.design, full.offset},
-                             {drawn, null.design, null.offset}, barrier, control)
-                     : kNotANumber;
+        drawn.usable
+            ? ratio({drawn, full.design, full.offset},
+                    {drawn, null.design, null.offset}, barrier, control)
+            : kNotANumber;
   });
   return statistics;
 }

@@ -132,10 +132,10 @@ bool Laws::cover_mean(const double* log_mass, double target, double guess,
     (rise ? low : high) = guess + sign * panel.reach();
     const double below = panel.centre - bottom;
     const double above = top - panel.centre;
-    const double step =
-        std::abs(std::log((target - bottom) * above / ((top - target) * below)) *
-                 (below * panel.scale) * (above * panel.scale) /
-                 ((top - bottom) * spread));
+    const double step = std::abs(
+        std::log((target - bottom) * above / ((top - target) * below)) *
+        (below * panel.scale) * (above * panel.scale) /
+        ((top - bottom) * spread));
     stride = std::max(3 * stride, 8 * panel.reach());
     guess += sign * (step < stride ? std::max(step, panel.reach()) : stride);
     // Aim past the target at first, so that the panel serves the rows above.
@@ -164,14 +164,14 @@ bool Laws::place(const double* log_mass, double lowest, Key key) {
   Panel& panel = panels_[used_++];
   if (used_ == 1) {
     // The last solution's first panel is a good guess.
-    return key == Key::kMean
-               ? cover_mean(log_mass, lowest, panel.tilt, panel)
-               : cover_tilt(log_mass, lowest, 0.8 * panel.reach(),
-                            support_[support_.size() / 2], panel);
+    return key == Key::kMean ? cover_mean(log_mass, lowest, panel.tilt, panel)
+                             : cover_tilt(log_mass, lowest, 0.8 * panel.reach(),
+                                          support_[support_.size() / 2], panel);
   }
   const Panel& last = panels_[used_ - 2];
   const double growth =
-      used_ > 2 ? std::min(1.0, last.reach() / panels_[used_ - 3].reach()) : 0.8;
+      used_ > 2 ? std::min(1.0, last.reach() / panels_[used_ - 3].reach())
+                : 0.8;
   const double lead = 0.85 * growth * last.reach();
   return key == Key::kMean
              ? cover_mean(log_mass, lowest, last.tilt + last.reach() + lead,
@@ -214,8 +214,8 @@ bool Laws::fill_rows(const Panel& panel, const double* keys, Key key) {
 bool Laws::solve(const double* log_mass, const double* keys, Index rows,
                  Key key) {
   order.resize(rows);
-  for (Values* values : {&tilt, &mean, &level, &variance, &third, &shift_,
-                         &offset_, &total_}) {
+  for (Values* values :
+       {&tilt, &mean, &level, &variance, &third, &shift_, &offset_, &total_}) {
     values->resize(rows);
   }
   used_ = 0;

@@ -91,11 +91,11 @@ void Laws::invert(const double* probabilities, Index columns, int* out) const {
       if (k % 256 == 255) check_interrupt();
       for (Index at = order[k]; at < rows * columns; at += rows) {
         const double wanted = probabilities[at];
-        out[at] = static_cast<int>(
-            wanted <= 0   ? 0
-            : wanted >= 1 ? static_cast<Index>(support_.size()) - 1
-                          : panel.window.first +
-                                sums.quantile(shift_[k], wanted));
+        out[at] = static_cast<int>(wanted <= 0 ? 0
+                                   : wanted >= 1
+                                       ? static_cast<Index>(support_.size()) - 1
+                                       : panel.window.first +
+                                             sums.quantile(shift_[k], wanted));
       }
     }
   }

@@ -94,7 +94,8 @@ void Likelihood::differentiate(const Barrier& barrier,
   const Response& response = model.response;
   const Index rows = model.rows();
   const bool linked = response.link != nullptr;
-  for (Vector* values : {&score, &information, &observed_}) values->resize(rows);
+  for (Vector* values : {&score, &information, &observed_})
+    values->resize(rows);
   slope_.resize(rows);
   work_[0] = weight_;
   work_[1].assign(rows, 0);

@@ -42,8 +42,8 @@ class Likelihood {
   Vector predictor;
   Vector mean;   // With a link only,
   Vector slope;  // as is the mean's derivative in the predictor.
-  // The least distance from an end that the link can reach, among the rows whose
-  // response is there: in gaps, and relative to the size of the numbers.
+  // The least distance from an end that the link can reach, among the rows
+  // whose response is there: in gaps, and relative to the size of the numbers.
   double clearance = kInfinity;
   double resolution = kInfinity;
 

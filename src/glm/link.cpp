@@ -82,7 +82,9 @@ Link power_link(double power) {
 Link named_link(const std::string& name, double (*normal_quantile)(double)) {
   if (name == "identity") {
     return pointwise([](double mean) { return mean; },
-                     [](double eta) { return Triple{eta, 1, 0}; });
+                     [](double eta) {
+                       return Triple{eta, 1, 0};
+                     });
   }
   if (name == "log") return {log_array, inverse_log};
   if (name == "logit") {
@@ -96,12 +98,12 @@ Link named_link(const std::string& name, double (*normal_quantile)(double)) {
   }
   if (name == "cauchit") return pointwise(cauchit, inverse_cauchit);
   if (name == "inverse") {
-    return pointwise([](double mean) { return 1 / mean; },
-                     [](double eta) {
-                       const double mean = 1 / eta;
-                       return Triple{mean, -mean * mean,
-                                     2 * mean * mean * mean};
-                     });
+    return pointwise(
+        [](double mean) { return 1 / mean; },
+        [](double eta) {
+          const double mean = 1 / eta;
+          return Triple{mean, -mean * mean, 2 * mean * mean * mean};
+        });
   }
   if (name == "sqrt") return power_link(0.5);
   if (name == "1/mu^2") return power_link(-2);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <utility>
 
 #include "glm/start.h"
@@ -48,7 +47,8 @@ void Search::climb_from(Vector start, double margin) {
     log_array(model_.response.count.data(), model_.points(), &start[width]);
   }
   start.head(width) = coefficients;
-  Summit summit = ascent_.climb(start, settled() ? best_.objective : -kInfinity);
+  Summit summit =
+      ascent_.climb(start, settled() ? best_.objective : -kInfinity);
   // A climb that stopped short displaces a maximum only if clearly higher.
   const bool failed = summit.status == Status::kNotConverged;
   const double lead = !settled() ? (failed ? 0 : -1e-4) : failed ? 1e-4 : 1e-7;
@@ -66,9 +66,8 @@ bool Search::near_an_end() const {
       const Vector row = model_.design.row(i).transpose();
       Vector solved = row;
       cholesky_solve(ascent_.solver.factor(), solved);
-      const double room =
-          std::abs(likelihood.predictor[i] - end.predictor) -
-          std::abs(end.gap / likelihood.slope[i]);
+      const double room = std::abs(likelihood.predictor[i] - end.predictor) -
+                          std::abs(end.gap / likelihood.slope[i]);
       if (room < kStandardErrors * std::sqrt(row.dot(solved))) return true;
     }
   }
@@ -110,12 +109,12 @@ Summit Search::run(const Vector& hint, bool thorough) {
   if (hint.size() > 0) climb_from(hint, 1e-3);
   const bool hint_served = settled();
   if (!hint_served) climb_from(least_squares_start(model_, 0.9), 0.02);
-  if (!settled() || (thorough && linked && (best_.status == Status::kBoundary || near_an_end()))) {
+  if (!settled() || (thorough && linked &&
+                     (best_.status == Status::kBoundary || near_an_end()))) {
     if (hint_served) climb_from(least_squares_start(model_, 0.9), 0.02);
     climb_from(least_squares_start(model_, 0), 0.1);
     const Index points = model_.points();
     int starts = points <= 60 ? 16 : points <= 100 ? 8 : 0;
-    if (std::getenv("GLMSTARTS")) starts = std::atoi(std::getenv("GLMSTARTS"));
     if (linked && model_.width() > 0 && model_.response.total <= 1000 &&
         best_.status != Status::kInfeasible) {
       at_best_ = ascent_.revisit(best_);
