@@ -73,6 +73,22 @@ cpp_elr_bootstrap <- function(model, space, chances, starts, chunk, control) {
     .Call(`_tiltlik_cpp_elr_bootstrap`, model, space, chances, starts, chunk, control)
 }
 
+cpp_glm_fit <- function(problem, hint, thorough, control) {
+    .Call(`_tiltlik_cpp_glm_fit`, problem, hint, thorough, control)
+}
+
+cpp_glm_inverse_hessian <- function(problem, point) {
+    .Call(`_tiltlik_cpp_glm_inverse_hessian`, problem, point)
+}
+
+cpp_glm_bootstrap <- function(full, null, laws, chunk, control) {
+    .Call(`_tiltlik_cpp_glm_bootstrap`, full, null, laws, chunk, control)
+}
+
+cpp_glm_laws <- function(laws, counts, probabilities) {
+    .Call(`_tiltlik_cpp_glm_laws`, laws, counts, probabilities)
+}
+
 cpp_use_isa <- function(isa) {
     .Call(`_tiltlik_cpp_use_isa`, isa)
 }

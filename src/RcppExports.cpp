@@ -231,6 +231,56 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_glm_fit
+SEXP cpp_glm_fit(Rcpp::List problem, Rcpp::NumericVector hint, bool thorough, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_glm_fit(SEXP problemSEXP, SEXP hintSEXP, SEXP thoroughSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type hint(hintSEXP);
+    Rcpp::traits::input_parameter< bool >::type thorough(thoroughSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_fit(problem, hint, thorough, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_glm_inverse_hessian
+SEXP cpp_glm_inverse_hessian(Rcpp::List problem, Rcpp::NumericVector point);
+RcppExport SEXP _tiltlik_cpp_glm_inverse_hessian(SEXP problemSEXP, SEXP pointSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type point(pointSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_inverse_hessian(problem, point));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_glm_bootstrap
+Rcpp::NumericVector cpp_glm_bootstrap(Rcpp::List full, Rcpp::List null, Rcpp::List laws, Rcpp::List chunk, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_glm_bootstrap(SEXP fullSEXP, SEXP nullSEXP, SEXP lawsSEXP, SEXP chunkSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type full(fullSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type null(nullSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type laws(lawsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_bootstrap(full, null, laws, chunk, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_glm_laws
+SEXP cpp_glm_laws(Rcpp::List laws, Rcpp::IntegerMatrix counts, Rcpp::NumericMatrix probabilities);
+RcppExport SEXP _tiltlik_cpp_glm_laws(SEXP lawsSEXP, SEXP countsSEXP, SEXP probabilitiesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type laws(lawsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerMatrix >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type probabilities(probabilitiesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_laws(laws, counts, probabilities));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_use_isa
 int cpp_use_isa(int isa);
 RcppExport SEXP _tiltlik_cpp_use_isa(SEXP isaSEXP) {
@@ -312,6 +362,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_elr_rows", (DL_FUNC) &_tiltlik_cpp_elr_rows, 2},
     {"_tiltlik_cpp_elr_ratio", (DL_FUNC) &_tiltlik_cpp_elr_ratio, 6},
     {"_tiltlik_cpp_elr_bootstrap", (DL_FUNC) &_tiltlik_cpp_elr_bootstrap, 6},
+    {"_tiltlik_cpp_glm_fit", (DL_FUNC) &_tiltlik_cpp_glm_fit, 4},
+    {"_tiltlik_cpp_glm_inverse_hessian", (DL_FUNC) &_tiltlik_cpp_glm_inverse_hessian, 2},
+    {"_tiltlik_cpp_glm_bootstrap", (DL_FUNC) &_tiltlik_cpp_glm_bootstrap, 5},
+    {"_tiltlik_cpp_glm_laws", (DL_FUNC) &_tiltlik_cpp_glm_laws, 3},
     {"_tiltlik_cpp_use_isa", (DL_FUNC) &_tiltlik_cpp_use_isa, 1},
     {"_tiltlik_cpp_usable_threads", (DL_FUNC) &_tiltlik_cpp_usable_threads, 1},
     {"_tiltlik_cpp_exp", (DL_FUNC) &_tiltlik_cpp_exp, 1},

@@ -111,11 +111,13 @@ SEXP cpp_glm_fit(Rcpp::List problem, Rcpp::NumericVector hint, bool thorough,
   if (!data.response.usable) return R_NilValue;
   glm::Ascent ascent(data.model, data.barrier, to_control(control));
   const glm::Summit summit = glm::search(ascent, view(hint), thorough);
-  const auto status = Rcpp::Named("status") = status_name(summit.status);
-  if (summit.point.size() == 0) return Rcpp::List::create(status);
+  const char* status = status_name(summit.status);
+  if (summit.point.size() == 0) {
+    return Rcpp::List::create(Rcpp::Named("status") = status);
+  }
   const glm::Likelihood& at = ascent.likelihood;
   return Rcpp::List::create(
-      status,
+      Rcpp::Named("status") = status,
       Rcpp::Named("point") =
           to_r(Vector(summit.point.head(data.model.width()))),
       Rcpp::Named("log_mass") =
