@@ -29,6 +29,10 @@ cpp_drm_replicates <- function(core, plan, control, chunk) {
     .Call(`_tiltlik_cpp_drm_replicates`, core, plan, control, chunk)
 }
 
+cpp_drm_path_replicates <- function(core, plan, control, chunk) {
+    .Call(`_tiltlik_cpp_drm_path_replicates`, core, plan, control, chunk)
+}
+
 cpp_drm_draws <- function(core, plan, chunk) {
     .Call(`_tiltlik_cpp_drm_draws`, core, plan, chunk)
 }
@@ -47,6 +51,10 @@ cpp_drm_masses <- function(core) {
 
 cpp_drm_score_variance <- function(core) {
     .Call(`_tiltlik_cpp_drm_score_variance`, core)
+}
+
+cpp_drm_ratio_variance <- function(core) {
+    .Call(`_tiltlik_cpp_drm_ratio_variance`, core)
 }
 
 cpp_drm_expect <- function(inputs, values, points, own, groups) {

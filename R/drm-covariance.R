@@ -88,6 +88,22 @@ parameter_covariance <- function(core, type = default_covariance(core)) {
   (covariance + t(covariance)) / 2
 }
 
+#' The covariance of `theta`, which is `NA` for a fit that has none.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+theta_covariance <- function(fit) {
+  core <- fit$core
+  if (!has_covariance(fit)) {
+    return(core$information * NA)
+  }
+  covariance <- parameter_covariance(core)
+  if (is.null(core$tangent)) {
+    return(covariance)
+  }
+  core$tangent %*% tcrossprod(covariance, core$tangent)
+}
+
 #' The derivatives of the estimable coefficients in the parameters.
 #'
 #' @param core List with terms.

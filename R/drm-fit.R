@@ -120,7 +120,8 @@ read_groups <- function(formula, data, frame, env, na.action) {
 #' @noRd
 drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
                          penalty_factor = 1, standardize = FALSE,
-                         control = tilt_control()) {
+                         control = tilt_control(), ...) {
+  check_dots(...)
   if (!identical(lambda, "cv")) check_number(lambda, "lambda", 0)
   if (length(ref) > 1L) {
     abort("argument", "`ref` must name one group; it is ", described(ref), ".")

@@ -41,7 +41,9 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
     chosen <- choose_method(
       object, index[j], method, calibrate, explicit = !missing(parm)
     )
-    interval <- if (chosen == "wald") {
+    interval <- if (lacks_wald(object, chosen, method, missing(parm))) {
+      list(ends = NA, label = NA, note = status_note(object$status))
+    } else if (chosen == "wald") {
       wald_interval(object, index[j], level, ...)
     } else {
       check_dots(...)
@@ -58,6 +60,18 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
     ends,
     method = methods, notes = notes, class = c("tiltlik_confint", "matrix")
   )
+}
+
+#' A separated fit has no Wald intervals. Where one was not asked for by name,
+#' that should not cost the user the other coefficients' profile intervals.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param chosen,method Strings: the method resolved, and the user's choice.
+#' @param all Flag: were all the coefficients asked for?
+#' @noRd
+lacks_wald <- function(fit, chosen, method, all) {
+  all && chosen == "wald" && fit$status == "separated" &&
+    !identical(pmatch(method, "wald"), 1L)
 }
 
 #' @export

@@ -95,6 +95,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_drm_path_replicates
+Rcpp::NumericMatrix cpp_drm_path_replicates(Rcpp::List core, Rcpp::List plan, Rcpp::List control, Rcpp::List chunk);
+RcppExport SEXP _tiltlik_cpp_drm_path_replicates(SEXP coreSEXP, SEXP planSEXP, SEXP controlSEXP, SEXP chunkSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_path_replicates(core, plan, control, chunk));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_drm_draws
 Rcpp::List cpp_drm_draws(Rcpp::List core, Rcpp::List plan, Rcpp::List chunk);
 RcppExport SEXP _tiltlik_cpp_drm_draws(SEXP coreSEXP, SEXP planSEXP, SEXP chunkSEXP) {
@@ -149,6 +162,16 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_drm_score_variance(core));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_ratio_variance
+double cpp_drm_ratio_variance(Rcpp::List core);
+RcppExport SEXP _tiltlik_cpp_drm_ratio_variance(SEXP coreSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_ratio_variance(core));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -351,11 +374,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_boxcox", (DL_FUNC) &_tiltlik_cpp_drm_boxcox, 3},
     {"_tiltlik_cpp_drm_can_diverge", (DL_FUNC) &_tiltlik_cpp_drm_can_diverge, 2},
     {"_tiltlik_cpp_drm_replicates", (DL_FUNC) &_tiltlik_cpp_drm_replicates, 4},
+    {"_tiltlik_cpp_drm_path_replicates", (DL_FUNC) &_tiltlik_cpp_drm_path_replicates, 4},
     {"_tiltlik_cpp_drm_draws", (DL_FUNC) &_tiltlik_cpp_drm_draws, 3},
     {"_tiltlik_cpp_drm_gaps", (DL_FUNC) &_tiltlik_cpp_drm_gaps, 4},
     {"_tiltlik_cpp_dominance", (DL_FUNC) &_tiltlik_cpp_dominance, 3},
     {"_tiltlik_cpp_drm_masses", (DL_FUNC) &_tiltlik_cpp_drm_masses, 1},
     {"_tiltlik_cpp_drm_score_variance", (DL_FUNC) &_tiltlik_cpp_drm_score_variance, 1},
+    {"_tiltlik_cpp_drm_ratio_variance", (DL_FUNC) &_tiltlik_cpp_drm_ratio_variance, 1},
     {"_tiltlik_cpp_drm_expect", (DL_FUNC) &_tiltlik_cpp_drm_expect, 5},
     {"_tiltlik_cpp_drm_curve", (DL_FUNC) &_tiltlik_cpp_drm_curve, 4},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "drm/divergence.h"
 #include "drm/replicates.h"
 #include "drm/tuning.h"
 #include "numeric/dominance.h"
@@ -287,6 +288,16 @@ Rcpp::NumericVector cpp_drm_replicates(Rcpp::List core, Rcpp::List plan,
                                    to_control(control), to_chunk(chunk)));
 }
 
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_drm_path_replicates(Rcpp::List core, Rcpp::List plan,
+                                            Rcpp::List control,
+                                            Rcpp::List chunk) {
+  const Sample sample = to_sample(core);
+  return to_r(replicate_paths(to_resampling(sample, core, plan),
+                              to_estimator(core, plan), to_control(control),
+                              to_chunk(chunk)));
+}
+
 // The `rows` and `group` of each replicate, for refits that must run in R.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_drm_draws(Rcpp::List core, Rcpp::List plan, Rcpp::List chunk) {
@@ -342,6 +353,12 @@ Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_drm_score_variance(Rcpp::List core) {
   return to_r(to_influence(core).score_variance());
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_drm_ratio_variance(Rcpp::List core) {
+  return ratio_variance(to_sample(core), to_basis(core),
+                        matrix_in(core, "theta"), to_cluster(core));
 }
 
 // `values` has a column for each point, and with `own` a slice for each group.

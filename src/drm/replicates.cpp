@@ -86,6 +86,25 @@ Vector replicate_statistics(const Resampling& plan, const Estimator& estimator,
   return statistics;
 }
 
+Matrix replicate_paths(const Resampling& plan, const Estimator& estimator,
+                       const Control& control, const Chunk& chunk) {
+  Matrix statistics(chunk.count, estimator.lambdas.size());
+  for_each_replicate(estimator, control, chunk, [&](Index b, Workspace& work) {
+    Stream stream = chunk.stream(b);
+    const Sample& sample = work.resampler.draw(plan, stream);
+    for (Index j = 0; j < statistics.cols(); ++j) {
+      work.penalty.lambda = estimator.lambdas[j];
+      const Fit& fit =
+          j == 0 ? work.solver.solve(sample, estimator.basis, work.penalty)
+                 : work.solver.solve_next(work.penalty);
+      statistics(b, j) = fit.status == Status::kNotConverged
+                             ? kNotANumber
+                             : std::max(0.0, 2 * fit.objective);
+    }
+  });
+  return statistics;
+}
+
 Matrix replicate_gaps(const Resampling& plan, const Estimator& estimator,
                       const int* ranks, Index dimensions,
                       const Control& control, const Chunk& chunk) {

@@ -21,6 +21,11 @@ Vector replicate_statistics(const Resampling& plan, const Estimator& estimator,
                             const Restriction* restriction,
                             const Control& control, const Chunk& chunk);
 
+// The penalised statistic for equal distributions, with a row for each
+// replicate and a column for each of the estimator's falling lambdas.
+Matrix replicate_paths(const Resampling& plan, const Estimator& estimator,
+                       const Control& control, const Chunk& chunk);
+
 // The largest gap between fitted and empirical CDFs, with a row for each
 // replicate and a column for each group. `ranks` is as for dominance_sums().
 Matrix replicate_gaps(const Resampling& plan, const Estimator& estimator,

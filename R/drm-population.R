@@ -1,0 +1,113 @@
+# The true distributions of a power calculation, as one large weighted sample in
+# the planned proportions, and the planned test's fit to it.
+
+#' @inheritParams drm_power
+#' @return A list: the `fit`; `ratio`, for every group; and `drawn`, whether the
+#'   sample is random.
+#' @noRd
+population <- function(x, ratio, tilt, draws, control) {
+  pilot <- inherits(x, "drm_fit")
+  if (!pilot && !(is.list(x) && length(x) >= 2L &&
+    all(vapply(x, is.function, NA)))) {
+    abort(
+      "argument", "`x` must be a fit from drm_fit(), or a list of two or more ",
+      "functions such as function(n) rnorm(n, 1); it is ", described(x), "."
+    )
+  }
+  tilt <- check_tilt(tilt %||% if (pilot) x$settings$tilt else "linear")
+  if (identical(tilt, "boxcox") || inherits(tilt, "tilt_function")) {
+    abort(
+      "unsupported", "Power needs a tilt with fixed terms. Give `tilt` as a ",
+      "name other than \"boxcox\", or as a formula."
+    )
+  }
+  groups <- if (pilot) names(x$sizes) else sampler_names(x)
+  ref <- if (pilot) x$ref else groups[1L]
+  ratio <- group_ratios(ratio, groups, ref)
+  frame <- if (pilot) {
+    pilot_frame(x, ratio)
+  } else {
+    drawn_frame(x, ratio, check_count(draws, "draws", 1000))
+  }
+  fit <- new_drm_fit(frame, drm_settings(tilt, ref, control = control))
+  list(fit = fit, ratio = ratio, drawn = !pilot)
+}
+
+#' @param samplers List of functions.
+#' @noRd
+sampler_names <- function(samplers) {
+  names <- as.character(seq_along(samplers))
+  given <- nzchar(names(samplers) %||% "")
+  names[given] <- names(samplers)[given]
+  make.unique(names)
+}
+
+#' @param ratio Any object: should be positive numbers for the other groups.
+#' @param groups Character vector.
+#' @param ref String: the reference group.
+#' @noRd
+group_ratios <- function(ratio, groups, ref) {
+  check_number(ratio, "ratio", 1e-3, 1e3, several = TRUE)
+  others <- setdiff(groups, ref)
+  if (!is.null(names(ratio))) {
+    others <- others[match_names(names(ratio), others, "group in `ratio`")]
+  }
+  if (!length(ratio) %in% c(1L, length(others))) {
+    abort(
+      "argument", "`ratio` has ", counted(length(ratio), "value"), ". Give ",
+      "one, or one for each of ", listed(others), "."
+    )
+  }
+  all <- setNames(rep(1, length(groups)), groups)
+  replace(all, match(others, groups), ratio)
+}
+
+#' Every row appears once in every group, weighted by its mass there.
+#'
+#' @param fit A `drm_fit`.
+#' @param ratio Named numeric vector: each group's relative size.
+#' @noRd
+pilot_frame <- function(fit, ratio) {
+  if (!is.null(fit$cluster) || !has_covariance(fit)) {
+    abort(
+      "unsupported", "A pilot must have independent rows and finite ",
+      "estimates. Refit it without `cluster`, or with a penalty such as ",
+      "`lambda = 1`."
+    )
+  }
+  rows <- nrow(fit$x)
+  check_limit(rows * length(ratio), 5e7, "row", "Use a smaller pilot.")
+  frame <- unclass(fit)
+  frame$x <- as_frame(take_rows(fit$x, rep(seq_len(rows), length(ratio))))
+  frame$group <- gl(length(ratio), rows, labels = names(ratio))
+  frame$sizes <- 1000 * ratio
+  frame["weights"] <- list(
+    as.vector(fitted_masses(fit)) * rep(unname(frame$sizes), each = rows)
+  )
+  frame
+}
+
+#' @param samplers List of functions.
+#' @param ratio Named numeric vector: each group's relative size.
+#' @param draws Integer: the groups' mean size.
+#' @noRd
+drawn_frame <- function(samplers, ratio, draws) {
+  sizes <- ceiling(draws * ratio / mean(ratio))
+  check_limit(sum(sizes), 5e7, "row", "Use fewer `draws`.")
+  samples <- Map(function(name, sampler, size) {
+    opening <- c("The function for group ", listed(name))
+    value <- tryCatch(sampler(size), error = function(e) {
+      abort("function", opening, " failed: ", conditionMessage(e))
+    })
+    if (!(is.atomic(value) || is.data.frame(value)) || NROW(value) != size ||
+      anyNA(value)) {
+      abort(
+        "function", opening, " should return n values or rows with no NA. For ",
+        "n = ", format(size, scientific = FALSE), " it returned ",
+        described(value), if (anyNA(value)) " with NA", "."
+      )
+    }
+    value
+  }, names(ratio), samplers, sizes)
+  stacked_frame(samples)
+}

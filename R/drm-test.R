@@ -1,0 +1,163 @@
+#' Test whether samples have the same distribution
+#'
+#' As easy as [t.test()], but with no assumption of normality: it fits a density
+#' ratio model and tests that every slope is 0. The `tilt` says which
+#' differences the test looks for. `"linear"` finds shifts, and `"quadratic"`
+#' changes of spread as well.
+#'
+#' The default statistic is the dual likelihood ratio of Keziou and Leoni-Aubin
+#' (2008). It is referred to the chi-squared, except for separated, penalised,
+#' Box-Cox, paired or clustered data, where it is referred to permutations. The
+#' chi-squared rejects too often when a group has fewer than about 10 rows and 5
+#' more for each tilt term; then there is a warning.
+#'
+#' @section Divergence:
+#' For two groups of sizes m and n and no penalty, the statistic over
+#' 2mn / (m + n) estimates the divergence phi* between the distributions. It is
+#' 0 where they are equal, and about half the squared shift for normal samples
+#' with unit variance. Its standard error is from the paper's Theorem 3.2. The
+#' interval is built on the square-root scale, where the estimate is nearly
+#' normal, and stops at 0.
+#'
+#' @section Paired and matched data:
+#' With `paired` or `cluster`, labels are permuted within each pair or set, or
+#' between clusters where each cluster lies in one group. The Wald test uses the
+#' clustered covariance.
+#'
+#' @inheritParams drm_fit
+#' @param x,y Numeric vectors, or matrices or data frames with the same columns:
+#'   the two samples. `x` is the reference. In a formula `tilt`, vectors are
+#'   called `x`.
+#' @param statistic String: `"lr"` for the likelihood ratio, or `"wald"`.
+#' @param calibrate String: where the ratio's p-value comes from; see
+#'   [lr_test()].
+#' @param paired `TRUE` or `FALSE`: does each row of one group go with the row
+#'   in the same position of each other group?
+#' @param B Whole number: how many replicates to draw, where any are needed.
+#' @param conf.level Number between 0 and 1: the level of the divergence's
+#'   interval.
+#' @param ... The other settings of [drm_fit()]: `ref`, `q`, `penalty_factor`,
+#'   `standardize` and `control`.
+#' @return An `htest`, as from [lr_test()]. For two groups and no penalty,
+#'   `estimate` is the divergence, with its `stderr` and `conf.int`.
+#' @references
+#' Keziou, A. and Leoni-Aubin, S. (2008). On empirical likelihood for
+#' semiparametric two-sample density ratio models.
+#' @seealso [drm_fit()] for the model itself, and [drm_power()].
+#' @examples
+#' drm_test(len ~ supp, ToothGrowth)
+#' drm_test(weight ~ group, PlantGrowth, calibrate = "permutation")
+#' with(sleep, drm_test(extra[group == 1], extra[group == 2], paired = TRUE))
+#' @export
+drm_test <- function(x, ...) UseMethod("drm_test")
+
+#' @rdname drm_test
+#' @export
+drm_test.formula <- function(formula, data = NULL, tilt = "linear", lambda = 0,
+                             statistic = c("lr", "wald"), calibrate = "auto",
+                             paired = FALSE, B = 999, conf.level = 0.95,
+                             weights, cluster, subset, na.action, ...) {
+  frame <- read_groups(
+    formula, data, environment(), parent.frame(),
+    if (!missing(na.action)) na.action
+  )
+  if (check_flag(paired, "paired")) frame$cluster <- pairs_by_position(frame)
+  fit <- new_drm_fit(frame, drm_settings(tilt, lambda = lambda, ...))
+  equality_test(fit, statistic, calibrate, B, conf.level)
+}
+
+#' @rdname drm_test
+#' @export
+drm_test.default <- function(x, y, paired = FALSE, tilt = "linear", lambda = 0,
+                             statistic = c("lr", "wald"), calibrate = "auto",
+                             B = 999, conf.level = 0.95, ...) {
+  if (missing(y)) {
+    abort(
+      "argument", "drm_test() compares samples. Give two, as in ",
+      "drm_test(x, y), or a formula, as in drm_test(weight ~ group, data)."
+    )
+  }
+  name <- paste(label_of(substitute(x)), "and", label_of(substitute(y)))
+  frame <- two_sample_frame(x, y, check_flag(paired, "paired"))
+  fit <- new_drm_fit(frame, drm_settings(tilt, lambda = lambda, ...))
+  fit$data_name <- name
+  equality_test(fit, statistic, calibrate, B, conf.level)
+}
+
+#' @param fit A `drm_fit`.
+#' @inheritParams drm_test
+#' @noRd
+equality_test <- function(fit, statistic, calibrate, B, conf.level) {
+  statistic <- check_choice(statistic, c("lr", "wald"), "statistic")
+  check_level(conf.level, "conf.level")
+  if (statistic == "lr") {
+    test <- lr_test(warn_drm_status(fit), calibrate = calibrate, B = B)
+  } else {
+    calibrate <- check_choice(
+      calibrate, c("auto", calibration_names), "calibrate"
+    )
+    if (!calibrate %in% c("auto", "chisq")) {
+      abort(
+        "unsupported", "The Wald statistic is referred to the chi-squared. ",
+        "For another calibration, use `statistic = \"lr\"`."
+      )
+    }
+    test <- wald_test(fit)
+    test$calibrate <- "chisq"
+  }
+  test$null.value <- test$estimate <- NULL
+  test$alternative <- "the distributions differ"
+  test$notes <- c(
+    test$notes, missing_note(fit$na.action),
+    if (test$calibrate == "chisq") warn_small_groups(fit)
+  )
+  if (length(fit$sizes) == 2L && fit$lambda == 0) {
+    test[c("estimate", "stderr", "conf.int")] <- divergence(fit, conf.level)
+  }
+  test
+}
+
+#' @param fit A `drm_fit`.
+#' @return The warning's sentence, or `NULL` if there is none.
+#' @noRd
+warn_small_groups <- function(fit) {
+  needed <- 10 + 5 * fit$df / (length(fit$sizes) - 1L)
+  clusters <- if (!is.null(fit$cluster)) max(fit$cluster)
+  if (min(fit$sizes, clusters) < needed) {
+    note <- paste0(
+      "With only ",
+      if (is.null(clusters)) {
+        paste(counted(min(fit$sizes), "row"), "in a group")
+      } else {
+        counted(min(fit$sizes, clusters), "cluster")
+      },
+      ", the chi-squared p-value may be off. Use the ratio test with ",
+      "`calibrate = \"permutation\"`."
+    )
+    warn("small_sample", note)
+    note
+  }
+}
+
+#' The divergence of two groups, with its standard error and interval.
+#'
+#' @param fit An unpenalised `drm_fit` of two groups.
+#' @param level Number.
+#' @noRd
+divergence <- function(fit, level) {
+  size <- prod(fit$sizes) / sum(fit$sizes)
+  estimate <- fit$statistic / (2 * size)
+  # The ratio is a sum of the rows' terms, and only a free scale makes it so.
+  regular <- has_covariance(fit) && is.null(fit$core$known)
+  error <- if (regular) sqrt(cpp_drm_ratio_variance(fit$core)) / size else NA
+  root_error <- if (estimate > 1e-12) {
+    error / (2 * sqrt(estimate))
+  } else {
+    sqrt(0.5 / size)
+  }
+  ends <- sqrt(estimate) + c(-1, 1) * qnorm((1 + level) / 2) * root_error
+  list(
+    c(divergence = estimate), as.double(error),
+    if (regular) structure((ends * (ends > 0))^2, conf.level = level)
+  )
+}
