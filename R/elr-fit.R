@@ -1,7 +1,6 @@
 # From a model whose centre is near the estimate to a fit.
 
-#' The sandwich covariance at the model's centre, (G' S^-1 G)^-1 / n, found from
-#' the rows' QR factors so that ill-conditioned equations keep their digits.
+#' The sandwich covariance at the model's centre, (G' S^-1 G)^-1 / n.
 #'
 #' @param model A model.
 #' @param masses Double vector: a probability for each row.
@@ -14,7 +13,7 @@ sandwich_factor <- function(model, masses) {
     abort("data", "The equations are not defined at the estimate.")
   }
   if (model$kind != "function") rows$jacobian <- rows$jacobian %*% model$root
-  upper <- qr.R(qr(rows$z * sqrt(masses), tol = 0))
+  upper <- triangular_factor(rows$z, masses)
   norms <- sqrt(colSums(upper^2))
   norms[norms == 0] <- 1
   singular <- nrow(upper) < ncol(upper) ||
@@ -35,6 +34,22 @@ sandwich_factor <- function(model, masses) {
     factor = factor, root = if (singular) factor_with(0.01) else factor,
     singular = singular
   )
+}
+
+#' An upper triangle R with R'R = z' diag(masses) z. Ill-conditioned rows keep
+#' their digits through a QR decomposition, which is slower.
+#'
+#' @param z Double matrix.
+#' @param masses Double vector that sums to 1.
+#' @noRd
+triangular_factor <- function(z, masses) {
+  moments <- cpp_elr_moments(z, masses)
+  square <- moments$covariance + tcrossprod(moments$mean)
+  upper <- tryCatch(chol(square), error = function(e) 0)
+  if (is.matrix(upper) && all(diag(upper)^2 > 1e-4 * diag(square))) {
+    return(upper)
+  }
+  qr.R(qr(z * sqrt(masses), tol = 0))
 }
 
 abort_unidentified <- function() {

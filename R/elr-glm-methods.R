@@ -19,7 +19,7 @@ predict.elr_glm <- function(object, newdata = NULL,
                             type = c("link", "response"), se.fit = FALSE, ...) {
   check_dots(...)
   type <- check_choice(type, c("link", "response"), "type")
-  design <- if (is.null(newdata)) object else new_design(object, newdata)
+  design <- if (is.null(newdata)) object else prediction_design(object, newdata)
   known <- !is.na(coef(object))
   x <- design$x[, known, drop = FALSE]
   eta <- drop(x %*% coef(object)[known]) + (design$offset %||% 0)
@@ -39,28 +39,6 @@ predict.elr_glm <- function(object, newdata = NULL,
   }
   slope <- if (type == "response") abs(object$family$mu.eta(eta)) else 1
   list(fit = padded(fit), se.fit = padded(sqrt(pmax(variance, 0)) * slope))
-}
-
-#' The design and the whole offset for new data.
-#'
-#' @param fit An `elr_glm` fit.
-#' @param newdata Data frame or list.
-#' @noRd
-new_design <- function(fit, newdata) {
-  design <- rebuild_design(fit$recipe, newdata)
-  if (!is.null(fit$model[["(offset)"]])) {
-    given <- eval_column(
-      fit$call$offset, check_data(newdata), environment(fit$terms)
-    )
-    if (length(given) != nrow(design$x)) {
-      abort(
-        "data", "The `offset` cannot be found from `newdata`. Put it in the ",
-        "formula, as in offset(log(time))."
-      )
-    }
-    design$offset <- (design$offset %||% 0) + given
-  }
-  design
 }
 
 #' @rdname predict.elr_glm
@@ -96,7 +74,11 @@ inference.elr_glm <- function(fit) { # nolint: object_name_linter.
     slopes <- setdiff(fit$term_labels, "(Intercept)")
     if (length(slopes) == 0L) elr_default_null(fit) else slopes
   }
-  family$nesting <- elr_glm_nesting
+  family$nesting <- function(small, large) {
+    regression_nesting(small, large, function(fit) {
+      list(family_codes(fit$family), fit[c("adjust", "adjust_value", "block")])
+    }, "family, adjustment and blocks")
+  }
   family$keep_terms <- keep_elr_terms
   family
 }
@@ -111,25 +93,4 @@ keep_elr_terms <- function(fit, terms) {
   fields$x <- fit$x[, kept, drop = FALSE]
   fields$term_labels <- fit$term_labels[kept]
   fit_elr_glm(fields, fit[c("adjust", "adjust_value", "block", "control")])
-}
-
-#' @param small,large `elr_glm` fits.
-#' @noRd
-elr_glm_nesting <- function(small, large) {
-  shared <- function(fit) {
-    list(
-      fit[c("y", "counts", "trials", "adjust", "adjust_value", "block")],
-      fit$offset, family_codes(fit$family)
-    )
-  }
-  if (!identical(shared(small), shared(large))) {
-    abort(
-      "hypothesis", "The fits must share their rows, response, weights, ",
-      "offset, family and adjustment."
-    )
-  }
-  design <- function(fit) fit$x[fit$counts > 0, !is.na(coef(fit)), drop = FALSE]
-  rows <- nesting_rows(design(small), design(large))
-  colnames(rows) <- colnames(design(large))
-  list(null = rows)
 }

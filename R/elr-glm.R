@@ -68,32 +68,33 @@ elr_glm <- function(formula, family = gaussian(), data = NULL, adjust = "none",
 #' @noRd
 fit_elr_glm <- function(fields, settings, start = NULL) {
   used <- fields$counts > 0
-  x <- fields$x
-  basis <- design_basis(x[used, , drop = FALSE], fields$counts[used])
-  offset <- fields$offset %||% numeric(nrow(x))
-  outcome <- cbind(fields$y, offset, fields$trials)[used, , drop = FALSE]
+  offset <- fields$offset %||% numeric(length(used))
+  rows <- c(fields[c("x", "y", "trials", "counts")], list(offset = offset))
+  if (!all(used)) rows <- take_rows(rows, used)
+  basis <- regression_basis(rows$x, rows$counts)
   rank <- ncol(basis$transform)
-  model <- do.call(elr_model, c(
-    list(
-      "regression", sum(used), rank, numeric(rank),
-      if (any(fields$counts != 1)) fields$counts[used], settings,
-      x = basis$x
+  if (rank == 0L) {
+    abort("formula", "The formula leaves no coefficient to estimate.")
+  }
+  if (!is.null(start)) start <- drop(rows$x %*% check_start(start, rows$x))
+  rows$x <- basis_rows(basis, rows$x)
+  if (!is.null(settings$block)) refuse_block_weights(fields$counts)
+  model <- c(
+    elr_model(
+      "regression", length(rows$y), rank, numeric(rank),
+      if (is.null(settings$block)) rows$counts, settings,
+      x = rows$x
     ),
     family_codes(fields$family)
-  ))
-  if (!is.null(settings$block) && !all(used)) {
-    abort("unsupported", "`block` cannot go with `weights`.")
-  }
-  first <- quasi_estimate(
-    basis$x, outcome, fields$counts[used], fields$family,
-    if (!is.null(start)) drop(x %*% check_start(start, x) + offset)[used]
   )
+  first <- quasi_estimate(rows, fields$family, start)
   # The core sees the distance from that estimate, which keeps its digits.
-  outcome[, 2L] <- outcome[, 2L] + basis$x %*% first
-  if (fields$family$link == "identity" && model$variance_power == 0) {
-    outcome[, 1:2] <- c(outcome[, 1L] - outcome[, 2L], numeric(nrow(outcome)))
+  eta <- rows$offset + drop(rows$x %*% first)
+  model$outcome <- if (is_linear(model)) {
+    cbind(rows$y - eta, 0, rows$trials)
+  } else {
+    cbind(rows$y, eta, rows$trials, deparse.level = 0L)
   }
-  model$outcome <- unname(outcome)
   separated <- is_separated(model, settings$control)
   solved <- if (separated) {
     list(
@@ -101,16 +102,18 @@ fit_elr_glm <- function(fields, settings, start = NULL) {
       factor = matrix(NA_real_, rank, rank)
     )
   } else {
-    check_exact_rows(model, fields$family, fields$y[used], which(used))
+    check_exact_rows(rows, fields$family$linkinv(eta), used)
     solve_model(model, settings$control)
   }
-  base <- drop(basis$transform %*% first)
-  eta <- drop(x %*% (base + basis$transform %*% solved$model$centre)) + offset
-  base[basis$aliased] <- NA_real_
+  if (!all(used) || any(solved$model$centre != 0)) {
+    coefficients <- first + solved$model$centre
+    eta <- drop(basis_rows(basis, fields$x) %*% coefficients) + offset
+  }
   do.call(new_elr, quote = TRUE, c(
     list(
-      solved, colnames(x), settings, "elr_glm",
-      transform = basis$transform, base = base,
+      solved, colnames(fields$x), settings, "elr_glm",
+      transform = basis$transform,
+      base = replace(drop(basis$transform %*% first), basis$aliased, NA),
       note = if (separated) separated_advice,
       linear.predictors = eta, fitted.values = fields$family$linkinv(eta),
       prior.weights = fields$counts * fields$trials, rank = rank,
@@ -119,6 +122,10 @@ fit_elr_glm <- function(fields, settings, start = NULL) {
     fields
   ))
 }
+
+#' @param codes List with the fields of `family_codes()`.
+#' @noRd
+is_linear <- function(codes) codes$link_power == 1 && codes$variance_power == 0
 
 separated_advice <- paste(
   "The terms predict some responses perfectly, so no finite estimate exists",
@@ -139,46 +146,23 @@ check_start <- function(start, x) {
   start
 }
 
-#' Orthogonal columns that span a design.
-#'
-#' @param x Design matrix.
-#' @param counts Double vector: how much each row counts.
-#' @return A list: the new `x`; `transform`, which takes its coefficients to the
-#'   design's; and the flags `aliased`.
-#' @noRd
-design_basis <- function(x, counts) {
-  decomposition <- qr(x * sqrt(counts / sum(counts)), tol = 1e-11)
-  rank <- decomposition$rank
-  if (rank == 0L) {
-    abort("formula", "The formula leaves no coefficient to estimate.")
-  }
-  kept <- decomposition$pivot[seq_len(rank)]
-  transform <- matrix(0, ncol(x), rank)
-  transform[kept, ] <- backsolve(decomposition$qr, diag(rank), rank)
-  list(
-    x = x %*% transform, transform = transform,
-    aliased = !seq_len(ncol(x)) %in% kept
-  )
-}
-
 #' The root of the score equations, or a point near it.
 #'
-#' @param x Design matrix from `design_basis()`.
-#' @param outcome Matrix: the response, the offset and the trials.
-#' @param counts Double vector.
+#' @param rows List of `x`, from `basis_rows()`, and the double vectors `y`,
+#'   `trials`, `counts` and `offset`.
 #' @param family A family.
-#' @param eta Numeric vector or `NULL`: the user's starting linear predictor.
+#' @param start Numeric vector or `NULL`: the user's start, times the design.
 #' @noRd
-quasi_estimate <- function(x, outcome, counts, family, eta) {
-  y <- outcome[, 1L]
-  project <- function(values) {
-    drop(crossprod(x, counts * (values - outcome[, 2L]))) / sum(counts)
+quasi_estimate <- function(rows, family, start) {
+  x <- rows$x
+  y <- rows$y
+  project <- function(values) drop((rows$counts * values) %*% x) / sum(rows$counts)
+  if (is_linear(family_codes(family))) {
+    # A second pass removes the rounding that a large mean leaves in the first.
+    first <- project(y - rows$offset)
+    return(first + project(y - rows$offset - drop(x %*% first)))
   }
-  if (family$family == "gaussian" && family$link == "identity") {
-    first <- project(y)
-    return(first + project(y - drop(x %*% first)))
-  }
-  weights <- counts * outcome[, 3L]
+  weights <- rows$counts * rows$trials
   level <- rep(weighted.mean(y, weights), length(y))
   # The deviance is scaled so that glm.fit() stops alike in any units.
   deviances <- family$dev.resids
@@ -190,14 +174,14 @@ quasi_estimate <- function(x, outcome, counts, family, eta) {
     tryCatch(
       suppressWarnings(glm.fit(
         x, y, weights,
-        offset = outcome[, 2L], family = family, mustart = (y + level) / 2,
+        offset = rows$offset, family = family, mustart = (y + level) / 2,
         control = list(epsilon = 1e-12, maxit = 100L), ...
       ))$coefficients,
       error = function(e) NULL
     )
   }
-  found <- attempt(start = if (!is.null(eta)) project(eta)) %||%
-    attempt(start = project(family$linkfun(level)))
+  found <- attempt(start = if (!is.null(start)) project(start)) %||%
+    attempt(start = project(family$linkfun(level) - rows$offset))
   if (is.null(found) || anyNA(found)) {
     abort(
       "data", "No coefficients were found that keep every mean in the range ",
@@ -216,10 +200,10 @@ quasi_estimate <- function(x, outcome, counts, family, eta) {
 #' @param control A `tilt_control`.
 #' @noRd
 is_separated <- function(model, control) {
-  y <- model$outcome[, 1L]
   if (model$variance_power == 0 || model$link_power > 0) {
     return(FALSE)
   }
+  y <- model$outcome[, 1L]
   up <- y > 0
   down <- !model$binomial | y < 1 | elr_links[model$link + 1L] == "log"
   if (all(up & down)) {
@@ -238,25 +222,24 @@ is_separated <- function(model, control) {
 #' Stop at a perfect fit, and warn of rows that are fitted exactly whatever
 #' their response is.
 #'
-#' @param model A regression's model.
-#' @param family A family.
-#' @param y Double vector: the response.
-#' @param rows Integer vector: its rows' numbers.
+#' @param rows List as for `quasi_estimate()`.
+#' @param means Double vector: their fitted means.
+#' @param used Logical vector: which of the fit's rows they are.
 #' @noRd
-check_exact_rows <- function(model, family, y, rows) {
-  residuals <- model$outcome[, 1L] - family$linkinv(model$outcome[, 2L])
-  if (max(abs(residuals)) <= 1e-14 * max(abs(y))) {
+check_exact_rows <- function(rows, means, used) {
+  size <- function(values) max(abs(cpp_range(values)))
+  if (size(rows$y - means) <= 1e-14 * size(rows$y)) {
     abort(
       "data", "The model fits every response exactly, so the data show no ",
       "error from which to judge its precision."
     )
   }
-  counts <- if (is.null(model$block)) model$counts else rep(1, model$size)
-  exact <- rowSums(model$x^2) * counts / sum(counts) > 1 - 1e-9
+  leverage <- drop(rows$x^2 %*% rep(1, ncol(rows$x))) * rows$counts
+  exact <- leverage > (1 - 1e-9) * sum(rows$counts)
   if (any(exact)) {
     warn(
       "data", "Fitted exactly, whatever the response: row ",
-      listed(rows[exact], ""), ". That happens when a factor's level has one ",
+      listed(which(used)[exact], ""), ". That happens when a factor's level has one ",
       "row. Its error is taken to be zero, so do not rely on tests or ",
       "intervals for the coefficients that it determines; merge rare levels."
     )

@@ -56,6 +56,17 @@ refuse_extended <- function(settings, what) {
   }
 }
 
+#' @param weights Double vector of counts, or `NULL`.
+#' @noRd
+refuse_block_weights <- function(weights) {
+  if (any(weights != 1)) {
+    abort(
+      "unsupported", "`block` is for a series of single rows, so it cannot go ",
+      "with `weights`. Repeat the rows in their order instead."
+    )
+  }
+}
+
 #' How much each row, or each block, counts.
 #'
 #' @param size Number of rows.
@@ -66,12 +77,7 @@ elr_counts <- function(size, weights, block) {
   if (is.null(block)) {
     return(weights %||% rep(1, size))
   }
-  if (any(weights != 1)) {
-    abort(
-      "unsupported", "`block` is for a series of single rows, so it cannot go ",
-      "with `weights`. Repeat the rows in their order instead."
-    )
-  }
+  refuse_block_weights(weights)
   check_number(block[1L], "block", 1, size)
   # Kitamura's (1997) rescaling: the blocks count as size / length rows in all.
   blocks <- (size - block[1L]) %/% block[2L] + 1
@@ -89,8 +95,8 @@ elr_counts <- function(size, weights, block) {
 elr_model <- function(kind, size, width, centre, weights, settings, ...,
                       smooth = TRUE) {
   counts <- elr_counts(size, weights, settings$block)
-  total <- if (is.null(weights)) size / (settings$block[1L] %||% 1)
-  total <- total %||% sum(counts)
+  total <- if (is.null(weights)) size else sum(weights)
+  total <- total / (settings$block[1L] %||% 1)
   check_equation_count(size, width, total, !is.null(settings$block))
   list(
     kind = kind, size = size, width = width, counts = counts, total = total,

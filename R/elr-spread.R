@@ -1,7 +1,7 @@
 #' Empirical likelihood for a variance, covariance or correlation
 #'
-#' The means are profiled out, and for a correlation so are the standard
-#' deviations. The usual chi-squared interval for a variance holds only for
+#' The means are profiled out, and for a correlation so is the ratio of the
+#' standard deviations. The usual chi-squared interval for a variance holds only for
 #' normal data, however large the sample; these need only a finite fourth
 #' moment. They are too short in small samples, where
 #' `calibrate = "bootstrap"` does better.
@@ -85,7 +85,7 @@ fit_spread <- function(sample, name, settings, class, label, call) {
   # The core sees standardised data.
   centre <- switch(name,
     cov = c(0, 0, correlation),
-    cor = c(0, 0, 1, 1, correlation),
+    cor = c(0, 0, 1, correlation),
     c(0, 1)
   )
   unit <- switch(name,
@@ -96,7 +96,7 @@ fit_spread <- function(sample, name, settings, class, label, call) {
   model <- elr_model(
     "spread", size, length(centre), centre, sample$weights, settings,
     x = (sample$x - rep(moments$mean, each = size)) / rep(scale, each = size),
-    spread = match(name, c("sd", "cor"), 0L)
+    spread = match(name, c("var", "sd", "cov", "cor")) - 1L
   )
   solved <- solve_model(model, settings$control)
   if (sum(solved$factor[length(centre), ]^2) * model$total < 1e-14) {

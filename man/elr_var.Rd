@@ -65,8 +65,8 @@ coefficient is \code{"var"}, \code{"sd"}, \code{"cov"} or \code{"cor"}. Estimate
 not by n - 1.
 }
 \description{
-The means are profiled out, and for a correlation so are the standard
-deviations. The usual chi-squared interval for a variance holds only for
+The means are profiled out, and for a correlation so is the ratio of the
+standard deviations. The usual chi-squared interval for a variance holds only for
 normal data, however large the sample; these need only a finite fourth
 moment. They are too short in small samples, where
 \code{calibrate = "bootstrap"} does better.

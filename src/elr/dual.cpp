@@ -165,6 +165,35 @@ bool DualSolver::advance(double decrement, const Matrix& ridge) {
 
 Status DualSolver::solve(const Rows& rows, const Matrix& ridge, double ceiling,
                          Vector& lambda) {
+  const Status status = iterate(rows, ridge, ceiling, kRedundant, lambda);
+  if (status != Status::kConverged || rows_.width == rows.width) return status;
+  // One huge row can make equations look redundant that are not.
+  const auto balanced = [&] {
+    const Matrix sums = balance(rows);
+    return (sums.col(0).array().abs() <= 1e-6 * sums.col(1).array()).all();
+  };
+  if (balanced()) return status;
+  const Status second = iterate(rows, ridge, ceiling, 1e-15, lambda);
+  return second == Status::kConverged && !balanced() ? Status::kInfeasible
+                                                     : second;
+}
+
+Matrix DualSolver::balance(const Rows& rows) const {
+  Vector ratios(rows.size);
+  find_ratios(ratios);
+  Matrix sums = Matrix::Zero(rows.width, 2);
+  for (Index j = 0; j < rows.width; ++j) {
+    for (Index i = 0; i < rows.size; ++i) {
+      const double z = rows.values[j * rows.stride + i] - rows.shift[j];
+      sums(j, 0) += rows.counts[i] * ratios[i] * z;
+      sums(j, 1) += rows.counts[i] * ratios[i] * std::abs(z);
+    }
+  }
+  return sums;
+}
+
+Status DualSolver::iterate(const Rows& rows, const Matrix& ridge,
+                           double ceiling, double redundant, Vector& lambda) {
   rows_ = rows;
   const Eigen::Map<const Vector> counts(rows.counts, rows.size);
   is_whitened_ = false;
@@ -181,8 +210,10 @@ Status DualSolver::solve(const Rows& rows, const Matrix& ridge, double ceiling,
         (sums_.low >= 0 && sums_.high > 0) || sums_.high > kVanishing;
     if (statistic() > ceiling || (exact && outside)) return Status::kInfeasible;
     if (!factorize(exact ? 1e-7 : 0)) {
+      // Rows whose squares overflow would need weights too small to hold.
+      if (!derivatives_.allFinite()) return Status::kInfeasible;
       if (!exact) break;
-      if (!is_whitened_) orthogonalize(counts, kRedundant);
+      if (!is_whitened_) orthogonalize(counts, redundant);
       // The weights of the information, also where the logarithm is continued.
       Vector weights(rows.size);
       find_ratios(weights);

@@ -47,7 +47,12 @@ class DualSolver {
   void find_ratios(Eigen::Ref<Vector> out) const;
   Matrix solve_information(const Matrix& right) const;
 
+  // The weighted sums of `rows` in column 0, and of their sizes in column 1.
+  Matrix balance(const Rows& rows) const;
+
  private:
+  Status iterate(const Rows& rows, const Matrix& ridge, double ceiling,
+                 double redundant, Vector& lambda);
   void evaluate(const Vector& lambda, const Matrix& ridge);
   bool factorize(double least_pivot);
   void orthogonalize(const Eigen::Ref<const Vector>& weights, double tolerance);

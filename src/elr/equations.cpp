@@ -1,7 +1,7 @@
 #include "elr/equations.h"
 
 #include <cmath>
-#include <utility>
+#include <vector>
 
 #include "elr/dual.h"
 
@@ -58,81 +58,91 @@ class MeanEquations final : public Equations {
   const int* group_;
 };
 
-// Equation j is a deviation from the mean for j below the number of columns.
-// Each later one is a product of two deviations, less its expectation.
+// A signed product within one equation. A factor k below the number of columns
+// is that column less theta[k], and any other is theta[k] itself.
+struct Term {
+  Index equation;
+  double sign;
+  std::vector<Index> factors;
+};
+
+// A correlation uses the ratio of the standard deviations alone. With an
+// equation for each, a variable with two values would make one redundant.
+std::vector<Term> spread_terms(Spread spread) {
+  switch (spread) {
+    case Spread::kVariance:
+      return {{0, 1, {0}}, {1, 1, {0, 0}}, {1, -1, {1}}};
+    case Spread::kDeviation:
+      return {{0, 1, {0}}, {1, 1, {0, 0}}, {1, -1, {1, 1}}};
+    case Spread::kCovariance:
+      return {{0, 1, {0}}, {1, 1, {1}}, {2, 1, {0, 1}}, {2, -1, {2}}};
+    default:
+      return {{0, 1, {0}},           {1, 1, {1}},       {2, 1, {0, 0}},
+              {2, -1, {2, 2, 1, 1}}, {3, 1, {2, 0, 1}}, {3, -1, {3, 0, 0}}};
+  }
+}
+
 class SpreadEquations final : public Equations {
  public:
   SpreadEquations(const DataView& x, Spread spread)
-      : Equations(x.rows(), spread == Spread::kCorrelation ? 5 : x.cols() + 1),
+      : Equations(x.rows(), spread_terms(spread).back().equation + 1),
         x_(x),
-        spread_(spread) {}
+        spread_(spread),
+        terms_(spread_terms(spread)),
+        product_(x.rows()) {}
 
   bool evaluate(const Vector& theta, Eigen::Ref<Matrix> z) override {
-    for (Index j = 0; j < x_.cols(); ++j) {
-      z.col(j) = x_.col(j).array() - theta[j];
+    z.setZero();
+    for (const Term& term : terms_) {
+      z.col(term.equation) += multiply(term, theta);
     }
-    for (Index j = x_.cols(); j < width(); ++j) {
-      const auto [a, b] = factors(j);
-      z.col(j) = z.col(a).array() * z.col(b).array() - expectation(j, theta);
-    }
-    if (spread_ != Spread::kCorrelation) return x_.cols() == 2 || theta[1] > 0;
-    return theta[2] > 0 && theta[3] > 0 && std::abs(theta[4]) <= 1;
+    if (spread_ == Spread::kCovariance) return true;
+    return theta[x_.cols()] > 0 && (x_.cols() == 1 || std::abs(theta[3]) <= 1);
   }
 
   void differentiate(const Vector& theta, const Vector& lambda,
                      const Vector& mass, Derivatives& out) override {
-    const double total = mass.sum();
     out.along.setZero(rows(), width());
     out.jacobian.setZero(width(), width());
     out.curvature.setZero(width(), width());
-    // A term of equation j whose derivative in theta[k] is the same in all
-    // rows.
-    const auto add_slope = [&](Index j, Index k, double slope) {
-      out.along.col(k).array() += lambda[j] * slope;
-      out.jacobian(j, k) += total * slope;
-    };
-    const auto add_bend = [&](Index j, Index k, Index l, double bend) {
-      out.curvature(k, l) += total * lambda[j] * bend;
-      out.curvature(l, k) += total * lambda[j] * bend;
-    };
-    for (Index j = 0; j < x_.cols(); ++j) add_slope(j, j, -1);
-    for (Index j = x_.cols(); j < width(); ++j) {
-      const auto [a, b] = factors(j);
-      for (const auto& [k, other] : {std::pair(a, b), std::pair(b, a)}) {
-        const Vector slope = theta[other] - x_.col(other).array();
-        out.along.col(k) += lambda[j] * slope;
-        out.jacobian(j, k) += mass.dot(slope);
-      }
-      add_bend(j, a, b, 1);
-      if (spread_ == Spread::kCovariance) {
-        add_slope(j, j, -1);
-      } else if (a == b) {
-        add_slope(j, j, -2 * theta[j]);
-        add_bend(j, j, j, -1);
-      } else {
-        for (Index turn = 0; turn < 3; ++turn) {
-          const Index k = 2 + (turn + 1) % 3;
-          const Index l = 2 + (turn + 2) % 3;
-          add_slope(j, 2 + turn, -theta[k] * theta[l]);
-          add_bend(j, k, l, -theta[2 + turn]);
+    for (const Term& term : terms_) {
+      const double weight = lambda[term.equation];
+      for (std::size_t a = 0; a < term.factors.size(); ++a) {
+        const Index k = term.factors[a];
+        out.along.col(k) += weight * multiply(term, theta, a);
+        out.jacobian(term.equation, k) += mass.dot(product_);
+        for (std::size_t b = 0; b < a; ++b) {
+          const double bend = weight * mass.dot(multiply(term, theta, a, b));
+          out.curvature(k, term.factors[b]) += bend;
+          out.curvature(term.factors[b], k) += bend;
         }
       }
     }
   }
 
  private:
-  std::pair<Index, Index> factors(Index j) const {
-    if (j == width() - 1) return {0, x_.cols() - 1};
-    return {j - 2, j - 2};
-  }
+  static constexpr std::size_t kNone = 99;
 
-  double expectation(Index j, const Vector& theta) const {
-    if (spread_ == Spread::kCovariance) return theta[j];
-    return j == 4 ? theta[2] * theta[3] * theta[4] : theta[j] * theta[j];
+  // The term in each row, with its factors at `a` and `b` differentiated.
+  const Vector& multiply(const Term& term, const Vector& theta,
+                         std::size_t a = kNone, std::size_t b = kNone) {
+    product_.setConstant(term.sign);
+    for (std::size_t place = 0; place < term.factors.size(); ++place) {
+      const Index k = term.factors[place];
+      const bool differentiated = place == a || place == b;
+      if (k < x_.cols() && !differentiated) {
+        product_.array() *= x_.col(k).array() - theta[k];
+      } else if (k < x_.cols() || !differentiated) {
+        product_ *= differentiated ? -1 : theta[k];
+      }
+    }
+    return product_;
   }
 
   DataView x_;
   Spread spread_;
+  std::vector<Term> terms_;
+  Vector product_;
 };
 
 class RegressionEquations final : public Equations {

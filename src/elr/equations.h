@@ -52,9 +52,14 @@ using EquationsPointer = std::unique_ptr<Equations>;
 EquationsPointer mean_equations(const DataView& x, Index unknown,
                                 const int* group, Index groups);
 
-// theta holds the columns' means, for a correlation their standard deviations,
-// and last the quantity itself.
-enum class Spread : std::uint8_t { kCovariance, kDeviation, kCorrelation };
+// theta holds the columns' means, for a correlation the ratio of their
+// standard deviations, and last the quantity itself.
+enum class Spread : std::uint8_t {
+  kVariance,
+  kDeviation,
+  kCovariance,
+  kCorrelation
+};
 EquationsPointer spread_equations(const DataView& x, Spread spread);
 
 // z_i = trials_i x_i (y_i - mu_i) mu'_i / V(mu_i), at offset_i + x_i'theta.

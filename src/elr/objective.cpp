@@ -83,8 +83,14 @@ void Objective::relax(double slack) {
   ridge_ = slack > 0 ? Matrix(slack * model_.counts.sum() * metric_) : Matrix();
 }
 
-double Objective::slack_cost(const Point& point) const {
-  return point.lambda.dot(product(ridge_, point.lambda).col(0));
+bool Objective::is_tight(const Point& point) const {
+  if (point.lambda.dot(product(ridge_, point.lambda).col(0)) > 1e-6)
+    return false;
+  // Rows that all shrink toward zero cost nothing either, but do not balance.
+  const Matrix sums = solver_.balance(rows_);
+  const Vector scale = metric_.diagonal().cwiseSqrt();
+  return sums.col(0).cwiseQuotient(scale).cwiseAbs().maxCoeff() <=
+         1e-6 * sums.col(1).cwiseQuotient(scale).maxCoeff();
 }
 
 bool Objective::penalize(const Vector& target) {
@@ -117,14 +123,14 @@ void Objective::evaluate(Point& point, double ceiling) {
     penalty = gap.dot(product(penalty_, gap).col(0));
   }
   if (point.lambda.size() == 0) point.lambda.setZero(z_.cols());
-  const Rows rows = {data == nullptr ? z_.data() : data,
-                     data == nullptr ? no_shift_.data() : theta_.data(),
-                     all_counts().data(),
-                     z_.rows(),
-                     z_.cols(),
-                     z_.rows(),
-                     all_counts().sum()};
-  point.status = solver_.solve(rows, ridge_, ceiling - penalty, point.lambda);
+  rows_ = {data == nullptr ? z_.data() : data,
+           data == nullptr ? no_shift_.data() : theta_.data(),
+           all_counts().data(),
+           z_.rows(),
+           z_.cols(),
+           z_.rows(),
+           all_counts().sum()};
+  point.status = solver_.solve(rows_, ridge_, ceiling - penalty, point.lambda);
   if (point.status == Status::kConverged) {
     point.value = solver_.statistic() + penalty;
     point.unevenness = std::max(-solver_.sums().low, solver_.sums().high);
@@ -176,7 +182,8 @@ Slopes Objective::differentiate(const Point& point) {
 
 void Objective::find_weights(Eigen::Ref<Vector> out) const {
   solver_.find_ratios(out);
-  out.array() *= all_counts().array() * (1 / all_counts().sum());
+  out.array() *= all_counts().array();
+  out *= 1 / out.sum();
 }
 
 }  // namespace tiltlik::elr

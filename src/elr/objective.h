@@ -60,7 +60,9 @@ class Objective {
   // A positive `slack` lets the equations miss zero at a quadratic cost, so the
   // objective is finite outside the hull too. At 1 it is about halved.
   void relax(double slack);
-  double slack_cost(const Point& point) const;
+
+  // Does the last point evaluated satisfy the equations despite its slack?
+  bool is_tight(const Point& point) const;
 
   // Adds Bartolucci's penalty on the distance of a mean from `target`, or with
   // an empty one removes it. False if the covariance is singular.
@@ -86,6 +88,7 @@ class Objective {
   Model model_;
   Control control_;
   DualSolver solver_;
+  Rows rows_ = {};
   Vector theta_;
   Vector no_shift_;
   Vector filled_at_;

@@ -32,7 +32,8 @@ Mean inverse_link(const Family& family, double eta) {
     case Link::kPower:
       return power_mean(family.link_power, eta);
     case Link::kLog: {
-      const double mu = std::exp(eta);
+      // Further out, the scores' squares would overflow or vanish.
+      const double mu = std::abs(eta) < 150 ? std::exp(eta) : kNotANumber;
       return {mu, 1 - mu, mu, 1, 1};
     }
     case Link::kLogit: {
@@ -43,10 +44,10 @@ Mean inverse_link(const Family& family, double eta) {
       return {mu, rest, mu * rest, rest - mu, 1 - 6 * mu * rest};
     }
     case Link::kProbit: {
-      const double at = std::fmax(-25, std::fmin(eta, 25));
-      const double scaled = at / std::sqrt(2.0);
+      const double scaled = eta / std::sqrt(2.0);
       return {std::erfc(-scaled) / 2, std::erfc(scaled) / 2,
-              std::exp(-at * at / 2) / std::sqrt(2 * kPi), -at, at * at - 1};
+              std::exp(-eta * eta / 2) / std::sqrt(2 * kPi), -eta,
+              eta * eta - 1};
     }
     case Link::kCauchit: {
       const double inverse = 1 / (1 + eta * eta);
@@ -55,12 +56,29 @@ Mean inverse_link(const Family& family, double eta) {
               (6 * eta * eta - 2) * inverse * inverse};
     }
     default: {
-      const double rate = std::exp(std::fmax(-300, std::fmin(eta, 6)));
+      const double rate = std::exp(std::fmax(-300, eta));
       const double rest = std::exp(-rate);
       return {-std::expm1(-rate), rest, rate * rest, 1 - rate,
               (1 - rate) * (1 - rate) - rate};
     }
   }
+}
+
+// A binomial score where mu or 1 - mu underflows. Only the responses on the
+// wrong side count, each by its hazard. False if eta is not so far out.
+bool tail_score(Link link, double y, double eta, double& score, double& first,
+                double& second) {
+  if (link == Link::kCloglog && eta > 6) {
+    score = first = second = y == 1 ? 0 : (y - 1) * std::exp(eta);
+    return true;
+  }
+  if (link != Link::kProbit || std::abs(eta) <= 30) return false;
+  const double wrong = eta > 0 ? y - 1 : -y;
+  const double s = 1 / (eta * eta);
+  score = wrong * eta * (1 + s * (1 - s * (2 - s * (10 - s * 74))));
+  first = wrong * (1 - s * (1 - s * (6 - s * 50)));
+  second = wrong * s / eta * (2 - s * 24);
+  return true;
 }
 
 }  // namespace
@@ -69,6 +87,10 @@ bool quasi_scores(const Family& family, const double* y, const double* eta,
                   Index size, double* score, double* first, double* second) {
   const double power = family.binomial ? 1 : family.variance_power;
   for (Index i = 0; i < size; ++i) {
+    if (family.binomial &&
+        tail_score(family.link, y[i], eta[i], score[i], first[i], second[i])) {
+      continue;
+    }
     const Mean mu = inverse_link(family, eta[i]);
     // h = mu' / V, and the first two derivatives of its logarithm.
     double h = mu.slope;

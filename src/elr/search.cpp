@@ -19,6 +19,17 @@ constexpr double kLeastSlack = 1e-8;
 // How closely the stages on the way to an answer are solved.
 constexpr double kRough = 0.03;
 
+double margin(double value) { return 1e-7 * (1 + value); }
+
+// Lower by more than rounding, or as low and better established.
+bool improves(const Point& point, const Point& best) {
+  if (!point.finite()) return false;
+  if (point.status == Status::kConverged && best.status != point.status) {
+    return point.value < best.value + margin(point.value);
+  }
+  return point.value < best.value - margin(point.value);
+}
+
 // Newton's step. Where the Hessian is not positive, its eigenvalues are turned
 // over, and the step leaves a saddle by the way that falls fastest.
 Vector newton_step(const Matrix& hessian, const Vector& gradient,
@@ -42,14 +53,17 @@ Vector newton_step(const Matrix& hessian, const Vector& gradient,
   return product(spectrum.vectors, step);
 }
 
-// Returns the derivatives where it stopped, if it converged.
+// Returns the derivatives where it stopped, if it converged. A `brief` descent,
+// like a rough one, gives up early.
 Slopes descend_to(Objective& objective, const Matrix& free, double tolerance,
-                  Point& point) {
+                  Point& point, bool brief = false) {
+  int limit = objective.control().max_iterations;
+  if (brief || tolerance >= kRough) limit = std::min(limit, 30);
   double previous = kInfinity;
   double radius = kInfinity;
   Point trial;
   bool at_edge = false;
-  for (int i = 0; i <= objective.control().max_iterations; ++i) {
+  for (int i = 0; i <= limit; ++i) {
     check_interrupt();
     Slopes slopes = objective.differentiate(point);
     if (!slopes.hessian.allFinite()) break;
@@ -123,7 +137,8 @@ Point follow(Objective& objective, const Space& space, Point point,
     if (left == 0) return point;
     stride *= 1.7;
   }
-  return {from, {}, kInfinity, trial.status};
+  return {
+      from, {}, kInfinity, trial.finite() ? Status::kInfeasible : trial.status};
 }
 
 // Enters the hull from a point of the space that may be outside it, by
@@ -131,40 +146,30 @@ Point follow(Objective& objective, const Space& space, Point point,
 Point tighten(Objective& objective, const Space& space, const Vector& from,
               double slack, double tolerance) {
   Point relaxed = {space.nearest(from), {}};
-  Point exact;
-  while (true) {
-    const bool last = slack <= kLeastSlack;
+  Point best = {from, {}};
+  for (bool last = false; !last; slack = std::max(slack / 30, kLeastSlack)) {
+    last = slack <= kLeastSlack;
     objective.relax(slack);
     objective.evaluate(relaxed);
     if (relaxed.finite()) {
-      descend_to(objective, space.free, last ? tolerance : kRough, relaxed);
+      // The valley narrows with the slack, and a curved one is slow to travel.
+      const double within = std::min(kRough, std::sqrt(slack));
+      descend_to(objective, space.free,
+                 last ? std::min(within, tolerance) : within, relaxed, true);
     }
     const bool holds = last && relaxed.status == Status::kConverged &&
-                       objective.slack_cost(relaxed) < 1e-6;
+                       objective.is_tight(relaxed);
     objective.relax(0);
-    if (!relaxed.finite()) return {from, {}, kInfinity, exact.status};
-    exact = relaxed;
+    if (!relaxed.finite()) break;
+    Point exact = relaxed;
     objective.evaluate(exact);
-    if (exact.finite()) descend_to(objective, space.free, tolerance, exact);
-    if (exact.status == Status::kConverged) return exact;
-    if (holds) return relaxed;
-    // A descent that fails at once may be on a set of no width.
-    if (last || (exact.finite() && (exact.at - relaxed.at).norm() > 1e-6)) {
-      return exact;
-    }
-    slack = std::max(slack / 30, kLeastSlack);
+    if (exact.finite())
+      descend_to(objective, space.free, tolerance, exact, true);
+    if (improves(exact, best) || !best.finite()) best = exact;
+    if (best.status == Status::kConverged) break;
+    if (holds && relaxed.value < best.value + 1e-5) return relaxed;
   }
-}
-
-double margin(double value) { return 1e-7 * (1 + value); }
-
-// Lower by more than rounding, or as low and better established.
-bool improves(const Point& point, const Point& best) {
-  if (!point.finite()) return false;
-  if (point.status == Status::kConverged && best.status != point.status) {
-    return point.value < best.value + margin(point.value);
-  }
-  return point.value < best.value - margin(point.value);
+  return best;
 }
 
 // Local minima differ in which rows they give up on. Other counts move the
@@ -196,7 +201,7 @@ Point random_start(Objective& objective, const Space& space, const Point& best,
   if (!point.finite()) return point;
   point.lambda.resize(0);
   objective.evaluate(point);
-  if (point.finite()) descend(objective, space.free, point);
+  if (point.finite()) descend_to(objective, space.free, kRough, point);
   return point;
 }
 
@@ -217,16 +222,20 @@ Point minimize(Objective& objective, const Space& space, const Point& from,
   const double tolerance = objective.control().tolerance;
   Point best = follow(objective, space, from, 1, tolerance);
   std::vector<double> minima;
-  const auto consider = [&](const Point& point) {
-    if (improves(point, best)) best = point;
+  const auto record = [&](const Point& point) {
     const auto same = [&](double value) {
-      return std::abs(value - point.value) < 100 * margin(value);
+      return std::abs(value - point.value) < 10 * kRough * kRough;
     };
-    if (point.finite() && std::none_of(minima.begin(), minima.end(), same)) {
+    if (point.status == Status::kConverged &&
+        std::none_of(minima.begin(), minima.end(), same)) {
       minima.push_back(point.value);
     }
   };
-  consider(best);
+  const auto consider = [&](const Point& point) {
+    record(point);
+    if (improves(point, best)) best = point;
+  };
+  record(best);
   if (starts > 0 || best.status != Status::kConverged) {
     consider(tighten(objective, space, from.at, 1, tolerance));
   }
@@ -238,7 +247,15 @@ Point minimize(Objective& objective, const Space& space, const Point& from,
   for (int index = 0; index < starts && best.value > 1e-9; ++index) {
     const auto found = static_cast<int>(minima.size());
     if (index >= (found == 1 ? 30 : 60 * std::max(found, 1))) break;
-    consider(random_start(objective, space, best, index));
+    Point point = random_start(objective, space, best, index);
+    // Only a start that has passed the best is worth finishing.
+    if (point.value < best.value - margin(point.value)) {
+      objective.evaluate(point);
+      if (point.finite()) descend(objective, space.free, point);
+      consider(point);
+    } else {
+      record(point);
+    }
   }
   return best;
 }

@@ -1,0 +1,151 @@
+# Small random problems for empirical likelihood: tiny samples, ties, heavy
+# tails and nearly degenerate data. None may crash or give an unclassed
+# condition, and the weights must back every test that says "converged".
+# Usage: Rscript inst/validation/stress-elr.R [count] [first seed]
+library(tiltlik)
+options(tiltlik.threads = 1, tiltlik.progress = FALSE)
+arguments <- as.integer(commandArgs(trailingOnly = TRUE))
+count <- c(arguments, 1000L)[1L]
+first <- c(arguments[-1L], 1L)[1L]
+
+pick <- function(...) sample(list(...), 1L)[[1L]]
+
+draw <- function(n) {
+  pick(
+    rnorm(n), rexp(n), rcauchy(n), rlnorm(n, sdlog = 2), round(rnorm(n)),
+    rbinom(n, 1L, 0.5), c(rnorm(n - 1L), 1e6), 1e6 + rnorm(n), 1e-8 * rnorm(n)
+  )
+}
+
+# Each problem gives a fit, and `rows(theta, w)`: its equations, written afresh.
+# Parameters that the fit hides are found from the weights.
+problems <- list(
+  mean = function(n) {
+    x <- replicate(pick(1L, 2L, 3L), draw(n))
+    if (runif(1L) < 0.1) x <- cbind(x, x[, 1L] + pick(0, 1e-6) * rnorm(n))
+    list(fit = elr_mean(x), rows = function(theta, w) t(t(x) - theta))
+  },
+  groups = function(n) {
+    y <- draw(n)
+    group <- factor(rep_len(seq_len(pick(2L, 3L)), n))
+    list(fit = elr_mean(y ~ group, differences = TRUE), rows = function(b, w) {
+      model.matrix(~ group - 1) * drop(y - model.matrix(~group) %*% b)
+    })
+  },
+  known = function(n) {
+    x <- cbind(a = draw(n), b = rnorm(n))
+    list(
+      fit = elr_mean(x, known = c(b = 0)),
+      rows = function(theta, w) t(t(x) - c(theta, 0))
+    )
+  },
+  variance = function(n) {
+    x <- draw(n)
+    list(fit = elr_var(x), rows = function(theta, w) {
+      cbind((x - weighted.mean(x, w))^2 - theta)
+    })
+  },
+  correlation = function(n) {
+    x <- cbind(draw(n), draw(n))
+    list(fit = elr_cov(x, cor = TRUE), rows = function(theta, w) {
+      z <- scale(x, colSums(x * w) / sum(w), FALSE)
+      cbind(z[, 1L] * z[, 2L] / sqrt(prod(colSums(w * z^2))) - theta)
+    })
+  },
+  quantile = function(n) {
+    x <- draw(n)
+    prob <- runif(1L, 0.05, 0.95)
+    list(fit = elr_quantile(x, prob), rows = function(theta, w) {
+      cbind(c(min(sum(w[x <= theta]) - prob, 0), max(sum(w[x < theta]) - prob, 0)))
+    })
+  },
+  regression = function(n) {
+    x <- cbind(1, replicate(pick(1L, 2L), draw(n)))
+    family <- pick(gaussian(), binomial(), binomial("probit"), poisson(), Gamma("log"))
+    y <- switch(family$family,
+      gaussian = draw(n),
+      binomial = rbinom(n, 1L, 0.5),
+      poisson = rpois(n, 2),
+      rexp(n)
+    )
+    list(fit = elr_glm(y ~ x[, -1L], family), rows = function(beta, w) {
+      eta <- drop(x %*% replace(beta, is.na(beta), 0))
+      mu <- family$linkinv(eta)
+      cbind(1, scale(x[, -1L], scale = FALSE)) * (y - mu) * family$mu.eta(eta) /
+        family$variance(mu)
+    })
+  },
+  ratio = function(n) {
+    x <- cbind(draw(n), rexp(n))
+    rows <- function(theta, x) cbind(x[, 1L] - theta * x[, 2L])
+    list(fit = elr(rows, x, 0), rows = function(theta, w) rows(theta, x))
+  }
+)
+
+# What is wrong with a test, or NULL.
+fault_of <- function(problem, test) {
+  if (test$status == "infeasible" && test$statistic != Inf) {
+    return("a finite statistic is called infeasible")
+  }
+  if (test$status != "converged") {
+    return(NULL)
+  }
+  w <- weights(test)
+  z <- problem$rows(test$restricted, w)
+  missed <- if (nrow(z) == length(w)) {
+    abs(colSums(z * w)) / (colSums(abs(z) * w) + 1e-3 * colMeans(abs(z)))
+  } else {
+    abs(z)
+  }
+  statistic <- -2 * sum(log(length(w) * w)) -
+    c(problem$fit$overidentification$statistic, 0)[1L]
+  if (any(w <= 0) || abs(sum(w) - 1) > 1e-6) {
+    "the weights are not probabilities"
+  } else if (any(missed > 1e-4, na.rm = TRUE)) {
+    "the weights miss the equations"
+  } else if (abs(statistic - test$statistic) > 1e-4 * (1 + statistic)) {
+    "the weights do not give the statistic"
+  }
+}
+
+# One problem's outcome, which starts with "FAULT" if it is not allowed.
+outcome_of <- function(kind) {
+  problem <- problems[[kind]](pick(3L, 4L, 6L, 10L, 20L, 50L))
+  fit <- problem$fit
+  if (fit$status != "converged") {
+    return(paste("fit", fit$status))
+  }
+  name <- sample(names(coef(fit))[!is.na(coef(fit))], 1L)
+  value <- coef(fit)[name] + pick(0.3, 1, 3, 30) * rnorm(1L) * sqrt(vcov(fit)[name, name])
+  tests <- list(lr_test(fit, value))
+  if (runif(1L) < 0.2) {
+    ends <- confint(fit, name)
+    if (anyNA(ends)) {
+      return("an end not found")
+    }
+    for (end in ends[is.finite(ends)]) {
+      test <- lr_test(fit, setNames(end, name))
+      tests <- c(tests, list(test))
+      if (isTRUE(test$p.value < 0.0499) && test$status == "converged") {
+        return("FAULT: an interval's end is rejected")
+      }
+    }
+  }
+  fault <- unlist(lapply(tests, fault_of, problem = problem))
+  if (is.null(fault)) tests[[1L]]$status else paste("FAULT:", fault[1L])
+}
+
+seeds <- first + seq_len(count) - 1L
+kinds <- names(problems)[1L + seeds %% length(problems)]
+outcomes <- mapply(function(seed, kind) {
+  set.seed(seed)
+  tryCatch(
+    suppressWarnings(outcome_of(kind), "tiltlik_warning"),
+    tiltlik_error = function(e) "refused",
+    condition = function(e) paste("FAULT:", conditionMessage(e))
+  )
+}, seeds, kinds)
+print(table(substr(outcomes, 1L, 45L), kinds))
+faults <- startsWith(outcomes, "FAULT")
+if (any(faults)) print(data.frame(seeds, kinds, outcomes)[faults, ], right = FALSE)
+quit(status = as.integer(any(faults)))
