@@ -97,6 +97,38 @@ cpp_glm_laws <- function(laws, counts, probabilities) {
     .Call(`_tiltlik_cpp_glm_laws`, laws, counts, probabilities)
 }
 
+cpp_density <- function(x, at, masses, bandwidths, gaussian, approximate, inputs, groups, threads) {
+    .Call(`_tiltlik_cpp_density`, x, at, masses, bandwidths, gaussian, approximate, inputs, groups, threads)
+}
+
+cpp_kernel_values <- function(x, at, bandwidth, gaussian, shift) {
+    .Call(`_tiltlik_cpp_kernel_values`, x, at, bandwidth, gaussian, shift)
+}
+
+cpp_far_from_rows <- function(x, at, bandwidth, radius) {
+    .Call(`_tiltlik_cpp_far_from_rows`, x, at, bandwidth, radius)
+}
+
+cpp_spacing <- function(x, counts) {
+    .Call(`_tiltlik_cpp_spacing`, x, counts)
+}
+
+cpp_criterion <- function(x, weights, approximate, threads) {
+    .Call(`_tiltlik_cpp_criterion`, x, weights, approximate, threads)
+}
+
+cpp_criterion_at <- function(handle, bandwidth) {
+    .Call(`_tiltlik_cpp_criterion_at`, handle, bandwidth)
+}
+
+cpp_local <- function(x, columns, spread, linear, threads) {
+    .Call(`_tiltlik_cpp_local`, x, columns, spread, linear, threads)
+}
+
+cpp_local_at <- function(handle, at, bandwidth, left_out, gradient, approximate) {
+    .Call(`_tiltlik_cpp_local_at`, handle, at, bandwidth, left_out, gradient, approximate)
+}
+
 cpp_use_isa <- function(isa) {
     .Call(`_tiltlik_cpp_use_isa`, isa)
 }

@@ -304,6 +304,115 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_density
+Rcpp::List cpp_density(SEXP x, SEXP at, SEXP masses, SEXP bandwidths, bool gaussian, bool approximate, SEXP inputs, Rcpp::IntegerVector groups, int threads);
+RcppExport SEXP _tiltlik_cpp_density(SEXP xSEXP, SEXP atSEXP, SEXP massesSEXP, SEXP bandwidthsSEXP, SEXP gaussianSEXP, SEXP approximateSEXP, SEXP inputsSEXP, SEXP groupsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type masses(massesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bandwidths(bandwidthsSEXP);
+    Rcpp::traits::input_parameter< bool >::type gaussian(gaussianSEXP);
+    Rcpp::traits::input_parameter< bool >::type approximate(approximateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_density(x, at, masses, bandwidths, gaussian, approximate, inputs, groups, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_kernel_values
+Rcpp::NumericMatrix cpp_kernel_values(SEXP x, SEXP at, Rcpp::NumericVector bandwidth, bool gaussian, Rcpp::NumericVector shift);
+RcppExport SEXP _tiltlik_cpp_kernel_values(SEXP xSEXP, SEXP atSEXP, SEXP bandwidthSEXP, SEXP gaussianSEXP, SEXP shiftSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bandwidth(bandwidthSEXP);
+    Rcpp::traits::input_parameter< bool >::type gaussian(gaussianSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type shift(shiftSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_kernel_values(x, at, bandwidth, gaussian, shift));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_far_from_rows
+Rcpp::LogicalVector cpp_far_from_rows(SEXP x, SEXP at, Rcpp::NumericVector bandwidth, double radius);
+RcppExport SEXP _tiltlik_cpp_far_from_rows(SEXP xSEXP, SEXP atSEXP, SEXP bandwidthSEXP, SEXP radiusSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bandwidth(bandwidthSEXP);
+    Rcpp::traits::input_parameter< double >::type radius(radiusSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_far_from_rows(x, at, bandwidth, radius));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_spacing
+Rcpp::NumericMatrix cpp_spacing(SEXP x, SEXP counts);
+RcppExport SEXP _tiltlik_cpp_spacing(SEXP xSEXP, SEXP countsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spacing(x, counts));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_criterion
+SEXP cpp_criterion(SEXP x, SEXP weights, bool approximate, int threads);
+RcppExport SEXP _tiltlik_cpp_criterion(SEXP xSEXP, SEXP weightsSEXP, SEXP approximateSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< bool >::type approximate(approximateSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_criterion(x, weights, approximate, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_criterion_at
+Rcpp::NumericVector cpp_criterion_at(SEXP handle, Rcpp::NumericVector bandwidth);
+RcppExport SEXP _tiltlik_cpp_criterion_at(SEXP handleSEXP, SEXP bandwidthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bandwidth(bandwidthSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_criterion_at(handle, bandwidth));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_local
+SEXP cpp_local(SEXP x, SEXP columns, Rcpp::NumericVector spread, bool linear, int threads);
+RcppExport SEXP _tiltlik_cpp_local(SEXP xSEXP, SEXP columnsSEXP, SEXP spreadSEXP, SEXP linearSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type spread(spreadSEXP);
+    Rcpp::traits::input_parameter< bool >::type linear(linearSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_local(x, columns, spread, linear, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_local_at
+Rcpp::List cpp_local_at(SEXP handle, SEXP at, Rcpp::NumericVector bandwidth, SEXP left_out, bool gradient, bool approximate);
+RcppExport SEXP _tiltlik_cpp_local_at(SEXP handleSEXP, SEXP atSEXP, SEXP bandwidthSEXP, SEXP left_outSEXP, SEXP gradientSEXP, SEXP approximateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bandwidth(bandwidthSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type left_out(left_outSEXP);
+    Rcpp::traits::input_parameter< bool >::type gradient(gradientSEXP);
+    Rcpp::traits::input_parameter< bool >::type approximate(approximateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_local_at(handle, at, bandwidth, left_out, gradient, approximate));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_use_isa
 int cpp_use_isa(int isa);
 RcppExport SEXP _tiltlik_cpp_use_isa(SEXP isaSEXP) {
@@ -391,6 +500,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_glm_inverse_hessian", (DL_FUNC) &_tiltlik_cpp_glm_inverse_hessian, 2},
     {"_tiltlik_cpp_glm_bootstrap", (DL_FUNC) &_tiltlik_cpp_glm_bootstrap, 5},
     {"_tiltlik_cpp_glm_laws", (DL_FUNC) &_tiltlik_cpp_glm_laws, 3},
+    {"_tiltlik_cpp_density", (DL_FUNC) &_tiltlik_cpp_density, 9},
+    {"_tiltlik_cpp_kernel_values", (DL_FUNC) &_tiltlik_cpp_kernel_values, 5},
+    {"_tiltlik_cpp_far_from_rows", (DL_FUNC) &_tiltlik_cpp_far_from_rows, 4},
+    {"_tiltlik_cpp_spacing", (DL_FUNC) &_tiltlik_cpp_spacing, 2},
+    {"_tiltlik_cpp_criterion", (DL_FUNC) &_tiltlik_cpp_criterion, 4},
+    {"_tiltlik_cpp_criterion_at", (DL_FUNC) &_tiltlik_cpp_criterion_at, 2},
+    {"_tiltlik_cpp_local", (DL_FUNC) &_tiltlik_cpp_local, 5},
+    {"_tiltlik_cpp_local_at", (DL_FUNC) &_tiltlik_cpp_local_at, 6},
     {"_tiltlik_cpp_use_isa", (DL_FUNC) &_tiltlik_cpp_use_isa, 1},
     {"_tiltlik_cpp_usable_threads", (DL_FUNC) &_tiltlik_cpp_usable_threads, 1},
     {"_tiltlik_cpp_exp", (DL_FUNC) &_tiltlik_cpp_exp, 1},

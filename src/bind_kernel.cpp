@@ -1,10 +1,11 @@
-#include <utility>
+#include <optional>
 
-#include "bind.h"
+#include "bind_drm.h"
 #include "kernel/criterion.h"
 #include "kernel/density.h"
 #include "kernel/local.h"
 #include "kernel/spacing.h"
+#include "numeric/parallel.h"
 
 using namespace tiltlik;
 using namespace tiltlik::kernel;
@@ -36,28 +37,89 @@ Rcpp::NumericMatrix matrix_of(const Table& table) {
           values.data};
 }
 
+// Group k's masses, the weights of its covariance's sums, and last the root of
+// the weight of its squares. The masses are left out where they would repeat
+// the next column, as they do unless the tilt has no free scale.
+Table covariance_weights(const drm::Influence& influence, Index k,
+                         const double* masses) {
+  const drm::Sample& sample = influence.sample;
+  const Index first = influence.exact_masses.size() > 0 ? 1 : 0;
+  const Index last = first + 1 + sample.parameters();
+  Table weights(sample.rows, last + 1);
+  std::copy_n(masses, first * sample.rows, weights.column(0));
+  influence.write_sum_weights(k, weights.column(first));
+  for (Index i = 0; i < sample.rows; ++i) {
+    weights(i, last) = weights(i, first) / std::sqrt(sample.count(i));
+  }
+  return weights;
+}
+
+// A column for each target, which holds its matrix, group by group.
+Matrix density_covariances(const drm::Influence& influence,
+                           const Indices& groups, const DensitySums& result) {
+  const Index count = size_of(groups);
+  drm::ExpectationSums expectation(influence, groups);
+  Matrix sums(influence.sample.parameters() + 1, count);
+  Matrix squares(count, count);
+  Matrix covariances(count * count, result.shift.view().rows);
+  const Index first = result.sums[0].view().columns - sums.rows();
+  for (Index t = 0; t < covariances.cols(); ++t) {
+    check_interrupt();
+    for (Index a = 0; a < count; ++a) {
+      for (Index j = 0; j < sums.rows(); ++j) {
+        sums(j, a) = result.sums[a](t, first + j);
+      }
+      for (Index b = 0; b < count; ++b) {
+        squares(a, b) = result.products(t, triangle(a, b));
+      }
+    }
+    expectation.assign(sums, squares);
+    std::copy_n(expectation.covariance().data(), count * count,
+                covariances.col(t).data());
+  }
+  return covariances;
+}
+
 }  // namespace
 
-// Each group is a list of `bandwidth`, `weights` and perhaps `root`.
+// `masses` and `bandwidths` have a column for each of `groups`. `inputs` is
+// from influence_inputs(), or NULL for no covariance.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_density_sums(SEXP x, SEXP at, Rcpp::List groups, bool gaussian,
-                            bool approximate, int threads) {
-  std::vector<DensityGroup> parts;
-  for (const Rcpp::List group : groups) {
-    parts.push_back({point_of(group["bandwidth"]), columns_of(group["weights"]),
-                     group.containsElementNamed("root")
-                         ? columns_of(group["root"])
-                         : View()});
+Rcpp::List cpp_density(SEXP x, SEXP at, SEXP masses, SEXP bandwidths,
+                       bool gaussian, bool approximate, SEXP inputs,
+                       Rcpp::IntegerVector groups, int threads) {
+  const Indices positions = drm::to_positions(groups);
+  const Index count = size_of(positions);
+  const View widths = columns_of(bandwidths);
+  std::optional<drm::Influence> influence;
+  if (Rf_isNull(inputs) == 0) influence.emplace(drm::to_influence(inputs));
+  std::vector<Table> weights(count);
+  std::vector<DensityGroup> parts(count);
+  for (Index g = 0; g < count; ++g) {
+    std::copy_n(widths.column(g), widths.rows, parts[g].bandwidth.begin());
+    parts[g].weights = columns_of(masses).slice(g, 1);
+    if (!influence) continue;
+    weights[g] =
+        covariance_weights(*influence, positions[g], parts[g].weights.data);
+    const View all = weights[g].view();
+    parts[g].weights = all.slice(0, all.columns - 1);
+    parts[g].root = all.slice(all.columns - 1, 1);
   }
   const DensitySums result =
       density_sums(columns_of(x), columns_of(at), parts, shape_of(gaussian),
                    approximate, threads);
-  Rcpp::List sums(groups.size());
-  for (Index g = 0; g < sums.size(); ++g) sums[g] = matrix_of(result.sums[g]);
+  Table sums(Rf_nrows(at), count);
+  for (Index g = 0; g < count; ++g) {
+    std::copy_n(result.sums[g].view().data, Rf_nrows(at), sums.column(g));
+  }
+  Rcpp::RObject covariance;
+  if (influence) {
+    covariance = to_r(density_covariances(*influence, positions, result));
+  }
   return Rcpp::List::create(
       Rcpp::Named("shift") = matrix_of(result.shift),
-      Rcpp::Named("sums") = sums,
-      Rcpp::Named("products") = matrix_of(result.products),
+      Rcpp::Named("sums") = matrix_of(sums),
+      Rcpp::Named("covariance") = covariance,
       Rcpp::Named("approximated") = static_cast<double>(result.approximated));
 }
 

@@ -78,6 +78,16 @@ Matrix Influence::score_variance() const {
   return variance;
 }
 
+void Influence::write_sum_weights(Index k, double* out) const {
+  Vector row(sample.parameters() + 1);
+  for (Index i = 0; i < sample.rows; ++i) {
+    row.setZero();
+    row[0] = masses(k, i);
+    add_score(*this, i, static_cast<int>(k + 1), row[0], row.data() + 1);
+    for (Index j = 0; j < row.size(); ++j) out[i + j * sample.rows] = row[j];
+  }
+}
+
 ExpectationSums::ExpectationSums(const Influence& influence,
                                  std::vector<Index> groups)
     : influence_(influence), groups_(std::move(groups)) {
@@ -126,6 +136,12 @@ void ExpectationSums::add(Index row, const double* values, Index stride) {
     by_group_(influence_.sample.group[row] - 1, h) += shares_[h];
   }
   before += shares_;
+}
+
+void ExpectationSums::assign(const Matrix& sums, const Matrix& squares) {
+  totals_ = sums.row(0);
+  slopes_ = sums.bottomRows(slopes_.rows());
+  squares_ = squares;
 }
 
 const Matrix& ExpectationSums::covariance() {

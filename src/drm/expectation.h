@@ -22,6 +22,10 @@ struct Influence {
   // within clusters if there are any.
   Matrix score_variance() const;
 
+  // What multiplies a(x) in group k's sums, with a row for each row of data:
+  // a column for the estimate, and then one for each slope in theta.
+  void write_sum_weights(Index k, double* out) const;
+
   Sample sample;
   const int* cluster;
   Matrix z;       // A column for each row of data, as in the next two.
@@ -55,6 +59,11 @@ class ExpectationSums {
   // Adds a row, where a(x) is values[g * stride] for the g-th group. Rows where
   // it is 0 may be left out.
   void add(Index row, const double* values, Index stride);
+
+  // Takes sums made elsewhere, for a fit with no clusters: a column of `sums`
+  // for each group, against write_sum_weights(), and the sums of the products
+  // of mass times a(x) over count.
+  void assign(const Matrix& sums, const Matrix& squares);
 
   const Vector& estimates() const { return estimates_; }
 

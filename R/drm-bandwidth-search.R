@@ -1,0 +1,171 @@
+# The search for bandwidths, on the log scale, that densities and regressions
+# share.
+
+#' @param criterion Function of `(bandwidth, gradient)`: the value, and then, if
+#'   `gradient` is true, its gradient in the log bandwidths.
+#' @param start Numeric vector: a rule of thumb. The search stays above 1/20 of
+#'   it, and above `resolution`.
+#' @param resolution,upper Numeric vectors.
+#' @param data List from `kernel_data()`.
+#' @param common Flag: must the bandwidths keep their proportions?
+#' @param interior Flag: prefer any other minimum to one on the lower bound?
+#' @return A list: `bandwidth`; `bound`, for each variable `""`, `"resolution"`,
+#'   `"lower"` or `"upper"`; and `settled`, whether the gradient has vanished.
+#' @noRd
+search_bandwidth <- function(criterion, start, resolution, upper, data,
+                             common = FALSE, interior = FALSE) {
+  free <- if (common) 1L else seq_along(start)
+  low <- log(pmax(resolution / start, 1 / 20))[free]
+  high <- pmax(log(upper / start)[free], low)
+  tick <- progress_ticker(data$control, "Choosing bandwidths")
+  on.exit(tick(done = TRUE))
+  objective <- function(at, gradient = TRUE) {
+    tick()
+    result <- criterion(start * exp(at), gradient)
+    if (common) c(result[1L], sum(result[-1L])) else result
+  }
+  scan <- scan_bandwidths(objective, low, high, nrow(data$x) <= 2000L)
+  minima <- list()
+  for (from in scan$starts) {
+    found <- descend(objective, from, low, high, scan$scale, minima, data)
+    if (!is.null(found)) minima[[length(minima) + 1L]] <- found
+  }
+  floored <- vapply(minima, function(found) any(found$at <= low), NA)
+  values <- vapply(minima, `[[`, 1, "value")
+  best <- minima[[order(interior & floored, values)[1L]]]
+  bound <- ifelse(best$at >= high, "upper", "")
+  bound[best$at <= low] <- ifelse(
+    resolution >= start / 20, "resolution", "lower"
+  )[free][best$at <= low]
+  list(
+    bandwidth = pmax(start * exp(best$at), resolution),
+    bound = rep_len(bound, length(start)), settled = best$settled
+  )
+}
+
+#' Halve all the bandwidths, from the upper bound down, to find where to start.
+#'
+#' @param objective Function of `(at, gradient)`, for log multiples `at`.
+#' @param low,high Numeric vectors: their bounds.
+#' @param whole Flag: go on to the lower bound, although the criterion rises?
+#' @return A list: `starts`, the best first, and `scale`, the criterion's rise
+#'   beside the best point.
+#' @noRd
+scan_bandwidths <- function(objective, low, high, whole) {
+  steps <- log(2) * seq(
+    ceiling(max(high) / log(2) - 1e-6), floor(min(low) / log(2) + 1e-6)
+  )
+  if (length(steps) > 12L) {
+    steps <- c(seq(steps[1L], log(16), length.out = 4L), steps[steps < log(9)])
+  }
+  points <- lapply(steps, function(step) pmin(pmax(low, step), high))
+  steps <- steps[!duplicated(points)]
+  points <- unique(points)
+  values <- numeric()
+  for (i in seq_along(points)) {
+    values[i] <- objective(points[[i]], gradient = FALSE)[1L]
+    if (!whole && steps[i] < -1 && which.min(values) < i) break
+  }
+  dips <- which(
+    values <= c(Inf, values[-length(values)]) & values <= c(values[-1L], Inf)
+  )
+  dips <- utils::head(dips[order(values[dips])], 3L)
+  beside <- values[abs(seq_along(values) - dips[1L]) <= 1L]
+  list(
+    starts = unique(c(
+      points[dips], if (length(low) > 1L) list(pmin(pmax(low, 0), high))
+    )),
+    scale = max(diff(range(beside)), 1e-7 * abs(beside), 1e-20)
+  )
+}
+
+#' One descent by L-BFGS-B.
+#'
+#' @param objective Function of `at`: the value and its gradient.
+#' @param from,low,high Numeric vectors: the start and the bounds.
+#' @param scale Number: a large change in the value.
+#' @param minima List of earlier results.
+#' @param data List from `kernel_data()`.
+#' @return A list of `at`, `value` and `settled`; or `NULL` on reaching one of
+#'   `minima`.
+#' @noRd
+descend <- function(objective, from, low, high, scale, minima, data) {
+  last <- NULL
+  best <- list(value = Inf)
+  callCC(function(finish) {
+    evaluate <- function(at) {
+      if (identical(at, last$at)) {
+        return(last)
+      }
+      result <- objective(at) / scale
+      slope <- result[-1L]
+      held <- (at <= low & slope > 0) | (at >= high & slope < 0)
+      steepest <- max(abs(slope[!held]), 0)
+      last <<- list(
+        at = at, value = result[1L], slope = slope, settled = steepest < 0.02
+      )
+      if (last$value < best$value) {
+        best <<- last
+        if (steepest < 1e-5) finish(best)
+        for (found in minima) {
+          if (max(abs(found$at - at)) < 0.1 && found$value <= best$value) {
+            finish(NULL)
+          }
+        }
+      }
+      last
+    }
+    optim(
+      from, function(at) evaluate(at)$value, function(at) evaluate(at)$slope,
+      method = "L-BFGS-B", lower = low, upper = high,
+      control = list(maxit = data$control$maxit, factr = 1e3)
+    )
+    best
+  })
+}
+
+#' @param searches Named list of results of `search_bandwidth()`, one a group.
+#' @param variables Character vector.
+#' @param bounds Character vector: the bounds that the user must hear of.
+#' @return A list: `status`, and `detail`, sentences on what went wrong.
+#' @noRd
+search_outcome <- function(searches, variables,
+                           bounds = c("resolution", "lower", "upper")) {
+  advice <- c(
+    resolution = paste(
+      "ended at the data's resolution for %s; rounding hides any finer",
+      "detail."
+    ),
+    lower = paste(
+      "ended on its lower bound for %s; look for heaped values or a spike, or",
+      "give the bandwidths as numbers."
+    ),
+    upper = "ended on its upper bound for %s; the plug-in rule may serve better."
+  )
+  detail <- unlist(lapply(bounds, function(bound) {
+    where <- unlist(Map(function(search, group) {
+      sprintf("`%s` in \"%s\"", variables[search$bound == bound], group)
+    }, searches, names(searches)))
+    if (length(where) > 0L) sprintf(advice[[bound]], listed(where, ""))
+  }))
+  unsettled <- !vapply(searches, `[[`, NA, "settled")
+  if (any(unsettled)) {
+    detail <- c(detail, paste0(
+      "stopped short of a minimum in ", listed(names(searches)[unsettled]),
+      "; try a larger `maxit` in tilt_control(), or give the bandwidths as ",
+      "numbers."
+    ))
+  }
+  list(
+    status = if (any(unsettled)) {
+      "not_converged"
+    } else if (length(detail) > 0L) {
+      "boundary"
+    } else {
+      "converged"
+    },
+    detail = if (length(detail) > 0L) {
+      paste("the bandwidth search", paste(detail, collapse = " It "))
+    }
+  )
+}

@@ -1,0 +1,217 @@
+#' Combined kernel density estimates
+#'
+#' Estimates each group's density from all the samples together. The estimate is
+#' \eqn{\sum_i p_i K_h(t - x_i)}{sum(p_i K_h(t - x_i))} over every row of the
+#' data, where \eqn{p_i} is the group's fitted mass from [drm_masses()]. Where the
+#' model holds, it is more precise than an estimate from the group's own rows.
+#'
+#' Standard errors allow for the estimated tilt, and for any penalty or clusters.
+#' They treat the bandwidth as fixed. The intervals are pointwise, are made on
+#' the log scale, and are for the smoothed density: at a sharp peak, smoothing
+#' puts them too low.
+#'
+#' @section Large samples:
+#' Past 1.5e8 pairs of a row and a point, a Gaussian kernel in up to three
+#' variables is interpolated on small panels that follow the data. That takes
+#' time linear in the rows and points, and outliers cost no accuracy. Each
+#' estimate's error is bounded as it is computed. Any whose bound is above 0.1%
+#' of the estimate is summed exactly instead, so that is the largest relative
+#' error, even in the tails. Typical errors are below 1e-6.
+#'
+#' @inheritParams drm_bandwidth
+#' @param at The points: a vector for one variable, or a matrix or data frame
+#'   with a column for each. If `NULL`, a grid that covers the data and skips any
+#'   wide gaps in them.
+#' @param bw The bandwidths: a method of [drm_bandwidth()], a matrix from it, or
+#'   positive numbers in the data's units. Give one number, or one for each
+#'   variable; names are matched. A bandwidth is the kernel's standard deviation.
+#' @param kernel `"gaussian"` or `"epanechnikov"`. In several variables it is the
+#'   product of one for each.
+#' @param log `TRUE` or `FALSE`: estimate the log density? With the Gaussian
+#'   kernel it stays finite far from the data, where the density itself is 0.
+#' @param level Number between 0 and 1: the intervals' confidence level.
+#' @param se `TRUE` or `FALSE`: compute standard errors and intervals? Without
+#'   them it is quicker, above all for clustered data or many groups.
+#' @param grid_size Whole number: the grid's points along each variable. The
+#'   default is 401 for one variable, 61 for two, 25 for three, and fewer beyond.
+#' @return `drm_density()` gives a data frame with `group`, a column for each
+#'   variable, `estimate`, `std.error`, `conf.low` and `conf.high`. Its
+#'   bandwidths are in `attr(, "bw")`. Use [drm_compare()] for differences between
+#'   groups, and [plot()][plot.drm_density] to draw it.
+#'
+#'   `density()` gives base R's `density` object, for one group and variable.
+#' @inherit drm_bandwidth references
+#' @seealso [drm_bandwidth()], [drm_regress()]
+#' @examples
+#' fit <- drm_fit(cbind(mpg, wt) ~ am, data = mtcars)
+#' drm_density(fit, at = data.frame(mpg = 20, wt = 3))
+#' plot(drm_density(fit, variables = "mpg"), one_sample = TRUE)
+#' plot(drm_density(fit))
+#' density(fit, group = "1", variable = "mpg")
+#' @export
+drm_density <- function(fit, at = NULL, group = NULL, bw = "plugin",
+                        variables = NULL,
+                        kernel = c("gaussian", "epanechnikov"), log = FALSE,
+                        level = 0.95, se = TRUE, grid_size = NULL,
+                        exact = FALSE) {
+  variables <- kernel_variables(fit, variables)
+  data <- kernel_data(fit, variables, exact)
+  groups <- group_index(fit, group)
+  kernel <- check_choice(kernel, kernel_names, "kernel")
+  check_flag(log, "log")
+  check_flag(se, "se")
+  check_level(level)
+  if (!is.null(at)) points <- measured_newdata(fit, at, variables)
+  bw <- chosen_bandwidths(bw, fit, data, groups)
+  if (is.null(at)) points <- density_grid(data$x, bw, grid_size)
+  check_result_limit(nrow(points), length(groups))
+
+  located <- kernel_matrix(points)
+  known <- which(complete.cases(located))
+  located <- located[known, , drop = FALSE]
+  sums <- density_sums(data, located, groups, bw, kernel, if (se) fit)
+  if (!is.null(at)) check_near_rows(data, located, bw, sums, known)
+  table <- density_table(fit, points, groups, sums, known, log, level)
+  structure(
+    table,
+    class = c("drm_density", class(table)), bw = bw,
+    density = list(
+      fit = fit, kernel = kernel, log = log, level = level, exact = exact
+    )
+  )
+}
+
+kernel_names <- c("gaussian", "epanechnikov")
+
+#' @rdname drm_density
+#' @param x A fit from [drm_fit()].
+#' @param variable The name of one measured variable; needed if there are more.
+#' @param adjust Positive number: multiplies the bandwidth.
+#' @param n Whole number: how many equally spaced points.
+#' @param from,to Numbers: the first and last points.
+#' @param cut Number: by default they are this many bandwidths beyond the data.
+#' @param ... Must be empty; a misspelt name is an error.
+#' @export
+density.drm_fit <- function(x, group = NULL, variable = NULL, bw = "plugin",
+                            adjust = 1, kernel = c("gaussian", "epanechnikov"),
+                            n = 512, from = NULL, to = NULL, cut = 3,
+                            exact = FALSE, ...) {
+  check_dots(...)
+  variable <- kernel_variables(x, variable)
+  k <- group_index(x, group)
+  check_single(variable, "variable")
+  check_single(names(x$sizes)[k], "group")
+  data <- kernel_data(x, variable, exact)
+  bw <- chosen_bandwidths(bw, x, data, k) *
+    check_number(adjust, "adjust", 0, open = TRUE)
+  ends <- cpp_range(data$x) + c(-1, 1) * check_number(cut, "cut") * bw[[1L]]
+  from <- check_number(from %||% ends[1L], "from")
+  to <- check_number(to %||% ends[2L], "to", from, open = TRUE)
+  check_result_limit(check_count(n, "n", 2), 1L)
+  at <- as.double(seq(from, to, length.out = n))
+  sums <- density_sums(
+    data, matrix(at), k, bw, check_choice(kernel, kernel_names, "kernel")
+  )
+  call <- match.call()
+  call[[1L]] <- quote(density)
+  structure(
+    list(
+      x = at, y = drop(sums$scaled * exp(sums$log_scale)), bw = bw[[1L]],
+      n = sum(x$sizes), call = call,
+      data.name = paste(variable, "in", names(x$sizes)[k]), has.na = FALSE
+    ),
+    class = "density"
+  )
+}
+
+#' @param chosen Character vector: what the argument came to.
+#' @param name String: the argument's name.
+#' @noRd
+check_single <- function(chosen, name) {
+  if (length(chosen) != 1L) {
+    abort(
+      "argument", "`", name, "` must be one of ", listed(chosen),
+      ". Use drm_density() for several at once."
+    )
+  }
+}
+
+#' @param points,groups Numbers: how many there are of each.
+#' @noRd
+check_result_limit <- function(points, groups) {
+  check_limit(
+    as.double(points) * groups^2, 1e8, "covariance",
+    "Ask for fewer points or groups at a time."
+  )
+}
+
+#' @param bw Any object: the user's `bw`.
+#' @param fit A `drm_fit`.
+#' @param data List from `kernel_data()`.
+#' @param groups Integer vector.
+#' @return A matrix with a row a group and a column a variable.
+#' @noRd
+chosen_bandwidths <- function(bw, fit, data, groups) {
+  if (!is.character(bw)) {
+    return(given_bandwidths(bw, fit, groups, colnames(data$x)))
+  }
+  method <- check_choice(bw, density_methods, "bw")
+  chosen <- density_bandwidths(data, groups, method)
+  warn_status(chosen$status, chosen$detail)
+  chosen$bw
+}
+
+#' Warn of points that are far from all the data.
+#'
+#' @param data List from `kernel_data()`.
+#' @param at Numeric matrix.
+#' @param bw Matrix of bandwidths.
+#' @param sums List from `density_sums()`.
+#' @param positions Integer vector: where the points are among the user's.
+#' @noRd
+check_near_rows <- function(data, at, bw, sums, positions) {
+  radius <- 10
+  # Only a point with a faint sum can be far.
+  faint <- which(log(sums$scaled[, 1L]) - sums$shift[, 1L] < -radius^2 / 2)
+  if (length(faint) > 0L) {
+    far <- cpp_far_from_rows(
+      data$x, at[faint, , drop = FALSE], apply(bw, 2L, max), radius
+    )
+    warn_extrapolation(positions[faint][far], paste(radius, "bandwidths"))
+  }
+}
+
+#' @param fit A `drm_fit`.
+#' @param points Data frame.
+#' @param groups Integer vector.
+#' @param sums List from `density_sums()`, for the points in `known`.
+#' @param known Integer vector: the points with no missing value.
+#' @param log Flag: on the log scale?
+#' @param level Number.
+#' @noRd
+density_table <- function(fit, points, groups, sums, known, log, level) {
+  count <- length(groups)
+  slots <- match(seq_len(nrow(points)), known)
+  scaled <- sums$scaled[slots, , drop = FALSE]
+  log_scale <- sums$log_scale[slots, , drop = FALSE]
+  covariance <- sums$covariance[, , slots, drop = FALSE]
+  rescaled <- function(factor) {
+    factor <- t(factor)
+    covariance * as.vector(factor[rep(seq_len(count), count), ]) *
+      as.vector(factor[rep(seq_len(count), each = count), ])
+  }
+  if (log) {
+    return(estimates_table(
+      fit, points, groups, base::log(scaled) + log_scale,
+      rescaled(ifelse(scaled > 0, 1 / scaled, NA)), level
+    ))
+  }
+  estimate <- scaled * exp(log_scale)
+  variance <- matrix(covariance, count^2)[seq(1, count^2, count + 1), ]
+  error <- sqrt(pmax(t(matrix(variance, count)), 0))
+  stretch <- exp(qnorm((1 + level) / 2) * error / pmax(scaled, 1e-300))
+  estimates_table(
+    fit, points, groups, estimate, rescaled(exp(log_scale)), level,
+    list(low = estimate / stretch, high = estimate * stretch)
+  )
+}

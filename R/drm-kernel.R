@@ -1,0 +1,223 @@
+# What densities, bandwidths and regressions share: their data, the reading of
+# `bw`, and the warning about far points.
+
+#' @param fit A `drm_fit`.
+#' @param variables Character vector: measured variables.
+#' @param exact Flag: is approximation forbidden?
+#' @return A list: `x`, a matrix of those variables; `masses`, a column a group;
+#'   `counts`, or `NULL`; `group`, integer codes; `sizes`; `exact`; `control`.
+#' @noRd
+kernel_data <- function(fit, variables, exact = FALSE) {
+  check_limit(
+    length(variables), 10, "kernel dimension", "Choose fewer variables."
+  )
+  categories <- variables[vapply(fit$x[variables], is.factor, NA)]
+  if (length(categories) > 0L) {
+    abort(
+      "data", "A kernel needs numbers, but `", categories[1L], "` is a factor ",
+      "with the value \"", levels(fit$x[[categories[1L]]])[1L], "\". Leave it ",
+      "out of the kernel's variables; it may stay in the fit."
+    )
+  }
+  control <- fit$control
+  control$threads <- cpp_usable_threads(control$threads)
+  list(
+    x = kernel_matrix(fit$x[variables]), masses = fitted_masses(fit),
+    counts = fit$weights, group = as.integer(fit$group), sizes = fit$sizes,
+    exact = check_flag(exact, "exact"), control = control
+  )
+}
+
+#' @param fit Any object: should be a `drm_fit`.
+#' @param variables Character vector, or `NULL` for all.
+#' @return The names of those measured variables.
+#' @noRd
+kernel_variables <- function(fit, variables) {
+  names(check_drm_fit(fit)$x)[variable_index(fit, variables)]
+}
+
+#' @param frame Data frame of numbers.
+#' @noRd
+kernel_matrix <- function(frame) {
+  x <- as.double(unlist(frame, use.names = FALSE))
+  attributes(x) <- list(dim = dim(frame), dimnames = list(NULL, names(frame)))
+  x
+}
+
+#' @param x Numeric matrix with column names.
+#' @noRd
+kernel_frame <- function(x) {
+  columns <- lapply(seq_len(ncol(x)), function(j) unname(x[, j]))
+  as_frame(setNames(columns, colnames(x)))
+}
+
+#' The same data with only some of the variables.
+#'
+#' @param data List from `kernel_data()`.
+#' @param variables Character or integer vector.
+#' @noRd
+with_columns <- function(data, variables) {
+  data$x <- data$x[, variables, drop = FALSE]
+  data
+}
+
+#' How many of group `k`'s own observations each row holds.
+#'
+#' @param data List from `kernel_data()`.
+#' @param k Integer: a group.
+#' @noRd
+own_counts <- function(data, k) (data$group == k) * (data$counts %||% 1)
+
+#' The same data with each group's mass on its own rows alone, which turns any
+#' combined estimate into the usual one-sample estimate.
+#'
+#' @param data List from `kernel_data()`.
+#' @noRd
+one_sample_data <- function(data) {
+  for (k in seq_along(data$sizes)) {
+    data$masses[, k] <- own_counts(data, k) / data$sizes[[k]]
+  }
+  data
+}
+
+#' Should sums be approximated? A search repeats them, so it switches sooner.
+#'
+#' @param data List from `kernel_data()`.
+#' @param points Number: how many points the kernel is summed at.
+#' @param search Flag: is it a step of a bandwidth search?
+#' @noRd
+approximates <- function(data, points, search = FALSE) {
+  !data$exact && ncol(data$x) <= 3L &&
+    as.double(nrow(data$x)) * points > if (search) 2.5e7 else 1.5e8
+}
+
+#' Do work on runs of points, with a progress bar if it takes long.
+#'
+#' @param count Integer: the number of points.
+#' @param size Number: the most points in one run.
+#' @param work Function of the points' positions.
+#' @param control A `tilt_control`.
+#' @return A list of the results.
+#' @noRd
+by_chunks <- function(count, size, work, control) {
+  size <- max(1, floor(size))
+  firsts <- seq(1, by = size, length.out = ceiling(count / size))
+  tick <- progress_ticker(control, "Summing kernels", length(firsts))
+  on.exit(tick(done = TRUE))
+  lapply(firsts, function(first) {
+    result <- work(first:min(first + size - 1, count))
+    tick()
+    result
+  })
+}
+
+#' A function to call after each step, and with `done = TRUE` at the end. It
+#' shows a bar once a second has passed.
+#'
+#' @param control A `tilt_control`.
+#' @param label String: the bar's name.
+#' @param total Number of steps, or `NA` if unknown.
+#' @noRd
+progress_ticker <- function(control, label, total = NA) {
+  began <- proc.time()[[3L]]
+  owner <- parent.frame()
+  steps <- 0L
+  bar <- NULL
+  function(done = FALSE) {
+    steps <<- steps + 1L
+    if (done) {
+      if (!is.null(bar)) cli::cli_progress_done(bar)
+    } else if (control$progress && proc.time()[[3L]] - began > 1) {
+      bar <<- bar %||% cli::cli_progress_bar(
+        label,
+        total = total, auto_terminate = FALSE, .envir = owner
+      )
+      cli::cli_progress_update(id = bar, set = steps)
+    }
+  }
+}
+
+#' Numeric bandwidths as a matrix with a row a group and a column a variable.
+#'
+#' @param bw Any object: should be a numeric vector or matrix.
+#' @param fit A `drm_fit`.
+#' @param groups Integer vector.
+#' @param variables Character vector: the columns that are needed.
+#' @param optional Character vector: further columns, kept if `bw` has them.
+#' @noRd
+given_bandwidths <- function(bw, fit, groups, variables, optional = NULL) {
+  if (!is.numeric(bw) || length(bw) == 0L || length(dim(bw)) > 2L) {
+    abort(
+      "argument", "`bw` must be a method's name, or positive numbers; it is ",
+      described(bw), "."
+    )
+  }
+  labels <- names(fit$sizes)
+  if (!is.matrix(bw)) bw <- t(c(bw))
+  rows <- if (!is.null(rownames(bw))) {
+    match(labels[groups], rownames(bw))
+  } else if (nrow(bw) %in% c(1L, length(groups))) {
+    rep_len(seq_len(nrow(bw)), length(groups))
+  } else if (nrow(bw) == length(labels)) {
+    groups
+  }
+  if (is.null(rows) || anyNA(rows)) {
+    abort(
+      "argument", "`bw` must have a row for each of the groups ",
+      listed(labels[groups]), "."
+    )
+  }
+  bw <- named_bandwidths(bw[rows, , drop = FALSE], fit, variables, optional)
+  bad <- which(!is.finite(bw) | bw < .Machine$double.xmin)
+  if (length(bad) > 0L) {
+    abort(
+      "argument", "`bw` must be positive and finite, but for `",
+      colnames(bw)[col(bw)[bad[1L]]], "` it is ", format(bw[bad[1L]]), "."
+    )
+  }
+  storage.mode(bw) <- "double"
+  rownames(bw) <- labels[groups]
+  bw
+}
+
+#' @param bw Numeric matrix.
+#' @param fit A `drm_fit`.
+#' @param variables,optional As for `given_bandwidths()`.
+#' @noRd
+named_bandwidths <- function(bw, fit, variables, optional) {
+  wanted <- c(variables, optional)
+  if (is.null(colnames(bw))) {
+    if (ncol(bw) == 1L) bw <- bw[, rep(1L, length(wanted)), drop = FALSE]
+    colnames(bw) <- if (ncol(bw) == length(variables)) {
+      variables
+    } else if (ncol(bw) == length(wanted)) {
+      intersect(names(fit$x), wanted)
+    } else if (ncol(bw) == ncol(fit$x)) {
+      names(fit$x)
+    } else {
+      abort(
+        "argument", "`bw` has ", counted(ncol(bw), "value"), " a group, but ",
+        "needs one for each of ", listed(variables, "`"), "."
+      )
+    }
+  }
+  match_names(colnames(bw), names(fit$x), "variable in `bw`")
+  absent <- setdiff(variables, colnames(bw))
+  if (length(absent) > 0L) {
+    abort("argument", "`bw` has no value for ", listed(absent, "`"), ".")
+  }
+  bw[, intersect(wanted, colnames(bw)), drop = FALSE]
+}
+
+#' @param far Integer vector: the points that are far from every row.
+#' @param distance String: how far.
+#' @noRd
+warn_extrapolation <- function(far, distance) {
+  if (length(far) > 0L) {
+    warn(
+      "extrapolation", "The estimate is an extrapolation at ",
+      counted(length(far), "point"), " (the first is number ", far[1L],
+      "), more than ", distance, " from all the data. Do not rely on it there."
+    )
+  }
+}

@@ -1,0 +1,201 @@
+# Local regression on plain matrices: what a model, its predictions and its
+# cross-validation share. `data` holds the covariates and then the response.
+
+#' One group's smoother.
+#'
+#' @param data List from `kernel_data()`.
+#' @param k Integer: a group.
+#' @param settings List with `method` and `degree`.
+#' @param response_bw Number: the response's bandwidth, for `"observed"`.
+#' @param sets From `duplicate_sets()`.
+#' @return A list: `x`; `y`, less its `centre`; `emphasis`, what multiplies the
+#'   masses; `weights`, their product; `labels`; `spread`; and a `handle`.
+#' @noRd
+local_smoother <- function(data, k, settings, response_bw, sets = NULL) {
+  last <- ncol(data$x)
+  x <- data$x[, -last, drop = FALSE]
+  masses <- data$masses[, k]
+  centre <- sum(masses * data$x[, last])
+  y <- data$x[, last] - centre
+  emphasis <- 1
+  if (settings$method == "observed") {
+    # Summing over the group's own responses first leaves a weighted regression.
+    own <- which(data$group == k)
+    share <- own_counts(data, k)[own] / data$sizes[[k]]
+    inner <- cpp_local_at(
+      cpp_local(
+        y[own], cbind(share, y[own], 0), Inf, FALSE, data$control$threads
+      ),
+      y, response_bw, NULL, FALSE,
+      approximates(with_columns(data, last), length(own))
+    )
+    y <- inner$coefficients[, 1L]
+    emphasis <- exp(-inner$shift[, 1L]) / inner$lever[, 1L]
+    emphasis <- emphasis / sum(emphasis * masses)
+  }
+  weights <- masses * emphasis
+  labels <- as.double(sets %||% seq_along(y))
+  spread <- group_shape(k, with_columns(data, -last))$sd
+  list(
+    x = x, y = y, centre = centre, emphasis = emphasis, weights = weights,
+    labels = labels, spread = spread, degree = settings$degree,
+    handle = cpp_local(
+      x, cbind(weights, y, labels), spread, settings$degree == 1L,
+      data$control$threads
+    )
+  )
+}
+
+#' The fitted means at the rows of `at`.
+#'
+#' @param smoother List from `local_smoother()`.
+#' @param at Numeric matrix with no `NA`.
+#' @param bandwidth Numeric vector.
+#' @param data List from `kernel_data()`.
+#' @noRd
+local_means <- function(smoother, at, bandwidth, data) {
+  approximate <- approximates(with_columns(data, -ncol(data$x)), nrow(at))
+  size <- if (approximate) nrow(at) else max(1024, 1e9 / nrow(data$x))
+  means <- by_chunks(nrow(at), size, function(rows) {
+    cpp_local_at(
+      smoother$handle, at[rows, , drop = FALSE], bandwidth, NULL, FALSE,
+      approximate
+    )$coefficients[, 1L]
+  }, data$control)
+  smoother$centre + as.double(unlist(means))
+}
+
+#' The mean squared error of predicting each of a group's observations from all
+#' the others, as a function for `search_bandwidth()`.
+#'
+#' @param smoother List from `local_smoother()`.
+#' @param data List from `kernel_data()`.
+#' @param k Integer: a group.
+#' @param sets From `duplicate_sets()`.
+#' @noRd
+loo_criterion <- function(smoother, data, k, sets) {
+  last <- ncol(data$x)
+  own <- which(data$group == k)
+  counts <- own_counts(data, k)[own]
+  at <- smoother$x[own, , drop = FALSE]
+  y <- data$x[own, last] - smoother$centre
+  left_out <- cbind(
+    smoother$labels[own], if (is.null(sets)) 1 - 1 / counts else 0
+  )
+  share <- counts / sum(counts) / group_shape(k, with_columns(data, last))$sd^2
+  approximate <- approximates(
+    with_columns(data, -last), length(own),
+    search = TRUE
+  )
+  function(bandwidth, gradient = TRUE) {
+    fits <- cpp_local_at(
+      smoother$handle, at, bandwidth, left_out, gradient, approximate
+    )
+    error <- fits$coefficients[, 1L] - y
+    # Nothing predicts an observation that held all of its group's mass.
+    known <- is.finite(error)
+    weighted <- (share * error)[known]
+    c(
+      sum(weighted * error[known]),
+      2 * crossprod(weighted, fits$gradient[known, , drop = FALSE])
+    )
+  }
+}
+
+#' Choose the bandwidths, where `settings$bw` names a method.
+#'
+#' @param data List from `kernel_data()`.
+#' @param settings List: `method`, `degree`, and `bw`, a string or a matrix.
+#' @return A list: `bw`, with a row a group and a column for each of the data's;
+#'   `status`; `detail`; and `flat`, a logical matrix that marks the covariates
+#'   whose bandwidth ran to the upper bound.
+#' @noRd
+regression_bandwidths <- function(data, settings) {
+  groups <- seq_along(data$sizes)
+  last <- ncol(data$x)
+  bw <- settings$bw
+  if (is.matrix(bw) && ncol(bw) == last) {
+    return(list(bw = bw, status = "converged"))
+  }
+  data <- with_spacing(data)
+  if (is.character(bw) && bw != "loo") {
+    return(density_bandwidths(data, groups, bw))
+  }
+  response <- density_bandwidths(with_columns(data, last), groups, "plugin")$bw
+  if (is.matrix(bw)) {
+    return(list(bw = cbind(bw, response), status = "converged"))
+  }
+  sets <- duplicate_sets(data)
+  covariates <- with_columns(data, -last)
+  searches <- lapply(setNames(groups, names(data$sizes)), function(k) {
+    smoother <- local_smoother(data, k, settings, response[k], sets)
+    size <- group_shape(k, covariates)$size
+    search_bandwidth(
+      loo_criterion(smoother, data, k, sets),
+      start = pmin(smoother$spread, spacing_of(covariates, "bulk")) *
+        size^(-1 / (last + 3)),
+      spacing_of(covariates, "resolution"),
+      upper = 20 * smoother$spread, data
+    )
+  })
+  names <- colnames(covariates$x)
+  c(
+    list(
+      bw = cbind(bandwidth_matrix(searches, names), response),
+      flat = do.call(rbind, lapply(searches, function(s) s$bound == "upper"))
+    ),
+    search_outcome(searches, names, c("resolution", "lower"))
+  )
+}
+
+#' Each row's own group's fitted mean at the rows of `at`.
+#'
+#' @param data List from `kernel_data()`.
+#' @param settings List: `method` and `degree`.
+#' @param bw Matrix from `regression_bandwidths()`.
+#' @param at Numeric matrix of covariates.
+#' @param group Integer vector: a group for each of its rows.
+#' @noRd
+grouped_means <- function(data, settings, bw, at, group) {
+  last <- ncol(bw)
+  means <- numeric(nrow(at))
+  for (k in unique(group)) {
+    rows <- which(group == k)
+    means[rows] <- local_means(
+      local_smoother(data, k, settings, bw[k, last]), at[rows, , drop = FALSE],
+      bw[k, -last], data
+    )
+  }
+  means
+}
+
+#' The local fits at a few points, row by row.
+#'
+#' @param smoother List from `local_smoother()`.
+#' @param at Numeric matrix with no `NA`.
+#' @param bandwidth Numeric vector.
+#' @return A list: `estimate`, a value a point, and matrices with a row for each
+#'   row of data and a column a point. `kernel` times the masses is the local
+#'   weight; `lever` times that is a row's share in the fit; and `residual` is
+#'   its distance above the local plane.
+#' @noRd
+local_details <- function(smoother, at, bandwidth) {
+  fits <- cpp_local_at(smoother$handle, at, bandwidth, NULL, FALSE, FALSE)
+  rows <- nrow(smoother$x)
+  origin <- colMeans(smoother$x)
+  plane <- function(coefficients) {
+    if (smoother$degree == 0L) {
+      return(matrix(coefficients, rows, nrow(at), byrow = TRUE))
+    }
+    slopes <- t(coefficients[, -1L, drop = FALSE]) / bandwidth
+    height <- coefficients[, 1L] - colSums(slopes * (t(at) - origin))
+    cbind(1, smoother$x - rep(origin, each = rows)) %*% rbind(height, slopes)
+  }
+  list(
+    estimate = smoother$centre + fits$coefficients[, 1L],
+    kernel = smoother$emphasis *
+      cpp_kernel_values(smoother$x, at, bandwidth, TRUE, fits$shift),
+    lever = plane(fits$lever),
+    residual = smoother$y - plane(fits$coefficients)
+  )
+}
