@@ -237,11 +237,10 @@ climb_primal <- function(core, tilt, x, control, dual,
     control = list(fnscale = -1, maxit = control$maxit, reltol = 1e-16)
   )$par
   best <- at(par)
-  tilt <- moved(par)
   list(
-    theta = tilt$theta, value = best$value,
+    theta = moved(par)$theta, value = best$value,
     status = if (all(abs(score(par)) < 1e-5)) "converged" else "not_converged",
-    core = pinned_core(core, tilt, x, control, best)
+    core = pinned_core(core, moved(par), x, control, best)
   )
 }
 

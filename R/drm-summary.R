@@ -24,7 +24,9 @@ summary.drm_fit <- function(object, calibrate = "auto", B = 999, ...) {
   if (object$lambda > 0 && has_covariance(object)) {
     table <- cbind(table, Bias = penalty_bias(object))
   }
-  if (object$lambda == 0 || object$settings$q == 2) {
+  # A Box-Cox slope's size follows the power, so its Wald test would mislead.
+  if ((object$lambda == 0 || object$settings$q == 2) &&
+    object$tilt$kind != "boxcox") {
     z <- replace(estimate / error, !is_slope(object), NA)
     table <- cbind(table, "z value" = z, "Pr(>|z|)" = 2 * pnorm(-abs(z)))
   }

@@ -61,14 +61,16 @@ draw_diagnostic <- function(fit, pairs, level, ...) {
     margin <- ecdf_margin(grid, fit$sizes[[k]], 1 - level)
     draw_band(grid, pmax(grid - margin, 0), pmin(grid + margin, 1))
     abline(0, 1, col = "grey30")
-    points(own$empirical, own$fitted, pch = 16, cex = 0.6, col = colours[k])
+    points(own$empirical, own$fitted,
+      pch = 16, cex = if (nrow(own) > 100L) 0.6 else 0.9, col = colours[k]
+    )
     text(grconvertX(0.03, "npc"), grconvertY(0.97, "npc"), labels[j],
       adj = c(0, 1), cex = 0.9
     )
   }
 }
 
-#' Up to three groups share a panel; more get one each.
+#' Two or three groups share a panel; otherwise each has its own.
 #'
 #' @param fit A `drm_fit`.
 #' @param curves Data frame from `drm_plot_data()`.
@@ -76,7 +78,7 @@ draw_diagnostic <- function(fit, pairs, level, ...) {
 #' @param ... The user's graphical parameters.
 #' @noRd
 draw_group_curves <- function(fit, curves, which, ...) {
-  apart <- nlevels(curves$group) > 3L
+  apart <- !nlevels(curves$group) %in% 2:3
   old <- panel_layout(nlevels(curves$variable) * nlevels(curves$group)^apart)
   on.exit(par(old))
   ratio <- which == "ratio"

@@ -32,6 +32,7 @@ panel_layout <- function(count) {
   columns <- if (count <= 3L) count else ceiling(sqrt(count))
   par(mfrow = c(ceiling(count / columns), columns))
   par(mar = c(3.4, 3.4, 2.2, 0.8), mgp = c(2.1, 0.6, 0), tcl = -0.3)
+  if (count == 3L) par(cex = 0.83)
   old
 }
 
@@ -81,8 +82,12 @@ draw_legend <- function(x, y, labels, ...) {
   corners <- c("topright", "topleft", "bottomright", "bottomleft")
   hidden <- vapply(corners, function(corner) {
     box <- place(corner, FALSE)$rect
-    sum(x >= box$left & x <= box$left + box$w &
-      y <= box$top & y >= box$top - box$h, na.rm = TRUE)
+    # A point near the box counts too, since it may have a band.
+    away <- pmax(
+      abs(x - box$left - box$w / 2) / box$w,
+      abs(y - box$top + box$h / 2) / box$h
+    )
+    sum((away <= 0.5) + 0.01 * (away <= 1.5), na.rm = TRUE)
   }, 1)
   place(corners[which.min(hidden)], TRUE)
 }

@@ -1,4 +1,5 @@
 # Runs the tests against the installed package, and counts the expectations.
+Sys.setenv(NOT_CRAN = "true")
 filter <- commandArgs(trailingOnly = TRUE)[1L]
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",

@@ -1,0 +1,129 @@
+# Density ratio models. Where drmdel cannot be installed, glm() and
+# nnet::multinom() stand in for it: they maximise the same likelihood.
+
+gamma_samples <- function(n, groups) {
+  group <- gl(groups, n / groups)
+  data.frame(x = rgamma(n, 2 + as.integer(group) / 2, 1.5), group)
+}
+
+slopes_of <- function(fit) coef(fit)[fit$term_labels != "(Intercept)"]
+
+peer_fit <- function(data) {
+  if (has_peer("drmdel")) {
+    list(name = "drmdel", run = function() {
+      # Its sixth basis is (x, log |x|).
+      estimate <- drmdel::drmdel(data$x, tabulate(data$group), 6L)$mele
+      matrix(estimate, 3L)[-1L, ]
+    })
+  } else if (nlevels(data$group) == 2L) {
+    list(name = "glm()", run = function() {
+      coef(glm(group ~ x + log(x), binomial, data))[-1L]
+    })
+  } else {
+    list(name = "nnet::multinom()", run = function() {
+      t(coef(nnet::multinom(group ~ x + log(x), data, trace = FALSE)))[-1L, ]
+    })
+  }
+}
+
+fit_row <- function(work, n, groups, target) {
+  data <- gamma_samples(n, groups)
+  ours <- function() drm_fit(x ~ group, data, tilt = "gamma")
+  peer <- peer_fit(data)
+  # The peers' optimisers stop early, at about three digits.
+  check_agreement(slopes_of(ours()), peer$run(), 5e-3)
+  speed_row(work, peer$name, seconds(ours), seconds(peer$run), target)
+}
+
+growth_rows <- function() {
+  times <- vapply(c(1e6, 1e7), function(n) {
+    data <- gamma_samples(n, 2L)
+    seconds(function() drm_fit(x ~ group, data, tilt = "gamma"))
+  }, 1)
+  peak <- peak_megabytes(quote({
+    data <- data.frame(x = rgamma(1e7, c(2, 3)), group = gl(2, 1, 1e7))
+    fit <- drm_fit(x ~ group, data, tilt = "gamma")
+  }))
+  checks <- vapply(c(1e4, 1e5), function(n) {
+    group <- gl(2L, n / 2)
+    x <- matrix(rnorm(3 * n, as.integer(group) / 2), n)
+    fit <- drm_fit(x ~ group)
+    grDevices::pdf(NULL)
+    on.exit(grDevices::dev.off())
+    seconds(function() list(drm_gof(fit), plot(fit)))
+  }, 1)
+  rbind(
+    limit_row(
+      "drm_fit(), n = 1e7 over n = 1e6", times[2L] / times[1L],
+      "times as long", 12
+    ),
+    limit_row("drm_fit(), n = 1e7: peak memory", peak, "MB", 1500),
+    limit_row(
+      "drm_gof() and plot(), three variables, n = 1e5 over n = 1e4",
+      checks[2L] / checks[1L], "times as long", 20
+    )
+  )
+}
+
+permutation_row <- function() {
+  data <- gamma_samples(60, 2L)
+  design <- cbind(1, data$x)
+  case <- as.integer(data$group) - 1L
+  family <- binomial()
+  theirs <- function() {
+    replicate(1e4, {
+      fit <- glm.fit(design, sample(case), family = family)
+      fit$null.deviance - fit$deviance
+    })
+  }
+  ours <- function() {
+    drm_test(x ~ group, data, calibrate = "permutation", B = 1e4)$replicates
+  }
+  # The two draw different permutations, so they agree within sampling error.
+  check_agreement(mean(ours()), mean(theirs()), 0.08)
+  speed_row(
+    "1e4 permutations, n = 60", "glm.fit()", seconds(ours), seconds(theirs), 40
+  )
+}
+
+lasso_row <- function() {
+  n <- 1e4
+  group <- gl(2L, n / 2)
+  x <- matrix(rnorm(100 * n), n) + 0.5 * rnorm(n)
+  x[, 1:10] <- x[, 1:10] + 0.3 * (group == "2")
+  lambda <- drm_path(drm_fit(x ~ group), q = 1, folds = 0, B = 0)$lambda
+  ours <- function() {
+    drm_path(drm_fit(x ~ group), lambda, q = 1, folds = 0, B = 0)
+  }
+  # This threshold gives glmnet four digits; ours has eight.
+  theirs <- function() {
+    glmnet::glmnet(x, group, "binomial",
+      lambda = lambda / n, standardize = FALSE, thresh = 1e-10
+    )
+  }
+  check_agreement(t(coef(ours())[, -1L]), as.matrix(theirs()$beta), 1e-4)
+  speed_row(
+    "Lasso path of 100 values, n = 1e4, 100 terms", "glmnet", seconds(ours),
+    seconds(theirs), 1 / 1.5
+  )
+}
+
+test_row <- function() {
+  x <- rnorm(30)
+  y <- rnorm(30, 0.5)
+  deviance <- anova(glm(gl(2, 30) ~ c(x, y), binomial))$Deviance[2L]
+  check_agreement(drm_test(x, y)$statistic, deviance, 1e-8)
+  speed_row(
+    "drm_test(x, y), n = 60", "t.test()", seconds(function() drm_test(x, y)),
+    seconds(function() t.test(x, y)), 0.5
+  )
+}
+
+rbind(
+  fit_row("drm_fit(), two gamma samples, n = 1e6", 1e6, 2L, 25),
+  fit_row("drm_fit(), five gamma samples, n = 1e5", 1e5, 5L, 15),
+  permutation_row(),
+  if (has_peer("glmnet")) lasso_row(),
+  test_row(),
+  growth_rows()
+)

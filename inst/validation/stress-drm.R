@@ -1,0 +1,87 @@
+# Small random problems for the density ratio model: tiny samples, ties, heavy
+# tails and near separation. None may crash or give an unclassed condition, and
+# each status is checked in plain R from the reported coefficients.
+# Usage: Rscript inst/validation/stress-drm.R [count] [first seed]
+library(tiltlik)
+options(tiltlik.threads = 1, tiltlik.progress = FALSE)
+arguments <- as.integer(commandArgs(trailingOnly = TRUE))
+seeds <- c(arguments[-1L], 1L)[1L] - 1L + seq_len(c(arguments, 1000L)[1L])
+
+pick <- function(...) ...elt(sample.int(...length(), 1L))
+
+draw <- function(group) {
+  n <- length(group)
+  shift <- pick(0, 0.5, 2, 5) * as.integer(group)
+  pick(
+    rnorm(n, shift), rcauchy(n, shift), rlnorm(n, shift, 2),
+    round(rnorm(n, shift)), rbinom(n, 1L, plogis(shift - mean(shift))),
+    c(rnorm(n - 1L, shift), 1e6), 1e-8 * rnorm(n, shift)
+  )
+}
+
+# No small move of the coefficients may raise the objective, which must also be
+# the one reported.
+is_maximum <- function(fit, x, lambda, q) {
+  known <- matrix(!is.na(coef(fit)), ncol(x) + 1L)[, 1L]
+  z <- cbind(1, x)[, known, drop = FALSE]
+  theta <- matrix(na.omit(coef(fit)), ncol(z))
+  own <- cbind(seq_along(fit$group), fit$group)
+  objective <- function(theta) {
+    odds <- t(t(cbind(0, z %*% theta)) + log(fit$sizes))
+    odds <- odds - do.call(pmax, as.data.frame(odds))
+    sum(odds[own] - log(rowSums(exp(odds)) * fit$sizes[own[, 2L]] / nrow(z))) -
+      lambda * sum(abs(theta[-1L, ])^q)
+  }
+  best <- objective(theta)
+  units <- 1 / apply(abs(z), 2L, function(size) median(size[size > 0]))
+  moved <- vapply(c(1e-2, -1e-2, 1e-4, -1e-4), function(size) {
+    max(vapply(seq_along(theta), function(j) {
+      objective(theta + size * units * (seq_along(theta) == j))
+    }, 1))
+  }, 1)
+  abs(2 * best - fit$statistic) < 1e-6 && all(moved < best + 1e-8)
+}
+
+# With one variable, groups are separated just when some of them lie wholly at
+# or below the rest.
+is_separated <- function(x, group) {
+  low <- tapply(x, group, min)
+  high <- tapply(x, group, max)
+  any(vapply(unique(x), function(cut) {
+    all(high <= cut | low >= cut) && any(high <= cut) && any(low >= cut)
+  }, NA))
+}
+
+outcome <- function(seed) {
+  set.seed(seed)
+  groups <- pick(2L, 2L, 3L, 4L)
+  group <- factor(rep(seq_len(groups), sample(pick(3L, 6L, 20L), groups, TRUE)))
+  x <- do.call(cbind, lapply(seq_len(pick(1L, 1L, 2L, 3L)), function(j) {
+    draw(group)
+  }))
+  lambda <- pick(0, 0, 0, 0.01, 1)
+  q <- pick(2, 2, 1, 1.5, 3)
+  fit <- tryCatch(
+    suppressWarnings(
+      drm_fit(x ~ group, lambda = lambda, q = q),
+      classes = "tiltlik_warning"
+    ),
+    tiltlik_error = function(e) NULL
+  )
+  if (is.null(fit)) {
+    return("refused")
+  }
+  right <- fit$status != "converged" || is_maximum(fit, x, lambda, q)
+  if (fit$status != "not_converged" && (lambda > 0 || ncol(x) == 1L)) {
+    expected <- lambda == 0 && is_separated(x[, 1L], group)
+    right <- right && expected == (fit$status == "separated")
+  }
+  if (right) fit$status else paste("wrongly", fit$status)
+}
+
+options(warn = 2)
+outcomes <- vapply(seeds, outcome, "")
+print(table(outcomes))
+odd <- !outcomes %in% c("converged", "separated", "refused")
+print(lapply(split(seeds[odd], outcomes[odd]), utils::head, 20L))
+quit(status = as.integer(any(startsWith(outcomes, "wrongly"))))
