@@ -69,8 +69,16 @@ cpp_elr_moments <- function(x, weights) {
     .Call(`_tiltlik_cpp_elr_moments`, x, weights)
 }
 
-cpp_elr_rows <- function(model, mass) {
-    .Call(`_tiltlik_cpp_elr_rows`, model, mass)
+cpp_elr_rows <- function(model) {
+    .Call(`_tiltlik_cpp_elr_rows`, model)
+}
+
+cpp_elr_sandwich <- function(model, mass) {
+    .Call(`_tiltlik_cpp_elr_sandwich`, model, mass)
+}
+
+cpp_elr_reach <- function(model, free, direction, wanted, from, control) {
+    .Call(`_tiltlik_cpp_elr_reach`, model, free, direction, wanted, from, control)
 }
 
 cpp_elr_ratio <- function(model, space, from, starts, quick, control) {

@@ -5,51 +5,43 @@
 #' @param model A model.
 #' @param masses Double vector: a probability for each row.
 #' @return A list: `factor`, whose square is the parameters' covariance; `root`,
-#'   like it but never singular; and the flag `singular`.
+#'   like it but never singular; `pull`, the derivative of lambda in the
+#'   coordinates that `root` sets; and the flag `singular`.
 #' @noRd
 sandwich_factor <- function(model, masses) {
-  rows <- cpp_elr_rows(core_model(model), masses)
-  if (is.null(rows)) {
+  core <- core_model(model)
+  parts <- cpp_elr_sandwich(core, masses)
+  if (is.null(parts)) {
     abort("data", "The equations are not defined at the estimate.")
   }
-  if (model$kind != "function") rows$jacobian <- rows$jacobian %*% model$root
-  upper <- triangular_factor(rows$z, masses)
+  jacobian <- parts$jacobian %*% core$root
+  # Ill-conditioned rows keep their digits through a QR decomposition.
+  upper <- sound_cholesky(parts$square) %||%
+    qr.R(qr(cpp_elr_rows(core) * sqrt(masses), tol = 0))
   norms <- sqrt(colSums(upper^2))
   norms[norms == 0] <- 1
   singular <- nrow(upper) < ncol(upper) ||
     any(abs(diag(upper)) <= 1e-9 * norms)
-  factor_with <- function(floor) {
-    padded <- qr.R(qr(rbind(upper, diag(floor * norms, length(norms))), tol = 0))
-    slopes <- qr(backsolve(padded, rows$jacobian, transpose = TRUE), tol = 0)
-    inner <- qr.R(slopes) * sqrt(model$total)
-    if (any(diag(inner) == 0)) abort_unidentified()
-    model$root %*% backsolve(inner, diag(ncol(inner)))
-  }
   if (model$kind == "function" &&
-    qr(rows$jacobian / norms, tol = 1e-11)$rank < ncol(model$root)) {
+    qr(jacobian / norms, tol = 1e-11)$rank < ncol(model$root)) {
     abort_unidentified()
   }
-  factor <- factor_with(if (singular) 1e-9 else 0)
-  list(
-    factor = factor, root = if (singular) factor_with(0.01) else factor,
-    singular = singular
-  )
-}
-
-#' An upper triangle R with R'R = z' diag(masses) z. Ill-conditioned rows keep
-#' their digits through a QR decomposition, which is slower.
-#'
-#' @param z Double matrix.
-#' @param masses Double vector that sums to 1.
-#' @noRd
-triangular_factor <- function(z, masses) {
-  moments <- cpp_elr_moments(z, masses)
-  square <- moments$covariance + tcrossprod(moments$mean)
-  upper <- tryCatch(chol(square), error = function(e) 0)
-  if (is.matrix(upper) && all(diag(upper)^2 > 1e-4 * diag(square))) {
-    return(upper)
+  factor_with <- function(floor) {
+    if (floor > 0) {
+      upper <- qr.R(qr(rbind(upper, diag(floor * norms, ncol(upper))), tol = 0))
+    }
+    slopes <- backsolve(upper, jacobian, transpose = TRUE)
+    inner <- qr.R(qr(slopes, tol = 0)) * sqrt(model$total)
+    if (any(diag(inner) == 0)) abort_unidentified()
+    inverse <- backsolve(inner, diag(ncol(inner)))
+    list(
+      root = model$root %*% inverse,
+      pull = backsolve(upper, slopes %*% inverse)
+    )
   }
-  qr.R(qr(z * sqrt(masses), tol = 0))
+  result <- factor_with(if (singular) 0.01 else 0)
+  factor <- if (singular) factor_with(1e-9)$root else result$root
+  c(result, list(factor = factor, singular = singular))
 }
 
 abort_unidentified <- function() {
@@ -70,6 +62,7 @@ standardized <- function(model, sandwich) {
   root <- sandwich$root
   if (!model$smooth) root <- diag(sqrt(rowSums(root^2)), nrow(root))
   model$root <- root
+  model$pull <- sandwich$pull
   model
 }
 
@@ -86,10 +79,13 @@ solve_model <- function(model, control) {
   # Only the adjusted likelihood, with extra equations, moves the estimate.
   plain <- model
   if (model$extra == 0 || model$adjustment != 1L) plain$adjustment <- 0L
-  found <- least_statistic(
-    core_model(plain), whole_space(length(model$centre)), control
-  )
   solvable <- model$extra == 0 && model$smooth
+  search <- function(quick) {
+    space <- whole_space(length(model$centre))
+    least_statistic(core_model(plain), space, control, quick = quick)
+  }
+  found <- search(solvable)
+  if (solvable && !found$final) found <- search(FALSE)
   if (solvable && !isTRUE(found$statistic < 1e-8)) {
     found$status <- "not_converged"
   }

@@ -234,6 +234,10 @@ check_exact_rows <- function(rows, means, used) {
       "error from which to judge its precision."
     )
   }
+  bound <- ncol(rows$x) * size(rows$x)^2 * size(rows$counts)
+  if (bound < sum(rows$counts) / 2) {
+    return()
+  }
   leverage <- drop(rows$x^2 %*% rep(1, ncol(rows$x))) * rows$counts
   exact <- leverage > (1 - 1e-9) * sum(rows$counts)
   if (any(exact)) {

@@ -9,7 +9,7 @@ inference.elr <- function(fit) { # nolint: object_name_linter.
     },
     default_null = elr_default_null, calibrations = elr_calibrations,
     replicates = elr_replicates, f_reference = elr_f_reference,
-    bartlett = mean_bartlett,
+    bartlett = mean_bartlett, ray_end = elr_ray_end,
     wald = function(fit, hypothesis, purpose) {
       if (fit$status == "separated") abort("unsupported", separated_advice)
       list(df = Inf)
@@ -188,6 +188,35 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
       list(restricted = restricted_coefficients(fit, hypothesis, found))
     }
   )
+}
+
+#' The end of a ray in one search, where a local minimum is conclusive.
+#'
+#' @param fit An `elr` fit.
+#' @param hypothesis List of `L` and `rhs`, which the estimate satisfies.
+#' @param direction Numeric vector: a step in `rhs`.
+#' @param critical Number.
+#' @noRd
+elr_ray_end <- function(fit, hypothesis, direction, critical) {
+  model <- fit$equations
+  convex <- model$kind == "mean"
+  if (!fit$adjust %in% c("none", "adjusted") || fit$singular || !model$smooth ||
+    !(convex || length(model$counts) > many_rows)) {
+    return(NA_real_)
+  }
+  hypothesis$rhs <- hypothesis_value(hypothesis, fit$coefficients)
+  problem <- elr_problem(fit, hypothesis)
+  model <- problem$model
+  step <- drop(problem$basis$lift %*% direction)
+  at <- step * sqrt(critical / sum(step^2))
+  lambda <- if (is.null(model$pull)) numeric(model$width) else model$pull %*% at
+  found <- cpp_elr_reach(
+    model, problem$space$free, step, critical + model$minimum,
+    list(at = at, lambda = lambda), fit$control
+  )
+  distance <- sum(found$at * step) / sum(step^2)
+  sound <- found$status == "converged" && distance > 0
+  if (sound && (convex || is_near_uniform(found, model))) distance else NA_real_
 }
 
 #' @param fit An `elr` fit.

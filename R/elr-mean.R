@@ -266,6 +266,7 @@ mean_problem <- function(fit, hypothesis) {
     root = diag(error, size), estimate = gap / error
   )
   model[names(fields)] <- fields
+  model$pull <- NULL
   list(
     model = model, space = point_space(size), df = size,
     basis = list(lift = diag(1 / error, size))

@@ -6,6 +6,7 @@ inference.elr_quantile <- function(fit) { # nolint: object_name_linter.
   family <- NextMethod()
   family$restrict <- restrict_quantiles
   family["quick_restrict"] <- list(NULL)
+  family$ray_end <- function(...) NA_real_
   family$replicates <- quantile_replicates
   family$profile_ends <- quantile_ends
   family$bartlett <- function(fit, hypothesis) NULL

@@ -105,7 +105,7 @@ step_quantile <- function(steps, prob) {
 quantile_factor <- function(model, steps, prob) {
   covariance <- outer(prob, prob, pmin) - outer(prob, prob)
   if (!is.null(model$block)) {
-    below <- cpp_elr_rows(ranked_indicator(model, prob), model$counts)$z
+    below <- cpp_elr_rows(ranked_indicator(model, prob))
     covariance <- cpp_elr_moments(below, model$counts)$covariance
   }
   error <- sqrt(diag(covariance) / model$total)
@@ -150,6 +150,6 @@ ranked_indicator <- function(model, prob) {
   count <- min(max(round(prob * model$size), 1), model$size - 1)
   below <- as.matrix(rank(model$x, ties.method = "first") <= count)
   model <- indicator_model(model, below, 0)
-  model$centre <- mean(cpp_elr_rows(model, model$counts)$z)
+  model$centre <- mean(cpp_elr_rows(model))
   model
 }

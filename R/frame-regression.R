@@ -173,7 +173,23 @@ regression_basis <- function(x, weights = rep(1, nrow(x))) {
   share <- weights / sum(weights)
   centre <- numeric(ncol(x))
   if (ncol(x) > 1L && all(cpp_range(x[, 1L]) == 1)) {
-    centre[-1L] <- crossprod(share, x)[-1L]
+    centre[-1L] <- (share %*% x)[-1L]
+  }
+  even <- diff(cpp_range(weights)) == 0
+  upper <- sound_cholesky(
+    if (even) crossprod(x) / nrow(x) else crossprod(x * sqrt(share))
+  )
+  # A well-conditioned design needs no copy of itself.
+  if (!is.null(upper)) {
+    rotation <- transform <- backsolve(upper, diag(ncol(x)))
+    if (any(centre != 0)) rotation[1L, -1L] <- 0
+    return(structure(
+      list(
+        centre = centre, rotation = rotation, transform = transform,
+        aliased = logical(ncol(x))
+      ),
+      direct = TRUE
+    ))
   }
   root <- sqrt(share)
   for (j in seq_len(ncol(x))) {
@@ -199,12 +215,29 @@ regression_basis <- function(x, weights = rep(1, nrow(x))) {
   )
 }
 
+#' The Cholesky factor of a matrix of cross products, or `NULL` if they are so
+#' ill conditioned that it would lose more than four digits.
+#'
+#' @param square Symmetric matrix.
+#' @noRd
+sound_cholesky <- function(square) {
+  upper <- tryCatch(chol(square), error = function(e) NULL)
+  if (is.null(upper) || !all(is.finite(upper))) {
+    return(NULL)
+  }
+  scaled <- upper / rep(sqrt(diag(square)), each = nrow(upper))
+  if (rcond(scaled, triangular = TRUE) > 0.01) upper
+}
+
 #' Rows of a design in the new columns.
 #'
 #' @param basis List from `regression_basis()`.
 #' @param x Design matrix.
 #' @noRd
 basis_rows <- function(basis, x) {
+  if (isTRUE(attr(basis, "direct"))) {
+    return(x %*% basis$transform)
+  }
   for (j in which(basis$centre != 0)) x[, j] <- x[, j] - basis$centre[j]
   x %*% basis$rotation
 }

@@ -21,6 +21,9 @@ inference <- function(fit) UseMethod("inference")
 #' @param quick_restrict `NULL`, or a cheaper `restrict` that may stop at a local
 #'   maximum. It finds an interval's end, and `restrict` then checks it, unless
 #'   the result has `final = TRUE`.
+#' @param ray_end Function of `(fit, hypothesis, direction, critical)`: how many
+#'   steps of `direction` take `rhs` from the estimate to where the statistic is
+#'   `critical`, or `NA` to leave that to the general search.
 #' @param default_null Function of `fit`: the `null` where the user gives none.
 #'   A hypothesis of class `tiltlik_hypothesis` is taken as it is; one with no
 #'   rows tests the model itself.
@@ -59,7 +62,8 @@ new_inference <- function(name, restrict, default_null, calibrations,
                           search_start = wald_search_start,
                           profile_ends = function(fit, index, critical) NULL,
                           nesting = NULL, keep_terms = NULL,
-                          quick_restrict = NULL) {
+                          quick_restrict = NULL,
+                          ray_end = function(...) NA_real_) {
   as.list(environment())
 }
 

@@ -33,6 +33,10 @@ profile_distance <- function(fit, index, centre, direction, critical,
   if (critical == Inf) {
     return(Inf)
   }
+  distance <- family$ray_end(fit, hypothesis, direction, critical)
+  if (!is.na(distance)) {
+    return(distance)
+  }
   origin <- list(at = 0, gap = -sqrt(critical), sound = TRUE)
   if (is.null(family$quick_restrict)) {
     return(first_crossing(evaluate, origin, guess))

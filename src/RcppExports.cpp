@@ -214,13 +214,38 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_elr_rows
-SEXP cpp_elr_rows(Rcpp::List model, Rcpp::NumericVector mass);
-RcppExport SEXP _tiltlik_cpp_elr_rows(SEXP modelSEXP, SEXP massSEXP) {
+Rcpp::NumericMatrix cpp_elr_rows(Rcpp::List model);
+RcppExport SEXP _tiltlik_cpp_elr_rows(SEXP modelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_rows(model));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_elr_sandwich
+SEXP cpp_elr_sandwich(Rcpp::List model, Rcpp::NumericVector mass);
+RcppExport SEXP _tiltlik_cpp_elr_sandwich(SEXP modelSEXP, SEXP massSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
     Rcpp::traits::input_parameter< Rcpp::NumericVector >::type mass(massSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_elr_rows(model, mass));
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_sandwich(model, mass));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_elr_reach
+Rcpp::List cpp_elr_reach(Rcpp::List model, Rcpp::NumericMatrix free, Rcpp::NumericVector direction, double wanted, Rcpp::List from, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_elr_reach(SEXP modelSEXP, SEXP freeSEXP, SEXP directionSEXP, SEXP wantedSEXP, SEXP fromSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type free(freeSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type direction(directionSEXP);
+    Rcpp::traits::input_parameter< double >::type wanted(wantedSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_reach(model, free, direction, wanted, from, control));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -493,7 +518,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_expect", (DL_FUNC) &_tiltlik_cpp_drm_expect, 5},
     {"_tiltlik_cpp_drm_curve", (DL_FUNC) &_tiltlik_cpp_drm_curve, 4},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
-    {"_tiltlik_cpp_elr_rows", (DL_FUNC) &_tiltlik_cpp_elr_rows, 2},
+    {"_tiltlik_cpp_elr_rows", (DL_FUNC) &_tiltlik_cpp_elr_rows, 1},
+    {"_tiltlik_cpp_elr_sandwich", (DL_FUNC) &_tiltlik_cpp_elr_sandwich, 2},
+    {"_tiltlik_cpp_elr_reach", (DL_FUNC) &_tiltlik_cpp_elr_reach, 6},
     {"_tiltlik_cpp_elr_ratio", (DL_FUNC) &_tiltlik_cpp_elr_ratio, 6},
     {"_tiltlik_cpp_elr_bootstrap", (DL_FUNC) &_tiltlik_cpp_elr_bootstrap, 6},
     {"_tiltlik_cpp_glm_fit", (DL_FUNC) &_tiltlik_cpp_glm_fit, 4},

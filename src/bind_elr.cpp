@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "bind.h"
+#include "elr/reach.h"
 #include "elr/statistic.h"
 #include "numeric/parallel.h"
 
@@ -103,22 +104,47 @@ Rcpp::List cpp_elr_moments(Rcpp::NumericMatrix x, Rcpp::NumericVector weights) {
       Rcpp::Named("covariance") = to_r(moments.covariance));
 }
 
-// The rows at the model's centre, and the Jacobian of their sum under `mass`.
-// NULL outside the model's domain.
+// The rows at the model's centre.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_elr_rows(Rcpp::List model, Rcpp::NumericVector mass) {
+Rcpp::NumericMatrix cpp_elr_rows(Rcpp::List model) {
+  const elr::EquationsPointer equations = to_equations(model);
+  Matrix z(equations->rows(), equations->width());
+  equations->evaluate(vector_in(model, "centre"), z);
+  return to_r(z);
+}
+
+// The means, under `mass`, of the rows' squares and of their Jacobian, at the
+// model's centre. NULL outside its domain.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_elr_sandwich(Rcpp::List model, Rcpp::NumericVector mass) {
   const elr::EquationsPointer equations = to_equations(model);
   const Vector theta = vector_in(model, "centre");
-  Rcpp::NumericMatrix z(static_cast<int>(equations->rows()),
-                        static_cast<int>(equations->width()));
-  Eigen::Map<Matrix> filled(z.begin(), z.nrow(), z.ncol());
-  if (!equations->evaluate(theta, filled)) return R_NilValue;
+  Matrix z(equations->rows(), equations->width());
+  if (!equations->evaluate(theta, z)) return R_NilValue;
+  const Matrix square = elr::weighted_square(z, view(mass));
+  z.resize(0, 0);
   elr::Derivatives derivatives;
-  equations->differentiate(theta, Vector::Zero(z.ncol()), view(mass),
+  equations->differentiate(theta, Vector::Zero(square.cols()), view(mass),
                            derivatives);
   return Rcpp::List::create(
-      Rcpp::Named("z") = z,
+      Rcpp::Named("square") = to_r(square),
       Rcpp::Named("jacobian") = to_r(derivatives.jacobian));
+}
+
+// Where the least statistic reaches `wanted`; see elr/reach.h. `from` is a list
+// of `at` and `lambda`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_elr_reach(Rcpp::List model, Rcpp::NumericMatrix free,
+                         Rcpp::NumericVector direction, double wanted,
+                         Rcpp::List from, Rcpp::List control) {
+  elr::Objective objective = to_objective(model, to_control(control));
+  const elr::Point point =
+      elr::reach(objective, view(free), view(direction), wanted,
+                 {vector_in(from, "at"), vector_in(from, "lambda")});
+  return Rcpp::List::create(Rcpp::Named("statistic") = point.value,
+                            Rcpp::Named("status") = status_name(point.status),
+                            Rcpp::Named("at") = to_r(point.at),
+                            Rcpp::Named("unevenness") = point.unevenness);
 }
 
 // The statistic in `space`, and the point that attains it. `from` is a list of

@@ -62,7 +62,8 @@ Sums add_shared_sums(const Rows& rows, const Vector& lambda, int threads,
 
 }  // namespace
 
-Matrix weighted_square(const MatrixView& left, const Vector& weights,
+Matrix weighted_square(const MatrixView& left,
+                       const Eigen::Ref<const Vector>& weights,
                        const Matrix& right) {
   return square_about(left, right, weights.data(),
                       Vector::Zero(left.cols() + right.cols()));
@@ -178,6 +179,14 @@ Status DualSolver::solve(const Rows& rows, const Matrix& ridge, double ceiling,
                                                      : second;
 }
 
+bool DualSolver::probe(const Rows& rows, const Vector& lambda) {
+  rows_ = rows;
+  is_whitened_ = false;
+  lambda_ = lambda;
+  evaluate(lambda_, {});
+  return sums_.low > -0.9 && sums_.high < 1e3 && factorize(1e-7);
+}
+
 Matrix DualSolver::balance(const Rows& rows) const {
   Vector ratios(rows.size);
   find_ratios(ratios);
@@ -244,11 +253,7 @@ Status DualSolver::iterate(const Rows& rows, const Matrix& ridge,
 }
 
 void DualSolver::find_ratios(Eigen::Ref<Vector> out) const {
-  combine_columns(rows_, lambda_.data(), nullptr, out.data());
-  out = (out.array() + 1).inverse();
-  for (Index i = 0; i < rows_.size; ++i) {
-    if (rows_.counts[i] == 0) out[i] = 1;
-  }
+  weight_ratios(rows_, lambda_.data(), out.data());
 }
 
 Matrix DualSolver::solve_information(const Matrix& right) const {

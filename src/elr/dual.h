@@ -9,7 +9,8 @@
 namespace tiltlik::elr {
 
 // x' diag(weights) x, where x is `left` and `right` side by side.
-Matrix weighted_square(const MatrixView& left, const Vector& weights,
+Matrix weighted_square(const MatrixView& left,
+                       const Eigen::Ref<const Vector>& weights,
                        const Matrix& right = {});
 
 struct Moments {
@@ -40,7 +41,12 @@ class DualSolver {
   Status solve(const Rows& rows, const Matrix& ridge, double ceiling,
                Vector& lambda);
 
-  // These describe the last solution, while its rows and counts live.
+  // One pass at `lambda`, with no step. False unless the rows' weights are
+  // positive there and their information is well conditioned.
+  bool probe(const Rows& rows, const Vector& lambda);
+
+  // These describe the last solution or probe, while its rows and counts live.
+  Vector gradient() const { return derivatives_.col(0); }
   const Sums& sums() const { return sums_; }
   double statistic() const { return 2 * sums_.value; }
   // 1 / (1 + lambda'z_i), or 1 where the count is zero.

@@ -155,7 +155,7 @@ class RegressionEquations final : public Equations {
         family_(family),
         linear_(family.link == Link::kPower && family.link_power == 1 &&
                 family.variance_power == 0),
-        has_trials_((outcome.col(2).array() != 1).any()),
+        has_trials_(family.binomial && (outcome.col(2).array() != 1).any()),
         scores_(x.rows(), linear_ ? 1 : 3),
         combined_(x.rows()),
         no_shift_(Vector::Zero(x.cols())) {}
@@ -192,6 +192,29 @@ class RegressionEquations final : public Equations {
     scale_design(combined_.data(), out.along);
   }
 
+  // Every term is a multiple of x_i x_i', so no matrix of rows is needed.
+  bool dual_slopes(const Vector& lambda, const Vector& counts,
+                   const Vector& ratios, DualSlopes& out) override {
+    combine(lambda, nullptr);
+    const auto mass = counts.array() * ratios.array();
+    const auto square = [&](const auto& first, const auto& second) {
+      // The derivative of log(1 + lambda'z_i) in the linear predictor.
+      const auto rise = first * combined_.array() * ratios.array();
+      factors_ = mass * (first - scores_.col(0).array() * rise);
+      out.mixed = weighted_square(x_, factors_);
+      factors_ = counts.array() * rise;
+      out.gradient = cross_product(x_, factors_);
+      factors_ = mass * second * combined_.array() - factors_.array() * rise;
+      out.direct = weighted_square(x_, factors_);
+    };
+    if (linear_) {
+      square(-1.0, 0.0);
+    } else {
+      square(scores_.col(1).array(), scores_.col(2).array());
+    }
+    return true;
+  }
+
  private:
   void combine(const Vector& coefficients, const double* base) {
     const Rows design = {x_.data(), no_shift_.data(), nullptr, rows(),
@@ -212,6 +235,7 @@ class RegressionEquations final : public Equations {
   bool has_trials_;
   Matrix scores_;  // The score and, unless it is linear, two derivatives.
   Vector combined_;
+  Vector factors_;
   Vector no_shift_;
 };
 

@@ -20,6 +20,13 @@ struct Derivatives {
   Matrix curvature;  // The Hessian of sum_i mass_i lambda'z_i.
 };
 
+// Derivatives of the dual function f = sum_i count_i log(1 + lambda'z_i).
+struct DualSlopes {
+  Vector gradient;  // In theta.
+  Matrix mixed;     // In lambda and theta.
+  Matrix direct;    // Twice in theta.
+};
+
 // An object serves one thread, and the data that it views must outlive it.
 class Equations {
  public:
@@ -39,6 +46,13 @@ class Equations {
   // At the theta that was last evaluated.
   virtual void differentiate(const Vector& theta, const Vector& lambda,
                              const Vector& mass, Derivatives& out) = 0;
+
+  // A short cut past `differentiate`, or false if there is none. `ratios` holds
+  // 1 / (1 + lambda'z_i).
+  virtual bool dual_slopes(const Vector& /*lambda*/, const Vector& /*counts*/,
+                           const Vector& /*ratios*/, DualSlopes& /*out*/) {
+    return false;
+  }
 
  private:
   Index rows_;

@@ -108,20 +108,17 @@ bool Objective::penalize(const Vector& target) {
   return true;
 }
 
-void Objective::evaluate(Point& point, double ceiling) {
+// Sets the rows at a point, or else the status that says why there are none.
+bool Objective::prepare(Point& point) {
   point.value = kInfinity;
   point.status = Status::kBoundary;
   point.gradient.resize(0);
   const double* data =
       padded_counts_.size() > 0 ? nullptr : model_.equations->unshifted();
-  if (!(data == nullptr ? fill_rows(point.at) : move_to(point.at))) return;
+  if (!(data == nullptr ? fill_rows(point.at) : move_to(point.at)))
+    return false;
   point.status = Status::kInfeasible;
-  if (padded_counts_.size() > 0 && !add_pseudo_rows()) return;
-  double penalty = 0;
-  if (target_.size() > 0) {
-    const Vector gap = point.at - target_;
-    penalty = gap.dot(product(penalty_, gap).col(0));
-  }
+  if (padded_counts_.size() > 0 && !add_pseudo_rows()) return false;
   if (point.lambda.size() == 0) point.lambda.setZero(z_.cols());
   rows_ = {data == nullptr ? z_.data() : data,
            data == nullptr ? no_shift_.data() : theta_.data(),
@@ -130,27 +127,43 @@ void Objective::evaluate(Point& point, double ceiling) {
            z_.cols(),
            z_.rows(),
            all_counts().sum()};
-  point.status = solver_.solve(rows_, ridge_, ceiling - penalty, point.lambda);
-  if (point.status == Status::kConverged) {
-    point.value = solver_.statistic() + penalty;
-    point.unevenness = std::max(-solver_.sums().low, solver_.sums().high);
-  }
+  return true;
 }
 
-Slopes Objective::differentiate(const Point& point) {
+void Objective::accept(Point& point, double penalty) const {
+  point.status = Status::kConverged;
+  point.value = solver_.statistic() + penalty;
+  point.unevenness = std::max(-solver_.sums().low, solver_.sums().high);
+}
+
+void Objective::evaluate(Point& point, double ceiling) {
+  if (!prepare(point)) return;
+  double penalty = 0;
+  if (target_.size() > 0) {
+    const Vector gap = point.at - target_;
+    penalty = gap.dot(product(penalty_, gap).col(0));
+  }
+  point.status = solver_.solve(rows_, ridge_, ceiling - penalty, point.lambda);
+  if (point.status == Status::kConverged) accept(point, penalty);
+}
+
+bool Objective::probe(Point& point) {
+  if (prepare(point) && solver_.probe(rows_, point.lambda)) accept(point, 0);
+  return point.finite();
+}
+
+DualSlopes Objective::general_slopes(const Vector& lambda) {
   const Index size = model_.counts.size();
-  fill_rows(point.at);
-  bend_.resize(rows());
-  solver_.find_ratios(bend_);
-  mass_ = all_counts().cwiseProduct(bend_);
-  bend_.array() *= mass_.array();
+  mass_ = all_counts().cwiseProduct(ratios_);
+  Vector& bend = ratios_;
+  bend.array() *= mass_.array();
   // The adjusted likelihood's extra row is a combination of the others.
   Vector shares;
   if (model_.adjust == Adjust::kAdjusted) {
     shares = model_.counts * (-model_.adjust_value / model_.counts.sum());
     mass_ = (mass_.head(size) + mass_[size] * shares).eval();
   }
-  model_.equations->differentiate(theta_, point.lambda, mass_, derivatives_);
+  model_.equations->differentiate(theta_, lambda, mass_, derivatives_);
   Matrix& along = derivatives_.along;
   if (shares.size() > 0) {
     Matrix padded(size + 1, along.cols());
@@ -158,20 +171,31 @@ Slopes Objective::differentiate(const Point& point) {
     padded.row(size) = cross_product(shares, along);
     along.swap(padded);
   }
+  const Matrix square = weighted_square(z_, bend, along);
+  const Index width = along.cols();
+  return {cross_product(derivatives_.jacobian, lambda),
+          derivatives_.jacobian - square.topRightCorner(z_.cols(), width),
+          derivatives_.curvature - square.bottomRightCorner(width, width)};
+}
+
+Slopes Objective::differentiate(const Point& point) {
+  fill_rows(point.at);
+  ratios_.resize(rows());
+  solver_.find_ratios(ratios_);
+  DualSlopes dual;
+  if (padded_counts_.size() > 0 ||
+      !model_.equations->dual_slopes(point.lambda, model_.counts, ratios_,
+                                     dual)) {
+    dual = general_slopes(point.lambda);
+  }
   // With f(theta, lambda) the dual function, the profile's Hessian is
   // f_tt - f_tl f_ll^-1 f_lt.
-  const Matrix square = weighted_square(z_, bend_, along);
-  const Index width = along.cols();
-  const Matrix direct =
-      derivatives_.curvature - square.bottomRightCorner(width, width);
   const Matrix& root = model_.root;
-  const Matrix mixed = product(
-      derivatives_.jacobian - square.topRightCorner(z_.cols(), width), root);
+  const Matrix mixed = product(dual.mixed, root);
   Slopes out;
   out.lambda = solver_.solve_information(mixed);
-  out.gradient =
-      cross_product(root, cross_product(derivatives_.jacobian, point.lambda));
-  out.hessian = cross_product(root, product(direct, root)) +
+  out.gradient = cross_product(root, dual.gradient);
+  out.hessian = cross_product(root, product(dual.direct, root)) +
                 cross_product(mixed, out.lambda);
   if (target_.size() > 0) {
     out.gradient += product(penalty_, point.at - target_);

@@ -72,6 +72,11 @@ class Objective {
   // value above `ceiling` may come back infinite.
   void evaluate(Point& point, double ceiling = kInfinity);
 
+  // One pass at the point and its lambda, which need not be the solution. It
+  // sets the dual function's value there. See DualSolver::probe().
+  bool probe(Point& point);
+  const DualSolver& solver() const { return solver_; }
+
   // These two need `point` to be finite and the last one evaluated.
   Slopes differentiate(const Point& point);
   void find_weights(Eigen::Ref<Vector> out) const;
@@ -83,6 +88,9 @@ class Objective {
   bool move_to(const Vector& at);
   bool fill_rows(const Vector& at);
   bool add_pseudo_rows();
+  bool prepare(Point& point);
+  void accept(Point& point, double penalty) const;
+  DualSlopes general_slopes(const Vector& lambda);
   const Vector& all_counts() const;
 
   Model model_;
@@ -96,7 +104,7 @@ class Objective {
   Vector padded_counts_;
   Derivatives derivatives_;
   Vector mass_;
-  Vector bend_;
+  Vector ratios_;
   Matrix metric_;
   Matrix ridge_;
   Vector target_;

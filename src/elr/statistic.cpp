@@ -121,8 +121,15 @@ double replicate(Objective& objective, const Bootstrap& plan, Point& estimate) {
       return reported(estimate.value, estimate);
     }
   }
-  const Ratio ratio =
-      ratio_statistic(objective, plan.space, estimate, estimate, plan.starts);
+  Ratio ratio = ratio_statistic(objective, plan.space, estimate, estimate, 0);
+  // Other minima lie far out, so only the upper tail gets more starts.
+  const auto df = static_cast<double>(size - plan.space.free.cols());
+  if (plan.starts > 0 && df < static_cast<double>(size) &&
+      !(ratio.statistic < df + 2 * std::sqrt(2 * df))) {
+    ratio = ratio_statistic(objective, plan.space, estimate,
+                            ratio.point.finite() ? ratio.point : estimate,
+                            plan.starts);
+  }
   return reported(ratio.statistic, ratio.point);
 }
 

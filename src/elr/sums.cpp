@@ -1,5 +1,6 @@
 #include "elr/sums.h"
 
+#include <array>
 #include <vector>
 
 #include "numeric/arrays.h"
@@ -18,6 +19,10 @@ Sums add_dual_sums(const Rows& rows, const double* lambda,
 void combine_columns(const Rows& rows, const double* coefficients,
                      const double* base, double* out) {
   TILTLIK_DISPATCH(combine_columns)(rows, coefficients, base, out);
+}
+
+void weight_ratios(const Rows& rows, const double* lambda, double* out) {
+  TILTLIK_DISPATCH(weight_ratios)(rows, lambda, out);
 }
 
 void multiply_arrays(const double* left, const double* right, Index size,

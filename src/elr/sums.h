@@ -35,6 +35,9 @@ Sums add_dual_sums(const Rows& rows, const double* lambda, double* derivatives);
 void combine_columns(const Rows& rows, const double* coefficients,
                      const double* base, double* out);
 
+// out_i = 1 / (1 + lambda'z_i), or 1 where the count is zero.
+void weight_ratios(const Rows& rows, const double* lambda, double* out);
+
 // out = left right, value by value. `out` may be either of them.
 void multiply_arrays(const double* left, const double* right, Index size,
                      double* out);

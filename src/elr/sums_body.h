@@ -117,17 +117,32 @@ inline elr::Sums dual_sums(const elr::Rows& rows, const double* lambda,
   }
 }
 
-inline void combine_columns(const elr::Rows& rows, const double* coefficients,
+// The rows come by value, so that no store can be taken to change them.
+TILTLIK_INLINE Vec combine_at(elr::Rows rows, const double* coefficients,
+                              Index first) {
+  Vec total = {};
+  for (Index j = 0; j < rows.width; ++j) {
+    const double* column = rows.values + j * rows.stride;
+    total += (load(column + first, rows.size - first, 0.0) - rows.shift[j]) *
+             coefficients[j];
+  }
+  return total;
+}
+
+inline void combine_columns(elr::Rows rows, const double* coefficients,
                             const double* base, double* out) {
   for (Index i = 0; i < rows.size; i += kLanes) {
-    const Index count = rows.size - i;
-    Vec total = {};
-    for (Index j = 0; j < rows.width; ++j) {
-      const Vec value = load(rows.values + j * rows.stride + i, count, 0.0);
-      total += (value - rows.shift[j]) * coefficients[j];
-    }
-    if (base != nullptr) total += load(base + i, count, 0.0);
-    store(out + i, total, count);
+    Vec total = combine_at(rows, coefficients, i);
+    if (base != nullptr) total += load(base + i, rows.size - i, 0.0);
+    store(out + i, total, rows.size - i);
+  }
+}
+
+inline void weight_ratios(elr::Rows rows, const double* lambda, double* out) {
+  for (Index i = 0; i < rows.size; i += kLanes) {
+    const Vec count = load(rows.counts + i, rows.size - i, 0.0);
+    const Vec product = count > 0.0 ? combine_at(rows, lambda, i) : Vec{};
+    store(out + i, 1.0 / (product + 1.0), rows.size - i);
   }
 }
 
@@ -140,10 +155,36 @@ inline void multiply_arrays(const double* left, const double* right, Index size,
   }
 }
 
+template <Index kWidth>
+inline void add_narrow_square(const double* const* columns,
+                              const double* centre, const double* weights,
+                              Index size, double* out) {
+  Vec sums[kWidth][kWidth] = {};
+  for (Index i = 0; i < size; i += kLanes) {
+    const Vec weight = load(weights + i, size - i, 0.0);
+    Vec x[kWidth];
+#pragma GCC unroll 8
+    for (Index j = 0; j < kWidth; ++j) {
+      x[j] = load(columns[j] + i, size - i, 0.0) - centre[j];
+      const Vec scaled = x[j] * weight;
+#pragma GCC unroll 8
+      for (Index k = 0; k <= j; ++k) sums[j][k] += scaled * x[k];
+    }
+  }
+  for (Index j = 0; j < kWidth; ++j) {
+    for (Index k = 0; k <= j; ++k) out[j + k * kWidth] += sum(sums[j][k]);
+  }
+}
+
 inline void add_weighted_square(const double* const* columns,
                                 const double* centre, Index width,
                                 const double* weights, Index size,
                                 double* out) {
+  constexpr std::array kNarrow = {add_narrow_square<1>, add_narrow_square<2>,
+                                  add_narrow_square<3>, add_narrow_square<4>,
+                                  add_narrow_square<5>};
+  if (width <= 5)
+    return kNarrow[width - 1](columns, centre, weights, size, out);
   constexpr Index kPanel = 256;
   const Index stride = std::min(kPanel, size) + kLanes;
   std::vector<double> buffer(2 * width * stride);

@@ -116,3 +116,23 @@ test_that("a profile's slope agrees with differences", {
     )
   }
 })
+
+test_that("an end found in one search is the one that tests find", {
+  set.seed(1)
+  data <- data.frame(x = runif(2000, -1, 1), y = runif(2000), g = gl(2, 1000))
+  data$count <- rpois(2000, exp(2 + data$x / 3))
+  fits <- list(
+    elr_glm(y ~ x + g, data = data), elr_glm(count ~ x + y, poisson, data),
+    elr_glm(y ~ x, Gamma("log"), data, adjust = "adjusted"), elr_var(data$x),
+    elr_mean(data[1:2], known = c(x = 0)), elr_mean(y ~ g, data, block = 3),
+    elr(\(theta, x) cbind(x - theta, (x - theta)^3), data$x, 0)
+  )
+  for (fit in fits) {
+    error <- sqrt(vcov(fit)[1L])
+    steps <- elr_ray_end(fit, fixing(fit, 1L, coef(fit)[1L]), -error, 5)
+    expect_equal(
+      elr_statistic(fit, coef(fit)[1L] - steps * error), 5,
+      tolerance = 1e-7
+    )
+  }
+})
