@@ -31,7 +31,7 @@ diagnostic_data <- function(fit, groups, variables, level) {
   margin <- ecdf_margin(pairs$empirical, sizes, 1 - level)
   pairs$conf.low <- pmax(pairs$empirical - margin, 0)
   pairs$conf.high <- pmin(pairs$empirical + margin, 1)
-  structure(pairs, measures = fit_measures(pairs, 1 - level, 2))
+  structure(pairs, measures = gof_measures(pairs, 1 - level, 2))
 }
 
 #' One variable's fitted and empirical CDFs, at up to 1,000 of its values.
@@ -127,7 +127,7 @@ visible_pairs <- function(pairs) {
 
 #' The fit measures as they are written on the diagnostic plot.
 #'
-#' @param measures Data frame from `fit_measures()`.
+#' @param measures Data frame from `gof_measures()`.
 #' @noRd
 measure_labels <- function(measures) {
   sprintf("max gap %.2g\nr2_max %.2f", measures$max_gap, measures$r2_max)

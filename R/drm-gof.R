@@ -42,7 +42,7 @@ drm_gof <- function(fit, alpha = 0.05, k = 2, B = 0) {
       "fit has `cluster`. Use `B = 0`, and judge the fit by its plot."
     )
   }
-  table <- fit_measures(cdf_pairs(fit), alpha, k)
+  table <- gof_measures(cdf_pairs(fit), alpha, k)
   if (B > 0L) {
     gaps <- run_replicates(B, gap_worker(fit), fit$control)
     report_failures(gaps[, 1L])
@@ -105,7 +105,7 @@ ecdf_margin <- function(empirical, size, alpha) {
 #' @param pairs Data frame from `cdf_pairs()`.
 #' @param alpha,k Numbers, as for `drm_gof()`.
 #' @noRd
-fit_measures <- function(pairs, alpha, k) {
+gof_measures <- function(pairs, alpha, k) {
   measures <- vapply(split(pairs, pairs$group), function(own) {
     gap <- abs(own$fitted - own$empirical)
     size <- sum(own$count)
@@ -142,7 +142,7 @@ gap_worker <- function(fit) {
   plan <- masses_plan(fit, fitted_masses(fit))
   if (fit$tilt$kind == "custom") {
     return(refit_worker(fit, plan, length(fit$sizes), function(refit) {
-      fit_measures(cdf_pairs(refit), 0.05, 2)$max_gap
+      gof_measures(cdf_pairs(refit), 0.05, 2)$max_gap
     }))
   }
   core <- resampling_core(fit)

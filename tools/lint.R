@@ -21,4 +21,14 @@ lints <- parallel::mclapply(
   mc.cores = if (.Platform$OS.type == "unix") 2L else 1L
 )
 for (found in Filter(length, lints)) print(found)
-quit(status = as.integer(sum(lengths(lints)) > 0L))
+
+# A second definition of a name would silently replace the first.
+sources <- c(Sys.glob("R/*.R"), Sys.glob("tests/testthat/helper-*.R"))
+defined <- unlist(lapply(sources, function(file) {
+  lapply(Filter(is.call, parse(file)), function(line) {
+    if (identical(line[[1L]], quote(`<-`))) deparse(line[[2L]])
+  })
+}))
+twice <- unique(defined[duplicated(defined)])
+if (length(twice) > 0L) cat("Defined twice:", twice, "\n")
+quit(status = as.integer(sum(lengths(lints)) + length(twice) > 0L))

@@ -56,11 +56,11 @@ void Newton::maximise(const WorkingPenalty& penalty, const Matrix* free,
   // The supremum is the maximum over the pairs that the direction leaves tied.
   const Matrix known = complement(free ? *free : Matrix::Identity(size, size),
                                   fit.separation.unknown);
-  push_apart(likelihood_, fit.separation, fit.theta);
-  for (int round = 0; round < 20; ++round) {
+  push_apart(likelihood_, fit.separation, 0, fit.theta);
+  for (int round = 1; round < 16; ++round) {
     likelihood_.evaluate(fit.theta, true, fit.at);
     const Status status = ascend(&known, true, fit);
-    if (push_apart(likelihood_, fit.separation, fit.theta)) continue;
+    if (push_apart(likelihood_, fit.separation, round, fit.theta)) continue;
     if (status == Status::kConverged) return;
     break;
   }

@@ -149,16 +149,18 @@ bool can_diverge(const Likelihood& likelihood, const Vector& contrast) {
 }
 
 bool push_apart(const Likelihood& likelihood, const Separation& separation,
-                Vector& theta) {
+                int round, Vector& theta) {
   // A pair with these log odds adds 2e-22 to the likelihood.
   constexpr double kFar = 50;
   const Pairs pairs(likelihood);
   const Vector margins = pairs.margins(theta, true);
   const Vector gains = pairs.margins(separation.direction, false);
+  // An outlier's pairs come back with the least move, so each round goes on.
+  const double goal = 2 * kFar * std::pow(4.0, round);
   double distance = 0;
   for (Index j = 0; j < pairs.count(); ++j) {
     if (separation.strict(j) > 0 && margins[j] < kFar) {
-      distance = std::max(distance, (2 * kFar - margins[j]) / gains[j]);
+      distance = std::max(distance, (goal - margins[j]) / gains[j]);
     }
   }
   theta += distance * separation.direction;

@@ -24,7 +24,7 @@ bool can_diverge(const Likelihood& likelihood, const Vector& contrast);
 // Moves theta along the direction until the parted pairs add nothing to the
 // likelihood. False if that was so already.
 bool push_apart(const Likelihood& likelihood, const Separation& separation,
-                Vector& theta);
+                int round, Vector& theta);
 
 // The most that a step changes any pair's log odds, among pairs whose
 // probability has not underflowed.

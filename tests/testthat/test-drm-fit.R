@@ -151,6 +151,16 @@ test_that("separation is diagnosed, and its statistic is the supremum", {
   expect_equal(colSums(drm_masses(fit)), c(1, 1, 1), ignore_attr = TRUE)
 })
 
+test_that("a far outlier in a group of its own does not stall the search", {
+  x <- c(0.07, 2.62, 1.17, 2.75, 8.96, 52.3, 7.02, 49.1, 2.56, 113217)
+  g <- rep(1:3, c(3, 6, 1))
+  fit <- without_warnings(drm_fit(x ~ g))
+  expect_identical(fit$status, "separated")
+  rest <- drm_fit(x ~ g, subset = g < 3)
+  expect_equal(coef(fit)[1:2], coef(rest), tolerance = 1e-6)
+  expect_equal(fit$statistic, rest$statistic + 2 * log(10) + 18 * log(10 / 9))
+})
+
 test_that("heavy tails are not mistaken for separation", {
   set.seed(5)
   for (wild in list(rcauchy(200), c(rnorm(199), 1e6), c(-1e6, rnorm(199)))) {
