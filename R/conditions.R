@@ -14,6 +14,7 @@
 #' | `tiltlik_error_limit` | A problem past a size limit |
 #' | `tiltlik_error_package` | A suggested package is missing |
 #' | `tiltlik_error_unsupported` | A method that is not valid for this fit |
+#' | `tiltlik_error_worker` | A worker of a future plan failed |
 #' | `tiltlik_warning_data` | Data that look mistaken |
 #' | `tiltlik_warning_extrapolation` | A prediction far from the data |
 #' | `tiltlik_warning_replicates` | Resampled fits that failed |

@@ -11,6 +11,7 @@
 #' @param progress `TRUE` or `FALSE`: show a progress bar during long work?
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A list of class `tilt_control`, for a fit's `control` argument.
+#' @seealso [tiltlik-parallel], for several processes or machines.
 #' @examples
 #' tilt_control(threads = 1)
 #' @export

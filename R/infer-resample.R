@@ -17,11 +17,35 @@ draw_seed <- function() sum(floor(runif(2L) * 2^26) * c(2^26, 1))
 run_replicates <- function(B, worker, control, label = "Resampling",
                            seed = draw_seed()) {
   force(seed)
+  began <- proc.time()[[3L]]
+  frame <- environment()
+  bar <- NULL
+  progress <- function(done) {
+    if (control$progress && proc.time()[[3L]] - began > 1) {
+      bar <<- bar %||% cli::cli_progress_bar(label, total = B, .envir = frame)
+      cli::cli_progress_update(id = bar, set = done, .envir = frame)
+    }
+  }
+  results <- if (has_future_plan()) {
+    future_chunks(B, worker, seed, progress)
+  } else {
+    local_chunks(B, worker, seed, progress, control$threads)
+  }
+  do.call(if (is.matrix(results[[1L]])) rbind else c, results)
+}
+
+#' `run_replicates()` in this process.
+#'
+#' @inheritParams run_replicates
+#' @param progress Function of the number of replicates done.
+#' @param threads Integer.
+#' @return A list with each chunk's result, in order.
+#' @noRd
+local_chunks <- function(B, worker, seed, progress, threads) {
   results <- list()
   done <- 0L
-  count <- control$threads
+  count <- threads
   began <- proc.time()[[3L]]
-  bar <- NULL
   while (done < B) {
     count <- min(count, B - done)
     results[[length(results) + 1L]] <- worker(
@@ -30,15 +54,10 @@ run_replicates <- function(B, worker, control, label = "Resampling",
     done <- done + count
     elapsed <- proc.time()[[3L]] - began
     # Aim at half a second a chunk, so that the bar moves.
-    count <- as.integer(max(
-      control$threads, min(64 * count, 0.5 * done / elapsed, 1e6)
-    ))
-    if (control$progress && elapsed > 1) {
-      bar <- bar %||% cli::cli_progress_bar(label, total = B)
-      cli::cli_progress_update(id = bar, set = done)
-    }
+    count <- as.integer(max(threads, min(64 * count, 0.5 * done / elapsed, 1e6)))
+    progress(done)
   }
-  do.call(if (is.matrix(results[[1L]])) rbind else c, results)
+  results
 }
 
 #' The p-value (1 + exceedances) / (1 + B). A tie within rounding exceeds, and
@@ -79,14 +98,17 @@ report_failures <- function(replicates,
 with_seed <- function(seed, code) {
   if (!is.null(seed)) {
     check_number(seed, "seed")
-    home <- globalenv()
-    old <- home$.Random.seed
-    on.exit(if (is.null(old)) {
-      rm(".Random.seed", envir = home)
-    } else {
-      home[[".Random.seed"]] <- old
-    })
+    old <- globalenv()$.Random.seed
+    on.exit(restore_seed(old))
     set.seed(seed)
   }
   code
+}
+
+#' @param state Integer vector or `NULL`: an earlier `.Random.seed`.
+#' @noRd
+restore_seed <- function(state) {
+  home <- globalenv()
+  home[[".Random.seed"]] <- state
+  if (is.null(state)) rm(".Random.seed", envir = home)
 }

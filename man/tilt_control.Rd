@@ -35,3 +35,6 @@ The defaults suit nearly every problem. No setting is in the data's units.
 \examples{
 tilt_control(threads = 1)
 }
+\seealso{
+\link{tiltlik-parallel}, for several processes or machines.
+}

@@ -19,6 +19,7 @@ one of the classes below.
    \code{tiltlik_error_limit} \tab A problem past a size limit \cr
    \code{tiltlik_error_package} \tab A suggested package is missing \cr
    \code{tiltlik_error_unsupported} \tab A method that is not valid for this fit \cr
+   \code{tiltlik_error_worker} \tab A worker of a future plan failed \cr
    \code{tiltlik_warning_data} \tab Data that look mistaken \cr
    \code{tiltlik_warning_extrapolation} \tab A prediction far from the data \cr
    \code{tiltlik_warning_replicates} \tab Resampled fits that failed \cr
