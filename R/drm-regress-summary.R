@@ -46,7 +46,7 @@ summary.drm_regress <- function(object, compare = FALSE, folds = 10, ...) {
   table <- do.call(rbind, lapply(seq_along(data$sizes), function(k) {
     own <- which(data$group == k)
     measures <- apply(
-      fitted[own, , drop = FALSE], 2L, fit_measures, y[own],
+      fitted[own, , drop = FALSE], 2L, error_measures, y[own],
       own_counts(data, k)[own] / data$sizes[[k]]
     )
     rows <- data.frame(
@@ -77,7 +77,7 @@ summary.drm_regress <- function(object, compare = FALSE, folds = 10, ...) {
 #' @param fitted,y Numeric vectors.
 #' @param shares Numeric vector that sums to 1.
 #' @noRd
-fit_measures <- function(fitted, y, shares) {
+error_measures <- function(fitted, y, shares) {
   average <- function(values) sum(shares * values)
   centre <- average(y)
   variance <- average((y - centre)^2)
