@@ -142,9 +142,8 @@ with_reference <- function(core, others) {
 #' @noRd
 pooled_log_ratios <- function(core, eta) {
   eta <- with_reference(core, eta)
-  odds <- eta + rep(log(core$sizes / sum(core$sizes)), each = nrow(eta))
-  top <- odds[cbind(seq_len(nrow(odds)), max.col(odds, "first"))]
-  eta - top - log(rowSums(exp(odds - top)))
+  eta <- eta - eta[cbind(seq_len(nrow(eta)), max.col(eta, "first"))]
+  eta - log(drop(exp(eta) %*% (core$sizes / sum(core$sizes))))
 }
 
 #' Each row's term in the dual likelihood.

@@ -72,6 +72,15 @@ default_covariance <- function(core) {
   if (is.null(core$cluster)) "model" else "sandwich"
 }
 
+#' The degrees of freedom of Wald figures. A variance from few clusters is
+#' itself uncertain, so they get a t reference.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+cluster_df <- function(fit) {
+  if (is.null(fit$cluster)) Inf else max(fit$cluster) - 1
+}
+
 #' The covariance of the parameters: `theta`, or the tangent model's.
 #'
 #' @param core List with a solution.

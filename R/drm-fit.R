@@ -57,7 +57,8 @@
 #'   in the data's units.
 #' @param weights Numeric vector of counts: a weight of 3 is three equal rows.
 #' @param cluster Vector that names the pairs, matched sets or clusters. Standard
-#'   errors and tests then allow for dependence within them.
+#'   errors and tests then allow for dependence within them, and the
+#'   coefficients' Wald figures use t with one less than their number.
 #' @param subset Logical or integer vector: the rows to use.
 #' @param na.action Function such as [na.omit()] or [na.exclude()].
 #' @param control List from [tilt_control()].

@@ -215,7 +215,7 @@ drm_wald <- function(fit, hypothesis, purpose) {
   }
   biased <- fit$lambda > 0 &&
     (purpose == "interval" || !is_equality(fit, hypothesis))
-  list(df = Inf, note = c(
+  list(df = cluster_df(fit), note = c(
     if (biased) "The penalty makes the estimates biased toward 0.",
     if (identical(fit$settings$lambda, "cv")) {
       "This takes lambda as given; lr_test() allows for its choice."

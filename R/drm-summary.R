@@ -28,7 +28,11 @@ summary.drm_fit <- function(object, calibrate = "auto", B = 999, ...) {
   if ((object$lambda == 0 || object$settings$q == 2) &&
     object$tilt$kind != "boxcox") {
     z <- replace(estimate / error, !is_slope(object), NA)
-    table <- cbind(table, "z value" = z, "Pr(>|z|)" = 2 * pnorm(-abs(z)))
+    tests <- cbind(z, 2 * pt(-abs(z), cluster_df(object)))
+    colnames(tests) <- sprintf(
+      c("%s value", "Pr(>|%s|)"), if (is.null(object$cluster)) "z" else "t"
+    )
+    table <- cbind(table, tests)
   }
   test <- if (has_equality(object)) {
     lr_test(object, calibrate = calibrate, B = B)
@@ -64,7 +68,7 @@ print.summary.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L),
   if (all(is.na(table[, 2L]))) {
     print(table[, 1L, drop = FALSE], digits = digits)
   } else {
-    tested <- "z value" %in% colnames(table)
+    tested <- any(startsWith(colnames(table), "Pr("))
     table <- table[!is.na(table[, 1L]), , drop = FALSE]
     printCoefmat(table,
       digits = digits, na.print = "", has.Pvalue = tested,

@@ -22,7 +22,7 @@
 #' @section Paired and matched data:
 #' With `paired` or `cluster`, labels are permuted within each pair or set, or
 #' between clusters where each cluster lies in one group. The Wald test uses the
-#' clustered covariance.
+#' clustered covariance, and an F reference.
 #'
 #' @inheritParams drm_fit
 #' @param x,y Numeric vectors, or matrices or data frames with the same columns:
@@ -102,12 +102,12 @@ equality_test <- function(fit, statistic, calibrate, B, conf.level) {
     )
     if (!calibrate %in% c("auto", "chisq")) {
       abort(
-        "unsupported", "The Wald statistic is referred to the chi-squared. ",
+        "unsupported", "The Wald statistic has one reference distribution. ",
         "For another calibration, use `statistic = \"lr\"`."
       )
     }
     test <- wald_test(fit)
-    test$calibrate <- "chisq"
+    test$calibrate <- if (is.null(fit$cluster)) "chisq" else "F"
   }
   test[c("estimate", "null.value", "alternative")] <- NULL
   with_group_figures(test, fit, conf.level)
@@ -158,7 +158,7 @@ with_group_figures <- function(test, fit, conf.level) {
   test$alternative <- "the distributions differ"
   test["notes"] <- list(c(
     test$notes, missing_note(fit$na.action),
-    if (test$calibrate == "chisq") warn_small_groups(fit)
+    if (test$calibrate %in% c("chisq", "F")) warn_small_groups(fit)
   ))
   if (length(fit$sizes) == 2L && fit$lambda == 0) {
     test[c("estimate", "stderr", "conf.int")] <- divergence(fit, conf.level)
@@ -180,7 +180,7 @@ warn_small_groups <- function(fit) {
       } else {
         counted(min(fit$sizes, clusters), "cluster")
       },
-      ", the chi-squared p-value may be off. Use the ratio test with ",
+      ", this large-sample p-value may be off. Use the ratio test with ",
       "`calibrate = \"permutation\"`."
     )
     warn("small_sample", note)

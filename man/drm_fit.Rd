@@ -47,7 +47,8 @@ in the data's units.}
 \item{weights}{Numeric vector of counts: a weight of 3 is three equal rows.}
 
 \item{cluster}{Vector that names the pairs, matched sets or clusters. Standard
-errors and tests then allow for dependence within them.}
+errors and tests then allow for dependence within them, and the
+coefficients' Wald figures use t with one less than their number.}
 
 \item{subset}{Logical or integer vector: the rows to use.}
 

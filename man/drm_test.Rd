@@ -73,7 +73,8 @@ interval.}
 \item{weights}{Numeric vector of counts: a weight of 3 is three equal rows.}
 
 \item{cluster}{Vector that names the pairs, matched sets or clusters. Standard
-errors and tests then allow for dependence within them.}
+errors and tests then allow for dependence within them, and the
+coefficients' Wald figures use t with one less than their number.}
 
 \item{subset}{Logical or integer vector: the rows to use.}
 
@@ -110,7 +111,7 @@ normal, and stops at 0.
 
 With \code{paired} or \code{cluster}, labels are permuted within each pair or set, or
 between clusters where each cluster lies in one group. The Wald test uses the
-clustered covariance.
+clustered covariance, and an F reference.
 }
 
 \examples{

@@ -141,8 +141,11 @@ test_that("whole clusters are permuted or drawn, never their rows", {
   expect_lt(abs(lr_test(fit, B = 4000)$p.value - plain$p.value), 0.03)
   drawn <- lr_test(fit, calibrate = "bootstrap", B = 500)$replicates
   expect_gt(mean(drawn), 4)
+  error <- sqrt(vcov(drm_fit(x ~ g, data), "sandwich")[2, 2])
   expect_equal(
-    confint(fit)[2, ],
-    confint(drm_fit(x ~ g, data), method = "wald", type = "sandwich")[2, ]
+    unname(confint(fit)[2, ]), coef(fit)[[2]] + qt(c(0.025, 0.975), 23) * error
+  )
+  expect_equal(
+    coef(summary(fit, B = 9))[2, "Pr(>|t|)"], wald_test(fit)$p.value
   )
 })

@@ -8,10 +8,10 @@ random_problem <- function(seed) {
 
 # Results that depend neither on units nor on the reference group.
 invariants <- function(fit) {
-  list(
-    lr_test(fit)$statistic, logLik(fit), drm_gof(fit),
-    drm_mean(fit, ~ u > 3), quantile(fit, 0.5, "u")
-  ) |> lapply(function(part) unname(unlist(part[seq_along(part)])))
+  c(
+    lr_test(fit)$statistic, logLik(fit), drm_gof(fit)[-1],
+    drm_mean(fit, ~ u > 3)[-1], quantile(fit, 0.5, "u")[-1]
+  )
 }
 
 test_that("units, row order and the reference group change nothing", {
@@ -25,8 +25,9 @@ test_that("units, row order and the reference group change nothing", {
       fit(transform(data, x = x * 1e8)), fit(data[sample(nrow(data)), ]),
       fit(data, ref = "b")
     )
+    expected <- invariants(plain)
     for (other in others) {
-      expect_equal(invariants(other), invariants(plain), tolerance = 1e-6)
+      expect_equal(invariants(other), expected, tolerance = 1e-6)
     }
     expect_equal(coef(others[[2]])[["b:x"]], coef(plain)[["b:x"]] * 1e8)
     expect_equal(drm_masses(others[[5]]), drm_masses(plain), tolerance = 1e-7)
