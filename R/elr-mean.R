@@ -70,6 +70,7 @@ elr_mean <- function(x, data = NULL, known = NULL, differences = FALSE,
   settings <- elr_settings(
     adjust, adjust_value, block, control, !grouped && is.null(known)
   )
+  given <- sample
   sample <- with_known_means(sample, known)
   variables <- sample$coefficients %||% sample$names[seq_len(sample$unknown)]
   groups <- levels(sample$group)
@@ -84,7 +85,9 @@ elr_mean <- function(x, data = NULL, known = NULL, differences = FALSE,
     solve_means(sample, settings), names, settings, "elr_mean",
     title = if (length(names) == 1L) "a mean" else "means",
     data_name = sample$label, call = match.call(), groups = groups,
-    known = known, na.action = sample$na.action
+    known = known, na.action = sample$na.action, formula = if (by_formula) x,
+    group_name = sample$group_name, variables = given$names,
+    values = if (!is.null(known)) given$x
   )
   if (differences) as_differences(fit) else fit
 }
@@ -109,7 +112,7 @@ formula_sample <- function(formula, data, extras, na.action) {
   list(
     x = as_double_matrix(frame$x), names = names(frame$x), group = frame$group,
     weights = frame$weights, na.action = frame$na.action,
-    label = paste(left, "by", frame$group_name)
+    label = paste(left, "by", frame$group_name), group_name = frame$group_name
   )
 }
 

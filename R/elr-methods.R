@@ -9,6 +9,7 @@
 #' @inheritParams confint.tiltlik_fit
 #' @param object A fit from [elr()] or one of its relatives.
 #' @param type String: `"sandwich"`, the only kind.
+#' @param complete `TRUE` or `FALSE`: keep the rows of aliased coefficients?
 #' @param ... Must be empty.
 #' @return `summary()` returns a list of class `summary.elr`. It holds the matrix
 #'   `coefficients`; for several samples, `differences`; and `test`, of equal
@@ -173,9 +174,10 @@ elr_notes <- function(fit, digits) {
 
 #' @rdname summary.elr
 #' @export
-vcov.elr <- function(object, type = "sandwich", ...) {
+vcov.elr <- function(object, type = "sandwich", complete = TRUE, ...) {
   check_choice(type, "sandwich", "type")
-  object$covariance
+  shown <- check_flag(complete, "complete") | !is.na(coef(object))
+  object$covariance[shown, shown, drop = FALSE]
 }
 
 #' @rdname summary.elr
@@ -209,7 +211,8 @@ logLik.elr <- function(object, ...) {
 #'
 #' @param object A fit from [elr()] or one of its relatives, or an [lr_test()] of
 #'   one.
-#' @param ... Not used.
+#' @param ... For [elr_glm()], `type = "prior"` or `"working"` gives those
+#'   weights instead, as for a [glm()].
 #' @return A numeric vector, or `NULL` if no weights satisfy the equations.
 #' @examples
 #' test <- lr_test(elr_mean(precip), 38)

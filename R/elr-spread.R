@@ -115,6 +115,7 @@ fit_spread <- function(sample, name, settings, class, label, call) {
       cor = "a correlation"
     ),
     data_name = label, call = call, na.action = sample$na.action,
+    variables = sample$names, values = sample$x,
     transform = t(unit * (seq_along(centre) == length(centre)))
   )
 }

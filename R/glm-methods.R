@@ -153,9 +153,17 @@ nobs.tilt_glm <- function(object, ...) object$nobs
 formula.tilt_glm <- function(x, ...) formula(x$terms)
 
 #' @export
-model.matrix.tilt_glm <- function(object, ...) object$x
+model.matrix.tilt_glm <- function(object, ...) {
+  structure(
+    object$x,
+    assign = match(object$term_labels, labels(object$terms), 0L),
+    contrasts = object$contrasts
+  )
+}
 
 #' @export
-weights.tilt_glm <- function(object, ...) {
-  naresid(object$na.action, setNames(object$prior.weights, names(object$y)))
+weights.tilt_glm <- function(object, type = c("prior", "working"), ...) {
+  prior <- check_choice(type, c("prior", "working"), "type") == "prior"
+  weights <- if (prior) object$prior.weights else working_weights(object)
+  naresid(object$na.action, setNames(weights, names(object$y)))
 }

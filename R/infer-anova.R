@@ -187,7 +187,7 @@ test_table <- function(tests, labels, heading) {
   structure(
     table,
     heading = c(gathered("method"), "", heading, gathered("notes"), ""),
-    class = c("anova", "data.frame")
+    class = c("tiltlik_anova", "anova", "data.frame")
   )
 }
 

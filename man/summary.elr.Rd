@@ -9,7 +9,7 @@
 \usage{
 \method{summary}{elr}(object, level = 0.95, calibrate = "auto", B = 999, ...)
 
-\method{vcov}{elr}(object, type = "sandwich", ...)
+\method{vcov}{elr}(object, type = "sandwich", complete = TRUE, ...)
 
 \method{nobs}{elr}(object, ...)
 
@@ -28,6 +28,8 @@ from; see \code{\link[=lr_test]{lr_test()}}.}
 \item{...}{Must be empty.}
 
 \item{type}{String: \code{"sandwich"}, the only kind.}
+
+\item{complete}{\code{TRUE} or \code{FALSE}: keep the rows of aliased coefficients?}
 }
 \value{
 \code{summary()} returns a list of class \code{summary.elr}. It holds the matrix

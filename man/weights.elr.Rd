@@ -10,7 +10,8 @@
 \item{object}{A fit from \code{\link[=elr]{elr()}} or one of its relatives, or an \code{\link[=lr_test]{lr_test()}} of
 one.}
 
-\item{...}{Not used.}
+\item{...}{For \code{\link[=elr_glm]{elr_glm()}}, \code{type = "prior"} or \code{"working"} gives those
+weights instead, as for a \code{\link[=glm]{glm()}}.}
 }
 \value{
 A numeric vector, or \code{NULL} if no weights satisfy the equations.

@@ -38,4 +38,4 @@ writeLines(c(
   rules
 ), "src/Makevars")
 
-roxygen2::roxygenise(load_code = "source")
+suppressPackageStartupMessages(roxygen2::roxygenise(load_code = "source"))

@@ -1,0 +1,77 @@
+# Estimated marginal means of the two regressions.
+
+#' An orthonormal basis of the changes in the coefficients that the data cannot
+#' see, or emmeans's sign that there are none.
+#'
+#' @param x Design matrix.
+#' @param aliased Logical vector: its columns that the others explain.
+#' @noRd
+unseen_directions <- function(x, aliased) {
+  if (!any(aliased)) {
+    return(matrix(NA))
+  }
+  directions <- diag(ncol(x))[, aliased, drop = FALSE]
+  directions[!aliased, ] <- -qr.coef(
+    qr(x[, !aliased, drop = FALSE], tol = 0), x[, aliased, drop = FALSE]
+  )
+  qr.Q(qr(directions, tol = 0))
+}
+
+#' How emmeans should undo a regression's link. It knows the usual ones by name,
+#' and only then turns differences into ratios.
+#'
+#' @param fit A `tilt_glm` or `elr_glm` fit.
+#' @noRd
+emmeans_link <- function(fit) {
+  link <- fit[["link"]] %||% c(fit$family, name = fit$family$link)
+  if (!(link$compiled %||% (link$name %in% link_names))) {
+    parts <- link[c("linkfun", "linkinv", "mu.eta", "name")]
+    parts$valideta <- link$valideta %||% function(eta) TRUE
+    return(list(tran = parts, inv.lbl = "response"))
+  }
+  emmeans::.std.link.labels(
+    list(link = link$name, family = fit[["family"]]$family), list()
+  )
+}
+
+# The names below are the generics' own.
+# nolint start: object_name_linter.
+
+#' @exportS3Method emmeans::recover_data
+recover_data.tiltlik_fit <- function(object, frame = object[["model"]], ...) {
+  if (!is_regression(object)) {
+    # emmeans would hide an error's message, but shows a string as one.
+    return(paste(
+      "emmeans needs a regression from tilt_glm() or elr_glm(). To compare",
+      "groups, use drm_compare() or elr_mean(differences = TRUE)."
+    ))
+  }
+  emmeans::recover_data(
+    object$call, delete.response(object$terms), object$na.action,
+    frame = frame, ...
+  )
+}
+
+#' @exportS3Method emmeans::emm_basis
+emm_basis.tiltlik_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
+  df <- wald_df(object, "any")
+  frame <- model.frame(trms, grid, na.action = na.pass, xlev = xlev)
+  rows <- model.matrix(trms, frame, contrasts.arg = object$recipe$contrasts)
+  estimate <- unname(coef(object))
+  x <- object$x[object$prior.weights > 0, , drop = FALSE]
+  misc <- emmeans_link(object)
+  if (identical(object$parameterization, "tilt")) {
+    # The baseline absorbs a constant, as if an intercept were aliased.
+    rows <- cbind(1, rows[, attr(rows, "assign") != 0L, drop = FALSE])
+    estimate <- c(NA, estimate)
+    x <- cbind(0, scale(x, scale = FALSE))
+    misc$initMesg <- "Tilts have no origin, so only contrasts are estimable"
+  }
+  list(
+    X = rows, bhat = estimate, nbasis = unseen_directions(x, is.na(estimate)),
+    V = known_vcov(object, vcov.), dffun = function(k, dfargs) dfargs$df,
+    dfargs = list(df = df), misc = misc
+  )
+}
+
+# nolint end

@@ -1,0 +1,251 @@
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' Results as tidy tables
+#'
+#' `tidy()` gives a row for each part of a result, and `glance()` one row for the
+#' whole. The columns have the names that the package broom gives them.
+#'
+#' A fit's tests are those of its `summary()`: z tests of a density ratio model's
+#' slopes, t tests for [tilt_glm()], and ratio tests for [elr_glm()]. They are
+#' `NA` where no such test is valid, and for other empirical likelihoods, which
+#' have no natural null value. Intervals are from
+#' [confint()][confint.tiltlik_fit], so they are profile intervals where
+#' possible, and can disagree with a z or t test.
+#'
+#' `glance()` has the [lr_test()] of the fit's usual hypothesis: equal
+#' distributions, equal means, no slopes, or that the extra equations hold.
+#'
+#' @inheritParams confint.tiltlik_fit
+#' @param x A fit, path, test or table from this package.
+#' @param conf.int `TRUE` or `FALSE`: add confidence intervals?
+#' @param conf.level Number between 0 and 1: their level.
+#' @param exponentiate `TRUE` or `FALSE`: exponentiate the estimates and the
+#'   intervals? Standard errors stay on the coefficients' scale.
+#' @param calibrate String: the calibration of ratio tests and profile intervals;
+#'   see [lr_test()].
+#' @param type String: a `type` of the fit's `vcov()`, such as `"sandwich"`; or
+#'   `NULL` for its default. With one, intervals are Wald's by default.
+#' @param ... Must be empty; a misspelt name is an error.
+#' @return A tibble, or a data frame if the package tibble is not installed.
+#'
+#' | `x` | Columns of `tidy()` |
+#' |---|---|
+#' | A fit | `term`, `estimate`, `std.error`, `statistic`, `p.value` |
+#' | [drm_fit()] | Those, and `group` |
+#' | [drm_regress()] | `group`, `term`, `bandwidth` |
+#' | [drm_path()] | `term`, `step`, `estimate`, `lambda` |
+#' | A test | As for any `htest`, and `status` |
+#' | `anova()`, `drop1()` | `term`, `df`, `statistic`, `p.value` |
+#' | [drm_power()] | `n`, `sig.level`, `power`; if simulated, `std.error` |
+#' | Estimates, a baseline, a region | Its own |
+#'
+#' | `x` | Columns of `glance()` |
+#' |---|---|
+#' | A fit | `statistic`, `p.value`, `df`, `logLik`, `nobs`, `status` |
+#' | [drm_fit()] | Those, and `AIC`, `BIC`, `lambda` |
+#' | [tilt_glm()] | Those, and `AIC`, `BIC`, `df.residual` |
+#' | [drm_regress()] | `r.squared`, `mse`, `mae` of all rows; `nobs`, `status` |
+#' | [drm_path()] | `lambda.min`, its `cv_loss` and `nonzero` slopes; `folds` |
+#' | A test | As for `tidy()` |
+#' @seealso [augment.tiltlik_fit()], [tiltlik-packages]
+#' @examples
+#' fit <- tilt_glm(breaks ~ wool + tension, warpbreaks, link = "log")
+#' tidy(fit, conf.int = TRUE, exponentiate = TRUE)
+#' glance(fit)
+#' tidy(drm_test(len ~ supp, ToothGrowth))
+#' @export
+tidy.tiltlik_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
+                             exponentiate = FALSE, method = "auto",
+                             calibrate = "auto", B = 999, type = NULL, ...) {
+  check_dots(...)
+  check_level(conf.level, "conf.level")
+  covariance <- if (is.null(type)) vcov(x) else vcov(x, type = type)
+  table <- list(term = names(coef(x)))
+  if (inherits(x, "drm_fit")) table$group <- coefficient_groups(x)
+  table$estimate <- coef(x)
+  table$std.error <- sqrt(pmax(diag(covariance), 0))
+  table[c("statistic", "p.value")] <- coefficient_tests(
+    x, table$estimate / table$std.error, calibrate, B
+  )
+  if (check_flag(conf.int, "conf.int")) {
+    ends <- if (is.null(type)) {
+      confint(x, level = conf.level, method = method, calibrate = calibrate, B = B)
+    } else {
+      if (identical(method, "auto") && identical(calibrate, "auto")) method <- "wald"
+      confint(x,
+        level = conf.level, method = method, calibrate = calibrate, type = type
+      )
+    }
+    table[c("conf.low", "conf.high")] <- list(ends[, 1L], ends[, 2L])
+  }
+  if (check_flag(exponentiate, "exponentiate")) {
+    scaled <- names(table) %in% c("estimate", "conf.low", "conf.high")
+    table[scaled] <- lapply(table[scaled], exp)
+  }
+  tidy_table(table)
+}
+
+#' @param columns Named list of vectors, or a data frame.
+#' @noRd
+tidy_table <- function(columns) {
+  table <- as_frame(lapply(columns, function(column) {
+    if (is.null(dim(column)) && !is.list(column)) unname(column) else column
+  }))
+  if (requireNamespace("tibble", quietly = TRUE)) {
+    table <- tibble::as_tibble(table, .name_repair = "minimal")
+  }
+  table
+}
+
+#' Each coefficient's group; `NA` for the Box-Cox power, which all share.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+coefficient_groups <- function(fit) {
+  groups <- setdiff(names(fit$sizes), fit$ref)
+  own <- length(coef(fit)) - (fit$tilt$kind == "boxcox")
+  rep(groups, each = own / length(groups))[seq_along(coef(fit))]
+}
+
+#' @param fit A `tiltlik_fit`.
+#' @param ratio Numeric vector: the estimates over their standard errors.
+#' @param calibrate,B The user's choices.
+#' @return A list of the statistics and their p-values.
+#' @noRd
+coefficient_tests <- function(fit, ratio, calibrate, B) {
+  if (inherits(fit, "elr")) {
+    tests <- if (is_regression(fit) && fit$status != "separated") {
+      zero_tests(fit, calibrate, B)
+    } else {
+      matrix(NA_real_, length(ratio), 2L)
+    }
+    return(list(tests[, 1L], tests[, 2L]))
+  }
+  wald <- wald_coefficients(fit)
+  if (inherits(fit, "drm_fit")) wald$valid <- wald$valid & is_slope(fit)
+  ratio[!wald$valid] <- NA
+  list(ratio, 2 * pt(-abs(ratio), wald$df))
+}
+
+#' @rdname tidy.tiltlik_fit
+#' @export
+glance.tiltlik_fit <- function(x, calibrate = "auto", B = 999, ...) {
+  check_dots(...)
+  testable <- !(inherits(x, "elr") && x$status == "separated") && tryCatch(
+    is.list(as_hypothesis(x)),
+    tiltlik_error_hypothesis = function(e) FALSE
+  )
+  test <- if (testable) lr_test(x, calibrate = calibrate, B = B)
+  tidy_table(c(
+    list(
+      statistic = test$statistic %||% NA_real_,
+      p.value = test$p.value %||% NA_real_,
+      df = as.double(test$parameter[1L] %||% NA), logLik = c(logLik(x))
+    ),
+    # An empirical likelihood's maximum says nothing of how well a model fits.
+    if (!inherits(x, "elr")) list(AIC = AIC(x), BIC = BIC(x)),
+    unclass(x)[c(
+      if (inherits(x, "drm_fit")) "lambda",
+      if (inherits(x, "tilt_glm")) "df.residual"
+    )],
+    list(nobs = nobs(x), status = x$status)
+  ))
+}
+
+#' @export
+tidy.drm_regress <- function(x, ...) {
+  check_dots(...)
+  tidy_table(list(
+    group = rep(rownames(x$bw), each = ncol(x$bw)),
+    term = rep(colnames(x$bw), nrow(x$bw)), bandwidth = as.vector(t(x$bw))
+  ))
+}
+
+#' @export
+glance.drm_regress <- function(x, ...) {
+  check_dots(...)
+  y <- x$fit$x[[x$response]]
+  average <- function(values) sum(values * (x$fit$weights %||% 1)) / nobs(x)
+  mse <- average(x$residuals^2)
+  tidy_table(list(
+    r.squared = 1 - mse / average((y - average(y))^2), mse = mse,
+    mae = average(abs(x$residuals)), nobs = nobs(x), status = x$status
+  ))
+}
+
+#' @export
+tidy.drm_path <- function(x, ...) {
+  check_dots(...)
+  estimate <- coef(x)
+  step <- as.vector(row(estimate))
+  tidy_table(list(
+    term = colnames(estimate)[col(estimate)], step = step,
+    estimate = as.vector(estimate), lambda = x$lambda[step]
+  ))
+}
+
+#' @export
+glance.drm_path <- function(x, ...) {
+  check_dots(...)
+  best <- match(x$best, x$lambda)
+  tidy_table(list(
+    lambda.min = x$best, cv_loss = x$cv_loss[best], nonzero = x$nonzero[best],
+    folds = x$folds
+  ))
+}
+
+#' @export
+tidy.tiltlik_test <- function(x, ...) {
+  check_dots(...)
+  numbered <- function(values, names) setNames(as.list(values), names)
+  count <- length(x$estimate)
+  tidy_table(Filter(length, c(
+    if (count == 1L) list(estimate = x$estimate),
+    if (count > 1L) numbered(x$estimate, paste0("estimate", seq_len(count))),
+    x[c("statistic", "p.value")],
+    if (length(x$parameter) == 2L) numbered(x$parameter, c("df", "den.df")),
+    if (length(x$parameter) == 1L) x["parameter"],
+    if (!is.null(x$conf.int)) numbered(x$conf.int, c("conf.low", "conf.high")),
+    x[c("method", "alternative", "status")]
+  )))
+}
+
+#' @export
+glance.tiltlik_test <- function(x, ...) tidy(x, ...)
+
+#' @export
+tidy.tiltlik_anova <- function(x, ...) {
+  check_dots(...)
+  tidy_table(list(
+    term = rownames(x), df = x$Df, statistic = x$LR, p.value = x[["Pr(>LR)"]]
+  ))
+}
+
+#' @export
+tidy.drm_power <- function(x, ...) {
+  check_dots(...)
+  columns <- Filter(length, x[c("n", "sig.level", "power", "std.error")])
+  tidy_table(lapply(columns, rep_len, length(x$n)))
+}
+
+#' @export
+tidy.drm_estimates <- function(x, ...) {
+  check_dots(...)
+  tidy_table(x)
+}
+
+#' @export
+tidy.tiltlik_baseline <- tidy.drm_estimates
+
+#' @export
+tidy.tiltlik_region <- tidy.drm_estimates

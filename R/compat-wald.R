@@ -1,0 +1,165 @@
+# lmtest, car and multcomp would take any coef() and vcov(), and guess the
+# degrees of freedom. These methods hold them to the rules of wald_test().
+
+#' Which coefficients `wald_test()` would test, one at a time.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @return A list: the flags `valid`, and the denominator's `df`.
+#' @noRd
+wald_coefficients <- function(fit) {
+  rule <- inference(fit)$wald
+  df <- vapply(seq_along(coef(fit)), function(j) {
+    tryCatch(
+      rule(fit, fixing(fit, j, 0), "test")$df,
+      tiltlik_error_unsupported = function(e) NA_real_
+    )
+  }, 1)
+  list(
+    valid = !is.na(df) & (diag(vcov(fit)) > 0) %in% TRUE,
+    df = c(df[!is.na(df)], Inf)[1L]
+  )
+}
+
+#' Stop unless the fit has Wald figures, and pass on any caution about them.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param purpose `"test"` or `"interval"`; or `"any"`, for a tool that may test
+#'   any hypothesis without showing it to us.
+#' @return The denominator's degrees of freedom, `Inf` for the normal.
+#' @noRd
+wald_df <- function(fit, purpose) {
+  known <- which(!is.na(coef(fit)))
+  if (length(known) == 0L) {
+    abort("unsupported", "This fit has no estimates, and so no Wald figures.")
+  }
+  rule <- inference(fit)$wald
+  one <- fixing(fit, known[1L], 0)
+  wald <- rule(fit, one, if (purpose == "any") "test" else purpose)
+  if (purpose == "any" && inherits(fit, "drm_fit") && has_equality(fit)) {
+    rule(fit, as_hypothesis(fit), "test")
+  }
+  if (purpose == "any" && (isTRUE(fit[["singular"]]) || anyNA(known_vcov(fit)))) {
+    abort(
+      "unsupported", "This fit's covariance is singular or unknown, so some ",
+      "hypotheses have no Wald test. Use wald_test() or lr_test()."
+    )
+  }
+  notes <- c(status_note(fit$status), wald$note)
+  if (length(notes) > 0L) message(paste(notes, collapse = " "))
+  wald$df
+}
+
+#' The covariance of the coefficients that are not aliased.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param given The user's matrix or function of the fit, or `NULL` for ours.
+#' @noRd
+known_vcov <- function(fit, given = NULL) {
+  covariance <- if (is.function(given)) given(fit) else given %||% vcov(fit)
+  known <- !is.na(coef(fit))
+  if (NROW(covariance) != length(known)) {
+    return(covariance)
+  }
+  as.matrix(covariance)[known, known, drop = FALSE]
+}
+
+#' Another package's default method.
+#'
+#' @param package,generic Strings.
+#' @noRd
+default_method <- function(package, generic) {
+  utils::getS3method(generic, "default", envir = asNamespace(package))
+}
+
+#' @param df Number from `wald_df()`.
+#' @return The name that lmtest and car give to our reference distribution.
+#' @noRd
+wald_label <- function(df) if (is.finite(df)) "F" else "Chisq"
+
+# The names below are the generics' own.
+# nolint start: object_name_linter.
+
+#' @exportS3Method lmtest::coeftest
+coeftest.tiltlik_fit <- function(x, vcov. = NULL, df = NULL, ...) {
+  own <- wald_df(x, "test")
+  table <- default_method("lmtest", "coeftest")(x, vcov., df %||% own, ...)
+  refused <- names(coef(x))[!wald_coefficients(x)$valid]
+  table[rownames(table) %in% refused, 3:4] <- NA
+  table
+}
+
+#' @exportS3Method lmtest::coefci
+coefci.tiltlik_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL,
+                               df = NULL, ...) {
+  own <- wald_df(x, "interval")
+  default_method("lmtest", "coefci")(x, parm, level, vcov., df %||% own, ...)
+}
+
+#' @exportS3Method lmtest::waldtest
+waldtest.tiltlik_fit <- function(object, ..., test = NULL) {
+  check_regression(object, "waldtest()", "Use wald_test().")
+  fits <- Filter(function(fit) inherits(fit, "tiltlik_fit"), list(object, ...))
+  own <- wald_label(vapply(fits, wald_df, 1, "any")[1L])
+  if (own == "Chisq") test <- own
+  default_method("lmtest", "waldtest")(object, ..., test = test %||% own)
+}
+
+#' @exportS3Method lmtest::lrtest
+lrtest.tiltlik_fit <- function(object, ...) {
+  abort(
+    "unsupported", "lrtest() takes a difference of logLik() to be chi-squared, ",
+    "which is not how these models are tested. Use anova() or lr_test()."
+  )
+}
+
+#' @exportS3Method car::linearHypothesis
+linearHypothesis.tiltlik_fit <- function(model, hypothesis.matrix, rhs = NULL,
+                                         test = NULL, vcov. = NULL, ...,
+                                         error.df = NULL) {
+  own <- wald_df(model, "test")
+  names <- names(coef(model))[!is.na(coef(model))]
+  rows <- rbind(hypothesis.matrix, deparse.level = 0L)
+  values <- rhs
+  if (is.character(hypothesis.matrix)) {
+    rows <- rbind(car::makeHypothesis(names, hypothesis.matrix, rhs))
+    values <- rows[, ncol(rows)]
+    rows <- rows[, -ncol(rows), drop = FALSE]
+  }
+  if (ncol(rows) == length(names)) colnames(rows) <- names
+  # This stops for a hypothesis that has no Wald test.
+  wald_test(model, rows, values)
+  default_method("car", "linearHypothesis")(
+    model, hypothesis.matrix, rhs,
+    test = test %||% wald_label(own),
+    vcov. = if (!is.null(vcov.)) known_vcov(model, vcov.),
+    error.df = error.df %||% own, ...
+  )
+}
+
+#' @exportS3Method car::Anova
+Anova.tiltlik_fit <- function(mod, type = "II", test.statistic = NULL,
+                              vcov. = NULL, ..., error.df = NULL) {
+  check_regression(mod, "Anova()", "Use wald_test() or drop1().")
+  own <- wald_df(mod, "any")
+  df <- error.df %||% own
+  if (!is.finite(df)) test.statistic <- "Chisq"
+  default_method("car", "Anova")(
+    mod, as.character(type), test.statistic %||% wald_label(own),
+    known_vcov(mod, vcov.),
+    error.df = df, ...
+  )
+}
+
+#' @exportS3Method multcomp::modelparm
+modelparm.tiltlik_fit <- function(model, coef. = coef, vcov. = NULL, df = NULL,
+                                  ...) {
+  own <- wald_df(model, "any")
+  estimate <- if (is.function(coef.)) coef.(model) else coef.
+  covariance <- if (is.function(vcov.)) vcov.(model, ...) else vcov.
+  default_method("multcomp", "modelparm")(
+    model, estimate[!is.na(estimate)], known_vcov(model, covariance),
+    df %||% if (is.finite(own)) own else 0
+  )
+}
+
+# nolint end
