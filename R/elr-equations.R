@@ -32,12 +32,14 @@
 #' [confint()][confint.tiltlik_fit]. The other is `adjust`, which also makes the
 #' statistic finite outside the convex hull of the data.
 #'
-#' | `adjust` | What it does | `adjust_value` | For |
-#' |---|---|---|---|
-#' | `"adjusted"` | Adds a row at -a times the mean of the equations | a = max(1, log(n) / 2) | All |
-#' | `"balanced"` | Adds two rows, one s standard deviations past the hypothesis | s = 1.9 | One sample's means |
-#' | `"extended"` | Stretches the contour at W by 1 + k W / (2 n) | k = 1 | Smooth equations |
-#' | `"penalized"` | Lets the mean miss by d standard deviations, at a cost of n (d / h)^2 | h = n^(-1/2) | One sample's means |
+#' * `"adjusted"` adds a row at -a times the mean of the equations, with
+#'   a = max(1, log(n) / 2).
+#' * `"balanced"` adds two rows, one of them s = 1.9 standard deviations past
+#'   the hypothesis. It is for one sample's means.
+#' * `"extended"` stretches the contour at W by 1 + k W / (2 n), with k = 1. It
+#'   is for smooth equations.
+#' * `"penalized"` lets the mean miss by d standard deviations, at a cost of
+#'   n (d / h)^2, with h = n^(-1/2). It is for one sample's means.
 #'
 #' The adjusted statistic has an upper bound, so in a very small sample its
 #' interval can be infinite.
@@ -60,7 +62,8 @@
 #'   become theirs.
 #' @param adjust String: `"none"`, `"adjusted"`, `"balanced"`, `"extended"` or
 #'   `"penalized"`; see Small samples.
-#' @param adjust_value Positive number: replaces the adjustment's constant.
+#' @param adjust_value Positive number: replaces the adjustment's constant a,
+#'   s, k or h.
 #' @param weights Numeric vector of counts: a weight of 3 is three equal rows.
 #' @param block Whole number: the length of the blocks of a time series, one of
 #'   which starts at every row. A second number sets the step between starts.
@@ -95,7 +98,7 @@
 #' ratio <- function(theta, data) data$dist - theta * data$speed
 #' confint(elr(ratio, cars, start = c(ratio = 1)))
 #'
-#' # A centre that is both the mean and the median: two equations, one parameter.
+#' # A centre that is both mean and median: two equations, one parameter.
 #' centre <- function(theta, x) cbind(x - theta, (x <= theta) - 0.5)
 #' elr(centre, precip, start = c(centre = 30))
 #' @export
@@ -145,8 +148,8 @@ user_model <- function(user, start, settings, smooth) {
   }
   if (!smooth && !is.null(user$jacobian)) {
     abort(
-      "argument", "The equations have jumps, so they have no `jacobian`. Leave ",
-      "it out, or set `smooth = TRUE` if they are continuous."
+      "argument", "The equations have jumps, so they have no `jacobian`. ",
+      "Leave it out, or set `smooth = TRUE` if they are continuous."
     )
   }
   user$columns <- independent_equations(values, rough$theta, rough$steps)

@@ -142,7 +142,9 @@ new_elr <- function(solved, names, settings, class, ...,
   fields <- list(...)
   fit[names(fields)] <- fields
   class(fit) <- c(class, "elr", "tiltlik_fit")
-  if (model$extra > 0) fit$overidentification <- lr_test(fit, extra_equations(fit))
+  if (model$extra > 0) {
+    fit$overidentification <- lr_test(fit, extra_equations(fit))
+  }
   warn_status(fit$status, note)
   fit
 }

@@ -10,7 +10,9 @@ check_family <- function(family, env) {
   if (is.character(family) && length(family) == 1L) {
     family <- get0(family, env, mode = "function")
   }
-  if (is.function(family)) family <- tryCatch(family(), error = function(e) NULL)
+  if (is.function(family)) {
+    family <- tryCatch(family(), error = function(e) NULL)
+  }
   if (!inherits(family, "family")) {
     abort(
       "argument", "`family` must be a family, such as gaussian() or ",
@@ -98,7 +100,7 @@ binomial_outcome <- function(outcome, name) {
     outcome$y <- y != levels(droplevels(y))[1L]
   } else if (is.numeric(y) && NCOL(y) == 2L) {
     if (any(y < 0)) {
-      abort("data", "`", name, "` has a negative number of successes or failures.")
+      abort("data", "`", name, "` has negative successes or failures.")
     }
     outcome$trials <- as.double(rowSums(y))
     outcome$y <- ifelse(outcome$trials > 0, y[, 1L] / outcome$trials, 0)

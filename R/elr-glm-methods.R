@@ -31,7 +31,7 @@ predict.elr_glm <- function(object, newdata = NULL,
   if (!check_flag(se.fit, "se.fit")) {
     return(padded(fit))
   }
-  # The covariance is the square of `map`, which loses no digits to cancellation.
+  # The covariance is the square of `map`, which avoids cancellation.
   variance <- if (object$singular || object$status == "separated") {
     rowSums((x %*% vcov(object)[known, known]) * x)
   } else {

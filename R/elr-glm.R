@@ -16,9 +16,9 @@
 #' @inheritSection elr Small samples
 #' @inheritSection elr Time series
 #' @param formula Formula, as for [glm()].
-#' @param family A family, its function or its name: gaussian, binomial, poisson,
-#'   Gamma, inverse.gaussian or a quasi family, with any of [make.link()]'s links
-#'   or a [power()] link.
+#' @param family A family, its function or its name: gaussian, binomial,
+#'   poisson, Gamma, inverse.gaussian or a quasi family, with any of
+#'   [make.link()]'s links or a [power()] link.
 #' @param offset Numeric vector: a known term of the linear predictor.
 #' @param start Numeric vector or `NULL`: coefficients to start from.
 #' @return A fit of class `elr_glm`; see [elr()] and [predict.elr_glm()]. The
@@ -156,7 +156,8 @@ check_start <- function(start, x) {
 quasi_estimate <- function(rows, family, start) {
   x <- rows$x
   y <- rows$y
-  project <- function(values) drop((rows$counts * values) %*% x) / sum(rows$counts)
+  shares <- rows$counts / sum(rows$counts)
+  project <- function(values) drop((shares * values) %*% x)
   if (is_linear(family_codes(family))) {
     # A second pass removes the rounding that a large mean leaves in the first.
     first <- project(y - rows$offset)
@@ -216,7 +217,8 @@ is_separated <- function(model, control) {
     x = signed, unknown = ncol(signed), groups = 1L
   )
   control$maxit <- 500L
-  least_statistic(hull, point_space(ncol(signed)), control)$status != "converged"
+  found <- least_statistic(hull, point_space(ncol(signed)), control)
+  found$status != "converged"
 }
 
 #' Stop at a perfect fit, and warn of rows that are fitted exactly whatever
@@ -243,8 +245,8 @@ check_exact_rows <- function(rows, means, used) {
   if (any(exact)) {
     warn(
       "data", "Fitted exactly, whatever the response: row ",
-      listed(which(used)[exact], ""), ". That happens when a factor's level has one ",
-      "row. Its error is taken to be zero, so do not rely on tests or ",
+      listed(which(used)[exact], ""), ". That happens when a factor's level ",
+      "has one row. Its error is taken to be zero, so do not rely on tests or ",
       "intervals for the coefficients that it determines; merge rare levels."
     )
   }

@@ -10,6 +10,9 @@ inference.elr <- function(fit) { # nolint: object_name_linter.
     default_null = elr_default_null, calibrations = elr_calibrations,
     replicates = elr_replicates, f_reference = elr_f_reference,
     bartlett = mean_bartlett, ray_end = elr_ray_end,
+    profile_ends = function(fit, index, critical) {
+      if (critical == Inf) fit$equations$limits
+    },
     wald = function(fit, hypothesis, purpose) {
       if (fit$status == "separated") abort("unsupported", separated_advice)
       list(df = Inf)
@@ -51,36 +54,6 @@ elr_default_null <- function(fit) {
     "hypothesis", "This fit has no usual hypothesis, so `null` must give ",
     "values for some of ", listed(names(coef(fit))), "."
   )
-}
-
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param purpose `"test"` or `"interval"`.
-#' @noRd
-elr_calibrations <- function(fit, hypothesis, purpose) {
-  switch(fit$status,
-    separated = list(valid = character(), advice = separated_advice),
-    infeasible = list(
-      valid = "chisq", advice = "There are no fitted weights to resample with."
-    ),
-    list(
-      valid = c("chisq", "F", "bartlett", "bootstrap"),
-      advice = "The hypothesis does not make any rows exchangeable."
-    )
-  )
-}
-
-#' Hotelling's reference, but a regression's where there are groups or slopes.
-#'
-#' @param fit An `elr` fit.
-#' @param df Number.
-#' @noRd
-elr_f_reference <- function(fit, df) {
-  total <- fit$equations$total
-  if (inherits(fit, "elr_glm") || !is.null(fit$groups)) {
-    return(c(df, total - (fit$rank %||% length(fit$groups))))
-  }
-  c(df * (total - 1) / (total - df), total - df)
 }
 
 #' A hypothesis as the core takes it.
@@ -142,10 +115,11 @@ varying_part <- function(fit, hypothesis) {
   turn <- t(spectrum$vectors / scale)
   gap <- turn %*% (hypothesis_value(hypothesis, coef(fit)) - hypothesis$rhs)
   rounding <- 1e-14 * abs(turn) %*% hypothesis_value(size, abs(coef(fit)))
+  holds <- abs(gap) <= 1e-7 * (1 + max(abs(gap))) + rounding
   list(
     L = turn[varies, , drop = FALSE] %*% hypothesis$L,
     rhs = drop(turn[varies, , drop = FALSE] %*% hypothesis$rhs),
-    consistent = all((abs(gap) <= 1e-7 * (1 + max(abs(gap))) + rounding)[!varies])
+    consistent = all(holds[!varies])
   )
 }
 
@@ -260,35 +234,4 @@ restricted_coefficients <- function(fit, hypothesis, found) {
   added <- fit$adjust_value * found$weights[nrow(x) + 1L]
   weights <- found$weights[seq_len(nrow(x))]
   (drop(unname(weights %*% x)) - added * coef(fit)) / (sum(weights) - added)
-}
-
-#' Resample the rows, with the fitted weights if equations outnumber the
-#' parameters, and test the estimate, which is the truth in that population.
-#'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param restricted,method Not used: only the bootstrap is valid.
-#' @noRd
-elr_replicates <- function(fit, hypothesis, restricted, method) {
-  hypothesis$rhs <- hypothesis_value(hypothesis, coef(fit))
-  problem <- elr_problem(fit, hypothesis)
-  chances <- fit$equations$counts
-  if (fit$equations$extra > 0) chances <- fit$masses[seq_along(chances)]
-  bootstrap_worker(problem$model, problem$space, chances, fit$control)
-}
-
-#' @param model A model from `core_model()`.
-#' @param space List from `solution_space()`.
-#' @param chances Double vector: how likely each row is to be drawn.
-#' @param control A `tilt_control`.
-#' @noRd
-bootstrap_worker <- function(model, space, chances, control) {
-  check_limit(
-    model$total, 5e7, "row",
-    "Resampling draws each row by its weight; use a method without it."
-  )
-  starts <- if (model$kind == "function") 0L else min(start_budget(model), 3L)
-  function(chunk) {
-    cpp_elr_bootstrap(model, space, chances, starts, chunk, control)
-  }
 }

@@ -11,9 +11,9 @@
 #' @param type String: `"sandwich"`, the only kind.
 #' @param complete `TRUE` or `FALSE`: keep the rows of aliased coefficients?
 #' @param ... Must be empty.
-#' @return `summary()` returns a list of class `summary.elr`. It holds the matrix
-#'   `coefficients`; for several samples, `differences`; and `test`, of equal
-#'   means or of no slopes.
+#' @return `summary()` returns a list of class `summary.elr`. It holds the
+#'   matrix `coefficients`; for several samples, `differences`; and `test`, of
+#'   equal means or of no slopes.
 #' @seealso [weights.elr()], [plot.elr()]
 #' @examples
 #' fit <- elr_mean(weight ~ group, PlantGrowth)
@@ -40,9 +40,8 @@ summary.elr <- function(object, level = 0.95, calibrate = "auto", B = 999,
   }
   result <- list(fit = object, coefficients = table(object))
   if (usable && !is.null(object$groups) && !isTRUE(object$differences)) {
-    result$differences <- table(
-      as_differences(object), seq(object$equations$unknown + 1, nrow(object$map))
-    )
+    later <- seq_along(coef(object))[-seq_len(object$equations$unknown)]
+    result$differences <- table(as_differences(object), later)
   }
   slopes <- object$term_labels != "(Intercept)" & !is.na(coef(object))
   if (usable && (!is.null(object$groups) || (regression && any(slopes)))) {
@@ -84,7 +83,7 @@ zero_tests <- function(fit, calibrate, B) {
     )
     table[j, ] <- c(test$statistic, test$p.value)
   }
-  structure(table, method = sub(".*: ", "", test$method))
+  structure(table, method = sub(".*[(](.*)[)]$", "\\1", test$method))
 }
 
 #' @export
@@ -142,7 +141,8 @@ print.elr <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
 #' @noRd
 print_elr_heading <- function(fit) {
   cat(elr_name(fit), " for ", fit$title, "\n", sep = "")
-  cat("Data: ", fit$data_name, ", ", counted(nobs(fit), "row"), "\n\n", sep = "")
+  rows <- counted(nobs(fit), "row")
+  cat("Data: ", fit$data_name, ", ", rows, "\n\n", sep = "")
 }
 
 #' @param fit An `elr` fit.
@@ -153,7 +153,8 @@ elr_notes <- function(fit, digits) {
   dropped <- setdiff(seq_len(user$shape[2L] %||% 0L), user$columns)
   c(
     if (!is.null(fit$known)) {
-      paste0("Known means: ", toString(paste(names(fit$known), "=", fit$known)), ".")
+      known <- toString(paste(names(fit$known), "=", fit$known))
+      paste0("Known means: ", known, ".")
     },
     if (!is.null(fit$overidentification)) {
       paste("Extra equations:", test_line(fit$overidentification, digits))
@@ -209,8 +210,8 @@ logLik.elr <- function(object, ...) {
 #' add come last, and count in n. With `"extended"` and `"penalized"`, the
 #' weights are those of the nearer value that stands in for the hypothesis.
 #'
-#' @param object A fit from [elr()] or one of its relatives, or an [lr_test()] of
-#'   one.
+#' @param object A fit from [elr()] or one of its relatives, or an [lr_test()]
+#'   of one.
 #' @param ... For [elr_glm()], `type = "prior"` or `"working"` gives those
 #'   weights instead, as for a [glm()].
 #' @return A numeric vector, or `NULL` if no weights satisfy the equations.

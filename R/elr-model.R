@@ -5,7 +5,7 @@
 elr_adjustments <- c("none", "adjusted", "balanced", "extended", "penalized")
 
 # Past this many rows, a minimum with nearly equal weights is the only one.
-many_rows <- 500L
+many_rows <- 100L
 
 #' Check the arguments that every empirical likelihood shares.
 #'
@@ -194,6 +194,6 @@ least_statistic <- function(model, space, control, from = NULL, quick = FALSE) {
 is_near_uniform <- function(found, model) {
   model$smooth && found$status == "converged" && (
     found$statistic + model$minimum < 0.1 ||
-      (length(model$counts) > many_rows && found$unevenness < 0.4)
+      (length(model$counts) > many_rows && found$unevenness < 2.5)
   )
 }

@@ -1,8 +1,8 @@
 #' Plot the profile of an empirical likelihood
 #'
-#' Each panel shows -2 log R as one coefficient moves and the others are profiled
-#' out. The interval is where the curve lies under the critical value. The dashed
-#' parabola is what normal theory takes the curve to be.
+#' Each panel shows -2 log R as one coefficient moves and the others are
+#' profiled out. The interval is where the curve lies under the critical value.
+#' The dashed parabola is what normal theory takes the curve to be.
 #'
 #' @inheritParams confint.tiltlik_fit
 #' @param x A fit from [elr()] or one of its relatives.
@@ -28,8 +28,13 @@ plot.elr <- function(x, parm = NULL, level = 0.95, calibrate = "auto", B = 999,
   invisible(curves)
 }
 
-#' The data of `plot.elr()`, whose arguments it takes.
+#' The data of `plot.elr()`.
 #'
+#' @param fit An `elr` fit.
+#' @param parm Character or integer vector, or `NULL` for all coefficients.
+#' @param level Number.
+#' @param calibrate String.
+#' @param B,points Whole numbers.
 #' @noRd
 profile_curves <- function(fit, parm = NULL, level = 0.95, calibrate = "auto",
                            B = 999, points = 60) {

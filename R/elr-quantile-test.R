@@ -143,7 +143,8 @@ best_order_statistics <- function(fit, index, line) {
   }))
   points <- outer(places, direction) + rep(line$origin, each = length(places))
   # Rounding must not move a point off the value that it is meant to be.
-  nearest <- data[1L + findInterval(points, (data[-1L] + data[-length(data)]) / 2)]
+  middles <- (data[-1L] + data[-length(data)]) / 2
+  nearest <- data[1L + findInterval(points, middles)]
   rounded <- abs(points - nearest) <= 1e-14 * max(abs(points))
   points[rounded] <- nearest[rounded]
   # Each quantile's own statistic is a lower bound, which ends the search early.
@@ -156,7 +157,9 @@ best_order_statistics <- function(fit, index, line) {
   for (row in order(bounds)) {
     if (bounds[row] >= best$statistic) break
     statistic <- quantile_ratio(fit, index, points[row, ])$statistic
-    if (statistic < best$statistic) best <- list(statistic = statistic, row = row)
+    if (statistic < best$statistic) {
+      best <- list(statistic = statistic, row = row)
+    }
   }
   points[best$row, ]
 }
@@ -169,7 +172,8 @@ best_order_statistics <- function(fit, index, line) {
 #' @noRd
 binomial_statistics <- function(fit, prob, values) {
   level <- function(open) {
-    fit$steps$levels[1L + findInterval(values, fit$steps$values, left.open = open)]
+    below <- findInterval(values, fit$steps$values, left.open = open)
+    fit$steps$levels[1L + below]
   }
   share <- pmin(pmax(prob, level(TRUE)), level(FALSE))
   divergence <- share * log(share / prob) +

@@ -6,7 +6,8 @@
 #' A value q is a `prob`-quantile if P(X < q) <= `prob` <= P(X <= q). So values
 #' tied at q count on whichever side suits the hypothesis, and the statistic is
 #' zero at the estimate. With many ties, intervals cover more often than their
-#' level says.
+#' level says. A warning is given if the rows are so few that the true quantile
+#' lies beyond all of them in over 5% of samples.
 #'
 #' With several probabilities, tests and regions can be joint. A hypothesis such
 #' as a value for the interquartile range is tested by a search over the order
@@ -48,6 +49,7 @@ elr_quantile <- function(x, prob = 0.5, adjust = "none", adjust_value = NULL,
     "mean", nrow(sample$x), length(prob), prob, sample$weights, settings,
     x = sample$x, groups = 1L
   )
+  warn_of_far_quantiles(prob, model$total)
   steps <- empirical_steps(model)
   model$centre <- step_quantile(steps, prob)
   solved <- list(
@@ -60,6 +62,23 @@ elr_quantile <- function(x, prob = 0.5, adjust = "none", adjust_value = NULL,
     data_name = data_label(substitute(x)), call = match.call(), prob = prob,
     steps = steps, na.action = sample$na.action, variables = sample$names
   )
+}
+
+#' Warn where the true quantile may well lie beyond all the data.
+#'
+#' @param prob Numeric vector.
+#' @param total Number: how many independent rows there are.
+#' @noRd
+warn_of_far_quantiles <- function(prob, total) {
+  beyond <- prob^total + (1 - prob)^total
+  if (max(beyond) > 0.05) {
+    warn(
+      "small_sample", "With so few rows, the true ", prob[which.max(beyond)],
+      "-quantile lies beyond all of them in ", round(100 * max(beyond)),
+      "% of samples, and no interval within the data then covers it. Use more ",
+      "data, or a `prob` nearer to 0.5."
+    )
+  }
 }
 
 #' The empirical distribution function. With blocks, a row counts as often as it
@@ -81,7 +100,8 @@ empirical_steps <- function(model) {
   order <- order(model$x)
   sorted <- model$x[order]
   last <- c(sorted[-1L] != sorted[-model$size], TRUE)
-  levels <- c(0, cumsum(as.double(counts[order]))[last]) / sum(as.double(counts))
+  reached <- cumsum(as.double(counts[order]))
+  levels <- c(0, reached[last]) / reached[model$size]
   at_row <- numeric(model$size)
   at_row[order] <- levels[cumsum(c(2L, last[-model$size]))]
   list(values = sorted[last], levels = levels, at_row = at_row)

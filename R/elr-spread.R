@@ -96,7 +96,12 @@ fit_spread <- function(sample, name, settings, class, label, call) {
   model <- elr_model(
     "spread", size, length(centre), centre, sample$weights, settings,
     x = (sample$x - rep(moments$mean, each = size)) / rep(scale, each = size),
-    spread = match(name, c("var", "sd", "cov", "cor")) - 1L
+    spread = match(name, c("var", "sd", "cov", "cor")) - 1L,
+    limits = switch(name,
+      cov = NULL,
+      cor = c(-1, 1),
+      c(0, Inf)
+    )
   )
   solved <- solve_model(model, settings$control)
   if (sum(solved$factor[length(centre), ]^2) * model$total < 1e-14) {

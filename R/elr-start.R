@@ -70,7 +70,7 @@ probe_axis <- function(gap_at, theta, gap, k, step) {
   low <- 0
   high <- Inf
   for (attempt in seq_len(60L)) {
-    ends <- lapply(c(-step, step), function(by) replace(theta, k, theta[k] + by))
+    ends <- lapply(theta[k] + c(-step, step), replace, x = theta, list = k)
     gaps <- lapply(ends, gap_at)
     changes <- vapply(gaps, function(moved) sqrt(sum((moved - gap)^2)), 1)
     change <- max(changes[is.finite(changes)], if (all(changes == Inf)) Inf)

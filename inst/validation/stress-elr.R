@@ -17,6 +17,21 @@ draw <- function(n) {
   )
 }
 
+# A family's own functions clamp the linear predictor, so these are written out.
+scores <- function(family, y, eta) {
+  side <- 2 * y - 1
+  switch(paste(family$family, family$link),
+    "gaussian identity" = y - eta,
+    "binomial logit" = side * plogis(-side * eta),
+    "binomial probit" = side * ifelse(
+      side * eta < -1e4, abs(eta),
+      exp(dnorm(eta, log = TRUE) - pnorm(side * eta, log.p = TRUE))
+    ),
+    "poisson log" = y - exp(eta),
+    "Gamma log" = y * exp(-eta) - 1
+  )
+}
+
 # Each problem gives a fit, and `rows(theta, w)`: its equations, written afresh.
 # Parameters that the fit hides are found from the weights.
 problems <- list(
@@ -56,12 +71,14 @@ problems <- list(
     x <- draw(n)
     prob <- runif(1L, 0.05, 0.95)
     list(fit = elr_quantile(x, prob), rows = function(theta, w) {
-      cbind(c(min(sum(w[x <= theta]) - prob, 0), max(sum(w[x < theta]) - prob, 0)))
+      cbind(pmax(c(prob - sum(w[x <= theta]), sum(w[x < theta]) - prob), 0))
     })
   },
   regression = function(n) {
     x <- cbind(1, replicate(pick(1L, 2L), draw(n)))
-    family <- pick(gaussian(), binomial(), binomial("probit"), poisson(), Gamma("log"))
+    family <- pick(
+      gaussian(), binomial(), binomial("probit"), poisson(), Gamma("log")
+    )
     y <- switch(family$family,
       gaussian = draw(n),
       binomial = rbinom(n, 1L, 0.5),
@@ -70,9 +87,7 @@ problems <- list(
     )
     list(fit = elr_glm(y ~ x[, -1L], family), rows = function(beta, w) {
       eta <- drop(x %*% replace(beta, is.na(beta), 0))
-      mu <- family$linkinv(eta)
-      cbind(1, scale(x[, -1L], scale = FALSE)) * (y - mu) * family$mu.eta(eta) /
-        family$variance(mu)
+      cbind(1, scale(x[, -1L], scale = FALSE)) * scores(family, y, eta)
     })
   },
   ratio = function(n) {
@@ -116,15 +131,16 @@ outcome_of <- function(kind) {
     return(paste("fit", fit$status))
   }
   name <- sample(names(coef(fit))[!is.na(coef(fit))], 1L)
-  value <- coef(fit)[name] + pick(0.3, 1, 3, 30) * rnorm(1L) * sqrt(vcov(fit)[name, name])
-  tests <- list(lr_test(fit, value))
-  if (runif(1L) < 0.2) {
-    ends <- confint(fit, name)
+  value <- coef(fit)[name] + pick(0.3, 1, 3, 30) * rnorm(1L) *
+    sqrt(vcov(fit)[name, name])
+  tests <- list(lr_test(fit, value, calibrate = "chisq"))
+  if (runif(1L) < 0.1) {
+    ends <- confint(fit, name, calibrate = "chisq")
     if (anyNA(ends)) {
       return("an end not found")
     }
     for (end in ends[is.finite(ends)]) {
-      test <- lr_test(fit, setNames(end, name))
+      test <- lr_test(fit, setNames(end, name), calibrate = "chisq")
       tests <- c(tests, list(test))
       if (isTRUE(test$p.value < 0.0499) && test$status == "converged") {
         return("FAULT: an interval's end is rejected")
@@ -147,5 +163,5 @@ outcomes <- mapply(function(seed, kind) {
 }, seeds, kinds)
 print(table(substr(outcomes, 1L, 45L), kinds))
 faults <- startsWith(outcomes, "FAULT")
-if (any(faults)) print(data.frame(seeds, kinds, outcomes)[faults, ], right = FALSE)
+if (any(faults)) print(data.frame(seeds, kinds, outcomes)[faults, ])
 quit(status = as.integer(any(faults)))

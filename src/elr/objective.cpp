@@ -133,7 +133,8 @@ bool Objective::prepare(Point& point) {
 void Objective::accept(Point& point, double penalty) const {
   point.status = Status::kConverged;
   point.value = solver_.statistic() + penalty;
-  point.unevenness = std::max(-solver_.sums().low, solver_.sums().high);
+  point.unevenness =
+      std::max(1 / (1 + solver_.sums().low), 1 + solver_.sums().high);
 }
 
 void Objective::evaluate(Point& point, double ceiling) {

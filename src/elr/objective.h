@@ -36,7 +36,7 @@ struct Point {
   double value = kInfinity;
   // kBoundary with an infinite value means outside the model's domain.
   Status status = Status::kInfeasible;
-  double unevenness = 0;  // The largest |lambda'z_i|.
+  double unevenness = 1;  // The largest factor between a weight and 1 / n.
   Vector gradient = {};   // Of half the value, where a descent has converged.
 
   bool finite() const { return value < kInfinity; }

@@ -48,7 +48,9 @@ glm_scores <- function(x, y, family, beta, offset = 0) {
   x * (y - mu) * family$mu.eta(eta) / family$variance(mu)
 }
 
-elr_statistic <- function(...) lr_test(...)$statistic[[1L]]
+elr_statistic <- function(..., calibrate = "chisq") {
+  lr_test(..., calibrate = calibrate)$statistic[[1L]]
+}
 
 chisq_ends <- function(...) unname(confint(..., calibrate = "chisq")[, ])
 

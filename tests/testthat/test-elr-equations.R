@@ -1,4 +1,6 @@
-moments <- function(theta, x) cbind(x - theta[1L], (x - theta[1L])^2 - theta[2L])
+moments <- function(theta, x) {
+  cbind(x - theta[1L], (x - theta[1L])^2 - theta[2L])
+}
 moment_slopes <- function(theta, x) {
   array(c(-1 + 0 * x, -2 * (x - theta[1L]), 0 * x, -1 + 0 * x), c(70, 2, 2))
 }
@@ -34,7 +36,8 @@ test_that("extra equations are tested, and other tests are differences", {
 test_that("the mean may equal the median", {
   centre <- function(theta, x) cbind(x - theta, (x <= theta) - 0.5)
   fit <- elr(centre, precip, c(centre = 10))
-  places <- c(seq(30, 40, 0.05), outer(precip[abs(precip - 35) < 5], c(0, -1e-9), `+`))
+  jumps <- precip[abs(precip - 35) < 5]
+  places <- c(seq(30, 40, 0.05), jumps, jumps - 1e-9)
   least <- min(vapply(places, \(at) plain_statistic(centre(at, precip)), 1))
   expect_equal(elr_statistic(fit), least, tolerance = 1e-4)
   expect_backed(lr_test(fit, 37), centre(37, precip), elr_statistic(fit))
@@ -132,8 +135,9 @@ test_that("a faulty function is named, with what it should have done", {
   refused("each parameter", \(theta, x) x - sum(theta), 1:2)
   refused("determine", \(theta, x) moments(c(sum(theta), 185), x), c(10, 20))
   refused("70 by 2 by 2", moments, c(30, 99), jacobian = \(theta, x) diag(2))
-  refused("disagrees", moments, c(30, 99), jacobian = \(...) -moment_slopes(...))
-  refused("finite", moments, c(30, 99), jacobian = \(...) NA * moment_slopes(...))
+  times <- function(factor) function(...) factor * moment_slopes(...)
+  refused("disagrees", moments, c(30, 99), jacobian = times(-1))
+  refused("finite", moments, c(30, 99), jacobian = times(NA))
   expect_error(elr("f", precip, 1), class = "tiltlik_error_argument")
   expect_error(elr(moments, precip), "start", class = "tiltlik_error_argument")
   expect_error(elr(moments, 1:2, 1:2), class = "tiltlik_error_data")

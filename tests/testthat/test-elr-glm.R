@@ -34,7 +34,7 @@ test_that("every family and link has glm()'s estimate and the right profile", {
     family <- families[[name]]
     data$y <- data[[sub("[0-9]", "", name)]]
     fit <- elr_glm(y ~ x + offset(shift), family, data)
-    peer <- glm(y ~ x + offset(shift), family, data, epsilon = 1e-15, maxit = 99)
+    peer <- glm(formula(fit), family, data, epsilon = 1e-15, maxit = 99)
     expect_equal(coef(fit), coef(peer), tolerance = 1e-6)
     scores <- function(beta) glm_scores(x, data$y, family, beta, data$shift)
     slopes <- sapply(1:2, function(k) {
@@ -62,7 +62,7 @@ test_that("scores far in a link's tail are right", {
   for (link in c("probit", "cloglog")) {
     statistic <- function(rows) {
       fit <- elr_glm(y ~ x, binomial(link), subset = rows)
-      elr_statistic(fit, c(x = 1), calibrate = "chisq")
+      elr_statistic(fit, c(x = 1))
     }
     # Rows whose scores vanish change nothing.
     expect_equal(statistic(1:62), statistic(1:60), tolerance = 1e-6)
@@ -93,7 +93,7 @@ test_that("aliased coefficients are NA, and cost no degrees of freedom", {
   expect_equal(test$parameter[["df"]], 2)
   expect_equal(
     test$statistic[[1L]],
-    elr_statistic(elr_glm(mpg ~ wt + qsec, data = mtcars), calibrate = "chisq")
+    elr_statistic(elr_glm(mpg ~ wt + qsec, data = mtcars))
   )
   expect_identical(is.na(chisq_ends(fit, 3:4)[, 1L]), c(TRUE, FALSE))
 })
@@ -142,8 +142,8 @@ test_that("a level with one row is warned of, and leaves the others right", {
   )
   without <- elr_glm(dist ~ speed, data = cars[-7, ])
   expect_equal(
-    elr_statistic(fit, c(speed = 3), calibrate = "chisq"),
-    elr_statistic(without, c(speed = 3), calibrate = "chisq"),
+    elr_statistic(fit, c(speed = 3)),
+    elr_statistic(without, c(speed = 3)),
     tolerance = 1e-5
   )
 })
@@ -153,7 +153,7 @@ test_that("a regression takes blocks", {
   y <- c(LakeHuron)
   fit <- elr_glm(y ~ x[, 2L], block = c(7, 7))
   expect_equal(
-    elr_statistic(fit, rbind(c(0, 1)), -0.7, calibrate = "chisq"),
+    elr_statistic(fit, rbind(c(0, 1)), -0.7),
     plain_profile(function(a) {
       block_means(glm_scores(x, y, gaussian(), c(a, -0.7)), 7, 7)
     }, 579, 0.4)

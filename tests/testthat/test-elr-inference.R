@@ -100,3 +100,32 @@ test_that("a search that is cut short says so", {
   expect_identical(test$status, "not_converged")
   expect_identical(test$p.value, NA_real_)
 })
+
+test_that("the default calibration is the one that the help page names", {
+  set.seed(1)
+  chosen <- function(fit, ...) {
+    null <- coef(fit)[c(...)]
+    lr_test(fit, null, B = 19)$calibrate
+  }
+  linear <- elr_glm(mpg ~ wt + hp, data = mtcars)
+  expect_identical(
+    c(
+      chosen(elr_mean(faithful), 1), chosen(elr_quantile(precip, 1:2 / 3), 1:2),
+      chosen(elr_var(quakes$mag), 1),
+      chosen(update(linear, adjust = "adjusted"), 2:3)
+    ),
+    rep("chisq", 4)
+  )
+  expect_identical(
+    c(
+      chosen(elr_mean(faithful), 1:2), chosen(elr_mean(Nile, block = 5), 1),
+      chosen(linear, 2), chosen(elr_glm(mag ~ depth, data = quakes), 1:2),
+      chosen(elr_glm(case ~ induced, binomial, infert), 1:2)
+    ),
+    rep("F", 5)
+  )
+  expect_identical(
+    c(chosen(elr_var(Nile), 1), chosen(elr_cov(cars), 1), chosen(linear, 2:3)),
+    rep("bootstrap", 3)
+  )
+})

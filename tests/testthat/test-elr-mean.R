@@ -128,7 +128,8 @@ test_that("redundant variables lower the degrees of freedom", {
     lr_test(fit, rbind(c(1, 1, -1))),
     class = "tiltlik_error_hypothesis"
   )
-  known <- elr_mean(cbind(x, c = 2 * x[, "b"])[, -3L], known = c(b = 75, c = 150))
+  twice <- cbind(x[, 1:2], c = 2 * x[, "b"])
+  known <- elr_mean(twice, known = c(b = 75, c = 150))
   expect_equal(lr_test(known)$parameter[["df"]], 1)
   expect_equal(elr_statistic(known), plain_statistic(x[, "b"] - 75))
 })

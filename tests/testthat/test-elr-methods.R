@@ -38,5 +38,5 @@ test_that("a printout says what was fitted", {
 test_that("the log likelihood is that of equal weights", {
   expect_equal(c(logLik(elr_mean(precip))), -70 * log(70))
   expect_equal(attr(logLik(elr_mean(faithful)), "df"), 2)
-  expect_error(vcov(elr_mean(precip), "model"), class = "tiltlik_error_argument")
+  expect_error(vcov(elr_mean(Nile), "model"), class = "tiltlik_error_argument")
 })

@@ -62,9 +62,10 @@ test_that("the extended statistic stretches the contours", {
 
 test_that("the penalized statistic lets the mean miss, at a price", {
   fit <- elr_mean(precip, adjust = "penalized")
+  spread <- var(precip) * 69 / 70
   for (mu in c(38, 70)) {
     best <- optimize(function(nu) {
-      plain_statistic(precip - nu) + 70^2 * (nu - mu)^2 / (var(precip) * 69 / 70)
+      plain_statistic(precip - nu) + 70^2 * (nu - mu)^2 / spread
     }, c(30, 66.9), tol = 1e-10)
     test <- lr_test(fit, mu)
     expect_equal(test$statistic[[1L]], best$objective)

@@ -5,7 +5,7 @@ test_that("the profile plot draws the statistic and its interval", {
   curve <- curves[curves$term == "speed", ]
   expect_equal(
     curve$statistic,
-    sapply(curve$value, \(b) elr_statistic(fit, c(speed = b), calibrate = "F")),
+    sapply(curve$value, \(b) elr_statistic(fit, c(speed = b))),
     tolerance = 1e-6
   )
   expect_equal(

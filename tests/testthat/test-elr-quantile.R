@@ -103,3 +103,10 @@ test_that("a quantile takes blocks", {
   )
   expect_error(elr_quantile(Nile, 1), class = "tiltlik_error_argument")
 })
+
+test_that("a quantile that may lie beyond the data is warned of", {
+  expect_warning(
+    elr_quantile(1:10, c(0.5, 0.99)), "0.99-quantile.* 90%",
+    class = "tiltlik_warning_small_sample"
+  )
+})

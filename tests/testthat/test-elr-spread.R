@@ -30,7 +30,7 @@ test_that("a covariance and a correlation have their profiles", {
   fit <- elr_cov(x, y)
   expect_equal(coef(fit), c(cov = cov(x, y) * 49 / 50))
   expect_equal(
-    elr_statistic(fit, 80, calibrate = "chisq"),
+    elr_statistic(fit, 80),
     plain_profile(function(mu) {
       cbind(x - mu[1L], y - mu[2L], (x - mu[1L]) * (y - mu[2L]) - 80)
     }, colMeans(cars), c(1, 5)),
@@ -83,4 +83,13 @@ test_that("degenerate spreads are refused", {
     elr_cov(1:9, 2 * (1:9), cor = TRUE), "line",
     class = "tiltlik_error_data"
   )
+})
+
+test_that("an interval that the bootstrap cannot bound is the whole range", {
+  set.seed(1)
+  expect_warning(
+    ends <- confint(elr_var(c(1, 3, 4, 9, 12)), calibrate = "bootstrap"),
+    class = "tiltlik_warning_unbounded"
+  )
+  expect_identical(unname(ends[, ]), c(0, Inf))
 })

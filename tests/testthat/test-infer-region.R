@@ -31,14 +31,15 @@ test_that("a density ratio model's region is the logistic deviance's", {
       -2 * sum(dbinom(mtcars$am, 1, plogis(alpha + eta), log = TRUE))
     }, c(-5, 5), tol = 1e-9)$objective
   })
-  expect_equal(unname(deviances) - full, rep(qchisq(0.95, 2), 4), tolerance = 1e-6)
+  expect_lt(max(abs(deviances - full - qchisq(0.95, 2))), 1e-6)
 })
 
 test_that("a Wald region is the ellipse", {
   fit <- elr_mean(trees)
-  region <- conf_region(fit, c(3, 1), 0.9, "wald")
+  two <- c(3, 1)
+  region <- conf_region(fit, two, 0.9, "wald")
   expect_equal(
-    unname(mahalanobis(region[1:2], coef(fit)[c(3, 1)], vcov(fit)[c(3, 1), c(3, 1)])),
+    unname(mahalanobis(region[1:2], coef(fit)[two], vcov(fit)[two, two])),
     rep(qchisq(0.9, 2), 72)
   )
   expect_equal(attr(region, "ellipse")$Girth, region$Girth)

@@ -11,9 +11,10 @@ models <- list(
   quantile = list(\(d, w) elr_quantile(d$y, 0.6, weights = w), 1.3, 1, 1),
   variance = list(\(d, w) elr_var(d$y, weights = w), 0.7, 2, 0),
   correlation = list(\(d, w) elr_cov(d$x, d$y, TRUE, weights = w), 0.2, 0, 0),
-  regression = list(\(d, w) elr_glm(y ~ g + x, data = d, weights = w), 0.2, 1, 0),
+  linear = list(\(d, w) elr_glm(y ~ g + x, data = d, weights = w), 0.2, 1, 0),
   adjusted = list(
-    \(d, w) elr_glm(y ~ x, data = d, adjust = "adjusted", weights = w), 0.2, 1, 0
+    \(d, w) elr_glm(y ~ x, data = d, adjust = "adjusted", weights = w),
+    0.2, 1, 0
   ),
   own = list(
     \(d, w) elr(\(theta, y) y - theta, d$y, 0, weights = w), 1.3, 1, 1
@@ -33,7 +34,7 @@ answers <- function(model, data, weights = NULL, unit = 1, origin = 0) {
   origin <- origin * model[[4L]]
   null <- setNames(origin + unit * model[[2L]], names(coef(fit))[last])
   c(
-    elr_statistic(fit, null, calibrate = "chisq"),
+    elr_statistic(fit, null),
     sqrt(vcov(fit)[last, last]) / unit, (chisq_ends(fit, last) - origin) / unit
   )
 }

@@ -1,0 +1,81 @@
+# Hypotheses on means.
+
+#' The contrasts of each later sample's means with the first one's.
+#'
+#' @param fit An `elr_mean` fit of several samples.
+#' @noRd
+equal_means <- function(fit) {
+  names <- names(coef(fit))
+  first <- seq_len(fit$equations$unknown)
+  rows <- selection_rows(seq_along(names)[-first], names)
+  if (!isTRUE(fit$differences)) {
+    against <- rep_len(first, nrow(rows))
+    rows[cbind(seq_len(nrow(rows)), against)] <- -1
+    rownames(rows) <- paste(rownames(rows), "-", names[against])
+  }
+  rows
+}
+
+#' @param fit An `elr_mean` fit of several samples.
+#' @noRd
+as_differences <- function(fit) {
+  first <- selection_rows(seq_len(fit$equations$unknown), names(coef(fit)))
+  fit <- recombined(fit, rbind(first, equal_means(fit)))
+  fit$differences <- TRUE
+  fit
+}
+
+#' @param fit An `elr` fit.
+#' @noRd
+is_one_mean <- function(fit) {
+  model <- fit$equations
+  model$kind == "mean" && model$groups == 1L && model$extra == 0
+}
+
+#' For one sample, L mu = rhs is a hypothesis on the whole mean of L x, so there
+#' is nothing to profile out.
+#'
+#' @param fit An `elr_mean` fit of one sample.
+#' @param hypothesis List of `L` and `rhs`.
+#' @return A list like that of `elr_problem()`.
+#' @noRd
+mean_problem <- function(fit, hypothesis) {
+  if (fit$singular) {
+    given <- nrow(hypothesis$L)
+    hypothesis <- varying_part(fit, hypothesis)
+    if (!hypothesis$consistent) {
+      return(list(df = given))
+    }
+    if (nrow(hypothesis$L) == 0L) {
+      abort(
+        "hypothesis", "The hypothesis holds in every row of the data, so ",
+        "there is nothing to test."
+      )
+    }
+  }
+  model <- fit$equations
+  size <- nrow(hypothesis$L)
+  if (size < model$width || any(hypothesis$L != diag(size))) {
+    model$x <- tcrossprod(model$x, hypothesis$L)
+  }
+  error <- sqrt(diag(hypothesis_covariance(hypothesis, fit$covariance)))
+  gap <- hypothesis_value(hypothesis, fit$coefficients) - hypothesis$rhs
+  fields <- list(
+    width = size, unknown = size, centre = hypothesis$rhs,
+    root = diag(error, size), estimate = gap / error
+  )
+  model[names(fields)] <- fields
+  model$pull <- NULL
+  list(
+    model = model, space = point_space(size), df = size,
+    basis = list(lift = diag(1 / error, size))
+  )
+}
+
+#' The space that holds the origin alone.
+#'
+#' @param size Number of parameters.
+#' @noRd
+point_space <- function(size) {
+  list(origin = numeric(size), free = matrix(0, size, 0L))
+}
