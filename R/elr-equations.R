@@ -29,8 +29,31 @@
 #' @section Small samples:
 #' Intervals from the chi-squared limit are too short in small samples. One
 #' remedy is another `calibrate` in [lr_test()] or
-#' [confint()][confint.tiltlik_fit]. The other is `adjust`, which also makes the
-#' statistic finite outside the convex hull of the data.
+#' [confint()][confint.tiltlik_fit]. The table gives the default, and how often
+#' 95% intervals covered in 2,000 samples of 50 rows, with gamma data (shape 3)
+#' unless it says otherwise. Each figure has a standard error of about 0.6.
+#'
+#' | Parameter | Default | Chi-squared | F | Bootstrap |
+#' |---|---|---|---|---|
+#' | A mean, normal data | `"chisq"` | 94.6 | 94.9 | 94.9 |
+#' | A mean | `"chisq"` | 93.1 | 94.0 | 93.9 |
+#' | A mean, lognormal data | `"chisq"` | 90.6 | 91.5 | 93.4 |
+#' | Two means jointly | `"F"` | 93.4 | 94.9 | 95.0 |
+#' | A mean of blocks, AR(1) data | `"F"` | 88.2 | 93.8 | 96.6 |
+#' | A variance | `"bootstrap"` | 86.8 | 87.5 | 91.7 |
+#' | A covariance | `"bootstrap"` | 87.4 | 88.2 | 91.2 |
+#' | A correlation | `"bootstrap"` | 90.3 | 91.1 | 92.9 |
+#' | One of two slopes | `"F"` | 91.9 | 92.7 | 94.8 |
+#' | Two slopes jointly | `"bootstrap"` | 89.1 | 90.6 | 94.8 |
+#'
+#' So ask for the bootstrap with very skewed data, or with few rows for each
+#' coefficient. It is a default only up to 500 rows, or fewer with over ten
+#' coefficients, and never for a binomial response. Use [set.seed()] to repeat
+#' its results. Regressions and blocks otherwise use `"F"`. All else uses
+#' `"chisq"`, as does any fit with an `adjust`.
+#'
+#' That is the other remedy. It also makes the statistic finite outside the
+#' convex hull of the data.
 #'
 #' * `"adjusted"` adds a row at -a times the mean of the equations, with
 #'   a = max(1, log(n) / 2).

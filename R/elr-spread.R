@@ -1,10 +1,10 @@
 #' Empirical likelihood for a variance, covariance or correlation
 #'
 #' The means are profiled out, and for a correlation so is the ratio of the
-#' standard deviations. The usual chi-squared interval for a variance holds only for
-#' normal data, however large the sample; these need only a finite fourth
-#' moment. They are too short in small samples, where
-#' `calibrate = "bootstrap"` does better.
+#' standard deviations. The usual interval for a variance holds only for normal
+#' data, however large the sample; these need only a finite fourth moment. In
+#' samples of up to 500 rows they are calibrated by the bootstrap, and with
+#' skewed data they are still somewhat too short: see Small samples.
 #'
 #' @inheritParams elr_mean
 #' @inheritSection elr Small samples
@@ -18,12 +18,14 @@
 #'   not by n - 1.
 #' @inherit elr references
 #' @examples
+#' set.seed(1)
 #' confint(elr_var(precip))
 #' lr_test(elr_cov(cars$speed, cars$dist, cor = TRUE), 0.7)
 #'
 #' # The annual volatility of the DAX, whose daily returns are not independent.
 #' returns <- diff(log(EuStockMarkets[, "DAX"]))
-#' confint(elr_var(sqrt(255) * returns, sd = TRUE, block = 20))
+#' volatility <- elr_var(sqrt(255) * returns, sd = TRUE, block = 20)
+#' confint(volatility, calibrate = "F")
 #' @export
 elr_var <- function(x, sd = FALSE, adjust = "none", adjust_value = NULL,
                     weights, block = NULL, subset, na.action = NULL,

@@ -41,7 +41,8 @@ data frame with two columns.}
 \item{adjust}{String: \code{"none"}, \code{"adjusted"}, \code{"balanced"}, \code{"extended"} or
 \code{"penalized"}; see Small samples.}
 
-\item{adjust_value}{Positive number: replaces the adjustment's constant.}
+\item{adjust_value}{Positive number: replaces the adjustment's constant a,
+s, k or h.}
 
 \item{weights}{Numeric vector of counts: a weight of 3 is three equal rows.}
 
@@ -66,24 +67,50 @@ not by n - 1.
 }
 \description{
 The means are profiled out, and for a correlation so is the ratio of the
-standard deviations. The usual chi-squared interval for a variance holds only for
-normal data, however large the sample; these need only a finite fourth
-moment. They are too short in small samples, where
-\code{calibrate = "bootstrap"} does better.
+standard deviations. The usual interval for a variance holds only for normal
+data, however large the sample; these need only a finite fourth moment. In
+samples of up to 500 rows they are calibrated by the bootstrap, and with
+skewed data they are still somewhat too short: see Small samples.
 }
 \section{Small samples}{
 
 Intervals from the chi-squared limit are too short in small samples. One
 remedy is another \code{calibrate} in \code{\link[=lr_test]{lr_test()}} or
-\link[=confint.tiltlik_fit]{confint()}. The other is \code{adjust}, which also makes the
-statistic finite outside the convex hull of the data.\tabular{llll}{
-   \code{adjust} \tab What it does \tab \code{adjust_value} \tab For \cr
-   \code{"adjusted"} \tab Adds a row at -a times the mean of the equations \tab a = max(1, log(n) / 2) \tab All \cr
-   \code{"balanced"} \tab Adds two rows, one s standard deviations past the hypothesis \tab s = 1.9 \tab One sample's means \cr
-   \code{"extended"} \tab Stretches the contour at W by 1 + k W / (2 n) \tab k = 1 \tab Smooth equations \cr
-   \code{"penalized"} \tab Lets the mean miss by d standard deviations, at a cost of n (d / h)^2 \tab h = n^(-1/2) \tab One sample's means \cr
+\link[=confint.tiltlik_fit]{confint()}. The table gives the default, and how often
+95\% intervals covered in 2,000 samples of 50 rows, with gamma data (shape 3)
+unless it says otherwise. Each figure has a standard error of about 0.6.\tabular{lllll}{
+   Parameter \tab Default \tab Chi-squared \tab F \tab Bootstrap \cr
+   A mean, normal data \tab \code{"chisq"} \tab 94.6 \tab 94.9 \tab 94.9 \cr
+   A mean \tab \code{"chisq"} \tab 93.1 \tab 94.0 \tab 93.9 \cr
+   A mean, lognormal data \tab \code{"chisq"} \tab 90.6 \tab 91.5 \tab 93.4 \cr
+   Two means jointly \tab \code{"F"} \tab 93.4 \tab 94.9 \tab 95.0 \cr
+   A mean of blocks, AR(1) data \tab \code{"F"} \tab 88.2 \tab 93.8 \tab 96.6 \cr
+   A variance \tab \code{"bootstrap"} \tab 86.8 \tab 87.5 \tab 91.7 \cr
+   A covariance \tab \code{"bootstrap"} \tab 87.4 \tab 88.2 \tab 91.2 \cr
+   A correlation \tab \code{"bootstrap"} \tab 90.3 \tab 91.1 \tab 92.9 \cr
+   One of two slopes \tab \code{"F"} \tab 91.9 \tab 92.7 \tab 94.8 \cr
+   Two slopes jointly \tab \code{"bootstrap"} \tab 89.1 \tab 90.6 \tab 94.8 \cr
 }
 
+
+So ask for the bootstrap with very skewed data, or with few rows for each
+coefficient. It is a default only up to 500 rows, or fewer with over ten
+coefficients, and never for a binomial response. Use \code{\link[=set.seed]{set.seed()}} to repeat
+its results. Regressions and blocks otherwise use \code{"F"}. All else uses
+\code{"chisq"}, as does any fit with an \code{adjust}.
+
+That is the other remedy. It also makes the statistic finite outside the
+convex hull of the data.
+\itemize{
+\item \code{"adjusted"} adds a row at -a times the mean of the equations, with
+a = max(1, log(n) / 2).
+\item \code{"balanced"} adds two rows, one of them s = 1.9 standard deviations past
+the hypothesis. It is for one sample's means.
+\item \code{"extended"} stretches the contour at W by 1 + k W / (2 n), with k = 1. It
+is for smooth equations.
+\item \code{"penalized"} lets the mean miss by d standard deviations, at a cost of
+n (d / h)^2, with h = n^(-1/2). It is for one sample's means.
+}
 
 The adjusted statistic has an upper bound, so in a very small sample its
 interval can be infinite.
@@ -100,12 +127,14 @@ either side of a missing value are taken as neighbours.
 }
 
 \examples{
+set.seed(1)
 confint(elr_var(precip))
 lr_test(elr_cov(cars$speed, cars$dist, cor = TRUE), 0.7)
 
 # The annual volatility of the DAX, whose daily returns are not independent.
 returns <- diff(log(EuStockMarkets[, "DAX"]))
-confint(elr_var(sqrt(255) * returns, sd = TRUE, block = 20))
+volatility <- elr_var(sqrt(255) * returns, sd = TRUE, block = 20)
+confint(volatility, calibrate = "F")
 }
 \references{
 Owen, A. B. (2001). \emph{Empirical Likelihood}. Chapman and Hall.

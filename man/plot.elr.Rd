@@ -37,9 +37,9 @@ Invisibly, a data frame with a row for each point: its \code{term} and
 \code{estimate}, \code{conf.low}, \code{conf.high} and \code{critical} value.
 }
 \description{
-Each panel shows -2 log R as one coefficient moves and the others are profiled
-out. The interval is where the curve lies under the critical value. The dashed
-parabola is what normal theory takes the curve to be.
+Each panel shows -2 log R as one coefficient moves and the others are
+profiled out. The interval is where the curve lies under the critical value.
+The dashed parabola is what normal theory takes the curve to be.
 }
 \examples{
 plot(elr_mean(rivers))

@@ -32,9 +32,9 @@ from; see \code{\link[=lr_test]{lr_test()}}.}
 \item{complete}{\code{TRUE} or \code{FALSE}: keep the rows of aliased coefficients?}
 }
 \value{
-\code{summary()} returns a list of class \code{summary.elr}. It holds the matrix
-\code{coefficients}; for several samples, \code{differences}; and \code{test}, of equal
-means or of no slopes.
+\code{summary()} returns a list of class \code{summary.elr}. It holds the
+matrix \code{coefficients}; for several samples, \code{differences}; and \code{test}, of
+equal means or of no slopes.
 }
 \description{
 \code{summary()} gives each coefficient's profile interval, or for a regression

@@ -7,8 +7,8 @@
 \method{weights}{elr}(object, ...)
 }
 \arguments{
-\item{object}{A fit from \code{\link[=elr]{elr()}} or one of its relatives, or an \code{\link[=lr_test]{lr_test()}} of
-one.}
+\item{object}{A fit from \code{\link[=elr]{elr()}} or one of its relatives, or an \code{\link[=lr_test]{lr_test()}}
+of one.}
 
 \item{...}{For \code{\link[=elr_glm]{elr_glm()}}, \code{type = "prior"} or \code{"working"} gives those
 weights instead, as for a \code{\link[=glm]{glm()}}.}

@@ -16,10 +16,10 @@ mean_test <- function() {
   )
 }
 
-profile_intervals <- function() {
+profile_intervals <- function(errors, suffix = "") {
   data <- data.frame(matrix(rnorm(4e4), ncol = 4L))
-  data$y <- 1 + rowSums(data) / 10 + rnorm(1e4)
-  ours <- function() confint(elr_glm(y ~ ., data = data))
+  data$y <- 1 + rowSums(data) / 10 + errors(1e4)
+  ours <- function() confint(elr_glm(y ~ ., data = data), calibrate = "chisq")
   answer <- NULL
   theirs <- seconds(function() {
     fit <- melt::el_lm(y ~ ., data, control = melt_control)
@@ -27,8 +27,8 @@ profile_intervals <- function() {
   })
   check_agreement(ours(), answer, 1e-4)
   speed_row(
-    "Fit and five profile intervals of a linear model, n = 1e4", "melt",
-    seconds(ours), theirs, 50
+    paste0("Fit and five profile intervals of a linear model, n = 1e4", suffix),
+    "melt", seconds(ours), theirs, 50
   )
 }
 
@@ -57,7 +57,8 @@ memory <- function(work, data, code, limit) {
 }
 
 rbind(
-  mean_test(), profile_intervals(), bootstrap(),
+  mean_test(), profile_intervals(rnorm),
+  profile_intervals(rexp, ", skewed errors"), bootstrap(),
   memory(
     "Memory for a test of a mean of five variables, n = 1e6",
     quote(x <- structure(rnorm(5e6), dim = c(1e6, 5))),
@@ -66,6 +67,6 @@ rbind(
   memory(
     "Memory for a linear model of five terms and one test, n = 1e6",
     quote(data <- list2DF(sapply(letters[1:5], \(name) list(rnorm(1e6))))),
-    quote(test <- lr_test(elr_glm(a ~ ., data = data), "b")), 10
+    quote(test <- lr_test(elr_glm(a ~ ., data = data), "b")), 7
   )
 )
