@@ -6,9 +6,16 @@
 #' model holds, it is more precise than an estimate from the group's own rows.
 #'
 #' Standard errors allow for the estimated tilt, and for any penalty or clusters.
-#' They treat the bandwidth as fixed. The intervals are pointwise, are made on
-#' the log scale, and are for the smoothed density: at a sharp peak, smoothing
-#' puts them too low.
+#' They treat the bandwidth as fixed.
+#'
+#' @section Intervals and smoothing bias:
+#' Intervals are pointwise, and are made on the log scale. Smoothing lowers peaks
+#' and raises tails, so each interval is then stretched on one side by an estimate
+#' of that bias: the change when the squared bandwidths are doubled.
+#'
+#' Groups with different bandwidths differ for that reason alone, so
+#' [drm_compare()] counts that part of a difference as error. One bandwidth for
+#' all the groups gives the sharpest comparison.
 #'
 #' @section Large samples:
 #' Past 1.5e8 pairs of a row and a point, a Gaussian kernel in up to three
@@ -32,6 +39,8 @@
 #' @param level Number between 0 and 1: the intervals' confidence level.
 #' @param se `TRUE` or `FALSE`: compute standard errors and intervals? Without
 #'   them it is quicker, above all for clustered data or many groups.
+#' @param bias `TRUE` or `FALSE`: should intervals and comparisons allow for
+#'   smoothing bias? If not, they are for the smoothed density.
 #' @param grid_size Whole number: the grid's points along each variable. The
 #'   default is 401 for one variable, 61 for two, 25 for three, and fewer beyond.
 #' @return `drm_density()` gives a data frame with `group`, a column for each
@@ -52,32 +61,25 @@
 drm_density <- function(fit, at = NULL, group = NULL, bw = "plugin",
                         variables = NULL,
                         kernel = c("gaussian", "epanechnikov"), log = FALSE,
-                        level = 0.95, se = TRUE, grid_size = NULL,
-                        exact = FALSE) {
+                        level = 0.95, se = TRUE, bias = TRUE,
+                        grid_size = NULL, exact = FALSE) {
   variables <- kernel_variables(fit, variables)
   data <- kernel_data(fit, variables, exact)
   groups <- group_index(fit, group)
-  kernel <- check_choice(kernel, kernel_names, "kernel")
-  check_flag(log, "log")
-  check_flag(se, "se")
-  check_level(level)
+  request <- list(
+    kernel = check_choice(kernel, kernel_names, "kernel"),
+    log = check_flag(log, "log"), level = check_level(level),
+    se = check_flag(se, "se"), bias = check_flag(bias, "bias")
+  )
   if (!is.null(at)) points <- measured_newdata(fit, at, variables)
   bw <- chosen_bandwidths(bw, fit, data, groups)
   if (is.null(at)) points <- density_grid(data$x, bw, grid_size)
-  check_result_limit(nrow(points), length(groups))
-
-  located <- kernel_matrix(points)
-  known <- which(complete.cases(located))
-  located <- located[known, , drop = FALSE]
-  sums <- density_sums(data, located, groups, bw, kernel, if (se) fit)
-  if (!is.null(at)) check_near_rows(data, located, bw, sums, known)
-  table <- density_table(fit, points, groups, sums, known, log, level)
+  check_covariance_size(nrow(points), groups)
+  table <- density_table(fit, data, points, groups, bw, request, !is.null(at))
   structure(
     table,
     class = c("drm_density", class(table)), bw = bw,
-    density = list(
-      fit = fit, kernel = kernel, log = log, level = level, exact = exact
-    )
+    density = c(request, list(fit = fit, exact = exact))
   )
 }
 
@@ -107,7 +109,7 @@ density.drm_fit <- function(x, group = NULL, variable = NULL, bw = "plugin",
   ends <- cpp_range(data$x) + c(-1, 1) * check_number(cut, "cut") * bw[[1L]]
   from <- check_number(from %||% ends[1L], "from")
   to <- check_number(to %||% ends[2L], "to", from, open = TRUE)
-  check_result_limit(check_count(n, "n", 2), 1L)
+  check_limit(check_count(n, "n", 2), 1e7, "point", "Use a smaller `n`.")
   at <- as.double(seq(from, to, length.out = n))
   sums <- density_sums(
     data, matrix(at), k, bw, check_choice(kernel, kernel_names, "kernel")
@@ -136,15 +138,6 @@ check_single <- function(chosen, name) {
   }
 }
 
-#' @param points,groups Numbers: how many there are of each.
-#' @noRd
-check_result_limit <- function(points, groups) {
-  check_limit(
-    as.double(points) * groups^2, 1e8, "covariance",
-    "Ask for fewer points or groups at a time."
-  )
-}
-
 #' @param bw Any object: the user's `bw`.
 #' @param fit A `drm_fit`.
 #' @param data List from `kernel_data()`.
@@ -159,59 +152,4 @@ chosen_bandwidths <- function(bw, fit, data, groups) {
   chosen <- density_bandwidths(data, groups, method)
   warn_status(chosen$status, chosen$detail)
   chosen$bw
-}
-
-#' Warn of points that are far from all the data.
-#'
-#' @param data List from `kernel_data()`.
-#' @param at Numeric matrix.
-#' @param bw Matrix of bandwidths.
-#' @param sums List from `density_sums()`.
-#' @param positions Integer vector: where the points are among the user's.
-#' @noRd
-check_near_rows <- function(data, at, bw, sums, positions) {
-  radius <- 10
-  # Only a point with a faint sum can be far.
-  faint <- which(log(sums$scaled[, 1L]) - sums$shift[, 1L] < -radius^2 / 2)
-  if (length(faint) > 0L) {
-    far <- cpp_far_from_rows(
-      data$x, at[faint, , drop = FALSE], apply(bw, 2L, max), radius
-    )
-    warn_extrapolation(positions[faint][far], paste(radius, "bandwidths"))
-  }
-}
-
-#' @param fit A `drm_fit`.
-#' @param points Data frame.
-#' @param groups Integer vector.
-#' @param sums List from `density_sums()`, for the points in `known`.
-#' @param known Integer vector: the points with no missing value.
-#' @param log Flag: on the log scale?
-#' @param level Number.
-#' @noRd
-density_table <- function(fit, points, groups, sums, known, log, level) {
-  count <- length(groups)
-  slots <- match(seq_len(nrow(points)), known)
-  scaled <- sums$scaled[slots, , drop = FALSE]
-  log_scale <- sums$log_scale[slots, , drop = FALSE]
-  covariance <- sums$covariance[, , slots, drop = FALSE]
-  rescaled <- function(factor) {
-    factor <- t(factor)
-    covariance * as.vector(factor[rep(seq_len(count), count), ]) *
-      as.vector(factor[rep(seq_len(count), each = count), ])
-  }
-  if (log) {
-    return(estimates_table(
-      fit, points, groups, base::log(scaled) + log_scale,
-      rescaled(ifelse(scaled > 0, 1 / scaled, NA)), level
-    ))
-  }
-  estimate <- scaled * exp(log_scale)
-  variance <- matrix(covariance, count^2)[seq(1, count^2, count + 1), ]
-  error <- sqrt(pmax(t(matrix(variance, count)), 0))
-  stretch <- exp(qnorm((1 + level) / 2) * error / pmax(scaled, 1e-300))
-  estimates_table(
-    fit, points, groups, estimate, rescaled(exp(log_scale)), level,
-    list(low = estimate / stretch, high = estimate * stretch)
-  )
 }

@@ -209,6 +209,18 @@ named_bandwidths <- function(bw, fit, variables, optional) {
   bw[, intersect(wanted, colnames(bw)), drop = FALSE]
 }
 
+#' The covariance of estimates after each is multiplied by its own factor.
+#'
+#' @param covariance Array with a slice, group by group, for each point.
+#' @param factor Matrix with a row a point and a column a group.
+#' @noRd
+rescaled_covariance <- function(covariance, factor) {
+  groups <- seq_len(ncol(factor))
+  factor <- t(factor)
+  covariance * as.vector(factor[rep(groups, length(groups)), ]) *
+    as.vector(factor[rep(groups, each = length(groups)), ])
+}
+
 #' @param far Integer vector: the points that are far from every row.
 #' @param distance String: how far.
 #' @noRd

@@ -9,7 +9,8 @@
 #' @param response_bw Number: the response's bandwidth, for `"observed"`.
 #' @param sets From `duplicate_sets()`.
 #' @return A list: `x`; `y`, less its `centre`; `emphasis`, what multiplies the
-#'   masses; `weights`, their product; `labels`; `spread`; and a `handle`.
+#'   masses; `weights`, their product; `labels`; `spread`; `observed`, from
+#'   `observed_responses()` or `NULL`; and a `handle`.
 #' @noRd
 local_smoother <- function(data, k, settings, response_bw, sets = NULL) {
   last <- ncol(data$x)
@@ -18,20 +19,11 @@ local_smoother <- function(data, k, settings, response_bw, sets = NULL) {
   centre <- sum(masses * data$x[, last])
   y <- data$x[, last] - centre
   emphasis <- 1
+  observed <- NULL
   if (settings$method == "observed") {
-    # Summing over the group's own responses first leaves a weighted regression.
-    own <- which(data$group == k)
-    share <- own_counts(data, k)[own] / data$sizes[[k]]
-    inner <- cpp_local_at(
-      cpp_local(
-        y[own], cbind(share, y[own], 0), Inf, FALSE, data$control$threads
-      ),
-      y, response_bw, NULL, FALSE,
-      approximates(with_columns(data, last), length(own))
-    )
-    y <- inner$coefficients[, 1L]
-    emphasis <- exp(-inner$shift[, 1L]) / inner$lever[, 1L]
-    emphasis <- emphasis / sum(emphasis * masses)
+    observed <- observed_responses(y, data, k, response_bw)
+    y <- observed$means
+    emphasis <- observed$totals / sum(observed$totals * masses)
   }
   weights <- masses * emphasis
   labels <- as.double(sets %||% seq_along(y))
@@ -39,6 +31,7 @@ local_smoother <- function(data, k, settings, response_bw, sets = NULL) {
   list(
     x = x, y = y, centre = centre, emphasis = emphasis, weights = weights,
     labels = labels, spread = spread, degree = settings$degree,
+    observed = observed,
     handle = cpp_local(
       x, cbind(weights, y, labels), spread, settings$degree == 1L,
       data$control$threads
@@ -167,35 +160,4 @@ grouped_means <- function(data, settings, bw, at, group) {
     )
   }
   means
-}
-
-#' The local fits at a few points, row by row.
-#'
-#' @param smoother List from `local_smoother()`.
-#' @param at Numeric matrix with no `NA`.
-#' @param bandwidth Numeric vector.
-#' @return A list: `estimate`, a value a point, and matrices with a row for each
-#'   row of data and a column a point. `kernel` times the masses is the local
-#'   weight; `lever` times that is a row's share in the fit; and `residual` is
-#'   its distance above the local plane.
-#' @noRd
-local_details <- function(smoother, at, bandwidth) {
-  fits <- cpp_local_at(smoother$handle, at, bandwidth, NULL, FALSE, FALSE)
-  rows <- nrow(smoother$x)
-  origin <- colMeans(smoother$x)
-  plane <- function(coefficients) {
-    if (smoother$degree == 0L) {
-      return(matrix(coefficients, rows, nrow(at), byrow = TRUE))
-    }
-    slopes <- t(coefficients[, -1L, drop = FALSE]) / bandwidth
-    height <- coefficients[, 1L] - colSums(slopes * (t(at) - origin))
-    cbind(1, smoother$x - rep(origin, each = rows)) %*% rbind(height, slopes)
-  }
-  list(
-    estimate = smoother$centre + fits$coefficients[, 1L],
-    kernel = smoother$emphasis *
-      cpp_kernel_values(smoother$x, at, bandwidth, TRUE, fits$shift),
-    lever = plane(fits$lever),
-    residual = smoother$y - plane(fits$coefficients)
-  )
 }

@@ -3,17 +3,26 @@
 #' Gives each group's conditional mean, or conditional quantiles, at new points.
 #'
 #' Standard errors allow for the estimated tilt, and for any penalty or clusters.
-#' They treat the bandwidths as fixed and leave out smoothing bias. For
-#' `method = "observed"` they also treat as fixed the responses that (22) averages
-#' over. They take time proportional to the rows times the points.
+#' They use leave-one-out residuals and treat the bandwidths as fixed. Intervals
+#' use a t quantile, so they widen where few rows are near. The time is
+#' proportional to the rows times the points. For `method = "observed"` they are
+#' for the quantity that (22) estimates, which is not the conditional mean, and
+#' clusters are not supported.
 #'
+#' @section Smoothing bias:
+#' Smoothing flattens peaks and troughs, so each interval is stretched on one side
+#' by the change in the mean when the squared bandwidths are doubled. Groups with
+#' different bandwidths differ for that reason alone, so [drm_compare()] counts
+#' that part of a difference as error.
+#'
+#' @section Quantiles:
 #' A conditional quantile is the smallest response at which the local weights
 #' reach `probs`. With degree 1, each response is first moved along the local
 #' plane to the point. So quantiles never cross. Their intervals invert those of
-#' the conditional distribution function, and their standard error is the
-#' interval's width over twice the normal quantile. The bandwidths are the mean's:
-#' where the spread changes but the mean is linear, give [drm_regress()] smaller
-#' ones, such as `bw = "plugin"`.
+#' the conditional distribution function; an end that the nearby rows cannot bound
+#' is infinite, with a warning. The bandwidths are the mean's: where the spread
+#' changes but the mean is linear, give [drm_regress()] smaller ones, such as
+#' `bw = "plugin"`.
 #'
 #' @param object A model from [drm_regress()].
 #' @param newdata The covariates: a data frame, a matrix, or a vector for one
@@ -25,6 +34,8 @@
 #' @param se.fit,interval Either `se.fit = TRUE` or `interval = "confidence"` adds
 #'   both standard errors and pointwise intervals.
 #' @param level Number between 0 and 1: the confidence level.
+#' @param bias `TRUE` or `FALSE`: should intervals and comparisons allow for
+#'   smoothing bias?
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A data frame with `group`, the covariates, `prob` for quantiles, and
 #'   `estimate`, ordered by group and then by point. On request it also has
@@ -41,7 +52,7 @@ predict.drm_regress <- function(object, newdata = NULL, group = NULL,
                                 type = c("mean", "quantile"),
                                 probs = c(0.25, 0.5, 0.75), se.fit = FALSE,
                                 interval = c("none", "confidence"),
-                                level = 0.95, ...) {
+                                level = 0.95, bias = TRUE, ...) {
   check_dots(...)
   if (missing(type) && !missing(probs)) type <- "quantile"
   type <- check_choice(type, c("mean", "quantile"), "type")
@@ -54,17 +65,27 @@ predict.drm_regress <- function(object, newdata = NULL, group = NULL,
   }
   interval <- check_choice(interval, c("none", "confidence"), "interval")
   request <- list(
-    probs = probs, level = check_level(level),
+    probs = probs, level = check_level(level), bias = check_flag(bias, "bias"),
     se = check_flag(se.fit, "se.fit") || interval != "none"
   )
   groups <- group_index(object$fit, group)
   data <- regression_data(object)
-  if (is.null(newdata)) {
-    return(own_predictions(object, data, groups, request))
+  table <- if (is.null(newdata)) {
+    own_predictions(object, data, groups, request)
+  } else {
+    points <- measured_newdata(object$fit, newdata, object$covariates)
+    check_covariates_near(object, data, kernel_matrix(points), groups)
+    regression_table(object, data, points, groups, request)
   }
-  points <- measured_newdata(object$fit, newdata, object$covariates)
-  check_covariates_near(object, data, kernel_matrix(points), groups)
-  regression_table(object, data, points, groups, request)
+  open <- is.infinite(table[["conf.low"]]) | is.infinite(table[["conf.high"]])
+  if (any(open)) {
+    warn(
+      "unbounded", "The interval has no finite end in ", counted(sum(open), "row"),
+      ": too few observations are near enough to bound that quantile. Use ",
+      "wider bandwidths, or `probs` nearer 0.5."
+    )
+  }
+  table
 }
 
 #' Warn of points far from the data. A very wide kernel reaches everywhere, so
@@ -88,7 +109,7 @@ check_covariates_near <- function(object, data, at, groups) {
 #' @param object A `drm_regress`.
 #' @param data List from `regression_data()`.
 #' @param groups Integer vector.
-#' @param request List: `probs` or `NULL`, `se` and `level`.
+#' @param request List: `probs` or `NULL`, `se`, `bias` and `level`.
 #' @noRd
 own_predictions <- function(object, data, groups, request) {
   each <- max(1L, length(request$probs))
@@ -110,12 +131,12 @@ own_predictions <- function(object, data, groups, request) {
 #' @param data List from `regression_data()`.
 #' @param points Data frame of covariates.
 #' @param groups Integer vector.
-#' @param request List: `probs` or `NULL`, `se` and `level`.
+#' @param request List: `probs` or `NULL`, `se`, `bias` and `level`.
 #' @noRd
 regression_table <- function(object, data, points, groups, request) {
   count <- length(groups)
   each <- max(1L, length(request$probs))
-  check_result_limit(nrow(points) * each, count)
+  check_covariance_size(nrow(points) * each, groups)
   at <- kernel_matrix(points)
   known <- rep(complete.cases(at), each = each)
   parts <- local_estimates(
@@ -136,42 +157,60 @@ regression_table <- function(object, data, points, groups, request) {
   }
   table <- estimates_table(
     object$fit, points, groups, filled("estimate"), covariance, request$level,
-    if (!is.null(request$probs)) list(low = filled("low"), high = filled("high"))
+    list(low = filled("low"), high = filled("high"))
   )
-  if (request$se) table else as_frame(unclass(table)[seq_len(ncol(points) + 2L)])
+  if (!request$se) {
+    return(as_frame(unclass(table)[seq_len(ncol(points) + 2L)]))
+  }
+  with_smoothing_error(table, if (request$bias) filled("shifts"))
 }
 
 #' @param object A `drm_regress`.
 #' @param data List from `regression_data()`.
 #' @param at Numeric matrix with no `NA`.
 #' @param groups Integer vector.
-#' @param request List: `probs` or `NULL`, `se` and `level`.
+#' @param request List: `probs` or `NULL`, `se`, `bias` and `level`.
 #' @return A list with an element for each run of points. Each has `estimate`,
-#'   and perhaps `covariance`, `low` and `high`.
+#'   and perhaps `covariance`, `low`, `high` and `shifts`.
 #' @noRd
 local_estimates <- function(object, data, at, groups, request) {
   smoothers <- lapply(groups, function(k) {
     local_smoother(data, k, object, object$bw[k, ncol(object$bw)])
   })
-  bandwidths <- lapply(groups, function(k) object$bw[k, object$covariates])
-  if (!request$se && is.null(request$probs)) {
-    means <- Map(local_means, smoothers, list(at), bandwidths, list(data))
-    return(list(list(estimate = do.call(cbind, means))))
+  bw <- object$bw[groups, object$covariates, drop = FALSE]
+  means_with <- function(bw, at) {
+    do.call(cbind, lapply(seq_along(groups), function(g) {
+      local_means(smoothers[[g]], at, bw[g, ], data)
+    }))
   }
-  size <- 4e6 / nrow(data$x) / length(groups) / max(1L, length(request$probs))
+  if (!request$se && is.null(request$probs)) {
+    return(list(list(estimate = means_with(bw, at))))
+  }
+  pulls <- lapply(seq_along(groups), function(g) {
+    if (request$se) own_pulls(smoothers[[g]], bw[g, ], data)
+  })
+  each <- max(1L, length(request$probs))
+  size <- 4e6 / nrow(data$x) / length(groups) / each
   by_chunks(nrow(at), size, function(rows) {
-    fits <- Map(
-      local_details, smoothers, list(at[rows, , drop = FALSE]), bandwidths
-    )
-    if (!is.null(request$probs)) {
-      return(local_quantiles(object, data, fits, groups, request))
+    points <- at[rows, , drop = FALSE]
+    fits <- lapply(seq_along(groups), function(g) {
+      c(local_details(smoothers[[g]], points, bw[g, ]), list(pulls = pulls[[g]]))
+    })
+    result <- if (is.null(request$probs)) {
+      local_mean_errors(object, data, fits, groups, request$level)
+    } else {
+      local_quantiles(object, data, fits, groups, request)
     }
-    values <- vapply(fits, function(fit) {
-      fit$kernel * fit$lever * fit$residual
-    }, fits[[1L]]$kernel)
-    list(
-      estimate = do.call(cbind, lapply(fits, `[[`, "estimate")),
-      covariance = expectations(object$fit, values, groups)$covariance
-    )
+    if (request$se && request$bias) {
+      # A quantile takes the bias of the mean, which it moves with.
+      means <- means_with(bw, points)
+      change <- function(bw) {
+        (means_with(bw, points) - means)[rep(seq_along(rows), each = each), ]
+      }
+      result[c("low", "high")] <-
+        biased_interval(result$low, result$high, change(sqrt(2) * bw))
+      result$shifts <- 0 * result$estimate - change(shared_bandwidths(bw) %||% bw)
+    }
+    result
   }, data$control)
 }

@@ -9,74 +9,89 @@
 #'   request `covariance`, `low` and `high`.
 #' @noRd
 local_quantiles <- function(object, data, fits, groups, request) {
-  points <- length(fits[[1L]]$estimate)
-  point <- rep(seq_len(points), each = length(request$probs))
+  point <- rep(seq_along(fits[[1L]]$estimate), each = length(request$probs))
   probs <- matrix(request$probs, length(point), length(groups))
-  laws <- Map(residual_laws, fits, lapply(groups, function(k) data$masses[, k]))
+  laws <- unlist(Map(function(fit, k) {
+    lapply(seq_along(fit$estimate), residual_law, fit, data, k)[point]
+  }, fits, groups), recursive = FALSE)
   read <- function(probs) {
-    matrix(vapply(seq_along(probs), function(slot) {
-      law <- laws[[(slot - 1L) %/% length(point) + 1L]]
-      law[[point[(slot - 1L) %% length(point) + 1L]]]$quantile(probs[slot])
-    }, 1), length(point))
+    probs[] <- unlist(Map(residual_quantile, laws, probs))
+    probs
   }
   means <- do.call(cbind, lapply(fits, function(fit) fit$estimate[point]))
-  offsets <- read(probs)
   if (!request$se) {
-    return(list(estimate = means + offsets))
+    return(list(estimate = means + read(probs)))
   }
-  values <- vapply(seq_along(groups), function(g) {
-    vapply(seq_along(point), function(i) {
-      laws[[g]][[point[i]]]$influence(offsets[i, g], probs[i, g])
-    }, numeric(nrow(data$x)))
-  }, matrix(0, nrow(data$x), length(point)))
+  # A far tail has too few rows to show its own variance, so it takes the
+  # effective size from further in.
+  edge <- pmin(0.5, 5 / vapply(laws, `[[`, 1, "size"))
+  inner <- pmin(pmax(probs, edge), 1 - edge)
+  values <- unlist(Map(cdf_influence, laws, inner), use.names = FALSE)
+  dim(values) <- c(nrow(data$x), dim(probs))
   covariance <- expectations(object$fit, values, groups)$covariance
-  error <- sqrt(pmax(t(matrix(apply(covariance, 3L, function(slice) {
-    diag(as.matrix(slice))
-  }), length(groups))), 0))
-  reach <- qnorm((1 + request$level) / 2) * error
-  low <- read(probs - reach)
-  high <- read(probs + reach)
+  stretch <- sqrt(probs * (1 - probs) / (inner * (1 - inner)))
+  critical <- local_critical_values(data, fits, groups, request$level)
+  reach <- critical[point, , drop = FALSE] * stretch *
+    sqrt(group_variances(covariance))
+  lower <- pmax(probs - reach, 0)
+  upper <- pmin(probs + reach, 1)
+  low <- read(lower)
+  high <- read(upper)
   # The quantile function's slope turns the CDF's covariance into the quantile's.
-  slope <- ifelse(reach > 0, (high - low) / (2 * reach), 0)
-  for (i in seq_along(point)) {
-    covariance[, , i] <- covariance[, , i] * tcrossprod(slope[i, ])
-  }
+  slope <- ifelse(high > low, stretch * (high - low) / (upper - lower), NA)
+  # One row alone has no spread to show.
+  alone <- vapply(laws, function(law) law$size < 1.01, NA) & !is.na(reach)
   list(
-    estimate = means + offsets, covariance = covariance, low = means + low,
-    high = means + high
+    estimate = means + read(probs),
+    covariance = rescaled_covariance(covariance, slope),
+    low = ifelse(lower > 0 & !alone, means + low, -Inf),
+    high = ifelse(upper < 1 & !alone, means + high, Inf)
   )
 }
 
-#' The weighted distribution of the local residuals at each point.
+#' The weighted distribution of the local residuals at one point.
 #'
+#' @param j Integer: the point.
 #' @param fit List from `local_details()`.
-#' @param masses Numeric vector: the group's.
-#' @return For each point, a list of two functions. `quantile(prob)` gives a
-#'   residual. `influence(residual, prob)` gives each row's a(x), whose expectation
-#'   has the variance of the conditional CDF there.
+#' @param data List from `regression_data()`.
+#' @param k Integer: the group.
+#' @return A list: the `support` and its `cdf`; the effective `size`; and for each
+#'   row its `residual`, its `kernel`, and `tilting`, the part of its share in the
+#'   mean that is due to the local slopes.
 #' @noRd
-residual_laws <- function(fit, masses) {
-  lapply(seq_along(fit$estimate), function(j) {
-    kernel <- fit$kernel[, j] / sum(fit$kernel[, j] * masses)
-    residual <- fit$residual[, j]
-    weights <- kernel * masses
-    rows <- which(weights > 1e-12 / length(weights))
-    rows <- rows[order(residual[rows])]
-    reached <- cumsum(weights[rows])
-    quantile <- function(prob) {
-      wanted <- min(max(prob, 1e-4), 1 - 1e-4)
-      if (!is.na(prob) && prob > 0 && prob < 1) wanted <- prob
-      residual[rows[findInterval(wanted - 1e-11, reached) + 1L]]
-    }
-    influence <- function(value, prob) {
-      # An error in the local slopes moves every residual, and so the CDF, in
-      # proportion to the residuals' density.
-      span <- min(prob, 1 - prob, sum(weights^2)^0.2) / 2
-      density <- 2 * span / (quantile(prob + span) - quantile(prob - span))
-      if (!is.finite(density)) density <- 0
-      kernel * ((residual <= value) - prob) -
-        density * (fit$kernel[, j] * fit$lever[, j] - kernel) * residual
-    }
-    list(quantile = quantile, influence = influence)
-  })
+residual_law <- function(j, fit, data, k) {
+  kernel <- fit$kernel[, j] / sum(fit$kernel[, j] * data$masses[, k])
+  weights <- kernel * data$masses[, k]
+  residual <- fit$residual[, j]
+  rows <- which(weights > 1e-12 / length(weights))
+  rows <- rows[order(residual[rows])]
+  list(
+    support = residual[rows], cdf = cumsum(weights[rows]),
+    size = 1 / sum(weights^2 / (data$counts %||% 1)), residual = residual,
+    kernel = kernel, tilting = fit$kernel[, j] * fit$lever[, j] - kernel,
+    pulls = fit$pulls
+  )
+}
+
+#' @param law List from `residual_law()`.
+#' @param probs Numeric vector.
+#' @noRd
+residual_quantile <- function(law, probs) {
+  law$support[findInterval(probs - 1e-11, law$cdf) + 1L]
+}
+
+#' Each row's a(x), whose expectation varies as the conditional CDF does.
+#'
+#' @param law List from `residual_law()`.
+#' @param prob Number: the CDF's value.
+#' @noRd
+cdf_influence <- function(law, prob) {
+  # An error in the local slopes moves every residual, and so the CDF, in
+  # proportion to the residuals' density.
+  span <- min(prob, 1 - prob, law$size^-0.2) / 2
+  values <- residual_quantile(law, prob + c(-span, 0, span))
+  density <- 2 * span / (values[3L] - values[1L])
+  if (!is.finite(density)) density <- 0
+  law$kernel * ((law$residual <= values[2L]) - prob) -
+    density * law$tilting * (law$residual + law$pulls)
 }

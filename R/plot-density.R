@@ -112,14 +112,9 @@ marginal_density <- function(x, variables, estimator) {
     data <- kernel_data(made$fit, variables, made$exact)
     at <- if (usable) unique(points) else density_grid(data$x, bw)
     groups <- match(shown, labels)
-    banded <- estimator == "combined" && length(variables) == 1L
+    made$se <- estimator == "combined" && length(variables) == 1L
     if (estimator != "combined") data <- one_sample_data(data)
-    sums <- density_sums(
-      data, kernel_matrix(at), groups, bw, made$kernel, if (banded) made$fit
-    )
-    x <- density_table(
-      made$fit, at, groups, sums, seq_len(nrow(at)), made$log, made$level
-    )
+    x <- density_table(made$fit, data, at, groups, bw, made)
   }
   data.frame(
     group = factor(x[[1L]], labels),

@@ -119,12 +119,13 @@ regression_curves <- function(object, groups, variables, at, compare, level) {
     estimate = NA_real_, conf.low = NA_real_, conf.high = NA_real_
   )
   blank <- curves
-  columns <- c("estimate", "conf.low", "conf.high")
+  se <- object$method == "integral" || is.null(object$fit$cluster)
+  columns <- c("estimate", if (se) c("conf.low", "conf.high"))
   for (k in groups) {
     rows <- layout$k == k
     curves[rows, columns] <- unclass(regression_table(
       object, data, kernel_frame(grid[rows, , drop = FALSE]), k,
-      list(se = TRUE, level = level)
+      list(se = se, bias = TRUE, level = level)
     ))[columns]
   }
   rivals <- if (compare) rival_means(data, grid, layout$k)

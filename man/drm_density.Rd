@@ -15,6 +15,7 @@ drm_density(
   log = FALSE,
   level = 0.95,
   se = TRUE,
+  bias = TRUE,
   grid_size = NULL,
   exact = FALSE
 )
@@ -61,6 +62,9 @@ kernel it stays finite far from the data, where the density itself is 0.}
 \item{se}{\code{TRUE} or \code{FALSE}: compute standard errors and intervals? Without
 them it is quicker, above all for clustered data or many groups.}
 
+\item{bias}{\code{TRUE} or \code{FALSE}: should intervals and comparisons allow for
+smoothing bias? If not, they are for the smoothed density.}
+
 \item{grid_size}{Whole number: the grid's points along each variable. The
 default is 401 for one variable, 61 for two, 25 for three, and fewer beyond.}
 
@@ -97,10 +101,19 @@ model holds, it is more precise than an estimate from the group's own rows.
 }
 \details{
 Standard errors allow for the estimated tilt, and for any penalty or clusters.
-They treat the bandwidth as fixed. The intervals are pointwise, are made on
-the log scale, and are for the smoothed density: at a sharp peak, smoothing
-puts them too low.
+They treat the bandwidth as fixed.
 }
+\section{Intervals and smoothing bias}{
+
+Intervals are pointwise, and are made on the log scale. Smoothing lowers peaks
+and raises tails, so each interval is then stretched on one side by an estimate
+of that bias: the change when the squared bandwidths are doubled.
+
+Groups with different bandwidths differ for that reason alone, so
+\code{\link[=drm_compare]{drm_compare()}} counts that part of a difference as error. One bandwidth for
+all the groups gives the sharpest comparison.
+}
+
 \section{Large samples}{
 
 Past 1.5e8 pairs of a row and a point, a Gaussian kernel in up to three

@@ -13,6 +13,7 @@
   se.fit = FALSE,
   interval = c("none", "confidence"),
   level = 0.95,
+  bias = TRUE,
   ...
 )
 }
@@ -34,6 +35,9 @@ both standard errors and pointwise intervals.}
 
 \item{level}{Number between 0 and 1: the confidence level.}
 
+\item{bias}{\code{TRUE} or \code{FALSE}: should intervals and comparisons allow for
+smoothing bias?}
+
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
@@ -47,18 +51,31 @@ Gives each group's conditional mean, or conditional quantiles, at new points.
 }
 \details{
 Standard errors allow for the estimated tilt, and for any penalty or clusters.
-They treat the bandwidths as fixed and leave out smoothing bias. For
-\code{method = "observed"} they also treat as fixed the responses that (22) averages
-over. They take time proportional to the rows times the points.
+They use leave-one-out residuals and treat the bandwidths as fixed. Intervals
+use a t quantile, so they widen where few rows are near. The time is
+proportional to the rows times the points. For \code{method = "observed"} they are
+for the quantity that (22) estimates, which is not the conditional mean, and
+clusters are not supported.
+}
+\section{Smoothing bias}{
+
+Smoothing flattens peaks and troughs, so each interval is stretched on one side
+by the change in the mean when the squared bandwidths are doubled. Groups with
+different bandwidths differ for that reason alone, so \code{\link[=drm_compare]{drm_compare()}} counts
+that part of a difference as error.
+}
+
+\section{Quantiles}{
 
 A conditional quantile is the smallest response at which the local weights
 reach \code{probs}. With degree 1, each response is first moved along the local
 plane to the point. So quantiles never cross. Their intervals invert those of
-the conditional distribution function, and their standard error is the
-interval's width over twice the normal quantile. The bandwidths are the mean's:
-where the spread changes but the mean is linear, give \code{\link[=drm_regress]{drm_regress()}} smaller
-ones, such as \code{bw = "plugin"}.
+the conditional distribution function; an end that the nearby rows cannot bound
+is infinite, with a warning. The bandwidths are the mean's: where the spread
+changes but the mean is linear, give \code{\link[=drm_regress]{drm_regress()}} smaller ones, such as
+\code{bw = "plugin"}.
 }
+
 \examples{
 fit <- drm_fit(cbind(mpg, wt) ~ am, data = mtcars)
 model <- drm_regress(fit, mpg ~ wt)

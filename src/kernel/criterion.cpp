@@ -36,29 +36,31 @@ Evaluation Criterion::exact(const Point& bandwidth) {
   limit.fill(80);
   const Index tiles = blocks_of(rows, kTile);
   Table parts(dimensions + 1, tiles);
-  parallel_for(tiles, threads_, [&](Index k, int) {
-    const Index start = k * kTile;
-    const Tile tile(tree_->points(), &order[start], rows - start);
-    std::array<double, 3 * kTile> lane_weights{};
-    for (Index f = 0; f < 3; ++f) {
-      std::copy_n(arranged_.column(f) + start, tile.count,
-                  &lane_weights[f * kTile]);
-    }
-    // The sum is symmetric: later leaves count twice, and earlier ones never.
-    const Index own = start - start % kLeaf;
-    std::array<double, (kMaxDimensions + 1) * kTile> once{};
-    auto twice = once;
-    tree_->visit(tile, inverse, limit, [&](Index first, Index count) {
-      if (first < own) return;
-      add_criterion({tree_->points(), first, count, tile.coordinates.data(),
-                     inverse.data()},
-                    arranged_, lane_weights.data(), wide_,
-                    first == own ? once.data() : twice.data());
-    });
-    for (Index slot = 0; slot < (dimensions + 1) * kTile; ++slot) {
-      parts(slot / kTile, k) += once[slot] + 2 * twice[slot];
-    }
-  });
+  parallel_for(
+      tiles, threads_for(rows * rows / 2, threads_), [&](Index k, int) {
+        const Index start = k * kTile;
+        const Tile tile(tree_->points(), &order[start], rows - start);
+        std::array<double, 3 * kTile> lane_weights{};
+        for (Index f = 0; f < 3; ++f) {
+          std::copy_n(arranged_.column(f) + start, tile.count,
+                      &lane_weights[f * kTile]);
+        }
+        // The sum is symmetric: later leaves count twice, and earlier ones
+        // never.
+        const Index own = start - start % kLeaf;
+        std::array<double, (kMaxDimensions + 1) * kTile> once{};
+        auto twice = once;
+        tree_->visit(tile, inverse, limit, [&](Index first, Index count) {
+          if (first < own) return;
+          add_criterion({tree_->points(), first, count, tile.coordinates.data(),
+                         inverse.data()},
+                        arranged_, lane_weights.data(), wide_,
+                        first == own ? once.data() : twice.data());
+        });
+        for (Index slot = 0; slot < (dimensions + 1) * kTile; ++slot) {
+          parts(slot / kTile, k) += once[slot] + 2 * twice[slot];
+        }
+      });
   Evaluation result;
   for (Index k = 0; k < tiles; ++k) {
     result.value += parts(0, k);

@@ -40,6 +40,7 @@ class ExactSweep {
   void run(const View& targets, const Indices& rows, bool shifted, int threads,
            DensitySums& result) const {
     const Indices order = spatial_order(targets, rows, widest_, kTile);
+    threads = threads_for(size_of(order) * tree_.points().rows, threads);
     parallel_for(blocks_of(size_of(order), kTile), threads, [&](Index k, int) {
       const Tile tile(targets, &order[k * kTile], size_of(order) - k * kTile);
       sum_tile(tile, shifted, result);

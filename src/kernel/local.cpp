@@ -36,7 +36,8 @@ LocalFits LocalRegression::fit(const LocalQuery& query, bool approximate) {
     tree_ = std::move(tree);
   }
   left = spatial_order(query.targets, std::move(left), inverse, kTile);
-  parallel_for(blocks_of(size_of(left), kTile), threads_, [&](Index k, int) {
+  const int threads = threads_for(size_of(left) * data_.points.rows, threads_);
+  parallel_for(blocks_of(size_of(left), kTile), threads, [&](Index k, int) {
     const Tile tile(query.targets, &left[k * kTile], size_of(left) - k * kTile);
     fit_tile(query, tile, fits);
   });

@@ -68,6 +68,12 @@ inline Index blocks_of(Index count, Index size) {
   return (count + size - 1) / size;
 }
 
+// Below a few milliseconds of work, waiting for a thread on a busy machine
+// costs more than it saves.
+inline int threads_for(Index pairs, int threads) {
+  return pairs < 2000000 ? 1 : threads;
+}
+
 inline Indices all_rows(Index count) {
   Indices rows(count);
   for (Index i = 0; i < count; ++i) rows[i] = i;

@@ -39,7 +39,6 @@ test_that("errors and contrasts are those of the kernel's expectation", {
   data$three <- rep(c("a", "b", "c"), 40L)
   data$pair <- rep(1:60, 2L)
   data$w <- rep(1:3, 40L)
-  data$size <- exp(data$x / 3)
   fits <- list(
     drm_fit(cbind(x, y) ~ g, data),
     drm_fit(cbind(x, y) ~ three, data, tilt = "quadratic", ref = "b"),
@@ -48,7 +47,10 @@ test_that("errors and contrasts are those of the kernel's expectation", {
     drm_fit(cbind(x, y) ~ g, data, cluster = pair),
     drm_fit(cbind(x, y) ~ g, data, tilt = tilt_function(function(x, theta) {
       exp(theta[1] + theta[2] * x[, "x"])
-    }, c(0, 0)))
+    }, c(0, 0))),
+    drm_fit(cbind(x, y) ~ g, data, tilt = tilt_function(function(x, theta) {
+      exp(theta * x[, "x"] - 1.5 * theta^2)
+    }, 0.3, normalize = FALSE))
   )
   for (fit in fits) {
     ours <- drm_density(fit, data.frame(x = 1, y = 0.5), bw = c(0.7, 0.6))
@@ -64,8 +66,29 @@ test_that("groups with their own bandwidths have the right covariance", {
   fit <- drm_fit(x ~ g, normal_groups(50L))
   values <- cbind(dnorm(fit$x$x, 1, 0.4), dnorm(fit$x$x, 1, 0.9))
   expected <- expectations(fit, array(values, c(100L, 1L, 2L)), 1:2)$covariance
-  result <- drm_compare(drm_density(fit, 1, bw = cbind(c(0.4, 0.9))))
-  expect_equal(result$std.error^2, sum(expected[, , 1L] * c(1, -1, -1, 1)))
+  variance <- sum(expected[, , 1L] * c(1, -1, -1, 1))
+  compared <- function(...) drm_compare(drm_density(fit, 1, ...))
+  bw <- cbind(c(0.4, 0.9))
+  expect_equal(compared(bw = bw, bias = FALSE)$std.error^2, variance)
+  unequal <- compared(bw = bw)$estimate - compared(bw = 0.6)$estimate
+  expect_equal(compared(bw = bw)$std.error^2, variance + unequal^2)
+})
+
+test_that("intervals stretch toward what smoothing hides", {
+  fit <- drm_fit(len ~ supp, ToothGrowth)
+  at <- c(25, 38)
+  widened <- drm_density(fit, at, "OJ", 3)
+  plain <- drm_density(fit, at, "OJ", 3, bias = FALSE)
+  stretch <- exp(qnorm(0.975) * plain$std.error / plain$estimate)
+  expect_equal(plain$conf.high, plain$estimate * stretch)
+  expect_equal(plain$conf.low, plain$estimate / stretch)
+  smoother <- drm_masses(fit)[, 1L] %*% plain_kernel(fit$x, at, 3 * sqrt(2))
+  ratio <- plain$estimate / drop(smoother)
+  expect_equal(widened$conf.high, plain$conf.high * c(ratio[1L], 1))
+  expect_equal(widened$conf.low, plain$conf.low * c(1, ratio[2L]))
+  expect_identical(widened$std.error, plain$std.error)
+  beyond <- drm_density(fit, 42, "OJ", 3, kernel = "epanechnikov")
+  expect_identical(c(beyond$estimate, beyond$conf.low), c(0, 0))
 })
 
 test_that("densities integrate to 1", {
@@ -204,7 +227,8 @@ test_that("missing points, subsets and odd names are handled", {
     drm_density(fit, c(3, 4), variables = "w {é}%")$estimate
   )
   expect_identical(nrow(drm_compare(result[c(1L, 4L), ])), 1L)
-  expect_true(all(is.na(drm_density(fit, NA_real_, variables = "group")$estimate)))
+  unknown <- drm_density(fit, NA_real_, variables = "group")
+  expect_identical(unknown$estimate, c(NA_real_, NA_real_))
   expect_identical(drawn(plot(drm_density(fit)))$contours$x_variable[1L], "group")
 })
 

@@ -33,7 +33,7 @@ test_that("fits are weighted least squares, in up to nine covariates", {
   }
 })
 
-test_that("a very wide kernel gives the linear model and its errors", {
+test_that("a very wide kernel gives the linear model and its HC3 errors", {
   set.seed(2)
   fit <- drm_fit(. ~ g, normal_groups(80L))
   result <- predict(drm_regress(fit, y ~ x, 1e7), 2, "case", se.fit = TRUE)
@@ -41,11 +41,71 @@ test_that("a very wide kernel gives the linear model and its errors", {
   line <- lm(y ~ I(x - 2), fit$x, weights = masses)
   design <- model.matrix(line)
   lever <- drop(design %*% solve(crossprod(design, masses * design))[, 1L])
-  influence <- lever * residuals(line)
+  influence <- lever * residuals(line) / (1 - hatvalues(line))
   expect_equal(result$estimate, coef(line)[[1L]])
   expect_equal(
     result$std.error, drm_mean(fit, ~ 0 * x + influence, "case")$std.error
   )
+  shares <- masses * lever
+  expect_equal(
+    result$conf.high - result$estimate,
+    result$std.error * qt(0.975, sum(shares^2)^2 / sum(shares^4))
+  )
+})
+
+test_that("intervals and comparisons allow for smoothing bias", {
+  set.seed(10)
+  data <- data.frame(x = runif(300L, -3, 3), g = 1:2)
+  data$y <- sin(data$x) + rnorm(300L, 0, 0.1)
+  fit <- drm_fit(cbind(x, y) ~ g, data)
+  predicted <- function(bw, ...) {
+    predict(drm_regress(fit, y ~ x, bw), c(-1.5, 1.5), se.fit = TRUE, ...)
+  }
+  plain <- predicted(0.5, bias = FALSE)
+  bias <- predicted(sqrt(0.5))$estimate - plain$estimate
+  expect_equal(predicted(0.5)$conf.low, plain$conf.low - bias * c(1, 0))
+  expect_equal(predicted(0.5)$conf.high, plain$conf.high - bias * c(0, 1))
+  bw <- cbind(c(0.25, 1))
+  unequal <- drm_compare(predicted(bw, bias = FALSE))
+  expect_lt(max(unequal$p.value), 1e-6)
+  expect_equal(
+    drm_compare(predicted(bw))$std.error^2,
+    unequal$std.error^2 + (unequal$estimate - drm_compare(plain)$estimate)^2
+  )
+})
+
+test_that("(22) and its responses' influence match plain sums", {
+  set.seed(11)
+  fit <- drm_fit(. ~ g, normal_groups(40L))
+  data <- kernel_data(fit, c("x", "y"))
+  y <- fit$x$y
+  joint <- data$masses[, 1L] * plain_kernel(fit$x, cbind(1, y), c(0.8, 0.6))
+  joint <- colSums(joint)
+  expected <- weighted.mean(y[1:40], joint[1:40])
+  smoother <- local_smoother(data, 1L, list(method = "observed", degree = 0L), 0.6)
+  details <- local_details(smoother, matrix(1), 0.8)
+  expect_equal(details$estimate, expected)
+  expect_equal(
+    drop(observed_influence(details, data$masses[, 1L])),
+    joint * (y - expected) / mean(joint[1:40]),
+    tolerance = 0.03, ignore_attr = TRUE
+  )
+})
+
+test_that("the errors of (22) match its spread, and are refused for clusters", {
+  fit <- drm_fit(cbind(mpg, wt) ~ am, mtcars, cluster = rep(1:16, 2L))
+  model <- drm_regress(fit, mpg ~ wt, 1, "observed")
+  expect_error(predict(model, se.fit = TRUE), class = "tiltlik_error_unsupported")
+  expect_true(all(is.na(drawn(plot(model))$curves$conf.low)))
+  skip_on_cran()
+  set.seed(12)
+  runs <- replicate(300L, {
+    model <- drm_regress(drm_fit(. ~ g, normal_groups(100L)), y ~ x, 0.7, "obs")
+    means <- predict(model, 0, se.fit = TRUE, bias = FALSE)
+    gap <- drm_compare(means)
+    cbind(c(means$estimate, gap$estimate), c(means$std.error, gap$std.error))
+  })
+  expect_relative(rowMeans(runs[, 2L, ]), apply(runs[, 1L, ], 1L, sd), 0.12)
 })
 
 test_that("the leave-one-out error and its gradient match plain fits", {
@@ -137,8 +197,8 @@ test_that("standard errors match the spread of means and quantiles", {
   set.seed(7)
   runs <- replicate(1000L, {
     model <- drm_regress(drm_fit(. ~ g, normal_groups(200L)), y ~ x, 1)
-    means <- predict(model, 2.5, se.fit = TRUE)
-    upper <- predict(model, 2.5, "case", probs = 0.75, se.fit = TRUE)
+    means <- predict(model, 2.5, se.fit = TRUE, bias = FALSE)
+    upper <- predict(model, 2.5, "case", probs = 0.75, se.fit = TRUE, bias = FALSE)
     gap <- drm_compare(means)
     cbind(
       c(means$estimate[1L], gap$estimate, upper$estimate),
@@ -153,10 +213,14 @@ test_that("standard errors match the spread of means and quantiles", {
 test_that("quantiles of degree 0 are weighted quantiles", {
   fit <- drm_fit(cbind(mpg, wt) ~ am, mtcars)
   model <- drm_regress(fit, mpg ~ wt, 0.5, degree = 0)
-  result <- predict(
-    model, c(3, NA, 2),
-    probs = c(0.2, 0.9), interval = "confidence"
+  expect_warning(
+    result <- predict(
+      model, c(3, NA, 2),
+      probs = c(0.2, 0.9), interval = "confidence"
+    ),
+    class = "tiltlik_warning_unbounded"
   )
+  expect_identical(result$conf.high[6L], Inf)
   expect_identical(result$prob, rep(c(0.2, 0.9), 6L))
   for (i in which(!is.na(result$wt))) {
     weights <- drm_masses(fit)[, result$group[i]] *

@@ -1,0 +1,96 @@
+# The standard errors of local fits, from each row's part in them.
+
+#' How far each row draws its own fitted value toward itself. Adding that to a
+#' residual gives the one from leaving the row out, so errors are not understated
+#' where a few rows decide the fit. With a very wide kernel it is MacKinnon and
+#' White's (1985) HC3.
+#'
+#' @param smoother List from `local_smoother()`, with a label for each row.
+#' @param bandwidth Numeric vector.
+#' @param data List from `kernel_data()`.
+#' @noRd
+own_pulls <- function(smoother, bandwidth, data) {
+  copies <- data$counts %||% 1
+  fits <- cpp_local_at(
+    smoother$handle, smoother$x, bandwidth,
+    cbind(smoother$labels, 1 - 1 / copies), FALSE,
+    approximates(with_columns(data, -ncol(data$x)), nrow(data$x), search = TRUE)
+  )
+  leverage <- plogis(log(smoother$weights / copies * fits$lever[, 1L]) + fits$shift)
+  pulls <- drop(leverage) * (smoother$y - fits$coefficients[, 1L])
+  replace(pulls, !is.finite(pulls), 0)
+}
+
+#' The local fits at a few points, row by row.
+#'
+#' @param smoother List from `local_smoother()`.
+#' @param at Numeric matrix with no `NA`.
+#' @param bandwidth Numeric vector.
+#' @return A list: `estimate`, a value a point, and matrices with a row for each
+#'   row of data and a column a point. `kernel` times the masses is the local
+#'   weight; `lever` times that is a row's share in the fit; and `residual` is
+#'   its distance above the local plane. `observed` is the smoother's.
+#' @noRd
+local_details <- function(smoother, at, bandwidth) {
+  fits <- cpp_local_at(smoother$handle, at, bandwidth, NULL, FALSE, FALSE)
+  rows <- nrow(smoother$x)
+  origin <- colMeans(smoother$x)
+  plane <- function(coefficients) {
+    if (smoother$degree == 0L) {
+      return(matrix(coefficients, rows, nrow(at), byrow = TRUE))
+    }
+    slopes <- t(coefficients[, -1L, drop = FALSE]) / bandwidth
+    height <- coefficients[, 1L] - colSums(slopes * (t(at) - origin))
+    cbind(1, smoother$x - rep(origin, each = rows)) %*% rbind(height, slopes)
+  }
+  list(
+    estimate = smoother$centre + fits$coefficients[, 1L],
+    kernel = smoother$emphasis *
+      cpp_kernel_values(smoother$x, at, bandwidth, TRUE, fits$shift),
+    lever = plane(fits$lever),
+    residual = smoother$y - plane(fits$coefficients),
+    observed = smoother$observed
+  )
+}
+
+#' The t quantile for each point and group, on Satterthwaite's degrees of freedom
+#' for a sum of squared residuals that are weighted by their squared shares.
+#'
+#' @param data List from `regression_data()`.
+#' @param fits List of results of `local_details()`, one for each group.
+#' @param groups Integer vector.
+#' @param level Number.
+#' @noRd
+local_critical_values <- function(data, fits, groups, level) {
+  copies <- data$counts %||% 1
+  do.call(cbind, Map(function(fit, k) {
+    squares <- (fit$kernel * fit$lever * data$masses[, k])^2 / copies
+    qt((1 + level) / 2, colSums(squares)^2 / colSums(squares^2 / copies))
+  }, fits, groups))
+}
+
+#' @param object A `drm_regress`.
+#' @param data List from `regression_data()`.
+#' @param fits List of results of `local_details()`, each with its `pulls`.
+#' @param groups Integer vector.
+#' @param level Number.
+#' @return A list: `covariance`, and `estimate`, `low` and `high`, with a row a
+#'   point and a column a group.
+#' @noRd
+local_mean_errors <- function(object, data, fits, groups, level) {
+  values <- vapply(fits, function(fit) {
+    fit$kernel * fit$lever * (fit$residual + fit$pulls)
+  }, fits[[1L]]$kernel)
+  covariance <- if (object$method == "observed") {
+    observed_covariance(object, data, fits, groups, values)
+  } else {
+    expectations(object$fit, values, groups)$covariance
+  }
+  estimate <- do.call(cbind, lapply(fits, `[[`, "estimate"))
+  margin <- sqrt(group_variances(covariance)) *
+    local_critical_values(data, fits, groups, level)
+  list(
+    estimate = estimate, covariance = covariance, low = estimate - margin,
+    high = estimate + margin
+  )
+}
