@@ -1,6 +1,6 @@
 # Covariances of the coefficients of a semiparametric GLM.
 
-#' Add `covariance`, of the coordinates, and any `covariance_note`.
+#' Add `covariance`, of the coordinates, and `steady` if that is borrowed.
 #'
 #' At an end of the range a row's variance is zero, and its information is
 #' infinite. So a fit that is there, or that only a slight barrier holds back,
@@ -23,11 +23,8 @@ add_tilt_glm_covariance <- function(fit, problem, found) {
     coordinate_covariance(fit, problem, found)
   }
   fit$covariance <- covariance %||% matrix(NA_real_, fit$rank, fit$rank)
-  fit["covariance_note"] <- list(if (borrowed) {
-    paste(
-      "A fitted mean is at or near an end of the range, so standard errors are",
-      "those of the fit with `barrier = 1`, and are only a guide."
-    )
+  fit["steady"] <- list(if (borrowed && !is.null(covariance)) {
+    list(coordinates = found$coordinates, variance = found$laws$variance)
   })
   fit
 }
@@ -65,11 +62,20 @@ inverse_hessian <- function(problem, at) {
 
 #' @rdname summary.tilt_glm
 #' @export
-vcov.tilt_glm <- function(object, type = c("model", "profile"),
+vcov.tilt_glm <- function(object, type = c("model", "profile", "sandwich"),
                           complete = TRUE, ...) {
   check_dots(...)
-  type <- check_choice(type, c("model", "profile"), "type")
+  type <- check_choice(type, c("model", "profile", "sandwich"), "type")
   covariance <- object$covariance
+  if (type == "sandwich" && !models_mean(object)) {
+    abort(
+      "unsupported", "`type = \"sandwich\"` is for `parameterization = ",
+      "\"mean\"`. Use `type = \"model\"`."
+    )
+  }
+  if (type == "sandwich" && has_sandwich(object)) {
+    covariance <- sandwich_covariance(row_influence(object))
+  }
   if (type == "profile" && models_mean(object) && !object$diverged) {
     columns <- if (object$status != "boundary") {
       inverse_hessian(tilt_glm_problem(object), object)

@@ -9,12 +9,8 @@ inference.tilt_glm <- function(fit) { # nolint: object_name_linter.
       function(...) restrict_tilt_glm(..., thorough = FALSE)
     },
     default_null = tilt_glm_slopes,
-    calibrations = function(fit, hypothesis, purpose) {
-      list(
-        valid = c("F", "chisq", "bootstrap", "bartlett"),
-        advice = "A regression has no group labels to permute."
-      )
-    },
+    calibrations = tilt_glm_calibrations,
+    sandwich = tilt_glm_sandwich,
     replicates = tilt_glm_replicates,
     f_reference = function(fit, df) c(df, fit$df.residual),
     wald = tilt_glm_wald,
@@ -31,6 +27,23 @@ inference.tilt_glm <- function(fit) { # nolint: object_name_linter.
       fit$term_labels <- fit$term_labels[kept]
       fit_tilt_glm(fit)
     }
+  )
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param purpose `"test"` or `"interval"`.
+#' @noRd
+tilt_glm_calibrations <- function(fit, hypothesis, purpose) {
+  valid <- c(
+    "F", "chisq", "bootstrap", "bartlett", if (has_sandwich(fit)) "sandwich"
+  )
+  list(
+    valid = union(if (leans_on_an_end(fit)) "sandwich", valid),
+    advice = paste(
+      "A regression has no group labels to permute, and the sandwich needs",
+      "finite coefficients that describe the mean."
+    )
   )
 }
 
@@ -172,7 +185,7 @@ tilt_glm_wald <- function(fit, hypothesis, purpose) {
       purpose, ". Use lr_test(), or a profile interval."
     )
   }
-  list(df = fit$df.residual, note = fit$covariance_note)
+  list(df = fit$df.residual, note = standard_error_note(fit))
 }
 
 #' @param fit A `tilt_glm` fit.

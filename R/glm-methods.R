@@ -15,7 +15,8 @@
 #' @param type String. `"model"` is the inverse of the expected information,
 #'   `X' diag(mu.eta^2 / variance) X`. `"profile"` is the inverse of minus the
 #'   Hessian of the profile log-likelihood. They agree in large samples, and
-#'   exactly in the `"tilt"` parameterization.
+#'   exactly in the `"tilt"` parameterization. `"sandwich"` is the HC3
+#'   covariance, which does not rely on the fitted variances.
 #' @param complete `TRUE` or `FALSE`: keep rows and columns of `NA` for aliased
 #'   coefficients?
 #' @param digits Whole number: the significant digits to print.
@@ -28,7 +29,8 @@
 #' summary(fit)
 #' sqrt(diag(vcov(fit, type = "profile")))
 #' @export
-summary.tilt_glm <- function(object, type = c("model", "profile"), ...) {
+summary.tilt_glm <- function(object, type = c("model", "profile", "sandwich"),
+                             ...) {
   check_dots(...)
   known <- !is.na(coef(object))
   estimate <- coef(object)[known]
@@ -45,7 +47,7 @@ summary.tilt_glm <- function(object, type = c("model", "profile"), ...) {
       aliased = !known, df.residual = object$df.residual,
       loglik = logLik(object), iter = object$iter, status = object$status,
       test = if (has_slopes) suppressWarnings(lr_test(object)),
-      notes = c(tilt_glm_notes(object), object$covariance_note)
+      notes = c(tilt_glm_notes(object), standard_error_note(object))
     ),
     class = "summary.tilt_glm"
   )

@@ -1,7 +1,9 @@
 # Reference distributions for the ratio statistic, shared by tests, intervals
 # and regions so that they always agree.
 
-calibration_names <- c("chisq", "F", "bartlett", "bootstrap", "permutation")
+calibration_names <- c(
+  "chisq", "F", "bartlett", "bootstrap", "permutation", "sandwich"
+)
 
 #' Resolve `"auto"`, and refuse a calibration that is not valid here.
 #'
@@ -49,6 +51,7 @@ null_reference <- function(fit, hypothesis, restricted, calibrate, B,
   switch(calibrate,
     chisq = chisq_reference(df),
     F = f_reference(df, family$f_reference(fit, df)),
+    sandwich = sandwich_reference(df, family$sandwich(fit, hypothesis)),
     bartlett = {
       factor <- family$bartlett(fit, hypothesis)
       if (is.null(factor)) {
@@ -99,6 +102,16 @@ f_reference <- function(df, reference) {
     },
     critical = function(level) scale * qf(level, df, df2)
   )
+}
+
+#' @param df Number: the numerator's degrees of freedom.
+#' @param sandwich Two numbers: the inflation, and the denominator's.
+#' @noRd
+sandwich_reference <- function(df, sandwich) {
+  reference <- f_reference(df, sandwich * c(df, 1))
+  reference$label <- "sandwich F"
+  reference$fields <- list(inflation = sandwich[[1L]])
+  reference
 }
 
 #' @param df Number.

@@ -35,6 +35,8 @@ inference <- function(fit) UseMethod("inference")
 #'   `run_replicates()` that gives statistics under the null, `NA` for a failure.
 #' @param f_reference Function of `(fit, df)`: the statistic is referred to
 #'   `scale` times F(df, `df2`), and this returns `c(scale, df2)`.
+#' @param sandwich Function of `(fit, hypothesis)`: a factor by which the
+#'   statistic is too large, and the denominator's degrees of freedom for an F.
 #' @param bartlett Function of `(fit, hypothesis)`: the factor 1 + a / n, or
 #'   `NULL` to estimate it by the bootstrap.
 #' @param wald Function of `(fit, hypothesis, purpose)`. It stops if Wald figures
@@ -53,7 +55,7 @@ inference <- function(fit) UseMethod("inference")
 #'   those terms alone. It goes with `nesting`.
 #' @noRd
 new_inference <- function(name, restrict, default_null, calibrations,
-                          replicates, f_reference = NULL,
+                          replicates, f_reference = NULL, sandwich = NULL,
                           bartlett = function(fit, hypothesis) NULL,
                           wald = function(fit, hypothesis, purpose) {
                             list(df = Inf)

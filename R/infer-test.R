@@ -13,6 +13,7 @@
 #' |---|---|
 #' | `"chisq"` | The chi-squared distribution |
 #' | `"F"` | A multiple of an F distribution |
+#' | `"sandwich"` | An F, widened by a sandwich variance; see [tilt_glm()] |
 #' | `"bartlett"` | The chi-squared, scaled to the statistic's mean |
 #' | `"bootstrap"` | Its values on `B` samples in which the hypothesis holds |
 #' | `"permutation"` | Its values on `B` shuffles of the group labels |
@@ -197,7 +198,7 @@ test_line <- function(test, digits = 4L) {
   p_value <- format.pval(test$p.value, digits = max(1L, digits - 1L))
   paste0(
     names(test$statistic), " = ", format(test$statistic, digits = digits),
-    " on ", paste(test$parameter, collapse = " and "), " df, p ",
+    " on ", paste(round(test$parameter, 1L), collapse = " and "), " df, p ",
     if (!startsWith(p_value, "<")) "= ", p_value, " ",
     sub(".*([(][^(]*[)])$", "\\1", test$method)
   )

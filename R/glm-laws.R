@@ -1,0 +1,95 @@
+# The fitted distributions of a semiparametric GLM.
+
+#' The fitted laws for values of the predictor.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param predictor Double vector from `tilt_glm_predictor()`.
+#' @param ... Passed to `laws_at()`.
+#' @param quiet Flag: say nothing of means outside the range?
+#' @return A list, as from `laws_at()`.
+#' @noRd
+row_laws <- function(fit, predictor, ..., quiet = FALSE) {
+  if (!models_mean(fit)) {
+    return(laws_at(fit, predictor, by_mean = FALSE, ...))
+  }
+  mean <- link_part(fit, "linkinv", predictor)
+  laws <- laws_at(fit, mean, by_mean = TRUE, ...)
+  outside <- sum(!is.na(predictor) & is.na(laws$variance))
+  if (outside > 0L && !quiet) {
+    warn(
+      "extrapolation", "The predicted mean is outside the range of the ",
+      "responses, ", paste(signif(range(fit$support), 4L), collapse = " to "),
+      ", in ", counted(outside, "row"), ". No distribution on that range has ",
+      "such a mean, so the distribution there is NA."
+    )
+  }
+  laws$mean <- mean
+  laws
+}
+
+#' One of the link's functions, on values that may be missing.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param part String: the function's name.
+#' @param values Double vector.
+#' @noRd
+link_part <- function(fit, part, values) {
+  if (!anyNA(values) && length(values) > 0L) {
+    return(call_link(fit$link, part, values))
+  }
+  known <- !is.na(values)
+  if (any(known)) values[known] <- call_link(fit$link, part, values[known])
+  values
+}
+
+#' The members of the fitted family that have some means, or some tilts.
+#'
+#' @param fit A list with a fit's `support`, `origin` and `log_mass`.
+#' @param keys Double vector: means less the origin, or tilts.
+#' @param by_mean Flag: are they means?
+#' @param counts `NULL`, or an integer matrix with a row for each key: how many
+#'   of the lowest support points to find the probability of.
+#' @param probs `NULL`, or a like matrix of probabilities.
+#' @return A list of the vectors `tilt`, `mean` (less the origin) and `variance`,
+#'   and the matrices `cdf` and `quantile`. They are `NA` where there is no law.
+#' @noRd
+laws_at <- function(fit, keys, by_mean, counts = NULL, probs = NULL) {
+  support <- fit$support - fit$origin
+  if (by_mean) keys <- inside_support(keys, support)
+  known <- is.finite(keys)
+  rows <- function(values, none) {
+    (values %||% matrix(none, length(keys), 0L))[known, , drop = FALSE]
+  }
+  found <- cpp_glm_laws(
+    list(
+      support = support, log_mass = fit$log_mass, keys = keys[known],
+      by_mean = by_mean
+    ),
+    rows(counts, 0L), rows(probs, 0)
+  )
+  if (is.null(found)) {
+    abort(
+      "unsupported", "The fitted distribution has collapsed to a point at one ",
+      "of these means. Refit with fewer terms, or with `barrier = 1`."
+    )
+  }
+  quantile <- array(fit$support[found$ranks], dim(found$ranks))
+  laws <- c(found$laws, list(cdf = found$cdf, quantile = quantile))
+  if (all(known)) laws else take_rows(laws, match(seq_along(keys), which(known)))
+}
+
+#' Means on an end of the support, but for rounding, move just inside it. Those
+#' beyond it become `NA`.
+#'
+#' @param means Double vector.
+#' @param support Increasing double vector.
+#' @noRd
+inside_support <- function(means, support) {
+  size <- length(support)
+  ends <- support[c(1L, size)]
+  gaps <- abs(ends - support[c(2L, size - 1L)])
+  slack <- 1e-10 * abs(ends) + 1e-6 * gaps
+  means[which(means < ends[1L] - slack[1L] | means > ends[2L] + slack[2L])] <- NA
+  least <- 2^-52 * pmax(abs(ends), gaps)
+  pmin(pmax(means, ends[1L] + least[1L]), ends[2L] - least[2L])
+}

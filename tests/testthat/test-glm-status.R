@@ -1,0 +1,92 @@
+test_that("the worsted yarn data peak on the boundary", {
+  fit <- with_status(yarn_glm(), "barrier = 1")
+  expect_identical(fit$status, "boundary")
+  expect_gte(c(logLik(fit)), -35.2)
+  expect_equal(exact_glm(fit)$loglik, c(logLik(fit)), tolerance = 1e-7)
+  expect_output(print(summary(fit)), "Standard errors are those of the fit")
+  expect_equal(vcov(fit), vcov(yarn_glm(barrier = 1)), tolerance = 1e-4)
+  expect_error(vcov(fit, "profile"), class = "tiltlik_error_unsupported")
+})
+
+test_that("a barrier gives an interior maximum of the stated objective", {
+  for (barrier in c(0.1, 1, 5)) {
+    fit <- yarn_glm(barrier = barrier)
+    expect_identical(fit$status, "converged")
+    expect_true(all(fitted(fit) > 91 & fitted(fit) < 3600))
+    exact <- exact_glm(fit)
+    ends <- c(which.min(yarn$cycles), which.max(yarn$cycles))
+    mean <- exact$mean[ends]
+    push <- colSums(fit$x[ends, ] * barrier * mean / (mean - yarn$cycles[ends]))
+    expect_equal(exact$score, -push, tolerance = 1e-4)
+    expect_equal(exact$loglik, c(logLik(fit)))
+  }
+})
+
+test_that("a mean that reaches an end is found exactly", {
+  data <- data.frame(x = 0:9, y = c(0, 0, 0, 1, 0, 2, 1, 3, 1, 2))
+  fit <- with_status(tilt_glm(y ~ x, data))
+  expect_identical(fit$status, "boundary")
+  expect_equal(coef(fit)[[1L]], 0, tolerance = 1e-7)
+  best <- optimize(
+    function(slope) exact_profile(fit, c(1e-9, slope)), c(0.15, 0.3),
+    maximum = TRUE
+  )
+  expect_equal(c(logLik(fit)), best$objective, tolerance = 1e-6)
+  expect_equal(vcov(tilt_glm(y ~ x, data, barrier = 1e-4)), vcov(fit))
+})
+
+test_that("separation gives the supremum, and no Wald figures", {
+  data <- data.frame(x = c(-2, -1, 0, 0, 1, 2), y = c(0, 0, 0, 1, 1, 1))
+  for (arguments in list(list("logit"), list(parameterization = "tilt"))) {
+    fit <- with_status(
+      do.call(tilt_glm, c(list(y ~ x, data), arguments)), "\"x\" can grow"
+    )
+    expect_identical(fit$status, "separated")
+    expect_equal(c(logLik(fit)), 2 * log(0.5))
+    expect_equal(lr_test(fit)$statistic[[1L]], 8 * log(2))
+    expect_true(all(is.na(vcov(fit))))
+    expect_error(wald_test(fit), class = "tiltlik_error_unsupported")
+    expect_warning(
+      ends <- confint(fit, "x"),
+      class = "tiltlik_warning_unbounded"
+    )
+    expect_identical(ends[[2L]], Inf)
+    expect_equal(lr_test(fit, c(x = ends[[1L]]))$p.value, 0.05)
+    expect_true(all(is.na(tilt_baseline(fit)$std.error)))
+    expect_true(all(is.na(predict(fit, NULL, "cdf", 0, se.fit = TRUE)$se.fit)))
+  }
+  held <- tilt_glm(y ~ x, data, "logit", barrier = 1)
+  expect_identical(held$status, "converged")
+})
+
+test_that("a group of zeros has a mean of zero under the log link", {
+  data <- data.frame(g = gl(2, 5), y = c(1, 3, 0, 2, 2, numeric(5L)))
+  fit <- with_status(tilt_glm(y ~ g, data, "log"), "\"g2\" can grow")
+  expect_equal(unname(fitted(fit)), rep(c(1.6, 0), each = 5L))
+})
+
+test_that("groups that do not overlap keep their own distributions", {
+  data <- data.frame(g = gl(2, 5), y = c(1:5, 11:15))
+  fit <- with_status(tilt_glm(y ~ g, data), "split the responses")
+  expect_identical(fit$status, "separated")
+  expect_equal(unname(coef(fit)), c(3, 10))
+  expect_equal(lr_test(fit)$statistic[[1L]], 20 * log(2))
+  expect_equal(vcov(fit)[2L, 2L], 2 * 2 / 5, tolerance = 1e-6)
+})
+
+test_that("heavy tails and an outlier converge", {
+  set.seed(2)
+  data <- data.frame(x = runif(200), y = rcauchy(200))
+  expect_maximum(tilt_glm(y ~ x, data))
+  data$y <- c(rexp(199), 1e6)
+  data$g <- gl(2, 1, 200)
+  fit <- tilt_glm(y ~ g, data, "log")
+  expect_identical(fit$status, "converged")
+  expect_equal(unname(fitted(fit)), ave(data$y, data$g))
+})
+
+test_that("a search that is cut short says so", {
+  fit <- with_status(cars_glm(control = tilt_control(maxit = 1)), "maxit")
+  expect_identical(fit$status, "not_converged")
+  expect_identical(lr_test(fit, c(speed = 0.09))$status, "not_converged")
+})
