@@ -1,47 +1,69 @@
 # Covariances of the coefficients of a semiparametric GLM.
 
-#' Add `covariance`, of the coordinates, and `steady` if that is borrowed.
+#' Add `covariance`, of the coordinates; the flag `borrowed`; and `steady`, the
+#' coordinates and variances behind the covariance if they are not the fit's.
 #'
 #' At an end of the range a row's variance is zero, and its information is
 #' infinite. So a fit that is there, or that only a slight barrier holds back,
-#' takes the covariance of the fit with a full barrier.
+#' borrows the covariance of the fit with a full barrier.
 #'
 #' @param fit Named list: a fit under construction.
 #' @param problem List from `tilt_glm_problem()`.
 #' @param found List from `solve_tilt_glm()`.
 #' @noRd
 add_tilt_glm_covariance <- function(fit, problem, found) {
-  held <- fit$barrier > 0 && found$clearance < 0.25 &&
-    found$clearance < 10 * fit$barrier
-  borrowed <- (fit$status == "boundary" || held) && fit$barrier < 1
-  if (borrowed) {
+  held <- fit$barrier > 0 && found$clearance < min(0.25, 10 * fit$barrier)
+  fit$borrowed <- (fit$status == "boundary" || held) && fit$barrier < 1
+  if (fit$borrowed) {
     problem$barrier <- 1
     found <- solve_tilt_glm(problem, fit$control, found["coordinates"])
   }
-  covariance <- if (!fit$diverged && !is.null(found$coordinates) &&
-    !(borrowed && found$status == "not_converged")) {
-    coordinate_covariance(fit, problem, found)
+  fit[c("covariance", "steady")] <- list(
+    matrix(NA_real_, fit$rank, fit$rank), NULL
+  )
+  if (fit$diverged || is.null(found$coordinates)) {
+    return(fit)
   }
-  fit$covariance <- covariance %||% matrix(NA_real_, fit$rank, fit$rank)
-  fit["steady"] <- list(if (borrowed && !is.null(covariance)) {
-    list(coordinates = found$coordinates, variance = found$laws$variance)
-  })
+  if (models_mean(fit)) {
+    variance <- uncollapsed_variances(problem, found)
+    if (fit$borrowed || found$split > 0L) {
+      fit$steady <- list(coordinates = found$coordinates, variance = variance)
+    }
+    covariance <- inverse_information(fit, problem, found, variance)
+  } else {
+    columns <- inverse_hessian(problem, found)
+    covariance <- columns[seq_len(fit$rank), , drop = FALSE]
+  }
+  fit$covariance <- covariance %||% fit$covariance
   fit
+}
+
+#' The rows' variances. At a split, a law can collapse onto the row's own
+#' response; it then counts as the law on the two responses beside that one.
+#'
+#' @param problem List from `tilt_glm_problem()`.
+#' @param found List from `solve_tilt_glm()`.
+#' @noRd
+uncollapsed_variances <- function(problem, found) {
+  variance <- found$laws$variance
+  if (found$split == 0L) {
+    return(variance)
+  }
+  gaps <- diff(problem$support)
+  beside <- (c(0, gaps) * c(gaps, 0))[problem$rank]
+  ifelse(variance < 1e-4 * beside, beside, variance)
 }
 
 #' The inverse of the coordinates' information, or `NULL` if it is singular.
 #'
-#' @param fit A `tilt_glm` fit, perhaps under construction.
+#' @param fit A `tilt_glm` fit of the mean, perhaps under construction.
 #' @param problem List from `tilt_glm_problem()`.
 #' @param found List from `solve_tilt_glm()`.
+#' @param variance Double vector: the rows' variances.
 #' @noRd
-coordinate_covariance <- function(fit, problem, found) {
-  if (!models_mean(fit)) {
-    return(inverse_hessian(problem, found)[seq_len(fit$rank), , drop = FALSE])
-  }
+inverse_information <- function(fit, problem, found, variance) {
   predictor <- drop(problem$design %*% found$point) + problem$offset
-  root <- link_part(fit, "mu.eta", predictor) *
-    sqrt(problem$weights / found$laws$variance)
+  root <- link_part(fit, "mu.eta", predictor) * sqrt(problem$weights / variance)
   tryCatch(
     chol2inv(chol(crossprod(problem$design * root))),
     error = function(e) NULL

@@ -238,7 +238,8 @@ check_tilt_glm_start <- function(fit, found) {
       "data", "The ", fit$link$name, " link cannot reach the response's range: `",
       fit$response_name, "` runs from ", range, ", with mean ",
       signif(weighted.mean(fit$y, fit$prior.weights), 4L),
-      ". Choose another `link`."
+      ". Choose another `link`",
+      if (!fit$link$compiled) ", or check that `linkinv` inverts `linkfun`", "."
     )
   }
   if (is.null(found$coordinates)) {

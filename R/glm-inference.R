@@ -38,8 +38,11 @@ tilt_glm_calibrations <- function(fit, hypothesis, purpose) {
   valid <- c(
     "F", "chisq", "bootstrap", "bartlett", if (has_sandwich(fit)) "sandwich"
   )
+  # With no slopes, all rows have one law, and none is pinched.
+  flat <- purpose == "test" && nrow(hypothesis$L) >= max(fit$rank - 1L, 2L) &&
+    all(hypothesis$rhs == 0) && is.null(fit$offset)
   list(
-    valid = union(if (leans_on_an_end(fit)) "sandwich", valid),
+    valid = union(if (!flat && has_pinched_rows(fit)) "sandwich", valid),
     advice = paste(
       "A regression has no group labels to permute, and the sandwich needs",
       "finite coefficients that describe the mean."

@@ -1,11 +1,10 @@
-# Inference where a few rows near an end of the range carry too much weight.
+# Inference where a few rows carry too much weight.
 #
-# A row whose mean is near an end has its law cut off there. Its variance is
-# then too small and its weight too large, so the information overstates what is
-# known, and the ratio statistic is far from its limit.
+# A row is *pinched* if its law is cut short, by an end of the range or by a
+# split. Its variance is then too small and its weight too large, so the
+# information overstates what is known, and the ratio statistic is too large.
 
-#' What the sandwich needs of the rows that have weight. A fit that borrows its
-#' covariance from the fit with a full barrier borrows these too.
+#' What the sandwich needs of the rows that have weight.
 #'
 #' @param fit A `tilt_glm` fit of the mean, with a covariance.
 #' @return A list: `weights`; `influence`, each row's effect on the coordinates
@@ -24,8 +23,8 @@ row_influence <- function(fit) {
   y <- (fit$support - fit$origin)[fit$ranks]
   list(
     weights = used_rows(fit, fit$prior.weights), influence = influence,
-    # A row with a coefficient to itself has leverage 1, and no residual.
-    leverage = pmin(rowSums(influence * design), 0.9),
+    # The cap keeps one row from swamping the sandwich.
+    leverage = pmin(rowSums(influence * design), 0.7),
     residual = (y - link_part(fit, "linkinv", predictor)) / spread
   )
 }
@@ -66,21 +65,23 @@ tilt_glm_sandwich <- function(fit, hypothesis) {
   c(max(total(share * rows$residual^2), 1), min(max(df, 3), fit$df.residual))
 }
 
-#' Does some row both weigh far more than the others, and pile its law on one
-#' extreme response? Rows of equal leverage, as in a balanced layout, never do.
+#' Is some row of high leverage pinched? Rows of equal leverage, as in a
+#' balanced layout, never count. Away from a split, a row counts if its leverage
+#' over the mean leverage, times the mass that it gives to one extreme
+#' observation, is over 1.5; or if that mass is over a half.
 #'
 #' @param fit A `tilt_glm` fit.
 #' @noRd
-leans_on_an_end <- function(fit) {
+has_pinched_rows <- function(fit) {
   if (!has_sandwich(fit)) {
     return(FALSE)
   }
-  if (!is.null(fit$steady)) {
-    return(TRUE)
-  }
   rows <- row_influence(fit)
   relative <- rows$leverage * fit$nobs / fit$rank
-  heavy <- which(rows$leverage > 0.05 & relative > 1.5)
+  heavy <- which(rows$leverage > 0.05 & relative > 1.1)
+  if (length(heavy) == 0L || !is.null(fit$steady)) {
+    return(length(heavy) > 0L)
+  }
   last <- length(fit$support)
   cdf <- laws_at(
     fit, used_rows(fit, fit$tilt)[heavy],
@@ -88,23 +89,23 @@ leans_on_an_end <- function(fit) {
   )$cdf
   count <- function(rank) sum(rows$weights[fit$ranks == rank])
   piled <- pmax(cdf[, 1L] / count(1L), (1 - cdf[, 2L]) / count(last))
-  any(relative[heavy] * piled > 1.5)
+  any(pmax(relative[heavy], 3) * piled > 1.5)
 }
 
 #' @param fit A `tilt_glm` fit.
-#' @return A sentence on standard errors that cannot be trusted, or `NULL`.
+#' @return Sentences on standard errors that cannot be trusted, or `NULL`.
 #' @noRd
 standard_error_note <- function(fit) {
-  if (!is.null(fit$steady)) {
-    paste(
-      "Standard errors are those of the fit with `barrier = 1`, and are likely",
-      "to be too small. Prefer lr_test() and confint()."
-    )
-  } else if (leans_on_an_end(fit)) {
-    paste(
-      "A row of high leverage has its mean near an end of the response's",
-      "range, so the model's standard errors are likely to be too small.",
-      "Prefer lr_test() and confint(), which allow for that."
-    )
-  }
+  c(
+    if (fit$borrowed) {
+      "Standard errors are those of the fit with `barrier = 1`."
+    },
+    if (has_pinched_rows(fit)) {
+      paste(
+        "Rows of high leverage have fitted distributions that are cut short,",
+        "so the model's standard errors are likely to be too small. Prefer",
+        "lr_test() and confint(), which allow for that."
+      )
+    }
+  )
 }

@@ -36,8 +36,8 @@
 #'   Must be empty for `lr_test()`.
 #' @return An `htest`. For `lr_test()`, `statistic` is always the uncorrected -2
 #'   log ratio. It also has `status` (see [tiltlik-conditions]) and `calibrate`;
-#'   after resampling, `B`, `failed` and the `replicates`; and after a Bartlett
-#'   correction, its factor `bartlett`.
+#'   after resampling, `B`, `failed` and the `replicates`; after a Bartlett
+#'   correction, its factor `bartlett`; and with the sandwich, its `inflation`.
 #' @seealso [confint.tiltlik_fit()], [conf_region()], [anova.tiltlik_fit()]
 #' @examples
 #' fit <- drm_fit(weight ~ feed, chickwts)

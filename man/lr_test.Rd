@@ -47,6 +47,7 @@ valid is an error that says what to use.\tabular{ll}{
    \code{calibrate} \tab The statistic is referred to \cr
    \code{"chisq"} \tab The chi-squared distribution \cr
    \code{"F"} \tab A multiple of an F distribution \cr
+   \code{"sandwich"} \tab An F, widened by a sandwich variance; see \code{\link[=tilt_glm]{tilt_glm()}} \cr
    \code{"bartlett"} \tab The chi-squared, scaled to the statistic's mean \cr
    \code{"bootstrap"} \tab Its values on \code{B} samples in which the hypothesis holds \cr
    \code{"permutation"} \tab Its values on \code{B} shuffles of the group labels \cr

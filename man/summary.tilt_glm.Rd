@@ -7,9 +7,9 @@
 \alias{print.tilt_glm}
 \title{Summarise a semiparametric GLM}
 \usage{
-\method{vcov}{tilt_glm}(object, type = c("model", "profile"), complete = TRUE, ...)
+\method{vcov}{tilt_glm}(object, type = c("model", "profile", "sandwich"), complete = TRUE, ...)
 
-\method{summary}{tilt_glm}(object, type = c("model", "profile"), ...)
+\method{summary}{tilt_glm}(object, type = c("model", "profile", "sandwich"), ...)
 
 \method{print}{summary.tilt_glm}(x, digits = max(3L, getOption("digits") - 3L), ...)
 
@@ -21,7 +21,8 @@
 \item{type}{String. \code{"model"} is the inverse of the expected information,
 \verb{X' diag(mu.eta^2 / variance) X}. \code{"profile"} is the inverse of minus the
 Hessian of the profile log-likelihood. They agree in large samples, and
-exactly in the \code{"tilt"} parameterization.}
+exactly in the \code{"tilt"} parameterization. \code{"sandwich"} is the HC3
+covariance, which does not rely on the fitted variances.}
 
 \item{complete}{\code{TRUE} or \code{FALSE}: keep rows and columns of \code{NA} for aliased
 coefficients?}

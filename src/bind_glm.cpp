@@ -1,12 +1,15 @@
 // A `problem` is the list that tilt_glm_problem() builds in R.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
 #include <string>
 
 #include "bind.h"
 #include "glm/bootstrap.h"
 #include "glm/search.h"
+#include "glm/start.h"
+#include "glm/subset.h"
 
 using namespace tiltlik;
 
@@ -16,10 +19,12 @@ using glm::Values;
 
 Values to_values(const Rcpp::NumericVector& x) { return {x.begin(), x.end()}; }
 
-// From panel order to the caller's.
-Rcpp::NumericVector by_row(const glm::Laws& laws, const Values& values) {
-  Rcpp::NumericVector out(Rcpp::no_init(static_cast<Index>(values.size())));
-  for (Index k = 0; k < out.size(); ++k) out[laws.order[k]] = values[k];
+// Puts values[k] in row order[k].
+Rcpp::NumericVector by_row(const std::vector<int>& order,
+                           const double* values) {
+  Rcpp::NumericVector out(Rcpp::no_init(static_cast<Index>(order.size())));
+  double* rows = out.begin();
+  for (const int row : order) rows[row] = *values++;
   return out;
 }
 
@@ -93,11 +98,34 @@ struct RowLaws {
   bool solved;
 };
 
-Rcpp::List describe(const glm::Laws& laws) {
+Rcpp::List describe(const glm::Laws& laws, const std::vector<int>& order) {
   return Rcpp::List::create(
-      Rcpp::Named("tilt") = by_row(laws, laws.tilt),
-      Rcpp::Named("mean") = by_row(laws, laws.mean),
-      Rcpp::Named("variance") = by_row(laws, laws.variance));
+      Rcpp::Named("tilt") = by_row(order, laws.tilt.data()),
+      Rcpp::Named("mean") = by_row(order, laws.mean.data()),
+      Rcpp::Named("variance") = by_row(order, laws.variance.data()));
+}
+
+// The model's row i is the caller's rows[i].
+Rcpp::List describe(const glm::Likelihood& at, const glm::Summit& summit,
+                    const std::vector<int>& rows) {
+  std::vector<int> order = at.laws.order;
+  for (int& row : order) row = rows[row];
+  const double* point = summit.point.data();
+  const double* log_mass = point + at.model.width();
+  return Rcpp::List::create(
+      Rcpp::Named("status") = status_name(summit.status),
+      Rcpp::Named("point") = Rcpp::NumericVector(point, log_mass),
+      Rcpp::Named("log_mass") =
+          Rcpp::NumericVector(log_mass, log_mass + at.model.points()),
+      Rcpp::Named("objective") = summit.objective,
+      Rcpp::Named("loglik") = at.log_likelihood,
+      Rcpp::Named("iter") = summit.iterations,
+      Rcpp::Named("escape") = to_r(summit.escape),
+      Rcpp::Named("split") =
+          static_cast<int>(glm::find_split(at, summit.point) + 1),
+      Rcpp::Named("clearance") = at.clearance,
+      Rcpp::Named("score") = by_row(rows, at.score.data()),
+      Rcpp::Named("laws") = describe(at.laws, order));
 }
 
 }  // namespace
@@ -109,28 +137,28 @@ SEXP cpp_glm_fit(Rcpp::List problem, Rcpp::NumericVector hint, bool thorough,
                  Rcpp::List control) {
   const Problem data(problem);
   if (!data.response.usable) return R_NilValue;
-  glm::Ascent ascent(data.model, data.barrier, to_control(control));
-  const glm::Summit summit = glm::search(ascent, view(hint), thorough);
-  const char* status = status_name(summit.status);
-  if (summit.point.size() == 0) {
-    return Rcpp::List::create(Rcpp::Named("status") = status);
+  // Past this many rows, memory read out of order is the main cost.
+  constexpr Index kCachedRows = 30000;
+  glm::Selection selection;
+  std::optional<glm::Subset> sorted;
+  if (data.model.rows() > kCachedRows) {
+    selection = glm::by_predictor(
+        data.model, hint.size() > 0
+                        ? Vector(view(hint).head(data.model.width()))
+                        : glm::least_squares_start(data.model, 0.9));
+    sorted.emplace(data.model, selection);
+  } else {
+    selection.rows.resize(data.model.rows());
+    std::iota(selection.rows.begin(), selection.rows.end(), 0);
   }
-  const glm::Likelihood& at = ascent.likelihood;
-  return Rcpp::List::create(
-      Rcpp::Named("status") = status,
-      Rcpp::Named("point") =
-          to_r(Vector(summit.point.head(data.model.width()))),
-      Rcpp::Named("log_mass") =
-          to_r(Vector(summit.point.tail(data.model.points()))),
-      Rcpp::Named("objective") = summit.objective,
-      Rcpp::Named("loglik") = at.log_likelihood,
-      Rcpp::Named("iter") = summit.iterations,
-      Rcpp::Named("escape") = to_r(summit.escape),
-      Rcpp::Named("split") =
-          static_cast<int>(glm::find_split(at, summit.point) + 1),
-      Rcpp::Named("clearance") = at.clearance,
-      Rcpp::Named("score") = to_r(at.score),
-      Rcpp::Named("laws") = describe(at.laws));
+  glm::Ascent ascent(sorted ? sorted->model : data.model, data.barrier,
+                     to_control(control));
+  const glm::Summit summit = glm::search(ascent, view(hint), thorough);
+  if (summit.point.size() == 0) {
+    return Rcpp::List::create(Rcpp::Named("status") =
+                                  status_name(summit.status));
+  }
+  return describe(ascent.likelihood, summit, selection.rows);
 }
 
 // The coefficients' columns of the inverse of minus the Hessian at a maximum,
@@ -185,7 +213,7 @@ SEXP cpp_glm_laws(Rcpp::List laws, Rcpp::IntegerMatrix counts,
     rows.laws.invert(probabilities.begin(), ranks.ncol(), ranks.begin());
   }
   for (int& rank : ranks) ++rank;
-  return Rcpp::List::create(Rcpp::Named("laws") = describe(rows.laws),
-                            Rcpp::Named("cdf") = cdf,
-                            Rcpp::Named("ranks") = ranks);
+  return Rcpp::List::create(
+      Rcpp::Named("laws") = describe(rows.laws, rows.laws.order),
+      Rcpp::Named("cdf") = cdf, Rcpp::Named("ranks") = ranks);
 }

@@ -23,8 +23,8 @@ Ascent::Ascent(const Model& model, double barrier, const Control& control)
       solver(likelihood),
       user_barrier{barrier / model.response.count[0],
                    barrier / model.response.count[model.points() - 1]},
-      model_(model),
-      control_(control) {}
+      control(control),
+      model_(model) {}
 
 bool Ascent::revisit(const Summit& summit) {
   if (!likelihood.evaluate(summit.point, summit.barrier)) return false;
@@ -112,7 +112,9 @@ Ascent::Outcome Ascent::newton(Summit& summit, const Barrier& previous,
       quiet = gain < slight_gain ? quiet + 1 : 0;
       if (quiet > kQuietSteps) return Outcome::kLevelled;
     }
-    if (iteration == control_.max_iterations) return Outcome::kFailed;
+    const bool beaten = may_block && gain < 1e-3 && damping_ < 1e-3 &&
+                        likelihood.objective + gain / 3 < to_beat_;
+    if (beaten || iteration == control.max_iterations) return Outcome::kFailed;
     ++summit.iterations;
     if (!advance(summit, gain)) {
       revisit(summit);
@@ -121,8 +123,7 @@ Ascent::Outcome Ascent::newton(Summit& summit, const Barrier& previous,
   }
 }
 
-Ascent::Outcome Ascent::follow_barrier(Summit& summit, double to_beat,
-                                       bool& pinned) {
+Ascent::Outcome Ascent::follow_barrier(Summit& summit, bool& pinned) {
   const Response& response = model_.response;
   double clearance = 0;
   double weight = 1;
@@ -143,9 +144,9 @@ Ascent::Outcome Ascent::follow_barrier(Summit& summit, double to_beat,
     likelihood.evaluate(summit.point, summit.barrier);
     const Outcome outcome =
         newton(summit, stage == 0 ? summit.barrier : previous,
-               last ? control_.tolerance : 0.2 * std::sqrt(weight), false);
+               last ? control.tolerance : 0.2 * std::sqrt(weight), false);
     if (outcome == Outcome::kFailed || complete) return outcome;
-    if (stage > 0 && likelihood.objective + 100 * held + 0.1 < to_beat) {
+    if (stage > 0 && likelihood.objective + 100 * held + 0.1 < to_beat_) {
       return Outcome::kFailed;
     }
     if (last) {
@@ -154,7 +155,7 @@ Ascent::Outcome Ascent::follow_barrier(Summit& summit, double to_beat,
       if (pinned) return outcome;
       summit.barrier = user_barrier;
       likelihood.evaluate(summit.point, summit.barrier);
-      return newton(summit, summit.barrier, control_.tolerance, false);
+      return newton(summit, summit.barrier, control.tolerance, false);
     }
     clearance = likelihood.clearance;
   }
@@ -187,10 +188,12 @@ Summit Ascent::climb(const Vector& start, double to_beat) {
   summit.barrier = user_barrier;
   if (!likelihood.evaluate(start, user_barrier)) return summit;
   damping_ = kLeastDamping;
-  Outcome outcome = newton(summit, user_barrier, control_.tolerance, true);
+  to_beat_ = to_beat;
+  solver.restart();
+  Outcome outcome = newton(summit, user_barrier, control.tolerance, true);
   bool pinned = false;
   if (outcome == Outcome::kBlocked) {
-    outcome = follow_barrier(summit, to_beat, pinned);
+    outcome = follow_barrier(summit, pinned);
   }
   if (outcome == Outcome::kLevelled && coefficients_escape()) {
     summit.escape = step_.head(model_.width());

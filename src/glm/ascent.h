@@ -28,7 +28,7 @@ class Ascent {
   Ascent(const Model& model, double barrier, const Control& control);
 
   // Leaves the likelihood differentiated at the summit, unless infeasible. It
-  // gives up once the summit is sure to be below `to_beat`.
+  // gives up once the summit is plainly no higher than `to_beat`.
   Summit climb(const Vector& start, double to_beat = -kInfinity);
 
   // Evaluates and differentiates at a summit, and prepares the solver.
@@ -37,20 +37,21 @@ class Ascent {
   Likelihood likelihood;
   StepSolver solver;
   const Barrier user_barrier;
+  const Control control;
 
  private:
   enum class Outcome : std::uint8_t { kArrived, kLevelled, kBlocked, kFailed };
 
   Outcome newton(Summit& summit, const Barrier& previous, double tolerance,
                  bool may_block);
-  Outcome follow_barrier(Summit& summit, double to_beat, bool& pinned);
+  Outcome follow_barrier(Summit& summit, bool& pinned);
   bool find_step(double accuracy);
   double longest_step(const Summit& summit);
   bool advance(Summit& summit, double gain);
   bool coefficients_escape();
 
   const Model& model_;
-  Control control_;
+  double to_beat_ = -kInfinity;
   double damping_ = 0;
   Vector step_;
   Vector change_;

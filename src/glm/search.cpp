@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "glm/start.h"
+#include "glm/subset.h"
 #include "numeric/arrays.h"
 #include "numeric/random.h"
 
@@ -24,6 +25,7 @@ class Search {
            best_.status != Status::kInfeasible;
   }
   void climb_from(Vector start, double margin);
+  Vector thinned_start() const;
   bool near_an_end() const;
   void scatter(int starts);
 
@@ -56,8 +58,26 @@ void Search::climb_from(Vector start, double margin) {
   if (at_best_) best_ = std::move(summit);
 }
 
+// The maximum for a thinned sample, where that is far smaller; else empty.
+Vector Search::thinned_start() const {
+  constexpr double kMostStride = 20;
+  const double stride = std::min(
+      kMostStride, static_cast<double>(model_.rows()) /
+                       static_cast<double>(200 * (model_.width() + 2)));
+  if (stride < 8) return {};
+  const Subset part(model_, thinned(model_, stride));
+  if (!part.response.usable) return {};
+  Control rough = ascent_.control;
+  rough.tolerance = 0.3;
+  Ascent ascent(part.model, ascent_.user_barrier[0] * model_.response.count[0],
+                rough);
+  const Summit summit = search(ascent, least_squares_start(model_, 0.9), false);
+  if (summit.status != Status::kConverged) return {};
+  return widen_point(model_, part.model, summit.point);
+}
+
 bool Search::near_an_end() const {
-  constexpr double kStandardErrors = 5;
+  constexpr double kStandardErrors = 3.5;
   const Likelihood& likelihood = ascent_.likelihood;
   for (const End& end : model_.response.ends) {
     if (std::isinf(end.predictor)) continue;
@@ -66,8 +86,7 @@ bool Search::near_an_end() const {
       const Vector row = model_.design.row(i).transpose();
       Vector solved = row;
       cholesky_solve(ascent_.solver.factor(), solved);
-      const double room = std::abs(likelihood.predictor[i] - end.predictor) -
-                          std::abs(end.gap / likelihood.slope[i]);
+      const double room = std::abs(likelihood.predictor[i] - end.predictor);
       if (room < kStandardErrors * std::sqrt(row.dot(solved))) return true;
     }
   }
@@ -106,15 +125,17 @@ void Search::scatter(int starts) {
 
 Summit Search::run(const Vector& hint, bool thorough) {
   const bool linked = model_.response.link != nullptr;
-  if (hint.size() > 0) climb_from(hint, 1e-3);
+  Vector first = hint.size() > 0 ? hint : thinned_start();
+  if (first.size() > 0) climb_from(std::move(first), 1e-3);
   const bool hint_served = settled();
   if (!hint_served) climb_from(least_squares_start(model_, 0.9), 0.02);
   if (!settled() || (thorough && linked &&
-                     (best_.status == Status::kBoundary || near_an_end()))) {
+                     (best_.status == Status::kBoundary || near_an_end() ||
+                      find_split(ascent_.likelihood, best_.point) >= 0))) {
     if (hint_served) climb_from(least_squares_start(model_, 0.9), 0.02);
     climb_from(least_squares_start(model_, 0), 0.1);
     const Index points = model_.points();
-    int starts = points <= 60 ? 16 : points <= 100 ? 8 : 0;
+    const int starts = points <= 60 ? 16 : points <= 100 ? 8 : 0;
     if (linked && model_.width() > 0 && model_.response.total <= 1000 &&
         best_.status != Status::kInfeasible) {
       at_best_ = ascent_.revisit(best_);
@@ -141,6 +162,16 @@ Index find_split(const Likelihood& likelihood, const Vector& point) {
   const Laws& laws = likelihood.laws;
   const Values& support = model.response.support;
   const Index points = model.points();
+  // Neither side of a split could hold a law that reaches both ends.
+  const auto logit = [&](Index k, Index j) {
+    return point[model.width() + j] + laws.level[k] +
+           laws.tilt[k] * (support[j] - laws.mean[k]);
+  };
+  const double vanishing =
+      std::log(std::min(1e-7, 1e-3 / model.response.total));
+  for (Index k = 0; k < model.rows(); ++k) {
+    if (std::min(logit(k, 0), logit(k, points - 1)) > vanishing) return -1;
+  }
   // The row of greatest tilt among those whose response is at or below each
   // point, and of least tilt among those at or above it.
   std::vector<int> below(points, -1);
@@ -159,16 +190,11 @@ Index find_split(const Likelihood& likelihood, const Vector& point) {
     keep(below[j], below[j - 1], 1);
     keep(above[points - 1 - j], above[points - j], -1);
   }
-  const auto vanishes = [&](int k, Index j) {
-    return point[model.width() + j] + laws.level[k] +
-               laws.tilt[k] * (support[j] - laws.mean[k]) <
-           std::log(1e-7);
-  };
   for (Index j = 1; j + 1 < points; ++j) {
     const int low = below[j - 1];
     const int high = above[j + 1];
     if (laws.mean[low] < support[j] && laws.mean[high] > support[j] &&
-        vanishes(low, j + 1) && vanishes(high, j - 1)) {
+        std::max(logit(low, j + 1), logit(high, j - 1)) < vanishing) {
       return j;
     }
   }

@@ -8,8 +8,10 @@
 namespace tiltlik::glm {
 namespace {
 
-// Up to this many rows times squared support points, factoring is quicker.
-constexpr double kDenseWork = 1e6;
+// The most rows times squared support points for which the Hessian is formed.
+constexpr double kDenseWork = 3e7;
+// With this few support points, factoring is always the quicker.
+constexpr Index kFewPoints = 12;
 constexpr Index kMostProducts = 1000;
 
 }  // namespace
@@ -18,13 +20,19 @@ StepSolver::StepSolver(Likelihood& likelihood)
     : likelihood_(likelihood), model_(likelihood.model) {
   const Response& response = model_.response;
   const auto points = static_cast<double>(model_.points());
-  dense_ = static_cast<double>(model_.rows()) * points * points <= kDenseWork;
+  may_factor_ =
+      static_cast<double>(model_.rows()) * points * points <= kDenseWork;
+  restart();
   standard_.setZero(model_.points());
   if (response.link == nullptr) return;
   for (Index j = 0; j < model_.points(); ++j) {
     standard_[j] = response.support[j] - response.mean;
   }
   standard_ /= std::sqrt(response.count.dot(standard_.cwiseAbs2()));
+}
+
+void StepSolver::restart() {
+  dense_ = may_factor_ && model_.points() <= kFewPoints;
 }
 
 bool StepSolver::prepare(const Vector& point) {
@@ -37,8 +45,14 @@ bool StepSolver::prepare(const Vector& point) {
     factor_ = information_;
     if (cholesky_in_place(factor_)) break;
   }
-  if (!dense_) return true;
-  curvature_ = likelihood_.dense_curvature(point);
+  if (may_factor_) point_ = point;
+  if (dense_) form_curvature();
+  return true;
+}
+
+// The flat directions are given curvature, so that it can be factored.
+void StepSolver::form_curvature() {
+  curvature_ = likelihood_.dense_curvature(point_);
   const Vector& count = model_.response.count;
   const Index width = model_.width();
   for (Index j = 0; j < model_.points(); ++j) {
@@ -48,7 +62,6 @@ bool StepSolver::prepare(const Vector& point) {
           (1 / model_.response.total + standard_[j] * standard_[l]);
     }
   }
-  return true;
 }
 
 void StepSolver::precondition(const Vector& residual, Vector& out) const {
@@ -89,7 +102,7 @@ bool StepSolver::solve(const Vector& right, double damping, double accuracy,
   precondition(residual_, direction_);
   double size = residual_.dot(direction_);
   const double goal = std::max(size * accuracy * accuracy, 1e-300);
-  const Index most = std::min(4 * right.size() + 20, kMostProducts);
+  const Index most = may_factor_ ? 8 + points / 3 : kMostProducts;
   for (Index products = 0; size > goal && products < most; ++products) {
     check_interrupt();
     likelihood_.curve(direction_, product_);
@@ -110,7 +123,10 @@ bool StepSolver::solve(const Vector& right, double damping, double accuracy,
     direction_ = scaled_ + next / size * direction_;
     size = next;
   }
-  return true;
+  if (size <= goal || !may_factor_) return true;
+  dense_ = true;
+  form_curvature();
+  return solve_dense(right, damping, step);
 }
 
 }  // namespace tiltlik::glm

@@ -1,8 +1,8 @@
 // Newton's equations for the semiparametric GLM.
 //
-// Small problems factor the Hessian. Others use conjugate gradients, which need
-// few products: the coefficients and log masses are nearly orthogonal, and the
-// Hessian in the log masses is near minus the diagonal of the counts.
+// Conjugate gradients mostly need few products: the coefficients and log masses
+// are nearly orthogonal, and the Hessian in the log masses is near minus the
+// diagonal of the counts. Where they are slow, a small problem factors instead.
 #ifndef TILTLIK_GLM_STEP_H_
 #define TILTLIK_GLM_STEP_H_
 
@@ -13,6 +13,9 @@ namespace tiltlik::glm {
 class StepSolver {
  public:
   explicit StepSolver(Likelihood& likelihood);
+
+  // Call before each climb, to try conjugate gradients afresh.
+  void restart();
 
   // Call after each Likelihood::differentiate(). False if the information is
   // not finite.
@@ -32,11 +35,14 @@ class StepSolver {
 
  private:
   void precondition(const Vector& residual, Vector& out) const;
+  void form_curvature();
   bool solve_dense(const Vector& right, double damping, Vector& step) const;
 
   Likelihood& likelihood_;
   const Model& model_;
-  bool dense_;
+  bool dense_ = false;
+  bool may_factor_;
+  Vector point_;  // Kept only if it may factor.
   // The likelihood is flat along a constant in the log masses and, with a link,
   // along a tilt. Steps are kept orthogonal to both. This is the support, with
   // mean 0 and sum of squares 1 under the counts; or zero without a link.

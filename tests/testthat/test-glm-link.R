@@ -35,8 +35,12 @@ test_that("a faulty link is named", {
   expect_error(with_link(Gamma()), "family", class = "tiltlik_error_argument")
   changed <- function(...) modifyList(make.link("log"), list(...))
   expect_error(
-    with_link(changed(linkinv = function(eta) 1)), "a number for each",
+    with_link(changed(linkinv = function(eta) "a")), "a number for each",
     class = "tiltlik_error_function"
+  )
+  expect_error(
+    with_link(changed(linkinv = sqrt)), "inverts",
+    class = "tiltlik_error_data"
   )
   expect_error(
     with_link(changed(linkfun = function(mu) stop("broken"))), "broken",

@@ -73,7 +73,7 @@ test_that("intervals invert their tests, and CDFs rise from 0 to 1", {
 
 test_that("the statistic's slope in the hypothesis is its derivative", {
   for (model in tilt_models) {
-    fit <- fit_model(model, gamma_rows(40))
+    fit <- fit_model(model, gamma_rows(80))
     at <- function(value) {
       restrict_tilt_glm(fit, as_hypothesis(fit, c(x = value), NULL))
     }
