@@ -31,8 +31,8 @@ Must be empty for \code{lr_test()}.}
 \value{
 An \code{htest}. For \code{lr_test()}, \code{statistic} is always the uncorrected -2
 log ratio. It also has \code{status} (see \link{tiltlik-conditions}) and \code{calibrate};
-after resampling, \code{B}, \code{failed} and the \code{replicates}; and after a Bartlett
-correction, its factor \code{bartlett}.
+after resampling, \code{B}, \code{failed} and the \code{replicates}; after a Bartlett
+correction, its factor \code{bartlett}; and with the sandwich, its \code{inflation}.
 }
 \description{
 \code{lr_test()} is the likelihood ratio test: it refits the model under the

@@ -72,9 +72,21 @@ class RowQueue {
 
 }  // namespace
 
-double Laws::Panel::mean_at(double shift) const {
-  return polynomial_at(derivative_series(moments, 1), shift) /
-         polynomial_at(derivative_series(moments, 0), shift);
+// The even terms of each series serve both signs of the shift, as do the odd.
+void Laws::Panel::find_edges() {
+  double mass[2] = {};
+  double moment[2] = {};
+  double power = 1;
+  for (Index k = 0; k + 2 < kTerms; k += 2, power *= radius * radius) {
+    const double even = power * kInverseFactorials[k];
+    const double odd = power * radius * kInverseFactorials[k + 1];
+    mass[0] += even * moments[k];
+    mass[1] += odd * moments[k + 1];
+    moment[0] += even * moments[k + 1];
+    moment[1] += odd * moments[k + 2];
+  }
+  least_mean = (moment[0] - moment[1]) / (mass[0] - mass[1]);
+  greatest_mean = (moment[0] + moment[1]) / (mass[0] + mass[1]);
 }
 
 Points Laws::points(const Panel& panel) const {
@@ -104,11 +116,13 @@ bool Laws::expand(const double* log_mass, double at, double origin,
   panel.centre = origin + totals.moment / totals.mass;
   panel.scale = safe_change(all, window.top, panel.centre);
   panel.moments = power_sums(points(panel), panel.mass.data(), nullptr);
-  for (double& moment : panel.moments) moment /= totals.mass;
+  const double inverse = 1 / totals.mass;
+  for (double& moment : panel.moments) moment *= inverse;
   constexpr Index kPower = kTerms - 4;
   const double term = panel.moments[kPower + 2] * kInverseFactorials[kPower];
   const double allowed = kRemainder * panel.moments[2];
   panel.radius = term > allowed ? std::pow(allowed / term, 1.0 / kPower) : 1;
+  panel.find_edges();
   return std::isfinite(term) && panel.reach() > 0 && panel.reach() < kInfinity;
 }
 
@@ -126,8 +140,8 @@ bool Laws::cover_mean(const double* log_mass, double target, double guess,
     const double wanted = (target - panel.centre) * panel.scale;
     const double spread =
         panel.moments[2] - panel.moments[1] * panel.moments[1];
-    const bool rise = wanted > panel.mean_at(panel.radius);
-    if (!rise && wanted >= panel.mean_at(-panel.radius)) return spread > 0;
+    const bool rise = wanted > panel.greatest_mean;
+    if (!rise && wanted >= panel.least_mean) return spread > 0;
     const double sign = rise ? 1 : -1;
     (rise ? low : high) = guess + sign * panel.reach();
     const double below = panel.centre - bottom;
@@ -230,7 +244,7 @@ bool Laws::solve(const double* log_mass, const double* keys, Index rows,
     Panel& panel = panels_[used_ - 1];
     double limit = panel.tilt + panel.reach();
     if (key == Key::kMean) {
-      const double edge = panel.mean_at(panel.radius);
+      const double edge = panel.greatest_mean;
       limit = panel.centre + edge / panel.scale;
       if ((limit - panel.centre) * panel.scale > edge) {
         limit = std::nextafter(limit, -kInfinity);

@@ -65,9 +65,11 @@ class Laws {
     double scale = 0;
     double radius = 0;  // Of the rows' shifts, (tilt_i - tilt) / scale.
     Series moments{};
+    double least_mean = 0;  // As an x, at either end of the radius.
+    double greatest_mean = 0;
 
     double reach() const { return radius * scale; }
-    double mean_at(double shift) const;
+    void find_edges();
   };
   class RunningSums;
 

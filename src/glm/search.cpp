@@ -40,7 +40,8 @@ class Search {
 void Search::climb_from(Vector start, double margin) {
   const Index width = model_.width();
   Vector coefficients = start.head(width);
-  if (!feasible_ || !move_inside(model_, margin, coefficients)) {
+  margin = feasible_ ? move_inside(model_, margin, coefficients) : 0;
+  if (margin == 0) {
     feasible_ = best_.status != Status::kInfeasible;
     return;
   }
@@ -51,8 +52,14 @@ void Search::climb_from(Vector start, double margin) {
   start.head(width) = coefficients;
   Summit summit =
       ascent_.climb(start, settled() ? best_.objective : -kInfinity);
-  // A climb that stopped short displaces a maximum only if clearly higher.
   const bool failed = summit.status == Status::kNotConverged;
+  // Room for the means that rounding would swamp counts as none.
+  if (failed && margin < 1e-7) {
+    feasible_ = best_.status != Status::kInfeasible;
+    at_best_ = false;
+    return;
+  }
+  // A climb that stopped short displaces a maximum only if clearly higher.
   const double lead = !settled() ? (failed ? 0 : -1e-4) : failed ? 1e-4 : 1e-7;
   at_best_ = summit.objective > best_.objective + lead;
   if (at_best_) best_ = std::move(summit);

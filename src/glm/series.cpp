@@ -27,14 +27,6 @@ void apply_polynomial(const Points& points, const Series& coefficients,
   TILTLIK_DISPATCH(apply_polynomial)(points, coefficients, weight, out);
 }
 
-Series derivative_series(const Series& sums, Index order) {
-  Series coefficients{};
-  for (Index k = 0; k + order < kTerms; ++k) {
-    coefficients[k] = sums[k + order] * kInverseFactorials[k];
-  }
-  return coefficients;
-}
-
 bool complete_rows(const Series& moments, double radius, bool from_means,
                    const RowLaws& rows) {
   const Series derivatives[] = {

@@ -74,9 +74,6 @@ Series power_sums(const Points& points, const double* weight,
 void apply_polynomial(const Points& points, const Series& coefficients,
                       const double* weight, double* out);
 
-// The coefficients in t of the sum of weight x^order exp(t x), from power sums.
-Series derivative_series(const Series& sums, Index order);
-
 // Completes `rows` from their means, or else from their shifts, given the
 // moments of the panel's law. False if a mean is not reached within `radius`.
 bool complete_rows(const Series& moments, double radius, bool from_means,
@@ -89,6 +86,16 @@ inline constexpr Series kInverseFactorials = [] {
   }
   return values;
 }();
+
+// The coefficients in t of the sum of weight x^order exp(t x), from power sums.
+inline Series derivative_series(const Series& sums, Index order) {
+  Series coefficients;
+  for (Index k = 0; k < kTerms; ++k) {
+    coefficients[k] =
+        k + order < kTerms ? sums[k + order] * kInverseFactorials[k] : 0;
+  }
+  return coefficients;
+}
 
 inline double polynomial_at(const Series& coefficients, double x) {
   double value = 0;

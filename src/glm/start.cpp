@@ -71,16 +71,16 @@ Vector least_squares_start(const Model& model, double signal) {
   return model.project(target) / response.total;
 }
 
-bool move_inside(const Model& model, double margin, Vector& coefficients) {
+double move_inside(const Model& model, double margin, Vector& coefficients) {
   for (; margin > 1e-13; margin /= 30) {
     for (int iteration = 0; iteration < 100; ++iteration) {
       check_interrupt();
       const Vector over = excess(model, coefficients, margin / 2);
-      if (over.lpNorm<Eigen::Infinity>() == 0) return true;
+      if (over.lpNorm<Eigen::Infinity>() == 0) return margin;
       if (!reduce_excess(model, margin, coefficients)) break;
     }
   }
-  return false;
+  return 0;
 }
 
 }  // namespace tiltlik::glm

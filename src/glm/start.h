@@ -12,9 +12,9 @@ namespace tiltlik::glm {
 Vector least_squares_start(const Model& model, double signal);
 
 // Moves the coefficients, little if at all, so that every predictor is inside
-// its limits: by `margin` of the way to the centre, if that can be done. False
-// if no coefficients put them all inside.
-bool move_inside(const Model& model, double margin, Vector& coefficients);
+// its limits: by `margin` of the way to the centre, if that can be done.
+// Returns the margin reached, or 0 if no coefficients put them all inside.
+double move_inside(const Model& model, double margin, Vector& coefficients);
 
 }  // namespace tiltlik::glm
 

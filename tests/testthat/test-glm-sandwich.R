@@ -25,12 +25,16 @@ test_that("the sandwich is HC3, with Satterthwaite's degrees of freedom", {
 })
 
 test_that("it is the default where a heavy row is pinched, and only there", {
-  fit <- tilt_glm(y ~ x, pinched_rows(), "log")
+  fit <- with_status(tilt_glm(y ~ x, pinched_rows(), "log"))
   expect_identical(lr_test(fit, c(x = 1))$calibrate, "sandwich")
   expect_output(print(summary(fit)), "cut short")
   ends <- confint(fit, "x")
   expect_gt(diff(c(ends)), diff(c(confint(fit, "x", calibrate = "F"))))
   expect_equal(lr_test(fit, c(x = ends[[1L]]))$p.value, 0.05, tolerance = 1e-6)
+  # The upper end is where the means no longer fit inside the range.
+  expect_equal(ends[[2L]], diff(range(log(fit$y))) / diff(range(fit$x[, 2L])),
+    tolerance = 1e-6
+  )
   yarn <- yarn_glm(barrier = 1)
   expect_identical(lr_test(yarn, c(x1 = 0.8))$calibrate, "sandwich")
   expect_identical(lr_test(yarn)$calibrate, "F")
