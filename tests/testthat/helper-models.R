@@ -1,0 +1,40 @@
+# One fit of every kind, for the table of models against methods.
+model_zoo <- function() {
+  withr::local_seed(1)
+  data <- clean_rows()
+  groups <- function(...) drm_fit(cbind(y, x) ~ g, data, ...)
+  weight <- tilt_function(function(x, theta) x^theta, 0, normalize = TRUE)
+  equations <- function(theta, data) {
+    gap <- data$y - theta[1]
+    cbind(gap, gap^2 - theta[2], (data$x - 50))
+  }
+  without_warnings(list(
+    drm = groups(),
+    drm_three = drm_fit(weight ~ group, PlantGrowth),
+    drm_ridge = groups(lambda = 5),
+    drm_lasso = groups(lambda = 30, q = 1),
+    drm_cv = groups(lambda = "cv"),
+    drm_paired = groups(cluster = rep(1:24, 2)),
+    drm_counts = groups(weights = rep(1:2, 24)),
+    drm_separated = drm_fit(cbind(mpg, wt) ~ cyl, mtcars, subset = cyl != 6),
+    drm_boxcox = drm_fit(y ~ g, data, "boxcox"),
+    drm_custom = drm_fit(y ~ g, data, weight),
+    glm = tilt_glm(y ~ x + g, data, "log"),
+    glm_tilt = tilt_glm(y ~ x + g, data, parameterization = "tilt"),
+    glm_barrier = tilt_glm(y ~ x + g, data, barrier = 0.1),
+    glm_boundary = tilt_glm(y ~ x + g, data[c(1:4, 45:48), ]),
+    glm_separated = tilt_glm(cyl == 8 ~ disp + wt, mtcars, "logit"),
+    elr = elr(equations, data, c(mean = 60, variance = 100)),
+    elr_mean = elr_mean(data[1:2]),
+    elr_adjusted = elr_mean(data[1:2], adjust = "adjusted"),
+    elr_balanced = elr_mean(data[1:2], adjust = "balanced"),
+    elr_extended = elr_mean(data[1:2], adjust = "extended"),
+    elr_penalized = elr_mean(data[1:2], adjust = "penalized"),
+    elr_blocks = elr_mean(data[1:2], block = 3),
+    elr_groups = elr_mean(y ~ g, data),
+    elr_quantile = elr_quantile(data$y, c(0.3, 0.6)),
+    elr_var = elr_var(data$y),
+    elr_cov = elr_cov(data$y, data$x, cor = TRUE),
+    elr_glm = elr_glm(y ~ x + g, Gamma("log"), data)
+  ))
+}
