@@ -4,7 +4,7 @@ RUN = R_LIBS="$(LIB):$$R_LIBS" Rscript
 JOBS = 2
 INSTALL = MAKEFLAGS=-j$(JOBS) R CMD INSTALL
 
-.PHONY: demo test lint bench validate generate local clean
+.PHONY: demo test lint bench validate sanitize portable coverage generate local clean
 
 demo:
 	Rscript tools/dependencies.R demo
@@ -33,6 +33,15 @@ bench: local
 # FILTER is a regular expression for the validation scripts to run.
 validate: local
 	$(RUN) inst/validation/run.R "$(FILTER)"
+
+# The tests under the sanitizers, or without OpenMP and x86 vector code.
+sanitize portable:
+	Rscript tools/dependencies.R test
+	bash tools/variant.sh $@ "$(FILTER)"
+
+coverage:
+	Rscript tools/dependencies.R coverage
+	Rscript tools/coverage.R
 
 generate:
 	Rscript tools/dependencies.R develop

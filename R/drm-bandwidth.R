@@ -47,6 +47,7 @@
 #'   them if `NULL`.
 #' @param exact `TRUE` or `FALSE`: sum over every pair of rows, however many
 #'   there are?
+#' @param ... Must be empty; a misspelt name is an error.
 #' @return A matrix with a row for each group and a column for each variable.
 #'   [drm_density()] and [drm_regress()] accept it as `bw`.
 #' @references Voulgaraki, A., Kedem, B. and Graubard, B. I. (2012).
@@ -59,7 +60,8 @@
 #' @export
 drm_bandwidth <- function(fit, group = NULL,
                           method = c("plugin", "cv", "cv_own"), common = FALSE,
-                          variables = NULL, exact = FALSE) {
+                          variables = NULL, exact = FALSE, ...) {
+  check_dots(...)
   data <- kernel_data(fit, kernel_variables(fit, variables), exact)
   chosen <- density_bandwidths(
     data, group_index(fit, group),

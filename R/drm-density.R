@@ -62,7 +62,8 @@ drm_density <- function(fit, at = NULL, group = NULL, bw = "plugin",
                         variables = NULL,
                         kernel = c("gaussian", "epanechnikov"), log = FALSE,
                         level = 0.95, se = TRUE, bias = TRUE,
-                        grid_size = NULL, exact = FALSE) {
+                        grid_size = NULL, exact = FALSE, ...) {
+  check_dots(...)
   variables <- kernel_variables(fit, variables)
   data <- kernel_data(fit, variables, exact)
   groups <- group_index(fit, group)

@@ -104,6 +104,7 @@ probability_table <- function(fit, points, groups, result, level) {
 #'   `"pairwise"` for every pair.
 #' @param adjust String: a method of [p.adjust()], applied over all the rows.
 #' @param level Number between 0 and 1, or `NULL` for the table's own level.
+#' @param ... Must be empty; a misspelt name is an error.
 #' @return A data frame with the `contrast`, the point, `estimate`, `std.error`,
 #'   `conf.low`, `conf.high`, the z `statistic`, the adjusted `p.value`, and
 #'   `p.unadjusted`. The intervals are not adjusted.
@@ -112,7 +113,8 @@ probability_table <- function(fit, points, groups, result, level) {
 #' drm_compare(drm_mean(fit, ~ weight > 250))
 #' @export
 drm_compare <- function(estimates, contrast = c("reference", "pairwise"),
-                        adjust = "holm", level = NULL) {
+                        adjust = "holm", level = NULL, ...) {
+  check_dots(...)
   contrast <- check_choice(contrast, c("reference", "pairwise"), "contrast")
   adjust <- check_choice(adjust, p.adjust.methods, "adjust")
   present <- present_estimates(estimates)

@@ -16,6 +16,7 @@
 #'   out may take any value.
 #' @param group Character vector: the groups wanted. All by default.
 #' @param level Number between 0 and 1: the confidence level.
+#' @param ... Must be empty; a misspelt name is an error.
 #' @return `drm_masses()` returns a matrix with a row for each row used and a
 #'   column for each group; each column sums to 1. The others return an
 #'   *estimates table*: a data frame with `group`, the point or `term`,
@@ -30,7 +31,8 @@
 #' drm_compare(drm_mean(fit, ~ cbind(glu, bmi)))
 #' colSums(drm_masses(fit))
 #' @export
-drm_cdf <- function(fit, at, group = NULL, level = 0.95) {
+drm_cdf <- function(fit, at, group = NULL, level = 0.95, ...) {
+  check_dots(...)
   groups <- group_index(check_drm_fit(fit), group)
   check_level(level)
   points <- cdf_points(fit, if (!missing(at)) at)
@@ -80,7 +82,8 @@ cdf_points <- function(fit, at) {
 #'   `~ log(x)` or `~ x > 3`. A logical value gives a probability, and a matrix
 #'   gives a row for each column. By default, the mean of each numeric variable.
 #' @export
-drm_mean <- function(fit, expression = NULL, group = NULL, level = 0.95) {
+drm_mean <- function(fit, expression = NULL, group = NULL, level = 0.95, ...) {
+  check_dots(...)
   groups <- group_index(check_drm_fit(fit), group)
   check_level(level)
   values <- if (is.null(expression)) {
@@ -154,7 +157,8 @@ expression_values <- function(fit, expression) {
 
 #' @rdname drm_cdf
 #' @export
-drm_masses <- function(fit) {
+drm_masses <- function(fit, ...) {
+  check_dots(...)
   masses <- fitted_masses(check_drm_fit(fit))
   naresid(fit$na.action, masses)
 }

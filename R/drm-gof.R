@@ -22,6 +22,7 @@
 #' @param alpha Number between 0 and 1: the band has level `1 - alpha`.
 #' @param k Positive number: the power in `r2_alpha_k`.
 #' @param B Whole number: how many bootstrap replicates; 0 for no p-value.
+#' @param ... Must be empty; a misspelt name is an error.
 #' @return A data frame with a row for each `group` and the columns above. With
 #'   `B > 0` it has `p.value` too, and the attribute `failed` counts the
 #'   replicates that could not be fitted.
@@ -31,7 +32,8 @@
 #' @examples
 #' drm_gof(drm_fit(len ~ supp, ToothGrowth), B = 199)
 #' @export
-drm_gof <- function(fit, alpha = 0.05, k = 2, B = 0) {
+drm_gof <- function(fit, alpha = 0.05, k = 2, B = 0, ...) {
+  check_dots(...)
   check_drm_fit(fit)
   check_level(alpha, "alpha")
   check_number(k, "k", 0, open = TRUE)

@@ -23,7 +23,7 @@
 #' @param B Whole number: how many permutations, where they are needed; 0 for
 #'   none. By default 199, or none past 50,000 rows times coefficients.
 #' @param x,object The result of `drm_path()`.
-#' @param ... For `plot()`, graphical parameters. Otherwise unused.
+#' @param ... For `plot()`, graphical parameters. Otherwise must be empty.
 #' @return A list of class `drm_path`, with a value for each `lambda`, in
 #'   falling order, in `statistic`, `p.value`, `cv_loss`, `cv_error` (the loss's
 #'   standard error), `nonzero` (the number of slopes) and `status`, and a row
@@ -38,7 +38,8 @@
 #' plot(path)
 #' update(fit, lambda = path$best, q = 1)
 #' @export
-drm_path <- function(fit, lambda = NULL, q = NULL, folds = 10, B = NULL) {
+drm_path <- function(fit, lambda = NULL, q = NULL, folds = 10, B = NULL, ...) {
+  check_dots(...)
   core <- path_core(check_drm_fit(fit), q)
   if (check_count(folds, "folds", 0) == 1L) {
     abort("argument", "`folds` must be 2 or more, or 0 for none.")

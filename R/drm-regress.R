@@ -45,6 +45,7 @@
 #' @param method `"integral"` or `"observed"`.
 #' @param degree 0 for a local constant or 1 for a local plane. The default is 1
 #'   for `"integral"` and 0 for `"observed"`.
+#' @param ... Must be empty; a misspelt name is an error.
 #' @return An object of class `drm_regress`, with methods for
 #'   [predict()][predict.drm_regress], [summary()][summary.drm_regress],
 #'   [plot()][plot.drm_regress], `fitted()`, `residuals()`, `nobs()`, `formula()`
@@ -61,7 +62,8 @@
 #' @export
 drm_regress <- function(fit, formula, bw = "loo",
                         method = c("integral", "observed"), degree = NULL,
-                        exact = FALSE) {
+                        exact = FALSE, ...) {
+  check_dots(...)
   check_drm_fit(fit)
   formula <- check_formula(formula, "weight ~ height + age", parent.frame())
   variables <- regression_variables(formula, fit)

@@ -24,6 +24,7 @@
 #'   numerical ones.
 #' @param normalize `TRUE` or `FALSE`: multiply `w` by an estimated constant,
 #'   whose logarithm is reported as the intercept?
+#' @param ... Must be empty; a misspelt name is an error.
 #' @return A list of class `tilt_function`, for the `tilt` of [drm_fit()].
 #' @references Voulgaraki, A., Kedem, B. and Graubard, B. I. (2012).
 #'   Semiparametric regression in testicular germ cell data.
@@ -35,7 +36,8 @@
 #' )
 #' summary(drm_fit(len ~ supp, ToothGrowth, tilt = rising))
 #' @export
-tilt_function <- function(w, start, gradient = NULL, normalize = FALSE) {
+tilt_function <- function(w, start, gradient = NULL, normalize = FALSE, ...) {
+  check_dots(...)
   if (!is.function(w) || !(is.null(gradient) || is.function(gradient))) {
     abort("argument", "`w` and `gradient` must be functions of (x, theta).")
   }

@@ -232,7 +232,6 @@ formula_terms <- function(tilt, x) {
     model.matrix(tilt$terms, frame, contrasts), tilt$terms, x,
     environment(tilt$terms)
   )
-  verbatim <- function(names) gsub("^`([^`]*)`$", "\\1", names)
   names <- verbatim(colnames(design)[-1L])
   labels <- verbatim(labels(tilt$terms))[attr(design, "assign")]
   dimnames(design) <- NULL

@@ -14,7 +14,7 @@ sample_frame <- function(values, extras, na.action) {
   }
   for (name in names(values)) {
     value <- values[[name]]
-    if (length(value) == 0L || length(dim(value)) > 2L) {
+    if (is.null(value) || NCOL(value) == 0L || length(dim(value)) > 2L) {
       abort(
         "data", "`", name, "` must be a vector, matrix or data frame of ",
         "numbers; it is ", described(value), "."

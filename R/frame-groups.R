@@ -245,15 +245,7 @@ as_groups <- function(keys, weights, name) {
       ". At least two are needed."
     )
   }
-  folded <- tolower(gsub("^\\s+|\\s+$", "", labels, perl = TRUE))
-  if (anyDuplicated(folded) > 0L) {
-    warn(
-      "data", "The groups ",
-      listed(labels[folded %in% folded[duplicated(folded)]]),
-      " differ only in case or spaces. They are kept apart; recode `", name,
-      "` if they are the same."
-    )
-  }
+  warn_of_lookalikes(labels, name)
   sizes <- if (is.null(weights)) {
     tabulate(group, length(labels))
   } else {

@@ -30,7 +30,7 @@ regression_frame <- function(formula, data, extras = list(),
   attr(model, "terms") <- terms
   check_coefficient_limit(design_width(terms, model))
   x <- with_variables(model.matrix(terms, model), formula, data, emptyenv())
-  dimnames(x) <- list(NULL, gsub("^`([^`]*)`$", "\\1", colnames(x)))
+  dimnames(x) <- list(NULL, verbatim(colnames(x)))
   list(
     y = if (attr(terms, "response") == 1L) model[[1L]], x = x,
     weights = weights, offset = as.vector(model.offset(model)), model = model,
@@ -84,6 +84,7 @@ checked_covariate <- function(values, name, response) {
       listed(levels(values)), ". Leave it out."
     )
   }
+  warn_of_lookalikes(levels(values), name)
   values
 }
 

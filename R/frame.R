@@ -41,6 +41,37 @@ label_of <- function(expr) {
   if (is.name(expr)) as.character(expr) else deparse1(expr)
 }
 
+#' Terms' names with each variable as the user spelt it, without R's quoting.
+#'
+#' @param names Character vector.
+#' @noRd
+verbatim <- function(names) {
+  quoted <- grepl("`", names, fixed = TRUE)
+  found <- gregexpr("`([^`\\\\]|\\\\.)*`", names[quoted])
+  regmatches(names[quoted], found) <- lapply(
+    regmatches(names[quoted], found),
+    function(parts) gsub("^`|`$|\\\\(.)", "\\1", parts)
+  )
+  names
+}
+
+#' Warn of labels that are probably one, mistyped.
+#'
+#' @param labels Character vector: a column's distinct values.
+#' @param name String: the column's name.
+#' @noRd
+warn_of_lookalikes <- function(labels, name) {
+  folded <- tolower(gsub("^\\s+|\\s+$", "", labels, perl = TRUE))
+  if (anyDuplicated(folded) > 0L) {
+    warn(
+      "data", "The groups ",
+      listed(labels[folded %in% folded[duplicated(folded)]]),
+      " differ only in case or spaces. They are kept apart; recode `", name,
+      "` if they are the same."
+    )
+  }
+}
+
 #' Run code that evaluates the user's expression, and class its errors.
 #'
 #' @param code Promise: the evaluation.

@@ -47,6 +47,7 @@
 #' @param subset Logical or numeric vector: the rows to use.
 #' @param na.action Function or its name: what to do with missing values.
 #' @param control List from [tilt_control()].
+#' @param ... Must be empty; a misspelt name is an error.
 #' @return A list of class `tilt_glm`. The fields `coefficients`,
 #'   `fitted.values`, `linear.predictors`, `y`, `prior.weights`, `offset`, `rank`,
 #'   `df.residual`, `iter`, `terms`, `model`, `na.action` and `call` are as in
@@ -70,7 +71,8 @@
 tilt_glm <- function(formula, data = NULL, link = "identity",
                      parameterization = c("mean", "tilt"), barrier = 0,
                      weights = NULL, offset = NULL, subset = NULL,
-                     na.action = NULL, control = tilt_control()) {
+                     na.action = NULL, control = tilt_control(), ...) {
+  check_dots(...)
   formula <- check_formula(formula, "y ~ x", parent.frame())
   data <- check_data(data)
   settings <- tilt_glm_settings(link, parameterization, barrier, control)

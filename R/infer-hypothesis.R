@@ -74,12 +74,15 @@ fixing <- function(fit, index, values) {
 #' @noRd
 named_coefficients <- function(fit, wanted) {
   estimate <- coef(fit)
+  terms <- verbatim(fit$term_labels)
+  quoted <- !wanted %in% c(names(estimate), terms)
+  wanted[quoted] <- verbatim(wanted[quoted])
   if (length(wanted) > 0L) {
-    match_names(wanted, union(names(estimate), fit$term_labels), "coefficient")
+    match_names(wanted, union(names(estimate), terms), "coefficient")
   }
   index <- unlist(lapply(wanted, function(name) {
     own <- which(names(estimate) == name)
-    if (length(own) > 0L) own else which(fit$term_labels == name)
+    if (length(own) > 0L) own else which(terms == name)
   }))
   index <- index[!is.na(estimate[index])]
   if (length(index) == 0L) {

@@ -10,7 +10,8 @@ drm_bandwidth(
   method = c("plugin", "cv", "cv_own"),
   common = FALSE,
   variables = NULL,
-  exact = FALSE
+  exact = FALSE,
+  ...
 )
 }
 \arguments{
@@ -28,6 +29,8 @@ them if \code{NULL}.}
 
 \item{exact}{\code{TRUE} or \code{FALSE}: sum over every pair of rows, however many
 there are?}
+
+\item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
 A matrix with a row for each group and a column for each variable.

@@ -6,11 +6,11 @@
 \alias{drm_masses}
 \title{Each group's fitted distribution}
 \usage{
-drm_cdf(fit, at, group = NULL, level = 0.95)
+drm_cdf(fit, at, group = NULL, level = 0.95, ...)
 
-drm_mean(fit, expression = NULL, group = NULL, level = 0.95)
+drm_mean(fit, expression = NULL, group = NULL, level = 0.95, ...)
 
-drm_masses(fit)
+drm_masses(fit, ...)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=drm_fit]{drm_fit()}}.}
@@ -22,6 +22,8 @@ out may take any value.}
 \item{group}{Character vector: the groups wanted. All by default.}
 
 \item{level}{Number between 0 and 1: the confidence level.}
+
+\item{...}{Must be empty; a misspelt name is an error.}
 
 \item{expression}{One-sided formula in the measured variables, such as
 \code{~ log(x)} or \code{~ x > 3}. A logical value gives a probability, and a matrix

@@ -8,7 +8,8 @@ drm_compare(
   estimates,
   contrast = c("reference", "pairwise"),
   adjust = "holm",
-  level = NULL
+  level = NULL,
+  ...
 )
 }
 \arguments{
@@ -21,6 +22,8 @@ drm_compare(
 \item{adjust}{String: a method of \code{\link[=p.adjust]{p.adjust()}}, applied over all the rows.}
 
 \item{level}{Number between 0 and 1, or \code{NULL} for the table's own level.}
+
+\item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
 A data frame with the \code{contrast}, the point, \code{estimate}, \code{std.error},

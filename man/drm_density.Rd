@@ -17,7 +17,8 @@ drm_density(
   se = TRUE,
   bias = TRUE,
   grid_size = NULL,
-  exact = FALSE
+  exact = FALSE,
+  ...
 )
 
 \method{density}{drm_fit}(
@@ -71,6 +72,8 @@ default is 401 for one variable, 61 for two, 25 for three, and fewer beyond.}
 \item{exact}{\code{TRUE} or \code{FALSE}: sum over every pair of rows, however many
 there are?}
 
+\item{...}{Must be empty; a misspelt name is an error.}
+
 \item{x}{A fit from \code{\link[=drm_fit]{drm_fit()}}.}
 
 \item{variable}{The name of one measured variable; needed if there are more.}
@@ -82,8 +85,6 @@ there are?}
 \item{from, to}{Numbers: the first and last points.}
 
 \item{cut}{Number: by default they are this many bandwidths beyond the data.}
-
-\item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
 \code{drm_density()} gives a data frame with \code{group}, a column for each

@@ -4,7 +4,7 @@
 \alias{drm_gof}
 \title{Goodness of fit of a density ratio model}
 \usage{
-drm_gof(fit, alpha = 0.05, k = 2, B = 0)
+drm_gof(fit, alpha = 0.05, k = 2, B = 0, ...)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=drm_fit]{drm_fit()}}.}
@@ -14,6 +14,8 @@ drm_gof(fit, alpha = 0.05, k = 2, B = 0)
 \item{k}{Positive number: the power in \code{r2_alpha_k}.}
 
 \item{B}{Whole number: how many bootstrap replicates; 0 for no p-value.}
+
+\item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
 A data frame with a row for each \code{group} and the columns above. With

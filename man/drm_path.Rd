@@ -7,7 +7,7 @@
 \alias{plot.drm_path}
 \title{Penalised fits along a range of lambda}
 \usage{
-drm_path(fit, lambda = NULL, q = NULL, folds = 10, B = NULL)
+drm_path(fit, lambda = NULL, q = NULL, folds = 10, B = NULL, ...)
 
 \method{coef}{drm_path}(object, ...)
 
@@ -31,7 +31,7 @@ cross-validation.}
 \item{B}{Whole number: how many permutations, where they are needed; 0 for
 none. By default 199, or none past 50,000 rows times coefficients.}
 
-\item{...}{For \code{plot()}, graphical parameters. Otherwise unused.}
+\item{...}{For \code{plot()}, graphical parameters. Otherwise must be empty.}
 
 \item{x, object}{The result of \code{drm_path()}.}
 }

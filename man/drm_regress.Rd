@@ -10,7 +10,8 @@ drm_regress(
   bw = "loo",
   method = c("integral", "observed"),
   degree = NULL,
-  exact = FALSE
+  exact = FALSE,
+  ...
 )
 }
 \arguments{
@@ -30,6 +31,8 @@ for \code{"integral"} and 0 for \code{"observed"}.}
 
 \item{exact}{\code{TRUE} or \code{FALSE}: sum over every pair of rows, however many
 there are?}
+
+\item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
 An object of class \code{drm_regress}, with methods for

@@ -4,7 +4,7 @@
 \alias{tilt_function}
 \title{A tilt from your own weight function}
 \usage{
-tilt_function(w, start, gradient = NULL, normalize = FALSE)
+tilt_function(w, start, gradient = NULL, normalize = FALSE, ...)
 }
 \arguments{
 \item{w}{Function of \verb{(x, theta)} that returns a positive weight for each row.
@@ -20,6 +20,8 @@ numerical ones.}
 
 \item{normalize}{\code{TRUE} or \code{FALSE}: multiply \code{w} by an estimated constant,
 whose logarithm is reported as the intercept?}
+
+\item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
 A list of class \code{tilt_function}, for the \code{tilt} of \code{\link[=drm_fit]{drm_fit()}}.

@@ -14,7 +14,8 @@ tilt_glm(
   offset = NULL,
   subset = NULL,
   na.action = NULL,
-  control = tilt_control()
+  control = tilt_control(),
+  ...
 )
 }
 \arguments{
@@ -43,6 +44,8 @@ intercept and no link.}
 \item{na.action}{Function or its name: what to do with missing values.}
 
 \item{control}{List from \code{\link[=tilt_control]{tilt_control()}}.}
+
+\item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
 A list of class \code{tilt_glm}. The fields \code{coefficients},

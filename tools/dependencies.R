@@ -1,5 +1,5 @@
-# Installs what one task needs: build, demo, test or develop. Tests that use a
-# suggested package skip without it; `.ci/run` installs them all.
+# Installs what one task needs: build, demo, test, coverage or develop. Tests
+# that use a suggested package skip without it; `.ci/run` installs them all.
 source("tools/install.R")
 
 fields <- read.dcf("DESCRIPTION", c("Imports", "LinkingTo"))
@@ -8,6 +8,7 @@ extra <- switch(commandArgs(trailingOnly = TRUE)[1L],
   build = character(),
   demo = "MASS",
   test = c("testthat", "withr", "MASS", "nnet"),
+  coverage = c("covr", "testthat", "withr", "MASS", "nnet"),
   develop = c("roxygen2", "lintr")
 )
 absent <- install_missing(unique(c(hard, extra)))

@@ -65,6 +65,7 @@ void Likelihood::evaluate(const Vector& theta, bool information,
   if (!information) return;
   out.information.resize(size, size);
   for (Index first = 0; first < size; first += width) {
+    if (size > 500) check_interrupt();
     for (Index b = first; b < first + width; ++b) {
       for (Index a = b; a < size; ++a) {
         out.information(a, b) = out.information(b, a) =

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 // MinGW misaligns AVX data on the stack, so Windows runs the portable loops.
-#if defined(__x86_64__) && !defined(_WIN32)
+#if defined(__x86_64__) && !defined(_WIN32) && !defined(TILTLIK_PORTABLE)
 #define TILTLIK_X86 1
 #endif
 

@@ -79,6 +79,19 @@ test_that("unknown names are refused, with the choices", {
   expect_refusal(drm_density(fit, variables = "z"), "argument", "\"y\", \"x\"")
 })
 
+test_that("no export lets a misspelt argument through", {
+  for (name in getNamespaceExports("tiltlik")) {
+    export <- getExportedValue("tiltlik", name)
+    if (!"UseMethod" %in% all.names(body(export))) {
+      expect_true("..." %in% names(formals(export)), label = name)
+    }
+  }
+  fit <- entries()$drm_fit$fit(clean)
+  for (call in list(drm_mean, drm_gof, drm_density, drm_path, wald_test)) {
+    expect_refusal(call(fit, wrong = 1), "argument", "`wrong`")
+  }
+})
+
 test_that("a user's function that misbehaves is described", {
   takers <- list(
     function(f) drm_fit(y ~ g, clean, tilt_function(function(x, theta) f(x), 1)),
@@ -88,7 +101,7 @@ test_that("a user's function that misbehaves is described", {
   for (take in takers) {
     expect_refusal(take(function(x) stop("broken")), "function", "broken")
     expect_refusal(take(function(x) x * NA), "function", "NA")
-    expect_refusal(take(function(x) x[1:3]), "function", "3")
+    expect_refusal(take(function(x) "17"), "function", "17")
   }
 })
 
@@ -151,7 +164,7 @@ test_that("groups that look alike are kept apart, with a warning", {
 test_that("ties and far points leave kernel estimates sensible", {
   tied <- drm_fit(x ~ g, two_samples(c(1, 1, 1, 1, 2), c(1, 1, 2, 2, 2)))
   for (method in c("plugin", "cv", "cv_own")) {
-    bandwidth <- drm_bandwidth(tied, method = method)
+    bandwidth <- without_warnings(drm_bandwidth(tied, method = method))
     expect_true(all(bandwidth > 0.1 & bandwidth < 2), label = method)
   }
   far <- drm_fit(y ~ g, with_column("y", c(clean$y[-48], 1e6)))
@@ -191,7 +204,8 @@ test_that("a hypothesis outside the hull is infinite, with a pointer", {
 test_that("an interval with no finite end is infinite there, with a warning", {
   fits <- list(
     without_warnings(drm_fit(x ~ g, two_samples(1:5, 11:15))),
-    elr_mean(c(1, 2, 4), adjust = "adjusted"), elr_quantile(1:5, 0.9)
+    elr_mean(c(1, 2, 4), adjust = "adjusted"),
+    without_warnings(tilt_glm(am ~ mpg, mtcars[c(5:7, 18:20), ], "logit"))
   )
   for (fit in fits) {
     expect_warning(

@@ -1,0 +1,41 @@
+# What a saved object must still be able to do, as a list of its answers.
+saved_answers <- function(object) {
+  withr::local_seed(1)
+  attempt <- function(code) {
+    tryCatch(without_warnings(code), tiltlik_error = function(e) "refused")
+  }
+  numbers <- function(x) {
+    rapply(list(x), function(part) if (is.numeric(part)) as.double(part))
+  }
+  shown <- capture.output(without_warnings(print(object)))
+  answers <- list(prints = length(shown) > 0)
+  if (!is.null(getS3method("plot", class(object)[1], optional = TRUE))) {
+    answers$plots <- is.list(attempt(drawn(plot(object))))
+  }
+  if (inherits(object, "tiltlik_fit")) {
+    last <- length(coef(object))
+    null <- replace(1.05 * coef(object)[last], !is.finite(coef(object)[last]), 0)
+    answers <- c(answers, lapply(list(
+      coef = coef(object), vcov = attempt(vcov(object)), nobs = nobs(object),
+      logLik = logLik(object)[1], summary = attempt(coef(summary(object))),
+      interval = attempt(confint(object, last, 0.8)[1, ]),
+      test = attempt(lr_test(object, null)$statistic)
+    ), numbers))
+  }
+  more <- attempt(switch(class(object)[1],
+    drm_fit = list(
+      drm_mean(object), drm_gof(object), predict(object, object$x[1:2, ]),
+      quantile(object, 0.5), drm_bandwidth(object)
+    ),
+    tilt_glm = list(
+      predict(object, object$model[1:2, ], type = "variance"),
+      residuals(object), tilt_baseline(object)
+    ),
+    elr_glm = list(predict(object, object$model[1:2, ]), residuals(object)),
+    drm_regress = list(predict(object, se.fit = TRUE), residuals(object)),
+    drm_density = ,
+    drm_estimates = drm_compare(object),
+    drm_path = as.data.frame(object)
+  ))
+  c(answers, list(more = numbers(more)))
+}
