@@ -25,21 +25,30 @@
 plot.tilt_glm <- function(x,
                           which = c("residuals", "pit", "baseline", "variance"),
                           ...) {
+  data <- tilt_glm_plot_data(x, which)
+  draw <- list(
+    residuals = draw_residual_panel, pit = draw_pit_panel, baseline = plot,
+    variance = draw_variance_panel
+  )
+  old <- panel_layout(length(data))
+  on.exit(par(old))
+  for (name in names(data)) draw[[name]](data[[name]], ...)
+  invisible(data)
+}
+
+#' @param fit A `tilt_glm` fit.
+#' @param which Character or integer vector: the user's panels.
+#' @noRd
+tilt_glm_plot_data <- function(fit, which) {
   panels <- list(
-    residuals = list(residual_panel, draw_residual_panel),
-    pit = list(pit_panel, draw_pit_panel),
-    baseline = list(tilt_baseline, plot),
-    variance = list(variance_panel, draw_variance_panel)
+    residuals = residual_panel, pit = pit_panel, baseline = tilt_baseline,
+    variance = variance_panel
   )
   if (is.numeric(which) && all(which %in% seq_along(panels))) {
     which <- names(panels)[which]
   }
   panels <- panels[unique(match_names(which, names(panels), "panel"))]
-  data <- lapply(panels, function(panel) panel[[1L]](x))
-  old <- panel_layout(length(panels))
-  on.exit(par(old))
-  for (name in names(panels)) panels[[name]][[2L]](data[[name]], ...)
-  invisible(data)
+  lapply(panels, function(panel) panel(fit))
 }
 
 #' Weighted averages within groups of rows with like fitted means.
@@ -161,17 +170,38 @@ draw_variance_panel <- function(data, ...) {
 plot.tiltlik_baseline <- function(x, ...) {
   colour <- group_styles(1L)$col
   open_panel(x$y, c(0, 1), list(
-    xlab = attr(x, "response"), ylab = "CDF",
-    main = paste("Baseline with mean", format(attr(x, "mean"), digits = 4L))
+    xlab = attr(x, "response"), ylab = "CDF", main = baseline_title(x)
   ), ...)
-  # Steps that are too fine to see are left out.
-  cell <- floor(2000 * (x$estimate + (x$y - min(x$y)) / diff(range(x$y))))
-  shown <- x[!duplicated(cell) | !duplicated(cell, fromLast = TRUE), ]
+  shown <- visible_steps(x)
   across <- rep(shown$y, each = 2L)
   steps <- function(values) c(0, rep(values, each = 2L))[seq_along(across)]
   draw_band(across, steps(shown$conf.low), steps(shown$conf.high), colour)
   lines(across, steps(shown$estimate), col = colour, lwd = 2)
   invisible(x)
+}
+
+#' @param x A result of `tilt_baseline()`.
+#' @noRd
+baseline_title <- function(x) {
+  paste("Baseline with mean", format(attr(x, "mean"), digits = 4L))
+}
+
+#' A baseline's rows, less the steps that are too fine to see.
+#'
+#' @param x Data frame from `tilt_baseline()`.
+#' @noRd
+visible_steps <- function(x) {
+  cell <- floor(2000 * (x$estimate + (x$y - min(x$y)) / diff(range(x$y))))
+  x[!duplicated(cell) | !duplicated(cell, fromLast = TRUE), ]
+}
+
+#' @param x A result of `tilt_check()`.
+#' @noRd
+distance_title <- function(x) {
+  paste0(
+    "KS distance ", format(x$statistic, digits = 2L),
+    if (!is.na(x$p.value)) paste(", p =", format(x$p.value, digits = 2L))
+  )
 }
 
 #' @rdname tilt_check
@@ -180,11 +210,7 @@ plot.tiltlik_check <- function(x, ...) {
   qq <- x$qq
   open_panel(qq$theoretical, unlist(qq[-1L]), list(
     xlab = paste("Quantile of the", x$family),
-    ylab = "Quantile of the baseline",
-    main = paste0(
-      "KS distance ", format(x$statistic, digits = 2L),
-      if (!is.na(x$p.value)) paste(", p =", format(x$p.value, digits = 2L))
-    )
+    ylab = "Quantile of the baseline", main = distance_title(x)
   ), ...)
   draw_band(qq$theoretical, qq$low, qq$high)
   abline(0, 1, col = "grey30", lty = 2)

@@ -227,12 +227,7 @@ draw_density_curves <- function(curves, band, log, legend, ...) {
 #' @param ... Graphical parameters.
 #' @noRd
 draw_density_contours <- function(contours, pair, legend, ...) {
-  if (NROW(contours) == 0L) {
-    abort(
-      "argument", "The points hold too little of the density to draw its ",
-      "contours. Leave out `at`, or use smaller `probs`."
-    )
-  }
+  check_contours(contours)
   probs <- sort(unique(contours$prob))
   open_panel(contours$x, contours$y, list(
     xlab = pair[1L], ylab = pair[2L], main = if (legend) contour_title(probs)
@@ -241,6 +236,18 @@ draw_density_contours <- function(contours, pair, legend, ...) {
     draw_density_line(rows, rows$x, rows$y, 1.2 + (rows$prob[1L] == probs[1L]))
   }
   if (legend) draw_density_legend(contours, contours$x, contours$y)
+}
+
+#' @param contours Data frame or `NULL`.
+#' @noRd
+check_contours <- function(contours) {
+  if (NROW(contours) == 0L) {
+    abort(
+      "argument", "The points hold too little of the density to draw its ",
+      "contours. Leave out `at`, or use smaller `probs`."
+    )
+  }
+  contours
 }
 
 #' @param probs Numeric vector.

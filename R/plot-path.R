@@ -1,10 +1,7 @@
 #' @rdname drm_path
 #' @export
 plot.drm_path <- function(x, ...) {
-  shown <- x$lambda > 0
-  if (sum(shown) < 2L) {
-    abort("argument", "A plot needs two or more positive values of `lambda`.")
-  }
+  shown <- drawn_lambdas(x)
   table <- as.data.frame(x)
   path <- table[shown, ]
   tested <- !all(is.na(path$p.value))
@@ -41,4 +38,16 @@ plot.drm_path <- function(x, ...) {
     lines(path$lambda, path$cv_loss, col = styles$col[1L], lwd = 2)
   }
   invisible(table)
+}
+
+#' Which of a path's values of lambda fit on a logarithmic axis.
+#'
+#' @param path A `drm_path`.
+#' @noRd
+drawn_lambdas <- function(path) {
+  shown <- path$lambda > 0
+  if (sum(shown) < 2L) {
+    abort("argument", "A plot needs two or more positive values of `lambda`.")
+  }
+  shown
 }

@@ -35,16 +35,7 @@ plot.drm_regress <- function(x, which = c("curve", "residuals", "qq"),
                              compare = FALSE, variables = NULL, at = NULL,
                              group = NULL, level = 0.95, ...) {
   which <- check_choice(which, c("curve", "residuals", "qq"), "which")
-  groups <- group_index(x$fit, group)
-  shown <- if (which == "curve") {
-    chosen <- match_names(variables %||% x$covariates, x$covariates, "covariate")
-    regression_curves(
-      x, groups, x$covariates[chosen], at, check_flag(compare, "compare"),
-      check_level(level)
-    )
-  } else {
-    regression_residuals(x, groups, which)
-  }
+  shown <- regression_plot_data(x, which, compare, variables, at, group, level)
   panels <- unique(shown$points[c("variable", "group")])
   old <- panel_layout(nrow(panels))
   on.exit(par(old))
@@ -54,6 +45,22 @@ plot.drm_regress <- function(x, which = c("curve", "residuals", "qq"),
     )
   }
   invisible(shown)
+}
+
+#' @inheritParams plot.drm_regress
+#' @noRd
+regression_plot_data <- function(x, which, compare, variables, at, group,
+                                 level) {
+  groups <- group_index(x$fit, group)
+  if (which == "curve") {
+    chosen <- match_names(variables %||% x$covariates, x$covariates, "covariate")
+    regression_curves(
+      x, groups, x$covariates[chosen], at, check_flag(compare, "compare"),
+      check_level(level)
+    )
+  } else {
+    regression_residuals(x, groups, which)
+  }
 }
 
 #' @param object A `drm_regress`.
