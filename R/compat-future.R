@@ -10,11 +10,11 @@
 #' future::plan(future.batchtools::batchtools_slurm)
 #' ```
 #'
-#' Bootstraps, permutations, the cross-validation of a penalty and power
+#' Bootstraps, permutations, the folds of a cross-validation and power
 #' simulations then run on that plan, in chunks, with a progress bar. Each worker
 #' uses one thread, starts no workers of its own, and needs the same version of
-#' tiltlik. A chunk costs about a tenth of a second to send, so a plan gains
-#' nothing on a job that takes a second or two.
+#' tiltlik. Sending a chunk takes time, so a plan gains nothing on a job of a
+#' second or two.
 #'
 #' @section Results repeat:
 #' Each replicate has its own random stream. So after [set.seed()] the result,

@@ -128,26 +128,31 @@ cross_validate_regression <- function(object, data, folds) {
     method = object$method, degree = object$degree,
     bw = if (object$bw_method == "given") object$bw else object$bw_method
   )
-  squared <- absolute <- 0
-  tick <- progress_ticker(data$control, "Cross-validating", ncol(held))
-  on.exit(tick(done = TRUE))
-  for (fold in seq_len(ncol(held))) {
-    training <- training_data(object$fit, data, rowSums(held) - held[, fold])
+  fit <- object$fit
+  response <- object$response
+  covariates <- object$covariates
+  fold_errors <- function(fold) {
+    training <- training_data(fit, data, rowSums(held) - held[, fold])
     rows <- which(held[, fold] > 0)
-    at <- data$x[rows, object$covariates, drop = FALSE]
+    at <- data$x[rows, covariates, drop = FALSE]
     group <- data$group[rows]
     bw <- regression_bandwidths(training, settings)$bw
-    errors <- data$x[rows, object$response] - cbind(
+    errors <- data$x[rows, response] - cbind(
       grouped_means(training, settings, bw, at, group),
       rival_means(training, at, group)
     )
     shares <- outer(seq_along(data$sizes), group, "==") / data$sizes *
       rep(held[rows, fold], each = length(data$sizes))
-    squared <- squared + shares %*% errors^2
-    absolute <- absolute + shares %*% abs(errors)
-    tick()
+    c(shares %*% errors^2, shares %*% abs(errors))
   }
-  list(folds = ncol(held), mse = unname(squared), mae = unname(absolute))
+  worker <- function(chunk) {
+    do.call(rbind, lapply(chunk$first + seq_len(chunk$count), fold_errors))
+  }
+  # The folds are not random, so no seed is drawn.
+  sums <- run_replicates(ncol(held), worker, data$control, "Cross-validating", 0)
+  sums <- matrix(colSums(sums), length(data$sizes))
+  squared <- seq_len(ncol(sums) / 2)
+  list(folds = ncol(held), mse = sums[, squared], mae = sums[, -squared])
 }
 
 #' The data, and the masses fitted again, with fewer copies of the rows.

@@ -51,6 +51,10 @@ test_that("every kind of resampling gives the same result on a cluster", {
     function() as.data.frame(drm_path(cars, c(2, 1, 0.5))),
     function() drm_power(tooth, n = 30, method = "simulation", B = 50),
     function() boot(custom),
+    function() {
+      model <- drm_regress(cars, mpg ~ wt, bw = 1)
+      if (requireNamespace("mgcv", quietly = TRUE)) summary(model, TRUE, 3)
+    },
     function() boot(breaks),
     function() tilt_check(breaks, "poisson", B = 11),
     function() boot(elr_mean(precip), 30),
