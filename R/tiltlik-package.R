@@ -1,5 +1,83 @@
 #' Likelihood inference without choosing a distribution
 #'
+#' Three families of models, none of which needs you to name a distribution, and
+#' one set of tests and intervals for them all.
+#'
+#' @section Which function:
+#' **How do samples differ?** A density ratio model pools them.
+#'
+#' | Question | Function |
+#' |---|---|
+#' | Do the groups have the same distribution? | [drm_test()] |
+#' | How do they differ? | [drm_fit()] |
+#' | Does that model fit? | [plot()][plot.drm_fit], [drm_gof()] |
+#' | What is a probability or mean in each group? | [drm_cdf()], [drm_mean()] |
+#' | What are its quantiles, or its density? | [quantile()][quantile.drm_fit], [drm_density()] |
+#' | Do those differ between groups? | [drm_compare()] |
+#' | How does one variable depend on others in each group? | [drm_regress()] |
+#' | How strong should a penalty be? | [drm_path()] |
+#' | How many observations do I need? | [drm_power()] |
+#'
+#' **How does a response depend on covariates?**
+#'
+#' | Question | Function |
+#' |---|---|
+#' | What are its mean and its whole distribution? | [tilt_glm()], [predict()][predict.tilt_glm] |
+#' | What is the error distribution? | [tilt_baseline()] |
+#' | Would a usual family have done? | [tilt_check()] |
+#' | What holds if I trust only the model for the mean? | [elr_glm()] |
+#'
+#' **What do the data say about a parameter?** Empirical likelihood needs only
+#' the equation that defines it.
+#'
+#' | Parameter | Function |
+#' |---|---|
+#' | Means, of one sample or several | [elr_mean()] |
+#' | Quantiles | [elr_quantile()] |
+#' | A variance, covariance or correlation | [elr_var()], [elr_cov()] |
+#' | Any other | [elr()] |
+#'
+#' **For any fit with coefficients**
+#'
+#' | Question | Function |
+#' |---|---|
+#' | Does a hypothesis hold? | [lr_test()], [wald_test()] |
+#' | Which values are plausible? | [confint()][confint.tiltlik_fit], [conf_region()] |
+#' | Which terms are needed? | [anova()][anova.tiltlik_fit], [drop1()][drop1.tiltlik_fit] |
+#' | Can I trust the answer? | `fit$status`; see [tiltlik-conditions] |
+#'
+#' @section Coming from another package:
+#' No function here masks one of theirs, so you can load both and compare. The
+#' default calibrations may differ; `calibrate = "chisq"` gives the plain one.
+#'
+#' | Package | There | Here |
+#' |---|---|---|
+#' | drmdel | `drmdel(x, n_samples, basis_func)` | `drm_fit(x ~ group, tilt = )` |
+#' | | `basis_func` 1, 2, 5, 6 | `"linear"`, `"log"`, `"quadratic"`, `"gamma"` |
+#' | | `g_null` | `lr_test(fit, null)`, for linear hypotheses |
+#' | | `summaryDRM()`, `meleCov()` | `summary()`, `vcov()` |
+#' | | `cdfDRM()`, `densityDRM()` | `drm_cdf()`, `drm_density()` |
+#' | | `quantileDRM()` | `quantile()` |
+#' | | `quantileCompWald()` | `drm_compare(quantile(fit, probs))` |
+#' | gldrm | `gldrm()` | `tilt_glm()` |
+#' | | `gldrmLRT()`, `gldrmCI()` | `anova()`, `confint()` |
+#' | | `gldrmPIT()` | `plot(fit, "pit")` |
+#' | | `fit$f0` | `tilt_baseline(fit)` |
+#' | melt | `el_mean(x, par)` | `lr_test(elr_mean(x), par)` |
+#' | | `el_sd()`, which takes the mean as known | `elr_var(x, sd = TRUE)`, which does not |
+#' | | `el_lm()`, `el_glm()` | `elr_glm()` |
+#' | | `el_eval(g)` | `lr_test(elr_mean(g), numeric(ncol(g)))`, or `elr()` |
+#' | | `elt(fit, rhs, lhs)` | `lr_test(fit, lhs, rhs)` |
+#' | | `confreg()`, `el_control()` | `conf_region()`, `tilt_control()` |
+#' | emplik | `el.test(x, mu)` | `lr_test(elr_mean(x), mu)` |
+#' | | `findUL()` | `confint()` |
+#'
+#' There is no counterpart to emplik's methods for censored data, or to melt's
+#' `elmt()` and `eld()`. Here `weights` are counts of equal rows, and are never
+#' rescaled.
+#'
+#' @seealso [tiltlik-packages] for broom, ggplot2, emmeans and others;
+#'   [tiltlik-parallel] for clusters; `vignette("tiltlik")` to get started.
 #' @import stats
 #' @import graphics
 #' @importFrom Rcpp loadModule

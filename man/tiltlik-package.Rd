@@ -6,7 +6,88 @@
 \alias{tiltlik-package}
 \title{Likelihood inference without choosing a distribution}
 \description{
-Density ratio models that compare samples and pool them to estimate the distribution of each, generalized linear models whose error distribution is estimated, and empirical likelihood. Tests, intervals and regions work the same way for every model, and each answer is checked before it is shown.
+Three families of models, none of which needs you to name a distribution, and
+one set of tests and intervals for them all.
+}
+\section{Which function}{
+
+\strong{How do samples differ?} A density ratio model pools them.\tabular{ll}{
+   Question \tab Function \cr
+   Do the groups have the same distribution? \tab \code{\link[=drm_test]{drm_test()}} \cr
+   How do they differ? \tab \code{\link[=drm_fit]{drm_fit()}} \cr
+   Does that model fit? \tab \link[=plot.drm_fit]{plot()}, \code{\link[=drm_gof]{drm_gof()}} \cr
+   What is a probability or mean in each group? \tab \code{\link[=drm_cdf]{drm_cdf()}}, \code{\link[=drm_mean]{drm_mean()}} \cr
+   What are its quantiles, or its density? \tab \link[=quantile.drm_fit]{quantile()}, \code{\link[=drm_density]{drm_density()}} \cr
+   Do those differ between groups? \tab \code{\link[=drm_compare]{drm_compare()}} \cr
+   How does one variable depend on others in each group? \tab \code{\link[=drm_regress]{drm_regress()}} \cr
+   How strong should a penalty be? \tab \code{\link[=drm_path]{drm_path()}} \cr
+   How many observations do I need? \tab \code{\link[=drm_power]{drm_power()}} \cr
+}
+
+
+\strong{How does a response depend on covariates?}\tabular{ll}{
+   Question \tab Function \cr
+   What are its mean and its whole distribution? \tab \code{\link[=tilt_glm]{tilt_glm()}}, \link[=predict.tilt_glm]{predict()} \cr
+   What is the error distribution? \tab \code{\link[=tilt_baseline]{tilt_baseline()}} \cr
+   Would a usual family have done? \tab \code{\link[=tilt_check]{tilt_check()}} \cr
+   What holds if I trust only the model for the mean? \tab \code{\link[=elr_glm]{elr_glm()}} \cr
+}
+
+
+\strong{What do the data say about a parameter?} Empirical likelihood needs only
+the equation that defines it.\tabular{ll}{
+   Parameter \tab Function \cr
+   Means, of one sample or several \tab \code{\link[=elr_mean]{elr_mean()}} \cr
+   Quantiles \tab \code{\link[=elr_quantile]{elr_quantile()}} \cr
+   A variance, covariance or correlation \tab \code{\link[=elr_var]{elr_var()}}, \code{\link[=elr_cov]{elr_cov()}} \cr
+   Any other \tab \code{\link[=elr]{elr()}} \cr
+}
+
+
+\strong{For any fit with coefficients}\tabular{ll}{
+   Question \tab Function \cr
+   Does a hypothesis hold? \tab \code{\link[=lr_test]{lr_test()}}, \code{\link[=wald_test]{wald_test()}} \cr
+   Which values are plausible? \tab \link[=confint.tiltlik_fit]{confint()}, \code{\link[=conf_region]{conf_region()}} \cr
+   Which terms are needed? \tab \link[=anova.tiltlik_fit]{anova()}, \link[=drop1.tiltlik_fit]{drop1()} \cr
+   Can I trust the answer? \tab \code{fit$status}; see \link{tiltlik-conditions} \cr
+}
+}
+
+\section{Coming from another package}{
+
+No function here masks one of theirs, so you can load both and compare. The
+default calibrations may differ; \code{calibrate = "chisq"} gives the plain one.\tabular{lll}{
+   Package \tab There \tab Here \cr
+   drmdel \tab \code{drmdel(x, n_samples, basis_func)} \tab \code{drm_fit(x ~ group, tilt = )} \cr
+    \tab \code{basis_func} 1, 2, 5, 6 \tab \code{"linear"}, \code{"log"}, \code{"quadratic"}, \code{"gamma"} \cr
+    \tab \code{g_null} \tab \code{lr_test(fit, null)}, for linear hypotheses \cr
+    \tab \code{summaryDRM()}, \code{meleCov()} \tab \code{summary()}, \code{vcov()} \cr
+    \tab \code{cdfDRM()}, \code{densityDRM()} \tab \code{drm_cdf()}, \code{drm_density()} \cr
+    \tab \code{quantileDRM()} \tab \code{quantile()} \cr
+    \tab \code{quantileCompWald()} \tab \code{drm_compare(quantile(fit, probs))} \cr
+   gldrm \tab \code{gldrm()} \tab \code{tilt_glm()} \cr
+    \tab \code{gldrmLRT()}, \code{gldrmCI()} \tab \code{anova()}, \code{confint()} \cr
+    \tab \code{gldrmPIT()} \tab \code{plot(fit, "pit")} \cr
+    \tab \code{fit$f0} \tab \code{tilt_baseline(fit)} \cr
+   melt \tab \code{el_mean(x, par)} \tab \code{lr_test(elr_mean(x), par)} \cr
+    \tab \code{el_sd()}, which takes the mean as known \tab \code{elr_var(x, sd = TRUE)}, which does not \cr
+    \tab \code{el_lm()}, \code{el_glm()} \tab \code{elr_glm()} \cr
+    \tab \code{el_eval(g)} \tab \code{lr_test(elr_mean(g), numeric(ncol(g)))}, or \code{elr()} \cr
+    \tab \code{elt(fit, rhs, lhs)} \tab \code{lr_test(fit, lhs, rhs)} \cr
+    \tab \code{confreg()}, \code{el_control()} \tab \code{conf_region()}, \code{tilt_control()} \cr
+   emplik \tab \code{el.test(x, mu)} \tab \code{lr_test(elr_mean(x), mu)} \cr
+    \tab \code{findUL()} \tab \code{confint()} \cr
+}
+
+
+There is no counterpart to emplik's methods for censored data, or to melt's
+\code{elmt()} and \code{eld()}. Here \code{weights} are counts of equal rows, and are never
+rescaled.
+}
+
+\seealso{
+\link{tiltlik-packages} for broom, ggplot2, emmeans and others;
+\link{tiltlik-parallel} for clusters; \code{vignette("tiltlik")} to get started.
 }
 \author{
 \strong{Maintainer}: tiltlik developers \email{tiltlik@example.org}
