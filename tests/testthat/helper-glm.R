@@ -19,7 +19,7 @@ exact_tilts <- function(support, log_mass, means) {
 }
 
 # The log-likelihood, scores and laws at a fit's coefficients and log masses.
-exact_glm <- function(fit, beta = coef(fit), log_mass = fit$log_mass) {
+exact_tilt_glm <- function(fit, beta = coef(fit), log_mass = fit$log_mass) {
   support <- fit$support
   y <- unname(fit$y)
   w <- fit$prior.weights
@@ -50,8 +50,8 @@ exact_glm <- function(fit, beta = coef(fit), log_mass = fit$log_mass) {
 # The log-likelihood at `beta`, maximised over the masses by optim().
 exact_profile <- function(fit, beta) {
   best <- optim(
-    fit$log_mass, function(g) exact_glm(fit, beta, g)$loglik,
-    function(g) exact_glm(fit, beta, g)$mass_score,
+    fit$log_mass, function(g) exact_tilt_glm(fit, beta, g)$loglik,
+    function(g) exact_tilt_glm(fit, beta, g)$mass_score,
     method = "BFGS", control = list(fnscale = -1, reltol = 1e-14, maxit = 500)
   )
   best$value
@@ -59,7 +59,7 @@ exact_profile <- function(fit, beta) {
 
 # Expects the exact sums to find a maximum where the fit says there is one.
 expect_maximum <- function(fit) {
-  exact <- exact_glm(fit)
+  exact <- exact_tilt_glm(fit)
   expect_identical(fit$status, "converged")
   expect_lt(abs(exact$loglik - c(logLik(fit))) / nobs(fit), 1e-10)
   expect_lt(sqrt(sum(exact$score * vcov(fit) %*% exact$score)), 1e-6)

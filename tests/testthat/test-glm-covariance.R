@@ -5,7 +5,7 @@ exact_information <- function(fit) {
   free <- setdiff(2:last, if (fit$parameterization == "mean") last)
   score <- function(point) {
     log_mass <- replace(fit$log_mass, free, point[-seq_len(size)])
-    exact <- exact_glm(fit, point[seq_len(size)], log_mass)
+    exact <- exact_tilt_glm(fit, point[seq_len(size)], log_mass)
     c(exact$score, exact$mass_score[free])
   }
   -numeric_jacobian(score, c(coef(fit), fit$log_mass[free]))
@@ -38,7 +38,7 @@ test_that("it is the curvature of the ratio statistic in a larger sample", {
 
 test_that("the model covariance is that of weighted least squares", {
   fit <- cars_glm()
-  exact <- exact_glm(fit)
+  exact <- exact_tilt_glm(fit)
   expect_equal(
     vcov(fit), solve(crossprod(fit$x * exact$mean / sqrt(exact$variance)))
   )

@@ -3,7 +3,7 @@
 exact_errors <- function(fit, target) {
   size <- length(coef(fit))
   masses <- function(point) {
-    exact_glm(fit, point[seq_len(size)], point[-seq_len(size)])$masses
+    exact_tilt_glm(fit, point[seq_len(size)], point[-seq_len(size)])$masses
   }
   point <- c(coef(fit), fit$log_mass)
   change <- numeric_jacobian(function(at) c(masses(at)), point)
@@ -41,7 +41,7 @@ test_that("the baseline's error holds its mean fixed", {
     cumsum(exact_masses(fit$support, log(masses[1L, ]), tilt))
   }
   baseline <- tilt_baseline(fit, mean = 3)
-  expect_equal(baseline$estimate, cdf(exact_glm(fit)$masses))
+  expect_equal(baseline$estimate, cdf(exact_tilt_glm(fit)$masses))
   expect_equal(baseline$std.error, exact_errors(fit, cdf), tolerance = 1e-5)
 })
 

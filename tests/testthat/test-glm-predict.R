@@ -2,7 +2,7 @@ test_that("distributions are those of the exact masses", {
   data <- gamma_rows()
   for (arguments in list(list("log"), list(parameterization = "tilt"))) {
     fit <- do.call(tilt_glm, c(list(y ~ x + g, data), arguments))
-    exact <- exact_glm(fit)
+    exact <- exact_tilt_glm(fit)
     cdf <- t(apply(exact$masses, 1L, cumsum))
     at <- c(-Inf, fit$support[c(1L, 20L, 60L)], Inf)
     expect_equal(

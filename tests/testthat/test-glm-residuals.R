@@ -1,6 +1,6 @@
 test_that("residuals follow their definitions", {
   fit <- breaks_glm()
-  exact <- exact_glm(fit)
+  exact <- exact_tilt_glm(fit)
   y <- warpbreaks$breaks
   expect_equal(unname(residuals(fit)), y - exact$mean)
   expect_equal(

@@ -6,7 +6,7 @@ pinched_rows <- function() {
 
 test_that("the sandwich is HC3, with Satterthwaite's degrees of freedom", {
   fit <- cars_glm()
-  exact <- exact_glm(fit)
+  exact <- exact_tilt_glm(fit)
   residual <- (cars$dist - exact$mean) / sqrt(exact$variance)
   x <- fit$x * exact$mean / sqrt(exact$variance)
   influence <- x %*% solve(crossprod(x)) / (1 - hat(x, FALSE))

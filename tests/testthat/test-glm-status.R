@@ -2,7 +2,7 @@ test_that("the worsted yarn data peak on the boundary", {
   fit <- with_status(yarn_glm(), "barrier = 1")
   expect_identical(fit$status, "boundary")
   expect_gte(c(logLik(fit)), -35.2)
-  expect_equal(exact_glm(fit)$loglik, c(logLik(fit)), tolerance = 1e-7)
+  expect_equal(exact_tilt_glm(fit)$loglik, c(logLik(fit)), tolerance = 1e-7)
   expect_output(print(summary(fit)), "Standard errors are those of the fit")
   expect_equal(vcov(fit), vcov(yarn_glm(barrier = 1)), tolerance = 1e-4)
   expect_error(vcov(fit, "profile"), class = "tiltlik_error_unsupported")
@@ -13,7 +13,7 @@ test_that("a barrier gives an interior maximum of the stated objective", {
     fit <- yarn_glm(barrier = barrier)
     expect_identical(fit$status, "converged")
     expect_true(all(fitted(fit) > 91 & fitted(fit) < 3600))
-    exact <- exact_glm(fit)
+    exact <- exact_tilt_glm(fit)
     ends <- c(which.min(yarn$cycles), which.max(yarn$cycles))
     mean <- exact$mean[ends]
     push <- colSums(fit$x[ends, ] * barrier * mean / (mean - yarn$cycles[ends]))
