@@ -1,5 +1,5 @@
-# The Box-Cox tilt. Inside, each variable is divided by its geometric mean, which
-# changes the coefficients but not the model.
+# The Box-Cox tilt. Inside, each variable is divided by its geometric mean,
+# which changes the coefficients but not the model.
 
 power_limit <- 3
 
@@ -135,7 +135,8 @@ restrict_boxcox <- function(fit, hypothesis) {
   at_power <- function(power) {
     core <- boxcox_core(fit$core, fit$tilt, logs, power)
     space <- if (length(keep) > 0L) {
-      core_space(core, rows[keep, , drop = FALSE], (rhs - by_power * power)[keep])
+      left <- rhs - by_power * power
+      core_space(core, rows[keep, , drop = FALSE], left[keep])
     }
     solve_core(core, fit$control, space)
   }

@@ -80,7 +80,8 @@ solve_core <- function(core, control, space = NULL) {
   core
 }
 
-#' Reported coefficients, group by group: `NA` if aliased, infinite if diverging.
+#' Reported coefficients, group by group: `NA` if aliased, infinite if
+#' diverging.
 #'
 #' @param core List with a solution.
 #' @noRd

@@ -58,7 +58,8 @@ score_variance <- function(core, type) {
   if (type == "sandwich") {
     return(cpp_drm_score_variance(core))
   }
-  # A group's expected total score is the information's column for its intercept.
+  # A group's expected total score is the information's column for its
+  # intercept.
   width <- length(core$terms) + 1L
   totals <- core$information[, seq(1L, length(core$theta), width), drop = FALSE]
   totals <- cbind(-rowSums(totals), totals)
@@ -182,7 +183,8 @@ influence_inputs <- function(fit) {
     core$tangent <- core$known <- NULL
     core$information * NA
   }
-  core$bread <- if (is.null(core$tangent)) response else core$tangent %*% response
+  core$bread <- response
+  if (!is.null(core$tangent)) core$bread <- core$tangent %*% response
   if (!is.null(core$known)) {
     known <- response[core$known, , drop = FALSE]
     variance <- score_variance(core, default_covariance(core))

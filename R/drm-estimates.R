@@ -6,7 +6,8 @@
 #' @param estimate Matrix with a row for each point and a column for each group.
 #' @param covariance Array with a slice, group by group, for each point.
 #' @param level Number.
-#' @param conf List of matrices `low` and `high`, or `NULL` for normal intervals.
+#' @param conf List of matrices `low` and `high`, or `NULL` for normal
+#'   intervals.
 #' @noRd
 estimates_table <- function(fit, points, groups, estimate, covariance, level,
                             conf = NULL) {
@@ -22,7 +23,7 @@ estimates_table <- function(fit, points, groups, estimate, covariance, level,
   taken <- c("group", names(results))
   names(points) <- make.unique(c(taken, names(points)))[-seq_along(taken)]
   table <- as_frame(c(
-    list(group = factor(rep(labels[groups], each = nrow(points)), labels[groups])),
+    list(group = gl(length(groups), nrow(points), labels = labels[groups])),
     take_rows(points, rep(seq_len(nrow(points)), length(groups))), results
   ))
   attr(table, "joint") <- list(

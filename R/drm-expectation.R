@@ -132,7 +132,7 @@ expression_values <- function(fit, expression) {
   values <- fit$x[[label]] %||%
     eval_column(expression[[2L]], fit$x, environment(expression))
   # A vector from the workspace need not line up with the fit's rows.
-  if (!label %in% names(fit$x) && !any(all.vars(expression) %in% names(fit$x))) {
+  if (!any(c(label, all.vars(expression)) %in% names(fit$x))) {
     match_names(all.vars(expression), names(fit$x), "measured variable")
   }
   if (is.factor(values) || is.character(values)) as_number_column(values, label)
@@ -179,13 +179,15 @@ fitted_masses <- function(fit) {
 #' @param values Matrix with a row for each row used and a column for each
 #'   function; or an array with such a slice for each of `groups`.
 #' @param groups Integer vector of positions.
-#' @return A list: `estimate`, a matrix with a row for each function and a column
-#'   for each group, and `covariance`, an array with a slice for each function.
+#' @return A list: `estimate`, a matrix with a row for each function and a
+#'   column for each group, and `covariance`, an array with a slice for each
+#'   function.
 #' @noRd
 expectations <- function(fit, values, groups) {
   check_covariance_size(ncol(values), groups)
   shaped_expectations(cpp_drm_expect(
-    influence_inputs(fit), values, ncol(values), length(dim(values)) == 3L, groups
+    influence_inputs(fit), values, ncol(values), length(dim(values)) == 3L,
+    groups
   ))
 }
 

@@ -26,11 +26,11 @@
 #' get the coefficient `NA`, as in [lm()].
 #'
 #' @section Separation:
-#' If the tilt can tell some rows' groups apart without error, no finite estimate
-#' exists and the status is `"separated"`. The diverging coefficients are shown
-#' as `Inf` or `-Inf`, and there are no standard errors. The ratio statistic is
-#' still finite, and is calibrated by permutation. A penalty gives finite
-#' estimates.
+#' If the tilt can tell some rows' groups apart without error, no finite
+#' estimate exists and the status is `"separated"`. The diverging coefficients
+#' are shown as `Inf` or `-Inf`, and there are no standard errors. The ratio
+#' statistic is still finite, and is calibrated by permutation. A penalty gives
+#' finite estimates.
 #'
 #' @section Penalties:
 #' The fit maximises the log-likelihood less
@@ -38,8 +38,8 @@
 #' With `q = 1` some coefficients are exactly 0. With `q < 1` the problem is not
 #' convex, and the answer is the local maximum reached from the one for `q = 1`.
 #' A penalty shrinks each group toward the reference, so `ref` matters.
-#' Standard errors allow for the penalty, but not for its bias, for the choice of
-#' `lambda`, or for which coefficients were set to 0.
+#' Standard errors allow for the penalty, but not for its bias, for the choice
+#' of `lambda`, or for which coefficients were set to 0.
 #'
 #' @param formula Formula, read as in [t.test()]: `y ~ group`,
 #'   `cbind(a, b) ~ group`, or `. ~ group` for all other columns. The left holds
@@ -47,24 +47,24 @@
 #' @param data Data frame that holds the variables.
 #' @param tilt String, one-sided formula or [tilt_function()]; see below.
 #' @param ref String: the reference group. The first level by default.
-#' @param lambda Number, 0 or more: the penalty's weight. Or `"cv"`, to choose it
-#'   by cross-validation with ten stratified folds, or as many as fit.
+#' @param lambda Number, 0 or more: the penalty's weight. Or `"cv"`, to choose
+#'   it by cross-validation with ten stratified folds, or as many as fit.
 #' @param q Positive number: the penalty's power. 2 is ridge and 1 the lasso.
 #' @param penalty_factor Numeric vector: one weight for all tilt terms, or one
 #'   for each. A named vector changes only the terms that it names.
 #' @param standardize `TRUE` or `FALSE`: penalise each term as if its pooled
-#'   standard deviation (with divisor n) were 1? Coefficients are always reported
-#'   in the data's units.
+#'   standard deviation (with divisor n) were 1? Coefficients are always
+#'   reported in the data's units.
 #' @param weights Numeric vector of counts: a weight of 3 is three equal rows.
-#' @param cluster Vector that names the pairs, matched sets or clusters. Standard
-#'   errors and tests then allow for dependence within them, and the
+#' @param cluster Vector that names the pairs, matched sets or clusters.
+#'   Standard errors and tests then allow for dependence within them, and the
 #'   coefficients' Wald figures use t with one less than their number.
 #' @param subset Logical or integer vector: the rows to use.
 #' @param na.action Function such as [na.omit()] or [na.exclude()].
 #' @param control List from [tilt_control()].
 #' @param ... Must be empty; a misspelt name is an error.
-#' @return A list of class `drm_fit`. Its fields include `coefficients`, group by
-#'   group; `statistic` and `df`, for equal distributions; `status` (see
+#' @return A list of class `drm_fit`. Its fields include `coefficients`, group
+#'   by group; `statistic` and `df`, for equal distributions; `status` (see
 #'   [tiltlik-conditions]); `sizes`; `ref`; `lambda`; and the data used, `x` and
 #'   `group`.
 #' @seealso [summary.drm_fit()], [plot.drm_fit()] and [drm_gof()] to read and
@@ -224,8 +224,8 @@ drm_status_detail <- function(fit) {
     "the tilt tells ",
     listed(paste(groups[pairs[, 1L]], "from", groups[pairs[, 2L]]), "", 6L),
     " without error, in some rows or all, so no finite estimate exists. The ",
-    "ratio statistic is its supremum. For finite estimates, add a penalty such ",
-    "as `lambda = 1`", if (fit$lambda > 0) " on every term", "."
+    "ratio statistic is its supremum. For finite estimates, add a penalty ",
+    "such as `lambda = 1`", if (fit$lambda > 0) " on every term", "."
   )
 }
 

@@ -14,9 +14,9 @@
 #' @param ... For `update()`, arguments of [drm_fit()] to change. Otherwise
 #'   unused.
 #' @return `simulate()` returns a data frame with a column for each simulation.
-#'   Each row is drawn from the fitted distribution of its group, which is in the
-#'   attribute `group`. With several measured variables, each column is itself a
-#'   data frame. The others return what their generics do.
+#'   Each row is drawn from the fitted distribution of its group, which is in
+#'   the attribute `group`. With several measured variables, each column is
+#'   itself a data frame. The others return what their generics do.
 #' @examples
 #' fit <- drm_fit(len ~ supp, ToothGrowth)
 #' vcov(fit, type = "sandwich")

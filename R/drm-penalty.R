@@ -141,8 +141,8 @@ cross_validated_loss <- function(core, lambdas, folds, control) {
 best_lambda <- function(lambdas, loss) {
   if (all(is.na(loss))) {
     abort(
-      "unsupported", "Cross-validation failed at every lambda, as it does when ",
-      "unpenalised terms separate the groups. Penalise every term."
+      "unsupported", "Cross-validation failed at every lambda, as it does ",
+      "when unpenalised terms separate the groups. Penalise every term."
     )
   }
   lambdas[which(loss <= min(loss, na.rm = TRUE) * (1 + 1e-9))[1L]]

@@ -45,7 +45,7 @@ check_prior <- function(prior, groups) {
   check_number(prior, "prior", 0, open = TRUE, several = TRUE)
   order <- match_names(names(prior) %||% groups, groups, "group")
   if (length(prior) != length(groups) || anyDuplicated(order) > 0L) {
-    abort("argument", "`prior` needs one value for each of ", listed(groups), ".")
+    abort("argument", "`prior` needs a value for each of ", listed(groups), ".")
   }
   prior[order(order)]
 }

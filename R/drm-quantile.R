@@ -38,16 +38,18 @@ quantile.drm_fit <- function(x, probs = c(0.25, 0.5, 0.75), variable = NULL,
   open <- rowSums(is.infinite(conf$low) | is.infinite(conf$high)) > 0
   if (any(open)) {
     warn(
-      "unbounded", "The interval at `probs` ", listed(unique(points$prob[open]), ""),
-      " has no finite end on one side: there are too few rows to bound a ",
-      "quantile so far in the tail."
+      "unbounded", "The interval at `probs` ",
+      listed(unique(points$prob[open]), ""), " has no finite end on one side: ",
+      "there are too few rows to bound a quantile so far in the tail."
     )
   }
   covariance <- array(
     unlist(lapply(parts, `[[`, "covariance")),
     c(length(groups), length(groups), nrow(points))
   )
-  estimates_table(x, points, groups, stacked("estimate"), covariance, level, conf)
+  estimates_table(
+    x, points, groups, stacked("estimate"), covariance, level, conf
+  )
 }
 
 #' @param values Double vector: one measured variable.
@@ -75,7 +77,8 @@ variable_quantiles <- function(values, fit, probs, groups, level) {
   result$covariance <- vapply(seq_along(probs), function(j) {
     below <- outer(values, result$estimate[j, ], `<=`) + 0
     dim(below) <- c(length(values), 1L, length(groups))
-    covariance <- matrix(expectations(fit, below, groups)$covariance, length(groups))
+    covariance <- expectations(fit, below, groups)$covariance
+    dim(covariance) <- dim(covariance)[1:2]
     scale <- result$error[j, ] / sqrt(pmax(diag(covariance), 0))
     scale[!is.finite(scale)] <- NA
     covariance * outer(scale, scale)

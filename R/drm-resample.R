@@ -70,7 +70,8 @@ tuning_plan <- function(fit) {
 #' The plan that draws each group from given masses.
 #'
 #' @param fit A `drm_fit`.
-#' @param masses Matrix with a row for each row used and a column for each group.
+#' @param masses Matrix with a row for each row used and a column for each
+#'   group.
 #' @param sizes Numeric vector: how many to draw of each.
 #' @noRd
 masses_plan <- function(fit, masses, sizes = fit$sizes) {
@@ -115,7 +116,9 @@ drm_replicates <- function(fit, hypothesis, restricted, method) {
       if (result$status == "not_converged") NA_real_ else result$statistic
     }))
   }
-  if (!equality) plan$space <- core_space(fit$core, hypothesis$L, hypothesis$rhs)
+  if (!equality) {
+    plan$space <- core_space(fit$core, hypothesis$L, hypothesis$rhs)
+  }
   core_worker(
     cpp_drm_replicates, resampling_core(fit), c(plan, tuning_plan(fit)),
     fit$control

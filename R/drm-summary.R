@@ -12,8 +12,8 @@
 #' @param calibrate String: how to calibrate the test; see [lr_test()].
 #' @param B Whole number: how many replicates to draw, where any are needed.
 #' @param ... Passed to [vcov.drm_fit()], as in `type = "sandwich"`.
-#' @return A list of class `summary.drm_fit`, with the matrix `coefficients`, the
-#'   `test` and the `status`.
+#' @return A list of class `summary.drm_fit`, with the matrix `coefficients`,
+#'   the `test` and the `status`.
 #' @examples
 #' summary(drm_fit(weight ~ feed, chickwts))
 #' @export
@@ -78,7 +78,7 @@ print.summary.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L),
   }
   cat("\n")
   if (!is.null(x$test)) {
-    cat("Test of equal distributions:\n", test_line(x$test, digits), "\n", sep = "")
+    writeLines(c("Test of equal distributions:", test_line(x$test, digits)))
   }
   print_notes(x$notes)
   invisible(x)
@@ -148,7 +148,8 @@ penalty_name <- function(q) {
 #' @noRd
 penalty_label <- function(fit) {
   paste0(
-    penalty_name(fit$settings$q), ", lambda = ", format(fit$lambda, digits = 4L),
+    penalty_name(fit$settings$q), ", lambda = ",
+    format(fit$lambda, digits = 4L),
     if (identical(fit$settings$lambda, "cv")) " (by cross-validation)",
     if (fit$settings$standardize) ", on standardised terms"
   )

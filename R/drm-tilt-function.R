@@ -14,11 +14,11 @@
 #' (Keziou and Leoni-Aubin 2008). It is calibrated by permutation if some
 #' parameter then has no effect. The search is local, so try several starts.
 #'
-#' @param w Function of `(x, theta)` that returns a positive weight for each row.
-#'   `x` is a vector where there is one measured variable, and otherwise a
+#' @param w Function of `(x, theta)` that returns a positive weight for each
+#'   row. `x` is a vector where there is one measured variable, and otherwise a
 #'   matrix, or a data frame if any is a factor.
-#' @param start Numeric vector: a first guess at `theta`. Its names, if any, name
-#'   the coefficients.
+#' @param start Numeric vector: a first guess at `theta`. Its names, if any,
+#'   name the coefficients.
 #' @param gradient Function of `(x, theta)` that returns the derivatives of `w`,
 #'   with a row for each row and a column for each parameter; or `NULL` for
 #'   numerical ones.

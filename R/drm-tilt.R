@@ -61,8 +61,8 @@ settle_tilt <- function(settings, x, groups) {
 #' @param name String: one of `named_tilts`.
 #' @param x Data frame of measured variables.
 #' @param groups Integer: how many there are.
-#' @param penalised Flag. A penalty acts on the terms as given, so their products
-#'   are then not centred.
+#' @param penalised Flag. A penalty acts on the terms as given, so their
+#'   products are then not centred.
 #' @noRd
 named_tilt <- function(name, x, groups, penalised) {
   tilt <- c(list(kind = "named", label = name), named_tilts[[name]])
@@ -181,7 +181,8 @@ product_pairs <- function(count) {
 }
 
 #' @param first Named list of first-order terms.
-#' @param centres Numeric vector for the leading ones, or `NULL` for no products.
+#' @param centres Numeric vector for the leading ones, or `NULL` for no
+#'   products.
 #' @noRd
 product_terms <- function(first, centres) {
   if (length(centres) == 0L) {

@@ -108,7 +108,8 @@ design_width <- function(terms, model) {
 #'
 #' @param recipe List from `regression_frame()`.
 #' @param newdata Data frame or list.
-#' @return A list: `x`, with `NA` in incomplete rows, and the formula's `offset`.
+#' @return A list: `x`, with `NA` in incomplete rows, and the formula's
+#'   `offset`.
 #' @noRd
 rebuild_design <- function(recipe, newdata) {
   terms <- delete.response(recipe$terms)

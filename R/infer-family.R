@@ -18,9 +18,9 @@ inference <- function(fit) UseMethod("inference")
 #'   `start`, which comes back for a nearby hypothesis; `slope`, the statistic's
 #'   gradient in `rhs`; `weights`; `note`, a sentence on its status; and
 #'   `fields` to add to a test.
-#' @param quick_restrict `NULL`, or a cheaper `restrict` that may stop at a local
-#'   maximum. It finds an interval's end, and `restrict` then checks it, unless
-#'   the result has `final = TRUE`.
+#' @param quick_restrict `NULL`, or a cheaper `restrict` that may stop at a
+#'   local maximum. It finds an interval's end, and `restrict` then checks it,
+#'   unless the result has `final = TRUE`.
 #' @param ray_end Function of `(fit, hypothesis, direction, critical)`: how many
 #'   steps of `direction` take `rhs` from the estimate to where the statistic is
 #'   `critical`, or `NA` to leave that to the general search.
@@ -32,16 +32,17 @@ inference <- function(fit) UseMethod("inference")
 #'   with the default first, and `advice`, a sentence on why others are not.
 #' @param replicates Function of `(fit, hypothesis, restricted, method)`, where
 #'   `method` is `"bootstrap"` or `"permutation"`. It returns a worker for
-#'   `run_replicates()` that gives statistics under the null, `NA` for a failure.
+#'   `run_replicates()` that gives statistics under the null, `NA` for a
+#'   failure.
 #' @param f_reference Function of `(fit, df)`: the statistic is referred to
 #'   `scale` times F(df, `df2`), and this returns `c(scale, df2)`.
 #' @param sandwich Function of `(fit, hypothesis)`: a factor by which the
 #'   statistic is too large, and the denominator's degrees of freedom for an F.
 #' @param bartlett Function of `(fit, hypothesis)`: the factor 1 + a / n, or
 #'   `NULL` to estimate it by the bootstrap.
-#' @param wald Function of `(fit, hypothesis, purpose)`. It stops if Wald figures
-#'   are not valid, and returns `df`, the t or F denominator's (`Inf` for the
-#'   normal), and perhaps a `note`.
+#' @param wald Function of `(fit, hypothesis, purpose)`. It stops if Wald
+#'   figures are not valid, and returns `df`, the t or F denominator's (`Inf`
+#'   for the normal), and perhaps a `note`.
 #' @param interval_method Function of `(fit, index)`: `"profile"` or `"wald"`,
 #'   the default for that coefficient.
 #' @param search_start Function of `(fit, index)`: `centre`, a finite value of

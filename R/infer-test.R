@@ -19,15 +19,16 @@
 #' | `"permutation"` | Its values on `B` shuffles of the group labels |
 #'
 #' A resampled p-value is (1 + exceedances) / (1 + `B`). A replicate that cannot
-#' be fitted is reported, and counts as exceeding. [set.seed()] fixes the result,
-#' whatever the number of threads.
+#' be fitted is reported, and counts as exceeding. [set.seed()] fixes the
+#' result, whatever the number of threads.
 #'
 #' @param fit A fit from any of this package's models.
 #' @param null The hypothesis, as one of: a named numeric vector of values, such
 #'   as `c(wt = 0)`; an unnamed numeric vector with a value for every
 #'   coefficient; a character vector of coefficients or terms to set to zero; or
-#'   a numeric matrix `L`, for `L %*% coef(fit) == rhs`. Left out, it means equal
-#'   distributions for a density ratio model, and no slopes for a regression.
+#'   a numeric matrix `L`, for `L %*% coef(fit) == rhs`. Left out, it means
+#'   equal distributions for a density ratio model, and no slopes for a
+#'   regression.
 #' @param rhs Numeric vector: the right side, for a matrix or names. Zero by
 #'   default.
 #' @param calibrate String: `"auto"`, or one from the table below.

@@ -48,9 +48,9 @@ unused.}
 }
 \value{
 \code{simulate()} returns a data frame with a column for each simulation.
-Each row is drawn from the fitted distribution of its group, which is in the
-attribute \code{group}. With several measured variables, each column is itself a
-data frame. The others return what their generics do.
+Each row is drawn from the fitted distribution of its group, which is in
+the attribute \code{group}. With several measured variables, each column is
+itself a data frame. The others return what their generics do.
 }
 \description{
 These work as in base R, as do \code{\link[=coef]{coef()}}, \code{\link[=AIC]{AIC()}} and \code{\link[=formula]{formula()}}.

@@ -32,8 +32,8 @@ the \emph{measured variables}. Several terms on the right are crossed.}
 
 \item{ref}{String: the reference group. The first level by default.}
 
-\item{lambda}{Number, 0 or more: the penalty's weight. Or \code{"cv"}, to choose it
-by cross-validation with ten stratified folds, or as many as fit.}
+\item{lambda}{Number, 0 or more: the penalty's weight. Or \code{"cv"}, to choose
+it by cross-validation with ten stratified folds, or as many as fit.}
 
 \item{q}{Positive number: the penalty's power. 2 is ridge and 1 the lasso.}
 
@@ -41,13 +41,13 @@ by cross-validation with ten stratified folds, or as many as fit.}
 for each. A named vector changes only the terms that it names.}
 
 \item{standardize}{\code{TRUE} or \code{FALSE}: penalise each term as if its pooled
-standard deviation (with divisor n) were 1? Coefficients are always reported
-in the data's units.}
+standard deviation (with divisor n) were 1? Coefficients are always
+reported in the data's units.}
 
 \item{weights}{Numeric vector of counts: a weight of 3 is three equal rows.}
 
-\item{cluster}{Vector that names the pairs, matched sets or clusters. Standard
-errors and tests then allow for dependence within them, and the
+\item{cluster}{Vector that names the pairs, matched sets or clusters.
+Standard errors and tests then allow for dependence within them, and the
 coefficients' Wald figures use t with one less than their number.}
 
 \item{subset}{Logical or integer vector: the rows to use.}
@@ -59,8 +59,8 @@ coefficients' Wald figures use t with one less than their number.}
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
-A list of class \code{drm_fit}. Its fields include \code{coefficients}, group by
-group; \code{statistic} and \code{df}, for equal distributions; \code{status} (see
+A list of class \code{drm_fit}. Its fields include \code{coefficients}, group
+by group; \code{statistic} and \code{df}, for equal distributions; \code{status} (see
 \link{tiltlik-conditions}); \code{sizes}; \code{ref}; \code{lambda}; and the data used, \code{x} and
 \code{group}.
 }
@@ -94,11 +94,11 @@ get the coefficient \code{NA}, as in \code{\link[=lm]{lm()}}.
 
 \section{Separation}{
 
-If the tilt can tell some rows' groups apart without error, no finite estimate
-exists and the status is \code{"separated"}. The diverging coefficients are shown
-as \code{Inf} or \code{-Inf}, and there are no standard errors. The ratio statistic is
-still finite, and is calibrated by permutation. A penalty gives finite
-estimates.
+If the tilt can tell some rows' groups apart without error, no finite
+estimate exists and the status is \code{"separated"}. The diverging coefficients
+are shown as \code{Inf} or \code{-Inf}, and there are no standard errors. The ratio
+statistic is still finite, and is calibrated by permutation. A penalty gives
+finite estimates.
 }
 
 \section{Penalties}{
@@ -108,8 +108,8 @@ The fit maximises the log-likelihood less
 With \code{q = 1} some coefficients are exactly 0. With \code{q < 1} the problem is not
 convex, and the answer is the local maximum reached from the one for \code{q = 1}.
 A penalty shrinks each group toward the reference, so \code{ref} matters.
-Standard errors allow for the penalty, but not for its bias, for the choice of
-\code{lambda}, or for which coefficients were set to 0.
+Standard errors allow for the penalty, but not for its bias, for the choice
+of \code{lambda}, or for which coefficients were set to 0.
 }
 
 \examples{

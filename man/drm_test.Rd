@@ -54,8 +54,8 @@ the \emph{measured variables}. Several terms on the right are crossed.}
 
 \item{tilt}{String, one-sided formula or \code{\link[=tilt_function]{tilt_function()}}; see below.}
 
-\item{lambda}{Number, 0 or more: the penalty's weight. Or \code{"cv"}, to choose it
-by cross-validation with ten stratified folds, or as many as fit.}
+\item{lambda}{Number, 0 or more: the penalty's weight. Or \code{"cv"}, to choose
+it by cross-validation with ten stratified folds, or as many as fit.}
 
 \item{statistic}{String: \code{"lr"} for the likelihood ratio, or \code{"wald"}.}
 
@@ -72,8 +72,8 @@ interval.}
 
 \item{weights}{Numeric vector of counts: a weight of 3 is three equal rows.}
 
-\item{cluster}{Vector that names the pairs, matched sets or clusters. Standard
-errors and tests then allow for dependence within them, and the
+\item{cluster}{Vector that names the pairs, matched sets or clusters.
+Standard errors and tests then allow for dependence within them, and the
 coefficients' Wald figures use t with one less than their number.}
 
 \item{subset}{Logical or integer vector: the rows to use.}

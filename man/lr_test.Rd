@@ -15,8 +15,9 @@ wald_test(fit, null = NULL, rhs = NULL, ...)
 \item{null}{The hypothesis, as one of: a named numeric vector of values, such
 as \code{c(wt = 0)}; an unnamed numeric vector with a value for every
 coefficient; a character vector of coefficients or terms to set to zero; or
-a numeric matrix \code{L}, for \code{L \%*\% coef(fit) == rhs}. Left out, it means equal
-distributions for a density ratio model, and no slopes for a regression.}
+a numeric matrix \code{L}, for \code{L \%*\% coef(fit) == rhs}. Left out, it means
+equal distributions for a density ratio model, and no slopes for a
+regression.}
 
 \item{rhs}{Numeric vector: the right side, for a matrix or names. Zero by
 default.}
@@ -55,8 +56,8 @@ valid is an error that says what to use.\tabular{ll}{
 
 
 A resampled p-value is (1 + exceedances) / (1 + \code{B}). A replicate that cannot
-be fitted is reported, and counts as exceeding. \code{\link[=set.seed]{set.seed()}} fixes the result,
-whatever the number of threads.
+be fitted is reported, and counts as exceeding. \code{\link[=set.seed]{set.seed()}} fixes the
+result, whatever the number of threads.
 }
 
 \examples{

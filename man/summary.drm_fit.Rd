@@ -16,8 +16,8 @@
 \item{...}{Passed to \code{\link[=vcov.drm_fit]{vcov.drm_fit()}}, as in \code{type = "sandwich"}.}
 }
 \value{
-A list of class \code{summary.drm_fit}, with the matrix \code{coefficients}, the
-\code{test} and the \code{status}.
+A list of class \code{summary.drm_fit}, with the matrix \code{coefficients},
+the \code{test} and the \code{status}.
 }
 \description{
 Gives the coefficients and the likelihood ratio test of equal distributions.

@@ -7,12 +7,12 @@
 tilt_function(w, start, gradient = NULL, normalize = FALSE, ...)
 }
 \arguments{
-\item{w}{Function of \verb{(x, theta)} that returns a positive weight for each row.
-\code{x} is a vector where there is one measured variable, and otherwise a
+\item{w}{Function of \verb{(x, theta)} that returns a positive weight for each
+row. \code{x} is a vector where there is one measured variable, and otherwise a
 matrix, or a data frame if any is a factor.}
 
-\item{start}{Numeric vector: a first guess at \code{theta}. Its names, if any, name
-the coefficients.}
+\item{start}{Numeric vector: a first guess at \code{theta}. Its names, if any,
+name the coefficients.}
 
 \item{gradient}{Function of \verb{(x, theta)} that returns the derivatives of \code{w},
 with a row for each row and a column for each parameter; or \code{NULL} for

@@ -10,7 +10,8 @@ coverage <- covr::package_coverage(
 )
 lines <- covr::tally_coverage(coverage)
 dir.create(".build", showWarnings = FALSE)
-write.csv(lines[lines$value == 0, 1:3], ".build/uncovered.csv", row.names = FALSE)
+missed <- lines[lines$value == 0, 1:3]
+write.csv(missed, ".build/uncovered.csv", row.names = FALSE)
 language <- ifelse(endsWith(lines$filename, ".R"), "R", "C++")
 percent <- 100 * tapply(lines$value > 0, language, mean)
 print(round(percent, 1L))

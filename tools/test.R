@@ -5,7 +5,7 @@ results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   filter = if (!is.na(filter) && nzchar(filter)) filter,
   package = "tiltlik", load_package = "installed",
-  reporter = testthat::SummaryReporter$new(max_reports = 100L, omit_dots = TRUE),
+  reporter = testthat::SummaryReporter$new(max_reports = 99L, omit_dots = TRUE),
   stop_on_failure = FALSE
 ))
 # A warning that no test expected counts as a failure.

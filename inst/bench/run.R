@@ -12,11 +12,23 @@ met <- TRUE
 for (script in grep(filter, scripts, value = TRUE)) {
   set.seed(1)
   rows <- source(script, local = new.env())$value
-  measured <- c("ours", "theirs", "value")
+  measured <- intersect(c("ours", "theirs", "value"), names(rows))
   rows[measured] <- lapply(rows[measured], function(x) signif(as.double(x), 3L))
   print(rows, right = FALSE, row.names = FALSE)
   name <- sub("^bench-(.*)R$", "\\1csv", basename(script))
   write.csv(rows, file.path("inst/bench/results", name), row.names = FALSE)
   met <- met && all(rows$met, na.rm = TRUE)
 }
+cpu <- if (file.exists("/proc/cpuinfo")) {
+  sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE))
+}
+write.csv(
+  data.frame(
+    cpu = c(cpu, "unknown")[1L], cores = parallel::detectCores(),
+    vectors = c("portable", "AVX2", "AVX-512")[tiltlik:::cpp_use_isa(2L) + 1L],
+    r = as.character(getRversion()), blas = basename(extSoftVersion()[["BLAS"]])
+  ),
+  "inst/bench/results/machine.csv",
+  row.names = FALSE
+)
 quit(status = as.integer(!met))

@@ -1,5 +1,5 @@
-# One job for each long loop, to be interrupted. Each function makes its data and
-# returns the job, which would run for many seconds.
+# One job for each long loop, to be interrupted. Each function makes its data
+# and returns the job, which would run for many seconds.
 library(tiltlik)
 options(tiltlik.progress = FALSE)
 

@@ -21,7 +21,7 @@ landmarks <- function(data) {
   list(middle = min(y) + 0.403 * diff(range(y)), unit = diff(range(y)))
 }
 
-entry <- function(uses, fit, answer) list(uses = uses, fit = fit, answer = answer)
+entry <- function(uses, fit, answer) as.list(environment())
 
 groups_entry <- function(answer, maker = drm_fit) {
   entry(c("x", "group", "formula"), function(data, ...) {

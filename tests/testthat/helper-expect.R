@@ -12,7 +12,8 @@ on_each_isa <- function(run) {
 # Expects values to round to a reference given as text, to its last digit.
 expect_digits <- function(actual, reference) {
   mantissa <- sub("e.*", "", reference)
-  power <- as.numeric(ifelse(mantissa == reference, 0, sub(".*e", "", reference)))
+  power <- ifelse(mantissa == reference, "0", sub(".*e", "", reference))
+  power <- as.numeric(power)
   unit <- 10^(power - nchar(sub("^[^.]*[.]?", "", mantissa)))
   expect_length(actual, length(reference))
   expect_lte(max(abs(as.vector(actual) - as.numeric(reference)) / unit), 0.501)

@@ -14,7 +14,8 @@ saved_answers <- function(object) {
   }
   if (inherits(object, "tiltlik_fit")) {
     last <- length(coef(object))
-    null <- replace(1.05 * coef(object)[last], !is.finite(coef(object)[last]), 0)
+    null <- 1.05 * coef(object)[last]
+    null[!is.finite(null)] <- 0
     answers <- c(answers, lapply(list(
       coef = coef(object), vcov = attempt(vcov(object)), nobs = nobs(object),
       logLik = logLik(object)[1], summary = attempt(coef(summary(object))),

@@ -41,7 +41,9 @@ test_that("simulate() draws each group from its masses", {
 test_that("predict() gives ratios and group probabilities", {
   fit <- drm_fit(len ~ supp, ToothGrowth)
   eta <- coef(fit)[[1]] + coef(fit)[[2]] * c(10, NA, 30)
-  expect_equal(predict(fit, c(10, NA, 30)), cbind(OJ = eta^0 + 0 * eta, VC = exp(eta)))
+  expect_equal(
+    predict(fit, c(10, NA, 30)), cbind(OJ = c(1, NA, 1), VC = exp(eta))
+  )
   rare <- predict(fit, c(10, NA, 30), "group", prior = c(VC = 0.1, OJ = 0.9))
   expect_equal(rare[, "VC"], plogis(eta + log(1 / 9)))
   expect_refusal(predict(fit, 1, "group", prior = 1), "argument", "prior")
@@ -61,6 +63,7 @@ test_that("summary() reports the coefficients and the test", {
   )
   expect_output(print(result), "3.644 on 1 df")
   expect_equal(
-    coef(summary(fit, type = "sandwich"))[, 2], sqrt(diag(vcov(fit, "sandwich")))
+    coef(summary(fit, type = "sandwich"))[, 2],
+    sqrt(diag(vcov(fit, "sandwich")))
   )
 })

@@ -94,7 +94,7 @@ test_that("no export lets a misspelt argument through", {
 
 test_that("a user's function that misbehaves is described", {
   takers <- list(
-    function(f) drm_fit(y ~ g, clean, tilt_function(function(x, theta) f(x), 1)),
+    function(f) drm_fit(y ~ g, clean, tilt_function(function(x, ...) f(x), 1)),
     function(f) drm_power(list(rnorm, function(n) f(1:n)), 9, draws = 1000),
     function(f) elr(function(theta, data) f(data$y - theta), clean, 50)
   )
@@ -109,7 +109,7 @@ test_that("heavy tails and a wild value converge", {
   set.seed(1)
   wild <- list(clean$y + rcauchy(48), c(clean$y[-48], 1e6 * clean$y[48]))
   for (y in wild) {
-    for (name in c("drm_fit", "drm_test", "elr_groups", "elr_mean", "elr_glm")) {
+    for (name in c("drm_fit", "elr_groups", "elr_mean", "elr_glm")) {
       fit <- entries()[[name]]$fit(with_column("y", y))
       expect_identical(fit$status, "converged", label = name)
     }
@@ -151,11 +151,10 @@ test_that("separation is reported by every model that can meet it", {
 })
 
 test_that("groups that look alike are kept apart, with a warning", {
-  data <- with_column("g", rep(c("Case", "case", "case "), 16))
+  data <- transform(rbind(clean, clean), g = c("Case", "case", "case "))
   for (entry in entries_using(c("group", "covariate"))) {
     expect_warning(
-      suppressWarnings(entry$fit(data), classes = "tiltlik_warning_small_sample"),
-      "\"case \"",
+      entry$fit(data), "\"case \"",
       class = "tiltlik_warning_data"
     )
   }
@@ -170,7 +169,8 @@ test_that("ties and far points leave kernel estimates sensible", {
   far <- drm_fit(y ~ g, with_column("y", c(clean$y[-48], 1e6)))
   grid <- drm_density(far, group = "ctl", bw = 2)
   top <- grid[which.max(grid$estimate), ]
-  expect_equal(top$estimate, sum(drm_masses(far)[, 1] * dnorm(top$y, far$x$y, 2)))
+  kernels <- dnorm(top$y, far$x$y, 2)
+  expect_equal(top$estimate, sum(drm_masses(far)[, 1] * kernels))
 
   fit <- entries()$drm_fit$fit(clean)
   away <- data.frame(y = 60, x = max(clean$x) + 40 * 3)

@@ -31,7 +31,7 @@ questions <- c(
       held || !is.unsorted(c(ends[1], coef(fit)[[last]], ends[2]))
     }
   }),
-  lapply(c(auto = "auto", profile = "profile", wald = "wald"), function(method) {
+  lapply(setNames(nm = c("auto", "profile", "wald")), function(method) {
     function(fit) {
       region <- conf_region(
         fit, length(coef(fit)) - 0:1,

@@ -13,7 +13,8 @@ test_that("a fork after a threaded call does not hang", {
   session$call(function() {
     replicates <- function(ignored) {
       set.seed(1)
-      fit <- tiltlik::drm_fit(len ~ supp, ToothGrowth, control = list(threads = 2))
+      options(tiltlik.threads = 2)
+      fit <- tiltlik::drm_fit(len ~ supp, ToothGrowth)
       tiltlik::lr_test(fit, calibrate = "permutation")$replicates
     }
     c(list(replicates()), parallel::mclapply(1:2, replicates, mc.cores = 2))
@@ -56,7 +57,7 @@ test_that("an interrupt stops each long loop, and R carries on", {
 test_that("input past a limit is refused under a 2 GB cap", {
   skip_on_cran()
   skip_on_os(c("windows", "mac", "solaris"))
-  skip_if(nzchar(Sys.getenv("ASAN_OPTIONS")), "the sanitizer reserves terabytes")
+  skip_if(nzchar(Sys.getenv("ASAN_OPTIONS")), "ASan reserves terabytes")
   script <- withr::local_tempfile(lines = deparse(quote({
     library(tiltlik)
     n <- 2e5

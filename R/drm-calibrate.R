@@ -1,0 +1,102 @@
+# Which tests and intervals are valid for a density ratio fit.
+
+#' @param fit A `drm_fit`.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param purpose `"test"` or `"interval"`.
+#' @noRd
+drm_calibrations <- function(fit, hypothesis, purpose) {
+  equality <- purpose == "test" && is_equality(fit, hypothesis)
+  obstacle <- chisq_obstacle(fit, equality)
+  if (!equality && uses_intercept(fit, hypothesis)) {
+    return(intercept_calibrations(fit, hypothesis, purpose, obstacle))
+  }
+  if (is.null(obstacle)) {
+    return(list(
+      valid = c("chisq", "bartlett", "bootstrap", if (equality) "permutation"),
+      advice = if (!equality) "Permutation tests only equal distributions."
+    ))
+  }
+  advice <- paste0("The statistic is not chi-squared ", obstacle, ".")
+  clustered <- !is.null(fit$cluster)
+  plain <- fit$lambda == 0 && fit$status != "separated"
+  valid <- if (purpose == "test") {
+    c(if (equality) "permutation", if (plain || !clustered) "bootstrap")
+  } else if (fit$lambda == 0) {
+    c(if (!clustered) "chisq", if (plain) "bootstrap")
+  }
+  if (length(valid) == 0L) {
+    advice <- paste(
+      advice, "Use wald_test() or `method = \"wald\"`, after adding a ridge",
+      "penalty if the fit is separated."
+    )
+  }
+  list(valid = valid, advice = advice)
+}
+
+#' Why the chi-squared does not hold, or `NULL` if it does.
+#'
+#' @param fit A `drm_fit`.
+#' @param equality Flag: is the hypothesis that the groups are equal?
+#' @noRd
+chisq_obstacle <- function(fit, equality) {
+  if (!is.null(fit$cluster)) {
+    "for paired or clustered data"
+  } else if (fit$lambda > 0) {
+    "under a penalty"
+  } else if (fit$status == "separated") {
+    "for separated data"
+  } else if (equality && !(fit$tilt$regular %||% (fit$tilt$kind != "boxcox"))) {
+    "when a parameter has no meaning for equal groups"
+  }
+}
+
+#' @inheritParams drm_calibrations
+#' @param obstacle String or `NULL`, from `chisq_obstacle()`.
+#' @noRd
+intercept_calibrations <- function(fit, hypothesis, purpose, obstacle) {
+  complete <- nrow(hypothesis$L) == sum(!is.na(coef(fit))) &&
+    purpose == "test" && is.null(obstacle) && is.null(fit$core$tangent)
+  list(
+    valid = if (complete) "chisq",
+    advice = paste(
+      "An intercept is fixed by the slopes and the reference distribution, so",
+      "it has no profile. Leave it out, or use wald_test() or",
+      "`method = \"wald\"`."
+    )
+  )
+}
+
+#' @inheritParams drm_calibrations
+#' @noRd
+drm_wald <- function(fit, hypothesis, purpose) {
+  refusal <- if (!has_covariance(fit)) {
+    paste0("A fit with status \"", fit$status, "\" has no Wald figures.")
+  } else if (purpose == "test" && fit$lambda > 0 && fit$settings$q != 2) {
+    "The Wald statistic is chi-squared only for a ridge penalty, `q = 2`."
+  } else if (purpose == "test" && is_equality(fit, hypothesis) &&
+    !(fit$tilt$regular %||% (fit$tilt$kind != "boxcox"))) {
+    "This tilt has a parameter with no meaning for equal groups."
+  }
+  if (!is.null(refusal)) {
+    abort(
+      "unsupported", refusal, " Use lr_test(), or fit with a ridge penalty ",
+      "such as `lambda = 1`."
+    )
+  }
+  biased <- fit$lambda > 0 &&
+    (purpose == "interval" || !is_equality(fit, hypothesis))
+  list(df = cluster_df(fit), note = c(
+    if (biased) "The penalty makes the estimates biased toward 0.",
+    if (identical(fit$settings$lambda, "cv")) {
+      "This takes lambda as given; lr_test() allows for its choice."
+    }
+  ))
+}
+
+#' @param fit A `drm_fit`.
+#' @param index Integer: a coefficient's position.
+#' @noRd
+drm_interval_method <- function(fit, index) {
+  plain <- fit$lambda == 0 && is.null(fit$cluster)
+  if (plain && fit$term_labels[index] != "(Intercept)") "profile" else "wald"
+}

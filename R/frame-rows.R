@@ -1,0 +1,155 @@
+# Which rows are used: subset, missing values and counts, for all families.
+
+#' @param weights A vector of counts, perhaps with `NA`.
+#' @noRd
+check_weights <- function(weights) {
+  weights <- as_number_column(weights, "weights")
+  known <- weights[!is.na(weights)]
+  check_finite(known, "weights")
+  if (any(known < 0)) {
+    abort(
+      "data", "`weights` is negative in ", counted(sum(known < 0), "row"),
+      ". Weights are counts of equal rows."
+    )
+  }
+  if (any(abs(known - round(known)) > 1e-8)) {
+    abort(
+      "data", "`weights` must be whole numbers, such as 3 for three equal ",
+      "rows, but one is ", format(known[which.max(abs(known - round(known)))]),
+      ". Sampling weights would give wrong standard errors."
+    )
+  }
+  round(weights)
+}
+
+#' @param columns Named list of vectors or matrices.
+#' @param rows Index vector.
+#' @noRd
+take_rows <- function(columns, rows) {
+  lapply(columns, function(x) {
+    if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
+  })
+}
+
+#' A data frame from columns of equal length, without copying them.
+#'
+#' @param columns Named list.
+#' @noRd
+as_frame <- function(columns) {
+  attributes(columns) <- list(
+    names = names(columns), class = "data.frame",
+    row.names = .set_row_names(NROW(columns[[1L]]))
+  )
+  columns
+}
+
+#' Apply `subset`, then `na.action`, to all columns together.
+#'
+#' @param columns Named list of plain vectors or matrices. One called
+#'   `(weights)` is checked as counts.
+#' @param subset Logical or numeric vector, or `NULL`.
+#' @param na.action Function, its name, or `NULL` for the option's.
+#' @return A list: `columns`; `rows`, their positions in the data (`NULL` if all
+#'   were kept); and `na.action`, as `lm()` stores it. Rows of weight 0 are
+#'   kept.
+#' @noRd
+select_rows <- function(columns, subset = NULL, na.action = NULL) {
+  sizes <- vapply(columns, NROW, 1, USE.NAMES = FALSE)
+  if (any(sizes != sizes[1L])) {
+    odd <- which(sizes != sizes[1L])[1L]
+    abort(
+      "data", "`", names(columns)[odd], "` has ", counted(sizes[odd], "value"),
+      " but `", names(columns)[1L], "` has ", sizes[1L], "."
+    )
+  }
+  rows <- NULL
+  if (!is.null(subset)) {
+    rows <- subset_rows(subset, sizes[1L])
+    columns <- take_rows(columns, rows)
+  }
+  if (!is.null(columns[["(weights)"]])) {
+    columns[["(weights)"]] <- check_weights(columns[["(weights)"]])
+  }
+  omitted <- missing_rows(columns, na.action)
+  if (!is.null(omitted)) {
+    rows <- (rows %||% seq_len(sizes[1L]))[-omitted]
+    columns <- take_rows(columns, -omitted)
+  }
+  if (NROW(columns[[1L]]) == 0L || !any((columns[["(weights)"]] %||% 1) > 0)) {
+    abort(
+      "data", "No rows are left after `subset`, missing values and zero ",
+      "weights. Check those three."
+    )
+  }
+  list(columns = columns, rows = rows, na.action = omitted)
+}
+
+#' @param subset Logical or numeric vector.
+#' @param size Number of rows.
+#' @noRd
+subset_rows <- function(subset, size) {
+  if (is.logical(subset) && length(subset) %in% c(1L, size)) {
+    return(which(rep_len(subset, size)))
+  }
+  if (!is.numeric(subset) || anyNA(subset) || any(abs(subset) > size) ||
+    (any(subset < 0) && any(subset > 0))) {
+    abort(
+      "argument", "`subset` must be a logical value for each of the ",
+      counted(size, "row"), ", or row numbers; it is ", described(subset), "."
+    )
+  }
+  seq_len(size)[subset]
+}
+
+#' The rows that `na.action` drops, or `NULL` if none has a missing value.
+#'
+#' @param columns Named list of vectors or matrices.
+#' @param na.action Function, its name, or `NULL`.
+#' @noRd
+missing_rows <- function(columns, na.action) {
+  # anyNA() on a factor would build is.na() of every row.
+  gaps <- vapply(columns, function(x) anyNA(unclass(x)), NA)
+  if (!any(gaps)) {
+    return(NULL)
+  }
+  omitted <- tryCatch(
+    {
+      action <- match.fun(na.action %||% getOption("na.action", na.omit))
+      attr(action(as_frame(columns[gaps])), "na.action")
+    },
+    error = function(e) NULL
+  )
+  if (is.null(omitted)) {
+    abort(
+      "data", "Values are missing in ", listed(names(columns)[gaps], "`"),
+      ", and `na.action` did not drop their rows. Use na.omit or na.exclude."
+    )
+  }
+  omitted
+}
+
+#' Row numbers with each row repeated as often as its count, for resampling.
+#'
+#' @param weights Double vector of counts, or `NULL`.
+#' @param size Number of rows.
+#' @noRd
+repeated_rows <- function(weights, size) {
+  if (is.null(weights)) {
+    return(seq_len(size))
+  }
+  check_limit(
+    sum(weights), 5e7, "row",
+    "Resampling repeats each row by its weight; use a method without it."
+  )
+  rep.int(seq_len(size), weights)
+}
+
+#' A sentence on the rows dropped for missing values, or `NULL`.
+#'
+#' @param na.action The `na.action` field of a fit.
+#' @noRd
+missing_note <- function(na.action) {
+  if (length(na.action) > 0L) {
+    paste(counted(length(na.action), "row"), "dropped for missing values.")
+  }
+}
