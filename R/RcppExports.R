@@ -121,12 +121,16 @@ cpp_spacing <- function(x, counts) {
     .Call(`_tiltlik_cpp_spacing`, x, counts)
 }
 
+cpp_spread <- function(x, masses, group, counts) {
+    .Call(`_tiltlik_cpp_spread`, x, masses, group, counts)
+}
+
 cpp_criterion <- function(x, weights, approximate, threads) {
     .Call(`_tiltlik_cpp_criterion`, x, weights, approximate, threads)
 }
 
-cpp_criterion_at <- function(handle, bandwidth) {
-    .Call(`_tiltlik_cpp_criterion_at`, handle, bandwidth)
+cpp_criterion_at <- function(handle, bandwidth, gradient) {
+    .Call(`_tiltlik_cpp_criterion_at`, handle, bandwidth, gradient)
 }
 
 cpp_local <- function(x, columns, spread, linear, threads) {

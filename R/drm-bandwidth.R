@@ -133,32 +133,24 @@ bandwidth_matrix <- function(searches, variables) {
 #' @param data List from `kernel_data()`.
 #' @noRd
 group_shape <- function(k, data) {
-  covariance <- function(masses) {
-    centre <- rep(crossprod(masses, data$x), each = length(masses))
-    crossprod((data$x - centre) * sqrt(masses))
-  }
-  masses <- data$masses[, k]
-  spread <- covariance(masses)
-  sd <- sqrt(diag(spread))
-  ranges <- vapply(seq_along(sd), function(j) diff(cpp_range(data$x[, j])), 1)
-  narrow <- sd <= 1e-14 * abs(drop(crossprod(masses, data$x))) |
-    sd <= 1e-30 * ranges
-  own <- which(data$group == k)
+  spread <- cpp_spread(data$x, data$masses, k, data$counts)
+  sd <- sqrt(diag(spread$covariance))
+  narrow <- drop(sd <= 1e-14 * abs(spread$mean) | sd <= 1e-30 * spread$range)
   # A separated group keeps a trace of mass on the others' rows.
-  for (j in which(sd <= 1e-3 * ranges)) {
-    narrow[j] <- narrow[j] || diff(cpp_range(data$x[own, j])) == 0
+  for (j in which(sd <= 1e-3 * spread$range)) {
+    narrow[j] <- narrow[j] || diff(cpp_range(data$x[data$group == k, j])) == 0
   }
   if (any(narrow)) {
-    pooled <- drop(data$masses %*% data$sizes) / sum(data$sizes)
-    sd[narrow] <- sqrt(diag(covariance(pooled)))[narrow]
+    pooled <- data$masses %*% prop.table(data$sizes)
+    sd[narrow] <- sqrt(diag(cpp_spread(data$x, pooled, 1L, NULL)$covariance))[narrow]
   }
-  correlation <- spread / tcrossprod(sd)
+  correlation <- spread$covariance / tcrossprod(sd)
   diag(correlation) <- 1
-  collinear <- min(eigen(correlation, TRUE, only.values = TRUE)$values) < 1e-7
+  collinear <- length(sd) > 1L &&
+    min(eigen(correlation, TRUE, only.values = TRUE)$values) < 1e-7
   list(
-    sd = unname(sd), collinear = collinear,
-    correlation = if (collinear) diag(length(sd)) else unname(correlation),
-    size = 1 / drop(crossprod(masses, masses / (data$counts %||% 1)))
+    sd = sd, collinear = collinear, size = spread$size,
+    correlation = if (collinear) diag(length(sd)) else correlation
   )
 }
 
@@ -175,7 +167,7 @@ plugin_bandwidth <- function(shape, common = FALSE) {
   precision <- solve(shape$correlation)
   curvature <- 2 * precision^2 + tcrossprod(diag(precision))
   v <- (min(shape$sd) / shape$sd)^2
-  if (!common) {
+  if (!common && p > 1L) {
     v <- 1 / diag(precision)
     # Sinkhorn's balancing, which at least halves the error at each step.
     for (step in 1:60) v <- sqrt(v / drop(curvature %*% v))
@@ -204,19 +196,27 @@ density_criterion <- function(data, k, method, sets, unit) {
       listed(names(data$sizes)[k]), " has one. Use the method \"plugin\"."
     )
   }
-  masses <- data$masses[, k]
-  own <- own_counts(data, k) / data$sizes[[k]]
-  partner <- if (method == "cv") masses else own
-  gone <- left_out_weights(partner, data$counts, sets)
-  held <- own / (1 - gone)
+  own <- which(data$group == k)
+  share <- (data$counts[own] %||% 1) / data$sizes[[k]]
+  # The columns are the masses, `held` and `partner`.
+  weights <- matrix(0, nrow(data$x), 3L)
+  weights[, if (method == "cv") -2L else 1L] <- data$masses[, k]
+  if (method == "cv_own") weights[own, 3L] <- share
+  gone <- if (is.null(sets)) {
+    weights[own, 3L] / (data$counts[own] %||% 1)
+  } else {
+    set_totals(weights[, 3L], sets)[sets[own]]
+  }
+  held <- share / (1 - gone)
   held[gone > 1 - 1e-8] <- 0
+  weights[own, 2L] <- held
   left_out <- drop(crossprod(held, gone))
   handle <- cpp_criterion(
-    data$x, cbind(masses, held, partner),
+    data$x, weights,
     approximates(data, nrow(data$x), search = TRUE), data$control$threads
   )
   function(bandwidth, gradient = TRUE) {
-    sums <- cpp_criterion_at(handle, bandwidth)
+    sums <- cpp_criterion_at(handle, bandwidth, gradient)
     value <- sums[1L] + 2 * left_out
     c(value, sums[-1L] - value) / prod(bandwidth / unit)
   }

@@ -36,6 +36,7 @@
 #'   product of one for each.
 #' @param log `TRUE` or `FALSE`: estimate the log density? With the Gaussian
 #'   kernel it stays finite far from the data, where the density itself is 0.
+#'   Masses below 1e-147 may count as 0 there.
 #' @param level Number between 0 and 1: the intervals' confidence level.
 #' @param se `TRUE` or `FALSE`: compute standard errors and intervals? Without
 #'   them it is quicker, above all for clustered data or many groups.

@@ -76,19 +76,3 @@ duplicate_sets <- function(data) {
 #' @param sets Integer vector that uses every number from 1 to its largest.
 #' @noRd
 set_totals <- function(values, sets) as.vector(rowsum(values, sets))
-
-#' The weight that goes when an observation of each row is left out.
-#'
-#' @param weights Numeric vector: each row's weight, over all its copies.
-#' @param counts Numeric vector or `NULL`.
-#' @param sets From `duplicate_sets()`.
-#' @noRd
-left_out_weights <- function(weights, counts, sets) {
-  if (!is.null(sets)) {
-    set_totals(weights, sets)[sets]
-  } else if (is.null(counts)) {
-    weights
-  } else {
-    weights / counts
-  }
-}

@@ -56,7 +56,8 @@ them if \code{NULL}.}
 product of one for each.}
 
 \item{log}{\code{TRUE} or \code{FALSE}: estimate the log density? With the Gaussian
-kernel it stays finite far from the data, where the density itself is 0.}
+kernel it stays finite far from the data, where the density itself is 0.
+Masses below 1e-147 may count as 0 there.}
 
 \item{level}{Number between 0 and 1: the intervals' confidence level.}
 

@@ -385,6 +385,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_spread
+Rcpp::List cpp_spread(SEXP x, SEXP masses, int group, SEXP counts);
+RcppExport SEXP _tiltlik_cpp_spread(SEXP xSEXP, SEXP massesSEXP, SEXP groupSEXP, SEXP countsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type masses(massesSEXP);
+    Rcpp::traits::input_parameter< int >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spread(x, masses, group, counts));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_criterion
 SEXP cpp_criterion(SEXP x, SEXP weights, bool approximate, int threads);
 RcppExport SEXP _tiltlik_cpp_criterion(SEXP xSEXP, SEXP weightsSEXP, SEXP approximateSEXP, SEXP threadsSEXP) {
@@ -399,13 +412,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_criterion_at
-Rcpp::NumericVector cpp_criterion_at(SEXP handle, Rcpp::NumericVector bandwidth);
-RcppExport SEXP _tiltlik_cpp_criterion_at(SEXP handleSEXP, SEXP bandwidthSEXP) {
+Rcpp::NumericVector cpp_criterion_at(SEXP handle, Rcpp::NumericVector bandwidth, bool gradient);
+RcppExport SEXP _tiltlik_cpp_criterion_at(SEXP handleSEXP, SEXP bandwidthSEXP, SEXP gradientSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bandwidth(bandwidthSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_criterion_at(handle, bandwidth));
+    Rcpp::traits::input_parameter< bool >::type gradient(gradientSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_criterion_at(handle, bandwidth, gradient));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -531,8 +545,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_kernel_values", (DL_FUNC) &_tiltlik_cpp_kernel_values, 5},
     {"_tiltlik_cpp_far_from_rows", (DL_FUNC) &_tiltlik_cpp_far_from_rows, 4},
     {"_tiltlik_cpp_spacing", (DL_FUNC) &_tiltlik_cpp_spacing, 2},
+    {"_tiltlik_cpp_spread", (DL_FUNC) &_tiltlik_cpp_spread, 4},
     {"_tiltlik_cpp_criterion", (DL_FUNC) &_tiltlik_cpp_criterion, 4},
-    {"_tiltlik_cpp_criterion_at", (DL_FUNC) &_tiltlik_cpp_criterion_at, 2},
+    {"_tiltlik_cpp_criterion_at", (DL_FUNC) &_tiltlik_cpp_criterion_at, 3},
     {"_tiltlik_cpp_local", (DL_FUNC) &_tiltlik_cpp_local, 5},
     {"_tiltlik_cpp_local_at", (DL_FUNC) &_tiltlik_cpp_local_at, 6},
     {"_tiltlik_cpp_use_isa", (DL_FUNC) &_tiltlik_cpp_use_isa, 1},

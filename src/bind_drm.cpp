@@ -345,9 +345,12 @@ Rcpp::NumericVector cpp_dominance(Rcpp::IntegerMatrix ranks,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core) {
-  const Influence influence(to_sample(core), to_basis(core),
-                            matrix_in(core, "theta"), nullptr);
-  return to_r(Matrix(influence.masses.transpose()));
+  const Sample sample = to_sample(core);
+  Rcpp::NumericMatrix masses(Rcpp::no_init(static_cast<int>(sample.rows),
+                                           static_cast<int>(sample.groups())));
+  write_masses(sample, to_basis(core), matrix_in(core, "theta"),
+               masses.begin());
+  return masses;
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -158,6 +158,18 @@ Rcpp::NumericMatrix cpp_spacing(SEXP x, SEXP counts) {
   return matrix_of(out);
 }
 
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_spread(SEXP x, SEXP masses, int group, SEXP counts) {
+  const Spread spread =
+      spread_of(columns_of(x), columns_of(masses).column(group - 1),
+                columns_of(counts).data);
+  return Rcpp::List::create(
+      Rcpp::Named("mean") = matrix_of(spread.mean),
+      Rcpp::Named("range") = matrix_of(spread.range),
+      Rcpp::Named("covariance") = matrix_of(spread.covariance),
+      Rcpp::Named("size") = spread.size);
+}
+
 // The two handles below last for one search, and keep their data alive.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_criterion(SEXP x, SEXP weights, bool approximate, int threads) {
@@ -169,10 +181,10 @@ SEXP cpp_criterion(SEXP x, SEXP weights, bool approximate, int threads) {
 
 // The value, and then its gradient.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_criterion_at(SEXP handle,
-                                     Rcpp::NumericVector bandwidth) {
+Rcpp::NumericVector cpp_criterion_at(SEXP handle, Rcpp::NumericVector bandwidth,
+                                     bool gradient) {
   const Evaluation result =
-      Rcpp::XPtr<Criterion>(handle)->evaluate(point_of(bandwidth));
+      Rcpp::XPtr<Criterion>(handle)->evaluate(point_of(bandwidth), gradient);
   Rcpp::NumericVector out(bandwidth.size() + 1);
   out[0] = result.value;
   std::copy_n(result.gradient.begin(), bandwidth.size(), out.begin() + 1);

@@ -24,6 +24,30 @@ void add_score(const Influence& influence, Index row, int code, double weight,
 
 }  // namespace
 
+void write_masses(const Sample& sample, const Basis& basis, const Vector& theta,
+                  double* out) {
+  Likelihood likelihood(1);
+  likelihood.reset(sample, basis);
+  Eigen::Map<Matrix> masses(out, sample.rows, sample.groups());
+  Sample part = sample;
+  for (Index first = 0; first < sample.rows; first += kRowsAtOnce) {
+    check_interrupt();
+    part.rows = std::min(kRowsAtOnce, sample.rows - first);
+    for (Index a = 1; a < sample.width(); ++a) {
+      part.terms[a - 1] = sample.terms[a - 1] + first;
+    }
+    const Matrix pi =
+        likelihood.probabilities(working_terms(part, basis), theta);
+    for (Index k = 0; k < pi.rows(); ++k) {
+      for (Index i = 0; i < part.rows; ++i) {
+        masses(first + i, k) = pi(k, i) * sample.count(first + i);
+      }
+    }
+  }
+  for (Index k = 0; k < masses.cols(); ++k)
+    masses.col(k) /= masses.col(k).sum();
+}
+
 Influence::Influence(const Sample& sample, const Basis& basis,
                      const Vector& theta, const int* cluster)
     : sample(sample), cluster(cluster), z(working_terms(sample, basis)) {

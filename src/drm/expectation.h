@@ -12,6 +12,10 @@
 
 namespace tiltlik::drm {
 
+// Writes a column of masses for each group, and needs no other large storage.
+void write_masses(const Sample& sample, const Basis& basis, const Vector& theta,
+                  double* out);
+
 // What all expectations under one fit share.
 struct Influence {
   // `cluster` is coded from 1, or null for the model's own variance.

@@ -15,9 +15,9 @@ Criterion::Criterion(const View& points, const View& weights, bool approximate,
       threads_(threads),
       wide_(std::pow(0.5, 0.5 * static_cast<double>(points.columns))) {}
 
-Evaluation Criterion::evaluate(const Point& bandwidth) {
+Evaluation Criterion::evaluate(const Point& bandwidth, bool gradient) {
   Evaluation result;
-  if (approximate_ && by_panels(bandwidth, result)) return result;
+  if (approximate_ && by_panels(bandwidth, gradient, result)) return result;
   return exact(bandwidth);
 }
 
@@ -72,19 +72,19 @@ Evaluation Criterion::exact(const Point& bandwidth) {
 }
 
 // Panels serve any bandwidth from 2/3 of their width up. Narrow ones cost more
-// to transfer, but in one dimension so little that one set serves a search.
+// to transfer, but in one dimension so little that they save spreading again.
 bool Criterion::prepare_panels(const Point& bandwidth) {
   const bool line = points_.columns == 1;
   bool suitable = panels_ != nullptr;
   for (Index j = 0; suitable && j < points_.columns; ++j) {
     const double width = panels_->lattice().width[j] / bandwidth[j];
-    suitable = width <= 1.5 && width >= (line ? 1.0 / 32 : 0.6);
+    suitable = width <= 1.5 && width >= (line ? 0.2 : 0.6);
   }
   if (suitable) return true;
   panels_.reset();
   field_ = Table();
   Lattice lattice{central_point(points_), bandwidth};
-  for (double& width : lattice.width) width *= line ? 0.125 : kPanelWidth;
+  for (double& width : lattice.width) width *= line ? 0.3 : kPanelWidth;
   auto panels = std::make_unique<Panels>(points_, lattice);
   if (!panels->holds(3)) return false;
   field_ = panels->spread(weights_);
@@ -92,7 +92,8 @@ bool Criterion::prepare_panels(const Point& bandwidth) {
   return true;
 }
 
-bool Criterion::by_panels(const Point& bandwidth, Evaluation& result) {
+bool Criterion::by_panels(const Point& bandwidth, bool gradient,
+                          Evaluation& result) {
   if (!prepare_panels(bandwidth)) return false;
   const Index dimensions = points_.columns;
   const double budget = static_cast<double>(points_.rows * points_.rows) /
@@ -104,7 +105,7 @@ bool Criterion::by_panels(const Point& bandwidth, Evaluation& result) {
     for (double& value : stretched) value *= stretch;
     const Transfer transfer(*panels_, *panels_, stretched, budget);
     if (!transfer.affordable()) return false;
-    parallel_for(dimensions + 1, threads_, [&](Index task, int) {
+    parallel_for(gradient ? dimensions + 1 : 1, threads_, [&](Index task, int) {
       const Table moved = transfer.apply(field.slice(right, 1), 1, task - 1);
       (task == 0 ? result.value : result.gradient[task - 1]) +=
           factor * std::inner_product(field.column(left),

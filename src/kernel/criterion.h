@@ -24,11 +24,12 @@ class Criterion {
   Criterion(const View& points, const View& weights, bool approximate,
             int threads);
 
-  Evaluation evaluate(const Point& bandwidth);
+  // Without `gradient`, that part of the result may be left at 0.
+  Evaluation evaluate(const Point& bandwidth, bool gradient);
 
  private:
   Evaluation exact(const Point& bandwidth);
-  bool by_panels(const Point& bandwidth, Evaluation& result);
+  bool by_panels(const Point& bandwidth, bool gradient, Evaluation& result);
   bool prepare_panels(const Point& bandwidth);
 
   View points_;

@@ -50,8 +50,9 @@ inline LocalSolution solve_local(const Moments& moments, Index slopes,
       solution.lever[a] -= multiplier * solution.lever[b];
     }
     const double offset = a > 0 ? origin[a - 1] : 0;
-    const bool determined = pivot > 1e-10 * moments[triangle(a, a)] +
-                                        1e-8 * moments[0] * offset * offset;
+    const bool determined =
+        pivot > 1e-10 * moments[triangle(a, a)] +
+                    moments[0] * (1e-8 * offset * offset + 1e-200);
     inverse[a] = determined ? 1 / pivot : a > 0 ? 0 : kNotANumber;
     solution.full_rank = solution.full_rank && determined;
     solution.coefficients[a] = response;

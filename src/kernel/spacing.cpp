@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numeric/arrays.h"
 #include "numeric/parallel.h"
 
 namespace tiltlik::kernel {
@@ -102,6 +103,37 @@ Spacing spacing_of(const double* values, const double* counts, Index size) {
   sort_values(items);
   spacing.step = value_at(items, 0.5 * total);
   return spacing;
+}
+
+Spread spread_of(const View& points, const double* masses,
+                 const double* counts) {
+  const Index p = points.columns;
+  Spread spread{Table(p, 1), Table(p, 1), Table(p, p)};
+  const auto average = [&](const auto& value) {
+    double total = 0;
+    for (Index i = 0; i < points.rows; ++i) total += masses[i] * value(i);
+    return total;
+  };
+  for (Index a = 0; a < p; ++a) {
+    check_interrupt();
+    const Range range = array_range(points.column(a), points.rows);
+    spread.range(a, 0) = range.high - range.low;
+    // A second pass recovers the digits that a large shift took from the first.
+    for (int pass = 0; pass < 2; ++pass) {
+      spread.mean(a, 0) +=
+          average([&](Index i) { return points(i, a) - spread.mean(a, 0); });
+    }
+    for (Index b = 0; b <= a; ++b) {
+      spread.covariance(a, b) = spread.covariance(b, a) = average([&](Index i) {
+        return (points(i, a) - spread.mean(a, 0)) *
+               (points(i, b) - spread.mean(b, 0));
+      });
+    }
+  }
+  spread.size = 1 / average([&](Index i) {
+                  return counts != nullptr ? masses[i] / counts[i] : masses[i];
+                });
+  return spread;
 }
 
 }  // namespace tiltlik::kernel

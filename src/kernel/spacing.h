@@ -1,4 +1,4 @@
-// How one variable's values are spaced, which limits its bandwidth.
+// How the values are spaced and spread, which sets and limits the bandwidths.
 #ifndef TILTLIK_KERNEL_SPACING_H_
 #define TILTLIK_KERNEL_SPACING_H_
 
@@ -17,6 +17,17 @@ struct Spacing {
 
 // `counts` may be null, for one observation a row.
 Spacing spacing_of(const double* values, const double* counts, Index size);
+
+struct Spread {
+  Table mean;
+  Table range;  // Over all the rows, whatever their masses.
+  Table covariance;
+  double size = 0;  // 1 over the sum of the observations' squared masses.
+};
+
+// `masses` sum to 1, and `counts` may be null.
+Spread spread_of(const View& points, const double* masses,
+                 const double* counts);
 
 }  // namespace tiltlik::kernel
 

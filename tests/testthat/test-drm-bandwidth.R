@@ -70,7 +70,8 @@ test_that("the approximate criterion is within its bound", {
     exact <- cpp_criterion(x, weights, FALSE, 1L)
     quick <- cpp_criterion(x, weights, TRUE, 1L)
     for (bw in list(rep(1, p), rep(0.85, p), rep(1.6, p))) {
-      gap <- cpp_criterion_at(quick, bw) - cpp_criterion_at(exact, bw)
+      gap <- cpp_criterion_at(quick, bw, TRUE) -
+        cpp_criterion_at(exact, bw, TRUE)
       expect_lt(max(abs(gap)), 1e-7)
       expect_true(p == 1L || any(gap != 0))
     }
