@@ -5,8 +5,8 @@
 #' | Fit | Columns |
 #' |---|---|
 #' | [tilt_glm()], [elr_glm()], [drm_regress()] | `.fitted` and `.resid` |
-#' | [drm_fit()] | `.fitted`, the likeliest group; each group's `.prob_` and `.mass_` |
-#' | [elr()] and its other relatives | `.weight`, from [weights()][weights.elr] |
+#' | [drm_fit()] | `.fitted`, the likeliest group; `.prob_*` and `.mass_*` |
+#' | Other empirical likelihoods | `.weight`, from [weights()][weights.elr] |
 #'
 #' A `.prob_` column is the chance that a row is from that group, given its
 #' values, and a `.mass_` column is from [drm_masses()]. New rows have no
@@ -67,7 +67,8 @@ augment.elr_glm <- augment.tilt_glm
 #' @param errors Flag: are standard errors wanted?
 #' @param level Number.
 #' @noRd
-regression_predictions <- function(fit, newdata, type, errors, interval, level) {
+regression_predictions <- function(fit, newdata, type, errors, interval,
+                                   level) {
   columns <- list(.fitted = predict(fit, newdata, type = type))
   if (interval != "none") {
     ends <- if (inherits(fit, "tilt_glm")) {
@@ -110,14 +111,16 @@ augment.drm_fit <- function(x, data = NULL, newdata = NULL, ...) {
 augment.drm_regress <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
                                 interval = "none", conf.level = 0.95, ...) {
   check_dots(...)
-  banded <- check_choice(interval, c("none", "confidence"), "interval") != "none"
+  interval <- check_choice(interval, c("none", "confidence"), "interval")
+  banded <- interval != "none"
   table <- predict(
     unpadded(x), newdata,
     se.fit = check_flag(se_fit, "se_fit") || banded,
     level = check_level(conf.level, "conf.level")
   )
   wanted <- c(
-    .fitted = "estimate", if (banded) c(.lower = "conf.low", .upper = "conf.high"),
+    .fitted = "estimate",
+    if (banded) c(.lower = "conf.low", .upper = "conf.high"),
     if (se_fit) c(.se.fit = "std.error")
   )
   columns <- lapply(wanted, function(name) table[[name]])
@@ -192,7 +195,7 @@ check_table <- function(table, name) {
 
 #' @param fit Any fit.
 #' @param data,newdata The user's arguments.
-#' @param columns Named list of vectors, for the new rows or else the fitted ones.
+#' @param columns Named list of vectors, for the new or the fitted rows.
 #' @noRd
 augmented <- function(fit, data, newdata, columns) {
   table <- check_table(
@@ -204,8 +207,8 @@ augmented <- function(fit, data, newdata, columns) {
   if (nrow(table) != used) {
     if (nrow(table) != used + length(omitted)) {
       abort(
-        "argument", "`data` has ", counted(nrow(table), "row"), ", but the fit ",
-        "used ", used, ". Drop those that `subset` or `weights` left out."
+        "argument", "`data` has ", counted(nrow(table), "row"), ", but the ",
+        "fit used ", used, ". Drop those that `subset` or `weights` left out."
       )
     }
     slots <- seq_len(nrow(table))

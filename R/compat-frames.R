@@ -72,10 +72,11 @@ model.frame.elr <- function(formula, ...) {
 #' @noRd
 user_rows <- function(user) {
   data <- user$data
-  if (!(is.atomic(data) || is.data.frame(data)) || NROW(data) != user$shape[1L]) {
+  tabular <- is.atomic(data) || is.data.frame(data)
+  if (!tabular || NROW(data) != user$shape[1L]) {
     abort(
-      "unsupported", "This fit's `data` is not a table with a row for each row ",
-      "of the equations. Give augment() such a table as `data`."
+      "unsupported", "This fit's `data` is not a table with a row for each ",
+      "row of the equations. Give augment() such a table as `data`."
     )
   }
   if (is.null(dim(data))) data <- list(data = as.vector(data))
@@ -108,6 +109,19 @@ logLik.drm_regress <- function(object, ...) {
     "unsupported", "A kernel regression has no likelihood, and so no AIC. ",
     "Compare models by summary(model, compare = TRUE)."
   )
+}
+
+#' @export
+residuals.tiltlik_fit <- function(object, ...) {
+  check_regression(object, "residuals()")
+}
+
+#' @export
+weights.drm_fit <- function(object, type = "prior", ...) {
+  if (!identical(type, "prior")) {
+    check_regression(object, "Any weight but the rows' counts")
+  }
+  if (!is.null(object$weights)) naresid(object$na.action, object$weights)
 }
 
 #' The slope of a regression's mean in its predictor, and its variance but for a
@@ -155,7 +169,8 @@ hatvalues.tiltlik_fit <- function(model, ...) {
   root <- sqrt(working_weights(model))
   if (model$status != "converged" || !all(is.finite(root))) {
     abort(
-      "unsupported", "A fit with status \"", model$status, "\" has no leverages."
+      "unsupported", "A fit with status \"", model$status, "\" has no ",
+      "leverages."
     )
   }
   x <- model$x[, !is.na(coef(model)), drop = FALSE]

@@ -11,10 +11,10 @@
 #' ```
 #'
 #' Bootstraps, permutations, the folds of a cross-validation and power
-#' simulations then run on that plan, in chunks, with a progress bar. Each worker
-#' uses one thread, starts no workers of its own, and needs the same version of
-#' tiltlik. Sending a chunk takes time, so a plan gains nothing on a job of a
-#' second or two.
+#' simulations then run on that plan, in chunks, with a progress bar. Each
+#' worker uses one thread, starts no workers of its own, and needs the same
+#' version of tiltlik. Sending a chunk takes time, so a plan gains nothing on a
+#' job of a second or two.
 #'
 #' @section Results repeat:
 #' Each replicate has its own random stream. So after [set.seed()] the result,
@@ -25,8 +25,8 @@
 #' A weight function, link or set of equations goes to the workers with the
 #' variables and functions that it names, global ones included. What it reaches
 #' in other ways stays behind: names in strings, as in `get("k")`, methods
-#' defined in your session, options, and external pointers. One replicate is also
-#' run in your session, and it is an error if the workers' answer differs.
+#' defined in your session, options, and external pointers. One replicate is
+#' also run in your session, and it is an error if the workers' answer differs.
 #'
 #' @section Failures:
 #' If a worker dies, the call stops with an error of class
@@ -34,9 +34,9 @@
 #'
 #' @section Your own parallel loops:
 #' Fits are plain data, so they can be sent to workers and back. In a loop of
-#' your own that fills every core, fit with `control = tilt_control(threads = 1)`.
-#' A forked process, as in [parallel::mclapply()], uses one thread by itself and
-#' ignores the plan.
+#' your own that fills every core, fit with
+#' `control = tilt_control(threads = 1)`. A forked process, as in
+#' [parallel::mclapply()], uses one thread by itself and ignores the plan.
 #'
 #' @name tiltlik-parallel
 #' @examplesIf requireNamespace("future", quietly = TRUE)
@@ -135,8 +135,8 @@ send_chunk <- function(job, chunk, place) {
   )
 }
 
-#' The position of a chunk that has finished. The longer the wait, the less often
-#' a scheduler is asked.
+#' The position of a chunk that has finished. The longer the wait, the less
+#' often a scheduler is asked.
 #'
 #' @param running List of results of `send_chunk()`.
 #' @noRd
@@ -182,8 +182,8 @@ on_plan <- function(code) {
 }
 
 left_behind_advice <- paste(
-  "This was on a worker, which has only the variables that your function names.",
-  "See help(\"tiltlik-parallel\"), or use future::plan(\"sequential\")."
+  "This was on a worker, which has only the variables that your function",
+  "names. See help(\"tiltlik-parallel\"), or use future::plan(\"sequential\")."
 )
 
 #' A user's function that lacks something on a worker may still return numbers,
@@ -199,8 +199,8 @@ check_same_answer <- function(worker, chunk, values) {
   there <- as.vector(as.matrix(values)[1L, ])
   if (!isTRUE(all.equal(here, there, tolerance = 1e-5))) {
     abort(
-      "function", "Your function failed, or gave other numbers than it does in ",
-      "this session.\n", left_behind_advice
+      "function", "Your function failed, or gave other numbers than it does ",
+      "in this session.\n", left_behind_advice
     )
   }
 }

@@ -9,14 +9,15 @@ gg_diagnostic <- function(fit, pairs, level) {
   band <- expand.grid(
     empirical = (1 - cos(seq(0, pi, length.out = 101L))) / 2, group = groups
   )
-  margin <- ecdf_margin(band$empirical, fit$sizes[groups][band$group], 1 - level)
+  sizes <- fit$sizes[groups]
+  margin <- ecdf_margin(band$empirical, sizes[band$group], 1 - level)
   band$conf.low <- pmax(band$empirical - margin, 0)
   band$conf.high <- pmin(band$empirical + margin, 1)
   notes <- data.frame(
     group = factor(groups, groups), empirical = 0, fitted = 1,
     label = measure_labels(attr(pairs, "measures"))
   )
-  titles <- paste0(groups, " (", vapply(fit$sizes[groups], counted, "", "row"), ")")
+  titles <- paste0(groups, " (", vapply(sizes, counted, "", "row"), ")")
   ggplot2::ggplot(pairs, mapped(x = "empirical", y = "fitted")) +
     gg_band(band, "empirical", colour = "grey40") +
     ggplot2::geom_abline(colour = "grey30") +
@@ -24,7 +25,10 @@ gg_diagnostic <- function(fit, pairs, level) {
       mapped(colour = "group"), visible_pairs(pairs),
       size = 0.8, show.legend = FALSE
     ) +
-    ggplot2::geom_text(mapped(label = "label"), notes, hjust = 0, vjust = 1, size = 3) +
+    ggplot2::geom_text(
+      mapped(label = "label"), notes,
+      hjust = 0, vjust = 1, size = 3
+    ) +
     gg_groups(names(fit$sizes)) +
     ggplot2::facet_wrap(
       "group",
@@ -54,6 +58,8 @@ gg_group_curves <- function(fit, curves, ratio) {
   }, "")
   labeller <- ggplot2::labeller(variable = titles)
   apart <- nlevels(curves$group) > 3L
+  types <- group_styles(length(fit$sizes))$lty
+  if (apart) types[] <- 1
   facets <- c(if (length(titles) > 1L) "variable", if (apart) "group")
   ggplot2::ggplot(curves, mapped(x = "value", group = "group")) +
     gg_band(lines, "value", by = "group") +
@@ -69,10 +75,7 @@ gg_group_curves <- function(fit, curves, ratio) {
       mapped(y = "estimate", colour = "group", linetype = "group"), lines,
       linewidth = 0.8, show.legend = !apart, na.rm = TRUE
     ) +
-    gg_groups(
-      names(fit$sizes), fit$group_name,
-      types = if (apart) 0 * fit$sizes + 1 else group_styles(length(fit$sizes))$lty
-    ) +
+    gg_groups(names(fit$sizes), fit$group_name, types = types) +
     (if (length(facets) > 0L) {
       ggplot2::facet_wrap(facets, scales = "free_x", labeller = labeller)
     }) +
@@ -172,7 +175,7 @@ autoplot.drm_power <- function(object, ...) {
       x = "Size of the reference group", y = "Power",
       title = paste("Power at level", object$sig.level),
       caption = if (!is.null(object$std.error)) {
-        "Curve: non-central chi-squared. Points: simulated, with 2 standard errors"
+        "Curve: non-central chi-squared. Points: simulated, with 2 SE"
       }
     )
 }

@@ -9,7 +9,8 @@ gg_residual_panel <- function(data, colours) {
     gg_guide(yintercept = 0, data = data[1L, "panel", drop = FALSE]),
     ggplot2::geom_point(
       mapped(x = "fitted", y = "residual"), data,
-      colour = colours[1L], alpha = 0.6, shape = if (nrow(data) > 5000L) "." else 16
+      colour = colours[1L], alpha = 0.6,
+      shape = if (nrow(data) > 5000L) "." else 16
     ),
     ggplot2::geom_line(
       mapped(x = "fitted", y = "trend"), data,
@@ -57,7 +58,10 @@ gg_variance_panel <- function(data, colours) {
   list(
     ggplot2::geom_blank(both, replace(data[1L, ], "variance", 0)),
     if (sum(model) > 1L) {
-      ggplot2::geom_line(both, data[model, ], colour = colours[2L], linewidth = 0.8)
+      ggplot2::geom_line(
+        both, data[model, ],
+        colour = colours[2L], linewidth = 0.8
+      )
     },
     ggplot2::geom_point(both, data[!model, ], colour = colours[1L])
   )
@@ -68,7 +72,9 @@ gg_variance_panel <- function(data, colours) {
 
 #' @exportS3Method ggplot2::autoplot
 autoplot.tilt_glm <- function(object,
-                              which = c("residuals", "pit", "baseline", "variance"),
+                              which = c(
+                                "residuals", "pit", "baseline", "variance"
+                              ),
                               ...) {
   check_dots(...)
   data <- tilt_glm_plot_data(object, which)
@@ -110,8 +116,8 @@ autoplot.tiltlik_check <- function(object, ...) {
     ggplot2::geom_abline(colour = "grey30", linetype = 2) +
     ggplot2::geom_point(colour = group_styles(1L)$col) +
     ggplot2::labs(
-      x = paste("Quantile of the", object$family), y = "Quantile of the baseline",
-      title = distance_title(object)
+      x = paste("Quantile of the", object$family),
+      y = "Quantile of the baseline", title = distance_title(object)
     )
 }
 

@@ -72,14 +72,17 @@ autoplot.drm_density <- function(object, one_sample = FALSE, band = TRUE,
                                  probs = c(0.5, 0.9), ...) {
   check_dots(...)
   shown <- density_plot_data(
-    object, check_flag(one_sample, "one_sample"), check_level(probs, "probs", TRUE)
+    object, check_flag(one_sample, "one_sample"),
+    check_level(probs, "probs", TRUE)
   )
   variables <- colnames(attr(object, "bw"))
   height <- if (attr(object, "density")$log) "Log density" else "Density"
   curves <- shown$curves
   contours <- if (length(variables) > 1L) check_contours(shown$contours)
   curve_titles <- sprintf("%s of %s", height, curves$variable)
-  pair_titles <- sprintf("%s against %s", contours$y_variable, contours$x_variable)
+  pair_titles <- sprintf(
+    "%s against %s", contours$y_variable, contours$x_variable
+  )
   titles <- unique(c(curve_titles, pair_titles))
   if (!is.null(curves)) {
     curves <- in_panel(curves, curve_titles, titles)
@@ -99,8 +102,9 @@ autoplot.drm_density <- function(object, one_sample = FALSE, band = TRUE,
     gg_groups(levels(drawn$group), attr(object, "density")$fit$group_name) +
     (if (several) ggplot2::facet_wrap("panel", scales = "free")) +
     ggplot2::labs(
-      x = if (!several) variables[1L], y = if (!several) c(variables, height)[2L],
-      title = if (!is.null(contours)) contour_title(sort(unique(contours$prob))),
+      x = if (!several) variables[1L],
+      y = if (!several) c(variables, height)[2L],
+      title = if (!is.null(contours)) contour_title(unique(contours$prob)),
       caption = if (one_sample) "Dotted: from the group's own rows only"
     )
 }
@@ -111,9 +115,13 @@ autoplot.drm_regress <- function(object, which = c("curve", "residuals", "qq"),
                                  group = NULL, level = 0.95, ...) {
   check_dots(...)
   which <- check_choice(which, c("curve", "residuals", "qq"), "which")
-  shown <- regression_plot_data(object, which, compare, variables, at, group, level)
+  shown <- regression_plot_data(
+    object, which, compare, variables, at, group, level
+  )
   along <- unique(shown$points$variable)
-  ordered <- function(data) replace(data, "variable", factor(data$variable, along))
+  ordered <- function(data) {
+    replace(data, "variable", factor(data$variable, along))
+  }
   points <- ordered(shown$points)
   several <- length(along) > 1L
   ggplot2::ggplot(points, mapped(x = "x", y = "y")) +

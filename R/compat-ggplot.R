@@ -1,9 +1,9 @@
 #' Plots with ggplot2
 #'
-#' Whatever has a `plot()` has an `autoplot()`, with the same arguments and drawn
-#' from the same data. It returns one ggplot, to which you can add themes, labels
-#' and layers. Panels become facets; where their axes differ, each facet's title
-#' names them.
+#' Whatever has a `plot()` has an `autoplot()`, with the same arguments and
+#' drawn from the same data. It returns one ggplot, to which you can add themes,
+#' labels and layers. Panels become facets; where their axes differ, each
+#' facet's title names them.
 #'
 #' | `object` is from | Arguments |
 #' |---|---|
@@ -118,9 +118,8 @@ autoplot.tiltlik_region <- function(object, ellipse = TRUE, ...) {
   check_dots(...)
   profile <- attr(object, "method") == "profile"
   closed <- function(outline) {
-    rows <- lapply(split(seq_len(nrow(outline)), outline[[3L]]), function(rows) {
-      c(rows, rows[1L])
-    })
+    rows <- split(seq_len(nrow(outline)), outline[[3L]])
+    rows <- lapply(rows, function(own) c(own, own[1L]))
     outline <- setNames(take_rows(outline, unlist(rows)), c("x", "y", "level"))
     outline$level <- paste0(100 * outline$level, "%")
     as_frame(outline)
@@ -155,14 +154,18 @@ autoplot.elr <- function(object, parm = NULL, level = 0.95, calibrate = "auto",
   # An infinite statistic would be drawn along the panel's top.
   finite <- curves
   finite$statistic[is.infinite(finite$statistic)] <- NA
-  ggplot2::ggplot(curves, mapped(x = "value", colour = "line", linetype = "line")) +
+  ggplot2::ggplot(
+    curves, mapped(x = "value", colour = "line", linetype = "line")
+  ) +
     ggplot2::geom_line(mapped(y = "normal"), named(curves, 2L), na.rm = TRUE) +
     ggplot2::geom_line(
       mapped(y = "statistic"), named(finite, 1L),
       linewidth = 0.8, na.rm = TRUE
     ) +
     ggplot2::geom_segment(
-      mapped(x = "conf.low", xend = "conf.high", y = "critical", yend = "critical"),
+      mapped(
+        x = "conf.low", xend = "conf.high", y = "critical", yend = "critical"
+      ),
       named(ends, 3L),
       linewidth = 0.8, na.rm = TRUE
     ) +

@@ -6,14 +6,15 @@
 #' @param fit A `tiltlik_fit`.
 #' @noRd
 check_sandwich <- function(fit) {
-  counts <- fit[["counts"]] %||% fit[["prior.weights"]] %||% fit[["weights"]] %||%
-    fit[["equations"]]$counts
+  counts <- fit[["counts"]] %||% fit[["prior.weights"]] %||%
+    fit[["weights"]] %||% fit[["equations"]]$counts
   obstacles <- c(
     "did not converge to an interior maximum" =
       fit$status != "converged" || !is.null(fit[["covariance_note"]]),
     "has `block` or `cluster`, which its vcov() allows for already" =
       !is.null(fit[["block"]] %||% fit[["cluster"]]),
-    "has `weights`, which count rows. Repeat the rows instead" = any(counts != 1),
+    "has `weights`, which count rows. Repeat the rows instead" =
+      any(counts != 1),
     "models the tilt. Use `parameterization = \"mean\"`" =
       identical(fit[["parameterization"]], "tilt"),
     "is of quantiles, whose equations have no derivative" =
@@ -24,8 +25,8 @@ check_sandwich <- function(fit) {
   )
   if (any(obstacles)) {
     abort(
-      "unsupported", "The package sandwich cannot be used with this fit, which ",
-      names(which(obstacles))[1L], "."
+      "unsupported", "The package sandwich cannot be used with this fit, ",
+      "which ", names(which(obstacles))[1L], "."
     )
   }
 }
@@ -38,7 +39,8 @@ drm_influence <- function(fit) {
   core <- fit$core
   fit$na.action <- NULL
   group <- as.integer(fit$group)
-  gaps <- outer(group, seq_along(fit$sizes), `==`) - predict(fit, type = "group")
+  gaps <- outer(group, seq_along(fit$sizes), `==`) -
+    predict(fit, type = "group")
   z <- working_terms(core)
   scores <- do.call(cbind, lapply(
     seq_along(fit$sizes)[-core$reference], function(k) z * gaps[, k]

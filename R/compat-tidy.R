@@ -12,13 +12,13 @@ generics::augment
 
 #' Results as tidy tables
 #'
-#' `tidy()` gives a row for each part of a result, and `glance()` one row for the
-#' whole. The columns have the names that the package broom gives them.
+#' `tidy()` gives a row for each part of a result, and `glance()` one row for
+#' the whole. The columns have the names that the package broom gives them.
 #'
-#' A fit's tests are those of its `summary()`: z tests of a density ratio model's
-#' slopes, t tests for [tilt_glm()], and ratio tests for [elr_glm()]. They are
-#' `NA` where no such test is valid, and for other empirical likelihoods, which
-#' have no natural null value. Intervals are from
+#' A fit's tests are those of its `summary()`: z tests of a density ratio
+#' model's slopes, t tests for [tilt_glm()], and ratio tests for [elr_glm()].
+#' They are `NA` where no such test is valid, and for other empirical
+#' likelihoods, which have no natural null value. Intervals are from
 #' [confint()][confint.tiltlik_fit], so they are profile intervals where
 #' possible, and can disagree with a z or t test.
 #'
@@ -31,8 +31,8 @@ generics::augment
 #' @param conf.level Number between 0 and 1: their level.
 #' @param exponentiate `TRUE` or `FALSE`: exponentiate the estimates and the
 #'   intervals? Standard errors stay on the coefficients' scale.
-#' @param calibrate String: the calibration of ratio tests and profile intervals;
-#'   see [lr_test()].
+#' @param calibrate String: the calibration of ratio tests and profile
+#'   intervals; see [lr_test()].
 #' @param type String: a `type` of the fit's `vcov()`, such as `"sandwich"`; or
 #'   `NULL` for its default. With one, intervals are Wald's by default.
 #' @param ... Must be empty; a misspelt name is an error.
@@ -78,14 +78,13 @@ tidy.tiltlik_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
     x, table$estimate / table$std.error, calibrate, B
   )
   if (check_flag(conf.int, "conf.int")) {
-    ends <- if (is.null(type)) {
-      confint(x, level = conf.level, method = method, calibrate = calibrate, B = B)
-    } else {
-      if (identical(method, "auto") && identical(calibrate, "auto")) method <- "wald"
+    if (!is.null(type) && identical(method, "auto")) method <- "wald"
+    intervals <- function(...) {
       confint(x,
-        level = conf.level, method = method, calibrate = calibrate, type = type
+        level = conf.level, method = method, calibrate = calibrate, B = B, ...
       )
     }
+    ends <- if (is.null(type)) intervals() else intervals(type = type)
     table[c("conf.low", "conf.high")] <- list(ends[, 1L], ends[, 2L])
   }
   if (check_flag(exponentiate, "exponentiate")) {

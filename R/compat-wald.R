@@ -38,7 +38,8 @@ wald_df <- function(fit, purpose) {
   if (purpose == "any" && inherits(fit, "drm_fit") && has_equality(fit)) {
     rule(fit, as_hypothesis(fit), "test")
   }
-  if (purpose == "any" && (isTRUE(fit[["singular"]]) || anyNA(known_vcov(fit)))) {
+  if (purpose == "any" &&
+    (isTRUE(fit[["singular"]]) || anyNA(known_vcov(fit)))) {
     abort(
       "unsupported", "This fit's covariance is singular or unknown, so some ",
       "hypotheses have no Wald test. Use wald_test() or lr_test()."
@@ -107,8 +108,8 @@ waldtest.tiltlik_fit <- function(object, ..., test = NULL) {
 #' @exportS3Method lmtest::lrtest
 lrtest.tiltlik_fit <- function(object, ...) {
   abort(
-    "unsupported", "lrtest() takes a difference of logLik() to be chi-squared, ",
-    "which is not how these models are tested. Use anova() or lr_test()."
+    "unsupported", "lrtest() takes a difference of logLik() to be ",
+    "chi-squared, which often fails for these models. Use anova() or lr_test()."
   )
 }
 

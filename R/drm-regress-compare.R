@@ -149,7 +149,9 @@ cross_validate_regression <- function(object, data, folds) {
     do.call(rbind, lapply(chunk$first + seq_len(chunk$count), fold_errors))
   }
   # The folds are not random, so no seed is drawn.
-  sums <- run_replicates(ncol(held), worker, data$control, "Cross-validating", 0)
+  sums <- run_replicates(
+    ncol(held), worker, data$control, "Cross-validating", 0
+  )
   sums <- matrix(colSums(sums), length(data$sizes))
   squared <- seq_len(ncol(sums) / 2)
   list(folds = ncol(held), mse = sums[, squared], mae = sums[, -squared])

@@ -54,7 +54,9 @@ local_chunks <- function(B, worker, seed, progress, threads) {
     done <- done + count
     elapsed <- proc.time()[[3L]] - began
     # Aim at half a second a chunk, so that the bar moves.
-    count <- as.integer(max(threads, min(64 * count, 0.5 * done / elapsed, 1e6)))
+    count <- as.integer(max(
+      threads, min(64 * count, 0.5 * done / elapsed, 1e6)
+    ))
     progress(done)
   }
   results

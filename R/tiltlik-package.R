@@ -12,7 +12,8 @@
 #' | How do they differ? | [drm_fit()] |
 #' | Does that model fit? | [plot()][plot.drm_fit], [drm_gof()] |
 #' | What is a probability or mean in each group? | [drm_cdf()], [drm_mean()] |
-#' | What are its quantiles, or its density? | [quantile()][quantile.drm_fit], [drm_density()] |
+#' | What are its quantiles? | [quantile()][quantile.drm_fit] |
+#' | What is its density? | [drm_density()] |
 #' | Do those differ between groups? | [drm_compare()] |
 #' | How does one variable depend on others in each group? | [drm_regress()] |
 #' | How strong should a penalty be? | [drm_path()] |
@@ -22,7 +23,8 @@
 #'
 #' | Question | Function |
 #' |---|---|
-#' | What are its mean and its whole distribution? | [tilt_glm()], [predict()][predict.tilt_glm] |
+#' | How does its mean change? | [tilt_glm()] |
+#' | What is its distribution at given values? | [predict()][predict.tilt_glm] |
 #' | What is the error distribution? | [tilt_baseline()] |
 #' | Would a usual family have done? | [tilt_check()] |
 #' | What holds if I trust only the model for the mean? | [elr_glm()] |
@@ -42,8 +44,10 @@
 #' | Question | Function |
 #' |---|---|
 #' | Does a hypothesis hold? | [lr_test()], [wald_test()] |
-#' | Which values are plausible? | [confint()][confint.tiltlik_fit], [conf_region()] |
-#' | Which terms are needed? | [anova()][anova.tiltlik_fit], [drop1()][drop1.tiltlik_fit] |
+#' | Which values are plausible? | [confint()][confint.tiltlik_fit] |
+#' | Which pairs of values are? | [conf_region()] |
+#' | Is a larger model better? | [anova()][anova.tiltlik_fit] |
+#' | Which terms are needed? | [drop1()][drop1.tiltlik_fit] |
 #' | Can I trust the answer? | `fit$status`; see [tiltlik-conditions] |
 #'
 #' @section Coming from another package:
@@ -52,7 +56,7 @@
 #'
 #' | Package | There | Here |
 #' |---|---|---|
-#' | drmdel | `drmdel(x, n_samples, basis_func)` | `drm_fit(x ~ group, tilt = )` |
+#' | drmdel | `drmdel(x, n_samples, basis_func)` | `drm_fit(x ~ group, tilt=)` |
 #' | | `basis_func` 1, 2, 5, 6 | `"linear"`, `"log"`, `"quadratic"`, `"gamma"` |
 #' | | `g_null` | `lr_test(fit, null)`, for linear hypotheses |
 #' | | `summaryDRM()`, `meleCov()` | `summary()`, `vcov()` |
@@ -64,7 +68,7 @@
 #' | | `gldrmPIT()` | `plot(fit, "pit")` |
 #' | | `fit$f0` | `tilt_baseline(fit)` |
 #' | melt | `el_mean(x, par)` | `lr_test(elr_mean(x), par)` |
-#' | | `el_sd()`, which takes the mean as known | `elr_var(x, sd = TRUE)`, which does not |
+#' | | `el_sd()`, with a known mean | `elr_var(x, sd = TRUE)`, with none |
 #' | | `el_lm()`, `el_glm()` | `elr_glm()` |
 #' | | `el_eval(g)` | `lr_test(elr_mean(g), numeric(ncol(g)))`, or `elr()` |
 #' | | `elt(fit, rhs, lhs)` | `lr_test(fit, lhs, rhs)` |

@@ -80,8 +80,8 @@ The new columns start with a dot, as in the package broom.
 \tabular{ll}{
    Fit \tab Columns \cr
    \code{\link[=tilt_glm]{tilt_glm()}}, \code{\link[=elr_glm]{elr_glm()}}, \code{\link[=drm_regress]{drm_regress()}} \tab \code{.fitted} and \code{.resid} \cr
-   \code{\link[=drm_fit]{drm_fit()}} \tab \code{.fitted}, the likeliest group; each group's \code{.prob_} and \code{.mass_} \cr
-   \code{\link[=elr]{elr()}} and its other relatives \tab \code{.weight}, from \link[=weights.elr]{weights()} \cr
+   \code{\link[=drm_fit]{drm_fit()}} \tab \code{.fitted}, the likeliest group; \verb{.prob_*} and \verb{.mass_*} \cr
+   Other empirical likelihoods \tab \code{.weight}, from \link[=weights.elr]{weights()} \cr
 }
 
 

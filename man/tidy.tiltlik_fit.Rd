@@ -32,8 +32,8 @@ intervals? Standard errors stay on the coefficients' scale.}
 \item{method}{String: \code{"profile"}, \code{"wald"}, or \code{"auto"} for a profile
 interval wherever one is valid.}
 
-\item{calibrate}{String: the calibration of ratio tests and profile intervals;
-see \code{\link[=lr_test]{lr_test()}}.}
+\item{calibrate}{String: the calibration of ratio tests and profile
+intervals; see \code{\link[=lr_test]{lr_test()}}.}
 
 \item{B}{Whole number: how many replicates to draw, where any are needed.}
 
@@ -65,14 +65,14 @@ A tibble, or a data frame if the package tibble is not installed.\tabular{ll}{
 }
 }
 \description{
-\code{tidy()} gives a row for each part of a result, and \code{glance()} one row for the
-whole. The columns have the names that the package broom gives them.
+\code{tidy()} gives a row for each part of a result, and \code{glance()} one row for
+the whole. The columns have the names that the package broom gives them.
 }
 \details{
-A fit's tests are those of its \code{summary()}: z tests of a density ratio model's
-slopes, t tests for \code{\link[=tilt_glm]{tilt_glm()}}, and ratio tests for \code{\link[=elr_glm]{elr_glm()}}. They are
-\code{NA} where no such test is valid, and for other empirical likelihoods, which
-have no natural null value. Intervals are from
+A fit's tests are those of its \code{summary()}: z tests of a density ratio
+model's slopes, t tests for \code{\link[=tilt_glm]{tilt_glm()}}, and ratio tests for \code{\link[=elr_glm]{elr_glm()}}.
+They are \code{NA} where no such test is valid, and for other empirical
+likelihoods, which have no natural null value. Intervals are from
 \link[=confint.tiltlik_fit]{confint()}, so they are profile intervals where
 possible, and can disagree with a z or t test.
 

@@ -4,10 +4,10 @@
 \alias{tiltlik-autoplot}
 \title{Plots with ggplot2}
 \description{
-Whatever has a \code{plot()} has an \code{autoplot()}, with the same arguments and drawn
-from the same data. It returns one ggplot, to which you can add themes, labels
-and layers. Panels become facets; where their axes differ, each facet's title
-names them.
+Whatever has a \code{plot()} has an \code{autoplot()}, with the same arguments and
+drawn from the same data. It returns one ggplot, to which you can add themes,
+labels and layers. Panels become facets; where their axes differ, each
+facet's title names them.
 }
 \details{
 \tabular{ll}{

@@ -17,7 +17,8 @@ one set of tests and intervals for them all.
    How do they differ? \tab \code{\link[=drm_fit]{drm_fit()}} \cr
    Does that model fit? \tab \link[=plot.drm_fit]{plot()}, \code{\link[=drm_gof]{drm_gof()}} \cr
    What is a probability or mean in each group? \tab \code{\link[=drm_cdf]{drm_cdf()}}, \code{\link[=drm_mean]{drm_mean()}} \cr
-   What are its quantiles, or its density? \tab \link[=quantile.drm_fit]{quantile()}, \code{\link[=drm_density]{drm_density()}} \cr
+   What are its quantiles? \tab \link[=quantile.drm_fit]{quantile()} \cr
+   What is its density? \tab \code{\link[=drm_density]{drm_density()}} \cr
    Do those differ between groups? \tab \code{\link[=drm_compare]{drm_compare()}} \cr
    How does one variable depend on others in each group? \tab \code{\link[=drm_regress]{drm_regress()}} \cr
    How strong should a penalty be? \tab \code{\link[=drm_path]{drm_path()}} \cr
@@ -27,7 +28,8 @@ one set of tests and intervals for them all.
 
 \strong{How does a response depend on covariates?}\tabular{ll}{
    Question \tab Function \cr
-   What are its mean and its whole distribution? \tab \code{\link[=tilt_glm]{tilt_glm()}}, \link[=predict.tilt_glm]{predict()} \cr
+   How does its mean change? \tab \code{\link[=tilt_glm]{tilt_glm()}} \cr
+   What is its distribution at given values? \tab \link[=predict.tilt_glm]{predict()} \cr
    What is the error distribution? \tab \code{\link[=tilt_baseline]{tilt_baseline()}} \cr
    Would a usual family have done? \tab \code{\link[=tilt_check]{tilt_check()}} \cr
    What holds if I trust only the model for the mean? \tab \code{\link[=elr_glm]{elr_glm()}} \cr
@@ -47,8 +49,10 @@ the equation that defines it.\tabular{ll}{
 \strong{For any fit with coefficients}\tabular{ll}{
    Question \tab Function \cr
    Does a hypothesis hold? \tab \code{\link[=lr_test]{lr_test()}}, \code{\link[=wald_test]{wald_test()}} \cr
-   Which values are plausible? \tab \link[=confint.tiltlik_fit]{confint()}, \code{\link[=conf_region]{conf_region()}} \cr
-   Which terms are needed? \tab \link[=anova.tiltlik_fit]{anova()}, \link[=drop1.tiltlik_fit]{drop1()} \cr
+   Which values are plausible? \tab \link[=confint.tiltlik_fit]{confint()} \cr
+   Which pairs of values are? \tab \code{\link[=conf_region]{conf_region()}} \cr
+   Is a larger model better? \tab \link[=anova.tiltlik_fit]{anova()} \cr
+   Which terms are needed? \tab \link[=drop1.tiltlik_fit]{drop1()} \cr
    Can I trust the answer? \tab \code{fit$status}; see \link{tiltlik-conditions} \cr
 }
 }
@@ -58,7 +62,7 @@ the equation that defines it.\tabular{ll}{
 No function here masks one of theirs, so you can load both and compare. The
 default calibrations may differ; \code{calibrate = "chisq"} gives the plain one.\tabular{lll}{
    Package \tab There \tab Here \cr
-   drmdel \tab \code{drmdel(x, n_samples, basis_func)} \tab \code{drm_fit(x ~ group, tilt = )} \cr
+   drmdel \tab \code{drmdel(x, n_samples, basis_func)} \tab \code{drm_fit(x ~ group, tilt=)} \cr
     \tab \code{basis_func} 1, 2, 5, 6 \tab \code{"linear"}, \code{"log"}, \code{"quadratic"}, \code{"gamma"} \cr
     \tab \code{g_null} \tab \code{lr_test(fit, null)}, for linear hypotheses \cr
     \tab \code{summaryDRM()}, \code{meleCov()} \tab \code{summary()}, \code{vcov()} \cr
@@ -70,7 +74,7 @@ default calibrations may differ; \code{calibrate = "chisq"} gives the plain one.
     \tab \code{gldrmPIT()} \tab \code{plot(fit, "pit")} \cr
     \tab \code{fit$f0} \tab \code{tilt_baseline(fit)} \cr
    melt \tab \code{el_mean(x, par)} \tab \code{lr_test(elr_mean(x), par)} \cr
-    \tab \code{el_sd()}, which takes the mean as known \tab \code{elr_var(x, sd = TRUE)}, which does not \cr
+    \tab \code{el_sd()}, with a known mean \tab \code{elr_var(x, sd = TRUE)}, with none \cr
     \tab \code{el_lm()}, \code{el_glm()} \tab \code{elr_glm()} \cr
     \tab \code{el_eval(g)} \tab \code{lr_test(elr_mean(g), numeric(ncol(g)))}, or \code{elr()} \cr
     \tab \code{elt(fit, rhs, lhs)} \tab \code{lr_test(fit, lhs, rhs)} \cr

@@ -10,16 +10,17 @@ install tiltlik.
 \details{
 \tabular{lll}{
    Package \tab Functions \tab Fits \cr
-   broom \tab \link[=tidy.tiltlik_fit]{tidy()}, \code{glance()}, \link[=augment.tiltlik_fit]{augment()} \tab All \cr
+   broom \tab \link[=tidy.tiltlik_fit]{tidy()}, \code{glance()} \tab All \cr
+   broom \tab \link[=augment.tiltlik_fit]{augment()} \tab All \cr
    ggplot2 \tab \link[=tiltlik-autoplot]{autoplot()} \tab All that have a \code{plot()} \cr
-   emmeans \tab \code{emmeans()}, \code{emtrends()} and the rest \tab \code{\link[=tilt_glm]{tilt_glm()}}, \code{\link[=elr_glm]{elr_glm()}} \cr
-   sandwich \tab \code{sandwich()}, \code{vcovCL()}, \code{vcovHAC()} \tab Those with coefficients \cr
+   emmeans \tab \code{emmeans()}, \code{emtrends()}, ... \tab \code{\link[=tilt_glm]{tilt_glm()}}, \code{\link[=elr_glm]{elr_glm()}} \cr
+   sandwich \tab \code{sandwich()}, \code{vcovCL()}, \code{vcovHAC()} \tab All with coefficients \cr
    sandwich \tab \code{vcovHC()} \tab \code{\link[=tilt_glm]{tilt_glm()}}, \code{\link[=elr_glm]{elr_glm()}} \cr
-   lmtest \tab \code{coeftest()}, \code{coefci()} \tab Those with coefficients \cr
+   lmtest \tab \code{coeftest()}, \code{coefci()} \tab All with coefficients \cr
    lmtest \tab \code{waldtest()} \tab \code{\link[=tilt_glm]{tilt_glm()}}, \code{\link[=elr_glm]{elr_glm()}} \cr
-   car \tab \code{linearHypothesis()} \tab Those with coefficients \cr
+   car \tab \code{linearHypothesis()} \tab All with coefficients \cr
    car \tab \code{Anova()} \tab \code{\link[=tilt_glm]{tilt_glm()}}, \code{\link[=elr_glm]{elr_glm()}} \cr
-   multcomp \tab \code{glht()} \tab Those with coefficients; \code{mcp()} for the two GLMs \cr
+   multcomp \tab \code{glht()} \tab All with coefficients; \code{mcp()} for the two GLMs \cr
    future \tab \code{plan()}; see \link{tiltlik-parallel} \tab All resampling \cr
 }
 }
@@ -28,8 +29,8 @@ install tiltlik.
 emmeans, lmtest, car and multcomp make Wald tests and intervals. By default
 they agree with \code{\link[=wald_test]{wald_test()}}: t or F on the residual degrees of freedom for
 \code{\link[=tilt_glm]{tilt_glm()}}, and on the clusters' for a clustered \code{\link[=drm_fit]{drm_fit()}}; and normal or
-chi-squared for the others. They stop for a fit that has no Wald test, such as
-a separated one. In small samples \code{\link[=lr_test]{lr_test()}} and
+chi-squared for the others. They stop for a fit that has no Wald test, such
+as a separated one. In small samples \code{\link[=lr_test]{lr_test()}} and
 \link[=confint.tiltlik_fit]{confint()} are more accurate. Use
 \link[=anova.tiltlik_fit]{anova()} in place of \code{lmtest::lrtest()}.
 
@@ -42,10 +43,10 @@ emmeans holds a covariate at its unweighted mean, as for a \code{\link[=glm]{glm
 For \code{\link[=tilt_glm]{tilt_glm()}}, \code{estfun()} gives the coefficients' scores at the fitted
 variances, without any barrier's small part. The sandwich then holds whenever
 the model for the mean does. The \code{vcov()} of an \code{\link[=elr_glm]{elr_glm()}} is a sandwich
-already, but \code{vcovHC()} adds small-sample corrections and \code{vcovCL()} clusters.
-Its bread is the observed derivative, so under a link that is not canonical it
-differs a little from a \code{\link[=glm]{glm()}}'s. For other fits, \code{estfun()} gives each row's
-influence on the coefficients, and \code{bread()} the identity.
+already, but \code{vcovHC()} adds small-sample corrections and \code{vcovCL()}
+clusters. Its bread is the observed derivative, so under a link that is not
+canonical it differs a little from a \code{\link[=glm]{glm()}}'s. For other fits, \code{estfun()}
+gives each row's influence on the coefficients, and \code{bread()} the identity.
 
 sandwich takes each row to be one observation, so a fit with counts in
 \code{weights} is refused. So is a fit with \code{block}, \code{cluster}, a penalty or a
@@ -58,9 +59,9 @@ parameterization.
    Function \tab Gives \cr
    \code{formula()} \tab The formula of a fit that was made from one \cr
    \code{model.frame()} \tab The rows and variables used \cr
-   \code{model.matrix()} \tab A regression's design, or a density ratio model's 1 and h(x) \cr
+   \code{model.matrix()} \tab A regression's design; for \code{\link[=drm_fit]{drm_fit()}}, 1 and h(x) \cr
    \code{hatvalues()} \tab A GLM's leverages \cr
-   \code{AIC()}, \code{BIC()} \tab Comparisons among \code{\link[=drm_fit]{drm_fit()}}s, or among \code{\link[=tilt_glm]{tilt_glm()}}s, of the same rows \cr
+   \code{AIC()}, \code{BIC()} \tab A ranking of \code{\link[=drm_fit]{drm_fit()}}s, or of \code{\link[=tilt_glm]{tilt_glm()}}s \cr
 }
 
 

@@ -15,10 +15,10 @@ future::plan(future.batchtools::batchtools_slurm)
 }\if{html}{\out{</div>}}
 
 Bootstraps, permutations, the folds of a cross-validation and power
-simulations then run on that plan, in chunks, with a progress bar. Each worker
-uses one thread, starts no workers of its own, and needs the same version of
-tiltlik. Sending a chunk takes time, so a plan gains nothing on a job of a
-second or two.
+simulations then run on that plan, in chunks, with a progress bar. Each
+worker uses one thread, starts no workers of its own, and needs the same
+version of tiltlik. Sending a chunk takes time, so a plan gains nothing on a
+job of a second or two.
 }
 \section{Results repeat}{
 
@@ -32,8 +32,8 @@ with different processors can differ by rounding.
 A weight function, link or set of equations goes to the workers with the
 variables and functions that it names, global ones included. What it reaches
 in other ways stays behind: names in strings, as in \code{get("k")}, methods
-defined in your session, options, and external pointers. One replicate is also
-run in your session, and it is an error if the workers' answer differs.
+defined in your session, options, and external pointers. One replicate is
+also run in your session, and it is an error if the workers' answer differs.
 }
 
 \section{Failures}{
@@ -45,9 +45,9 @@ If a worker dies, the call stops with an error of class
 \section{Your own parallel loops}{
 
 Fits are plain data, so they can be sent to workers and back. In a loop of
-your own that fills every core, fit with \code{control = tilt_control(threads = 1)}.
-A forked process, as in \code{\link[parallel:mclapply]{parallel::mclapply()}}, uses one thread by itself and
-ignores the plan.
+your own that fills every core, fit with
+\code{control = tilt_control(threads = 1)}. A forked process, as in
+\code{\link[parallel:mclapply]{parallel::mclapply()}}, uses one thread by itself and ignores the plan.
 }
 
 \examples{

@@ -30,7 +30,10 @@ test_that("intervals are the link's, taken to the response's scale", {
     ends(fit, interval = "confidence", conf.level = 0.9),
     1 / (link$fit + outer(link$se.fit, qnorm(c(0.95, 0.05))))
   )
-  expect_error(ends(fit, interval = "prediction"), class = "tiltlik_error_argument")
+  expect_error(
+    ends(fit, interval = "prediction"),
+    class = "tiltlik_error_argument"
+  )
   fit <- tilt_glm(dist ~ speed, cars, link = "log")
   expect_equal(
     ends(fit, interval = "prediction", conf.level = 0.8),
@@ -77,7 +80,10 @@ test_that("a kernel regression predicts new rows in their own groups", {
   model <- drm_regress(fit, mpg ~ wt, bw = 1)
   own <- augment(model, se_fit = TRUE, interval = "confidence")
   expect_equal(own$.fitted + own$.resid, mtcars$mpg)
-  expect_equal(own$.upper, own$.fitted + qnorm(0.975) * own$.se.fit)
+  expect_equal(
+    unname(c(own[c(".se.fit", ".lower", ".upper")])),
+    unname(c(predict(model, se.fit = TRUE)[-(1:3)]))
+  )
   expect_equal(augment(model, newdata = mtcars)$.fitted, fitted(model))
   every <- augment(model, newdata = data.frame(wt = 2:3))
   expected <- predict(model, data.frame(wt = 2:3))

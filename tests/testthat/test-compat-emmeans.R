@@ -21,7 +21,8 @@ test_that("marginal means are predict()'s, on both scales", {
     contrast <- summary(pairs(emmeans::emmeans(fit, ~wool), ratios = FALSE))
     expect_equal(contrast$p.value, wald_test(fit, "woolB")$p.value)
   }
-  ratios <- summary(pairs(emmeans::emmeans(fits[[2L]], ~wool), type = "response"))
+  means <- emmeans::emmeans(fits[[2L]], ~wool, type = "response")
+  ratios <- summary(pairs(means))
   expect_equal(ratios$ratio, exp(-coef(fits[[2L]])[["woolB"]]))
   expect_equal(ratios$df, 50)
 })
@@ -33,10 +34,13 @@ test_that("offsets, splines, missing values and contrasts go as for glm()", {
   contrasts(claims$District) <- contr.sum(4)
   same <- function(formula, ...) {
     fit <- eval(substitute(elr_glm(formula, poisson, claims, ...)))
-    peer <- eval(substitute(glm(formula, poisson, claims, epsilon = 1e-14, ...)))
+    peer <- eval(substitute(
+      glm(formula, poisson, claims, epsilon = 1e-14, ...)
+    ))
+    robust <- sandwich::sandwich(peer)
     expect_equal(
       marginal(fit, ~District, type = "response"),
-      marginal(peer, ~District, type = "response", vcov. = sandwich::sandwich(peer)),
+      marginal(peer, ~District, type = "response", vcov. = robust),
       tolerance = 1e-6
     )
   }
@@ -70,7 +74,9 @@ test_that("an empty cell is not estimable, and the others are", {
 })
 
 test_that("tilts have contrasts but no means", {
-  fit <- tilt_glm(breaks ~ wool + tension, warpbreaks, parameterization = "tilt")
+  fit <- tilt_glm(breaks ~ wool + tension, warpbreaks,
+    parameterization = "tilt"
+  )
   means <- emmeans::emmeans(fit, ~wool)
   expect_true(all(is.na(summary(means)$emmean)))
   contrast <- summary(pairs(means))

@@ -13,7 +13,7 @@ test_that("formula() gives the model's formula, with a dot expanded", {
 
 test_that("model.frame() gives the rows that were fitted", {
   same <- function(fit, expected) {
-    expect_equal(as.list(model.frame(fit)), as.list(expected), ignore_attr = TRUE)
+    expect_equal(c(model.frame(fit)), c(expected), ignore_attr = TRUE)
     expect_named(model.frame(fit), names(expected))
   }
   air <- na.omit(airquality[c("Ozone", "Wind", "Temp", "Month")])
@@ -87,5 +87,9 @@ test_that("leverages and working weights are glm()'s", {
   }
   expect_equal(weights(fits[[3L]]), rep(1 / 32, 32))
   expect_unsupported(hatvalues(elr_mean(precip)))
+  expect_unsupported(residuals(elr_mean(precip)))
+  counted <- drm_fit(mpg ~ vs, mtcars, weights = gear)
+  expect_equal(weights(counted), mtcars$gear)
+  expect_unsupported(weights(counted, "working"))
   expect_unsupported(hatvalues(fits_without_wald()$unbounded))
 })

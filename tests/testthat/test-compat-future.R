@@ -120,7 +120,9 @@ test_that("a function that lacks something on a worker fails clearly", {
     list(
       equations = function(theta, data) data - get("hidden") - theta,
       w = function(x, theta) plogis(theta * (x - get("hidden"))),
-      quiet = function(theta, data) data^(get0("hidden", ifnotfound = 5) / 20) - theta
+      quiet = function(theta, data) {
+        data^(get0("hidden", ifnotfound = 5) / 20) - theta
+      }
     )
   })
   boot <- function(...) lr_test(..., calibrate = "bootstrap", B = 9)
@@ -155,7 +157,8 @@ test_that("a killed worker is an error, never a short result", {
     class = "tiltlik_error_worker"
   )
   future::plan("sequential")
-  expect_length(lr_test(fit, 32, calibrate = "bootstrap", B = 99)$replicates, 99)
+  test <- lr_test(fit, 32, calibrate = "bootstrap", B = 99)
+  expect_length(test$replicates, 99)
 })
 
 test_that("a worker with another version is refused", {

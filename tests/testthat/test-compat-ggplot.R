@@ -71,13 +71,15 @@ test_that("paths and powers show the base plots' data", {
 })
 
 test_that("densities show the base plots' data", {
-  plots <- both_plots(drm_density(cars_fit, variables = "wt"), one_sample = TRUE)
+  density <- drm_density(cars_fit, variables = "wt")
+  plots <- both_plots(density, one_sample = TRUE)
   with(plots$data$curves, {
     plots$expect_points(x, estimate)
     plots$expect_points(x, conf.high, c("x", "ymax"))
   })
   for (variables in list(c("mpg", "wt"), NULL)) {
-    plots <- both_plots(drm_density(cars_fit, variables = variables, se = FALSE))
+    density <- drm_density(cars_fit, variables = variables, se = FALSE)
+    plots <- both_plots(density)
     with(plots$data$contours, plots$expect_points(x, y))
   }
   expect_identical(plots$panels, 6L)

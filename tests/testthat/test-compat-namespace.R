@@ -14,9 +14,10 @@ neighbours <- lapply(list(
   emplik = "
     BJnoint bjtest bjtest1d DnR el.cen.EM el.cen.EM2 el.cen.test el.ltrc.EM
     el.test el.test.wt el.test.wt2 el.trun.test emplikH.disc emplikH.disc2
-    emplikH1.test emplikH2.test emplikHs.disc2 emplikHs.test2 findUL gradf gradf2
-    gradf3 llog llogp llogpp logelr logwelr LTRC MMRtime RankRegTest redistF
-    ROCnp ROCnp2 WCY Wdataclean2 Wdataclean3 Wdataclean5 WKM WRegEst WRegTest",
+    emplikH1.test emplikH2.test emplikHs.disc2 emplikHs.test2 findUL gradf
+    gradf2 gradf3 llog llogp llogpp logelr logwelr LTRC MMRtime RankRegTest
+    redistF ROCnp ROCnp2 WCY Wdataclean2 Wdataclean3 Wdataclean5 WKM WRegEst
+    WRegTest",
   # Its dose-response curves with names such as LL.4 are left out.
   drc = "
     backfit baro5 boltzmann braincousens cedergreen CIcomp CIcompX comped

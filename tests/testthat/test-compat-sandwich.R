@@ -49,7 +49,10 @@ test_that("tilt_glm()'s sandwich is that of weighting by its own variances", {
     control = list(epsilon = 1e-14)
   )
   expect_lt(max(abs(colSums(sandwich::estfun(fit)))), 1e-6)
-  expect_equal(sandwich::vcovHC(fit), sandwich::vcovHC(weighted), tolerance = 1e-6)
+  expect_equal(
+    sandwich::vcovHC(fit), sandwich::vcovHC(weighted),
+    tolerance = 1e-6
+  )
 })
 
 test_that("sandwich() gives back each family's own sandwich covariance", {
@@ -86,6 +89,11 @@ test_that("clustered covariances agree with other routes to them", {
     sandwich::vcovCL(lm(extra ~ group - 1, sleep), sleep$ID, type = "HC0"),
     ignore_attr = TRUE
   )
+  series <- as.vector(lh)
+  expect_equal(
+    sandwich::vcovHAC(elr_mean(series)), sandwich::vcovHAC(lm(series ~ 1)),
+    ignore_attr = TRUE
+  )
   # A known mean acts as a covariate, in a regression with the fitted weights.
   fit <- elr_mean(cars, known = c(speed = 15))
   line <- lm(dist ~ speed, cars, weights = weights(fit))
@@ -112,5 +120,7 @@ test_that("a fit that the formulas do not cover is refused", {
   refused(tilt_glm(dist ~ speed, cars, parameterization = "tilt"), "tilt")
   refused(elr_quantile(precip), "quantiles")
   refused(elr_mean(cbind(precip, 2 * precip)), "singular")
-  expect_unsupported(sandwich::vcovHC(drm_fit(mpg ~ am, mtcars)), "regression")
+  fit <- drm_fit(mpg ~ am, mtcars)
+  expect_unsupported(sandwich::vcovHC(fit), "regression")
+  expect_unsupported(suppressWarnings(sandwich::vcovCL(fit, ~carb, "HC3")))
 })

@@ -16,10 +16,10 @@ test_that("a logistic tilt_glm() is tidied as its glm() is", {
 })
 
 test_that("tidy() has the tests of summary()", {
+  columns <- c("estimate", "std.error", "statistic", "p.value")
   same <- function(fit, ...) {
     expect_equal(
-      as.matrix(tidy(fit, ...)[c("estimate", "std.error", "statistic", "p.value")]),
-      summary(fit, ...)$coefficients,
+      as.matrix(tidy(fit, ...)[columns]), summary(fit, ...)$coefficients,
       ignore_attr = TRUE
     )
   }
@@ -45,7 +45,8 @@ test_that("tidy() has no test where wald_test() has none", {
 
 test_that("glance() has the usual test, or none", {
   fits <- list(
-    drm_fit(len ~ supp, ToothGrowth), tilt_glm(vs ~ mpg, mtcars, link = "logit"),
+    drm_fit(len ~ supp, ToothGrowth),
+    tilt_glm(vs ~ mpg, mtcars, link = "logit"),
     elr_glm(mpg ~ wt + hp, data = mtcars), elr_mean(len ~ supp, ToothGrowth),
     elr_mean(cars, known = c(speed = 15))
   )
@@ -53,13 +54,14 @@ test_that("glance() has the usual test, or none", {
     test <- lr_test(fit)
     expect_equal(
       unlist(glance(fit)[c("statistic", "p.value", "df", "logLik", "nobs")]),
-      c(test$statistic, test$p.value, test$parameter[1L], logLik(fit), nobs(fit)),
+      with(test, c(statistic, p.value, parameter[1L], logLik(fit), nobs(fit))),
       ignore_attr = TRUE
     )
   }
   shared <- c("logLik", "AIC", "BIC", "df.residual", "nobs")
   expect_equal(
-    glance(fits[[2L]])[shared], glance(exact_glm(vs ~ mpg, binomial, mtcars))[shared]
+    glance(fits[[2L]])[shared],
+    glance(exact_glm(vs ~ mpg, binomial, mtcars))[shared]
   )
   expect_identical(glance(elr_quantile(precip))$p.value, NA_real_)
   expect_identical(glance(tilt_glm(dist ~ 1, cars))$df, NA_real_)
@@ -95,7 +97,8 @@ test_that("tests and powers have the columns of broom's own tidiers", {
   tests <- list(
     lr_test(fit), wald_test(fit, "woolB"), drm_test(len ~ supp, ToothGrowth),
     lr_test(tooth, calibrate = "permutation", B = 19),
-    lr_test(elr_mean(cars, known = c(speed = 15))), tilt_check(fit, "gamma", B = 0)
+    lr_test(elr_mean(cars, known = c(speed = 15))),
+    tilt_check(fit, "gamma", B = 0)
   )
   for (test in tests) {
     expected <- suppressMessages(broom::tidy(structure(test, class = "htest")))
@@ -105,7 +108,9 @@ test_that("tests and powers have the columns of broom's own tidiers", {
     expect_identical(glance(test), table)
   }
   power <- drm_power(tooth, n = c(20, 40))
-  expect_equal(tidy(power), broom::tidy(structure(power, class = "power.htest")))
+  expect_equal(
+    tidy(power), broom::tidy(structure(power, class = "power.htest"))
+  )
   table <- tidy(drop1(fit))
   expect_equal(
     table$p.value[table$term == "tension"], lr_test(fit, "tension")$p.value

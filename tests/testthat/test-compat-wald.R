@@ -29,7 +29,8 @@ test_that("lmtest's tables are those of wald_test() and confint()", {
   )
   for (fit in wald_fits[1:3]) {
     expect_equal(
-      lmtest::waldtest(fit, "tension")[2L, 4L], wald_test(fit, "tension")$p.value
+      lmtest::waldtest(fit, "tension")[2L, 4L],
+      wald_test(fit, "tension")$p.value
     )
   }
   expect_unsupported(lmtest::lrtest(wald_fits[[3L]]), "anova")
