@@ -46,12 +46,13 @@ sandwich_covariance <- function(rows) {
 }
 
 #' The statistic is referred to a multiple of an F distribution. The multiple is
-#' the mean ratio of the sandwich to the model's covariance, if that exceeds 1;
-#' the denominator's degrees of freedom are Satterthwaite's for the sandwich.
+#' the mean ratio of the sandwich to the model's covariance. A pinched row hides
+#' its own residual, so the multiple is at least what residuals of 1 would give.
+#' The denominator's degrees of freedom are Satterthwaite's for the sandwich.
 #'
 #' @param fit A `tilt_glm` fit with a sandwich.
 #' @param hypothesis List of `L` and `rhs`.
-#' @return Two numbers: that ratio, and those degrees of freedom.
+#' @return Two numbers: that multiple, and those degrees of freedom.
 #' @noRd
 tilt_glm_sandwich <- function(fit, hypothesis) {
   rows <- row_influence(fit)
@@ -62,7 +63,10 @@ tilt_glm_sandwich <- function(fit, hypothesis) {
   share <- share / (1 - rows$leverage)^2
   total <- function(values) sum(rows$weights * values)
   df <- total(share)^2 / total(share^2)
-  c(max(total(share * rows$residual^2), 1), min(max(df, 3), fit$df.residual))
+  c(
+    max(total(share * rows$residual^2), total(share)),
+    min(max(df, 6), fit$df.residual)
+  )
 }
 
 #' Is some row of high leverage pinched? Rows of equal leverage, as in a

@@ -18,9 +18,10 @@ test_that("the sandwich is HC3, with Satterthwaite's degrees of freedom", {
   expect_equal(
     test$p.value, pf(test$statistic[[1L]] / inflation, 1, df, lower.tail = FALSE)
   )
+  ratio <- function(covariance) mean(diag(solve(vcov(fit), covariance)))
   expect_equal(
     lr_test(fit, c(2, 0.1), calibrate = "sandwich")$inflation,
-    mean(diag(solve(vcov(fit), vcov(fit, "sandwich"))))
+    max(ratio(vcov(fit, "sandwich")), ratio(crossprod(influence)))
   )
 })
 
