@@ -32,10 +32,18 @@ add_tilt_glm_covariance <- function(fit, problem, found) {
     covariance <- inverse_information(fit, problem, found, variance)
   } else {
     columns <- inverse_hessian(problem, found)
-    covariance <- columns[seq_len(fit$rank), , drop = FALSE]
+    covariance <- definite(columns[seq_len(fit$rank), , drop = FALSE])
   }
   fit$covariance <- covariance %||% fit$covariance
   fit
+}
+
+#' A matrix made symmetric, or `NULL` unless it is then positive definite.
+#'
+#' @param square Matrix or `NULL`.
+#' @noRd
+definite <- function(square) {
+  tryCatch(crossprod(chol((square + t(square)) / 2)), error = function(e) NULL)
 }
 
 #' The rows' variances. At a split, a law can collapse onto the row's own

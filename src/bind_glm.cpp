@@ -173,9 +173,11 @@ SEXP cpp_glm_inverse_hessian(Rcpp::List problem, Rcpp::NumericVector point) {
   if (!ascent.revisit(summit)) return R_NilValue;
   Matrix out(point.size(), data.model.width());
   Vector column;
+  // With a link, masses that have run off at a split have no curvature.
+  const double damping = data.link ? 1e-11 : 0;
   for (Index j = 0; j < out.cols(); ++j) {
     const Vector unit = Vector::Unit(out.rows(), j);
-    if (!ascent.solver.solve(unit, 1e-11, 1e-9, column)) return R_NilValue;
+    if (!ascent.solver.solve(unit, damping, 1e-9, column)) return R_NilValue;
     out.col(j) = column;
   }
   return to_r(out);

@@ -43,3 +43,13 @@ test_that("the model covariance is that of weighted least squares", {
     vcov(fit), solve(crossprod(fit$x * exact$mean / sqrt(exact$variance)))
   )
 })
+
+test_that("an outlier costs the tilt's covariance little accuracy", {
+  for (n in c(20L, 400L)) {
+    set.seed(1)
+    g <- gl(2L, n / 2)
+    y <- c(head(rexp(n) * as.integer(g), -1L), 1e6)
+    fit <- tilt_glm(y ~ g, parameterization = "tilt")
+    expect_equal(vcov(fit)[[1L]] / vcov(drm_fit(y ~ g))[2L, 2L], 1, tolerance = 0.01)
+  }
+})
