@@ -4,7 +4,7 @@
 
 elr_adjustments <- c("none", "adjusted", "balanced", "extended", "penalized")
 
-# Past this many rows, a minimum with nearly equal weights is the only one.
+# Past this many rows, the weights at an interval's end tend to be nearly equal.
 many_rows <- 100L
 
 #' Check the arguments that every empirical likelihood shares.
@@ -186,14 +186,13 @@ least_statistic <- function(model, space, control, from = NULL, quick = FALSE) {
 }
 
 #' Other minima come from giving up on some rows. That gains nothing where the
-#' statistic is tiny, or where no row of a large sample has much influence.
+#' statistic is tiny, or where every weight is still near 1 / n.
 #'
 #' @param found List from `cpp_elr_ratio()`.
 #' @param model A model.
 #' @noRd
 is_near_uniform <- function(found, model) {
-  model$smooth && found$status == "converged" && (
-    found$statistic + model$minimum < 0.1 ||
-      (length(model$counts) > many_rows && found$unevenness < 2.5)
-  )
+  most <- if (length(model$counts) > many_rows) 2.5 else 2
+  model$smooth && found$status == "converged" &&
+    (found$statistic + model$minimum < 0.1 || found$unevenness < most)
 }

@@ -1,6 +1,6 @@
 # Small random problems for empirical likelihood: tiny samples, ties, heavy
-# tails and nearly degenerate data. None may crash or give an unclassed
-# condition, and the weights must back every test that says "converged".
+# tails and nearly degenerate data. None may crash, hang or give an
+# unclassed condition, and weights must back every test that says "converged".
 # Usage: Rscript inst/validation/stress-elr.R [count] [first seed]
 library(tiltlik)
 options(tiltlik.threads = 1, tiltlik.progress = FALSE)
@@ -155,11 +155,13 @@ seeds <- first + seq_len(count) - 1L
 kinds <- names(problems)[1L + seeds %% length(problems)]
 outcomes <- mapply(function(seed, kind) {
   set.seed(seed)
-  tryCatch(
+  began <- proc.time()[[1L]]
+  outcome <- tryCatch(
     suppressWarnings(outcome_of(kind), "tiltlik_warning"),
     tiltlik_error = function(e) "refused",
     condition = function(e) paste("FAULT:", conditionMessage(e))
   )
+  if (proc.time()[[1L]] - began > 10) "FAULT: over ten seconds" else outcome
 }, seeds, kinds)
 print(table(substr(outcomes, 1L, 45L), kinds))
 faults <- startsWith(outcomes, "FAULT")

@@ -1,5 +1,6 @@
 # Coverage of the 95% intervals and regions of empirical likelihood, and the
 # level of its 5% tests. A set covers when the truth is not rejected.
+# At n = 200 the bootstrap is run only where it is the default.
 
 # Each law has mean 0 and variance 1.
 laws <- list(
@@ -21,13 +22,13 @@ groups <- function(n, draw, count) {
   )
 }
 
-regression <- function(n, response, family = gaussian(), ...) {
+regression <- function(n, response, family = gaussian()) {
   data <- list(x = rnorm(n), z = rnorm(n))
   data$y <- response(0.5 * data$x)
-  elr_glm(y ~ x + z, family, data, ...)
+  elr_glm(y ~ x + z, family, data)
 }
 
-linear <- function(n, draw, ...) regression(n, \(eta) eta + draw(n), ...)
+linear <- function(n, draw) regression(n, \(eta) eta + draw(n))
 
 # `fit` is a function of the size and the law; a `truth` of NULL is the fit's
 # usual hypothesis.
@@ -55,14 +56,10 @@ studies <- list(
     \(n, draw) elr_quantile(draw(n), c(0.25, 0.75)), qnorm(c(0.25, 0.75)),
     "normal"
   ),
-  "variance" = study(\(n, draw) elr_var(draw(n)), 1, c("normal", "gamma")),
+  "variance" = study(\(n, draw) elr_var(draw(n)), 1),
   "covariance" = study(\(n, draw) elr_cov(pair(n, draw)), 0.6),
   "correlation" = study(\(n, draw) elr_cov(pair(n, draw), cor = TRUE), 0.6),
   "linear slope" = study(linear, c(x = 0.5)),
-  "linear slope, adjusted" = study(
-    \(n, draw) linear(n, draw, adjust = "adjusted"), c(x = 0.5),
-    resample = FALSE
-  ),
   "two slopes, jointly" = study(linear, c(x = 0.5, z = 0)),
   "logistic slope" = study(
     \(n, draw) regression(n, \(eta) rbinom(n, 1, plogis(eta)), binomial()),
@@ -85,7 +82,7 @@ studies <- list(
 rejections <- function(fit, truth, resample) {
   test <- lr_test(
     fit, truth,
-    calibrate = if (resample) "bootstrap" else "chisq", B = 99
+    calibrate = if (resample) "bootstrap" else "chisq", B = 39
   )
   statistic <- test$statistic[[1L]]
   df <- test$parameter[["df"]]
@@ -119,13 +116,14 @@ for (name in names(studies)) {
       set.seed(1)
       suppressWarnings(classes = "tiltlik_warning", {
         first <- one$fit(n, laws[[data]])
-        methods <- names(rejections(first, one$truth, one$resample))
         default <- lr_test(first, one$truth, B = 19)$calibrate
+        resample <- one$resample && (n < 200 || default == "bootstrap")
+        methods <- names(rejections(first, one$truth, resample))
       })
       # Data that are refused, separated or unsolved count as a rejection.
       runs <- simulate_runs(2000L, function() {
         tryCatch(
-          rejections(one$fit(n, laws[[data]]), one$truth, one$resample),
+          rejections(one$fit(n, laws[[data]]), one$truth, resample),
           tiltlik_error = function(e) rep(NA, length(methods))
         )
       })

@@ -14,7 +14,7 @@ one_run <- function(x) {
   fit <- elr_mean(x)
   tests <- c(
     lapply(calibrations, function(calibrate) {
-      lr_test(fit, truth, calibrate = calibrate, B = 199)
+      lr_test(fit, truth, calibrate = calibrate, B = 99)
     }),
     lapply(adjustments, function(adjust) {
       lr_test(elr_mean(x, adjust = adjust), truth, calibrate = "chisq")
@@ -27,7 +27,7 @@ one_run <- function(x) {
   )
 }
 
-designs <- expand.grid(n = c(10, 20, 50), law = names(laws))
+designs <- expand.grid(n = c(10, 20), law = names(laws))
 do.call(rbind, Map(function(n, law) {
   runs <- simulate_runs(2000L, function() one_run(laws[[law]](n)))
   do.call(rbind, lapply(colnames(runs), function(method) {

@@ -243,10 +243,11 @@ Point minimize(Objective& objective, const Space& space, const Point& from,
     consider(follow(objective, space, {Vector::Zero(from.at.size()), {}}, 0.1,
                     tolerance));
   }
-  // The more minima turn up, the longer the search goes on.
+  // The more minima turn up that rival the best, the longer the search goes on.
+  const auto rival = [&](double value) { return value < 3 * best.value + 20; };
   for (int index = 0; index < starts && best.value > 1e-9; ++index) {
-    const auto found = static_cast<int>(minima.size());
-    if (index >= (found == 1 ? 30 : 60 * std::max(found, 1))) break;
+    const Index found = std::count_if(minima.begin(), minima.end(), rival);
+    if (index >= (found == 1 ? 30 : 60 * std::max<Index>(found, 1))) break;
     Point point = random_start(objective, space, best, index);
     // Only a start that has passed the best is worth finishing.
     if (point.value < best.value - margin(point.value)) {
