@@ -138,6 +138,7 @@ void Objective::accept(Point& point, double penalty) const {
 }
 
 void Objective::evaluate(Point& point, double ceiling) {
+  ++evaluations_;
   if (!prepare(point)) return;
   double penalty = 0;
   if (target_.size() > 0) {

@@ -81,6 +81,8 @@ class Objective {
   Slopes differentiate(const Point& point);
   void find_weights(Eigen::Ref<Vector> out) const;
 
+  Index evaluations() const { return evaluations_; }
+
   // With those that an adjustment adds.
   Index rows() const { return z_.rows(); }
 
@@ -96,6 +98,7 @@ class Objective {
   Model model_;
   Control control_;
   DualSolver solver_;
+  Index evaluations_ = 0;
   Rows rows_ = {};
   Vector theta_;
   Vector no_shift_;

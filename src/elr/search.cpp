@@ -19,6 +19,10 @@ constexpr double kLeastSlack = 1e-8;
 // How closely the stages on the way to an answer are solved.
 constexpr double kRough = 0.03;
 
+// The evaluations allowed for each start, on average. In nearly degenerate data
+// one start can take thousands, and then fewer are tried.
+constexpr Index kStartCost = 100;
+
 double margin(double value) { return 1e-7 * (1 + value); }
 
 // Lower by more than rounding, or as low and better established.
@@ -245,7 +249,9 @@ Point minimize(Objective& objective, const Space& space, const Point& from,
   }
   // The more minima turn up that rival the best, the longer the search goes on.
   const auto rival = [&](double value) { return value < 3 * best.value + 20; };
+  const Index limit = objective.evaluations() + kStartCost * starts;
   for (int index = 0; index < starts && best.value > 1e-9; ++index) {
+    if (objective.evaluations() > limit) break;
     const Index found = std::count_if(minima.begin(), minima.end(), rival);
     if (index >= (found == 1 ? 30 : 60 * std::max<Index>(found, 1))) break;
     Point point = random_start(objective, space, best, index);
