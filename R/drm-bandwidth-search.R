@@ -140,7 +140,7 @@ search_outcome <- function(searches, variables,
       "ended on its lower bound for %s; look for heaped values or a spike, or",
       "give the bandwidths as numbers."
     ),
-    upper = "ended on its upper bound for %s; the plug-in rule may serve better."
+    upper = "ended on its upper bound for %s; the plug-in rule may be better."
   )
   detail <- unlist(lapply(bounds, function(bound) {
     where <- unlist(Map(function(search, group) {

@@ -7,8 +7,8 @@
 #' @section Methods:
 #' * `"plugin"` minimises the asymptotic mean integrated squared error for a
 #'   normal density with the group's fitted covariance. The sample size is the
-#'   effective one, 1 over the sum of the squared masses. It is quick and stable,
-#'   but smooths too much where there are several modes or far outliers.
+#'   effective one, 1 over the sum of the squared masses. It is quick and
+#'   stable, but smooths too much where there are several modes or far outliers.
 #' * `"cv"` is least-squares cross-validation, criterion (15) of the paper. Each
 #'   of the group's observations is left out of the combined estimate in turn.
 #' * `"cv_own"` is criterion (16), whose left-out estimate uses the group's own
@@ -17,8 +17,9 @@
 #' The search is on the log scale, with exact gradients. It scans multiples of
 #' the plug-in bandwidths and descends from several starts. It stays below 4
 #' times the plug-in bandwidths, and above 1/20 of them (less, for long tails).
-#' A minimum inside these bounds is preferred to one on the lower bound. A search
-#' that ends on a bound gives a warning of class `tiltlik_warning_status`.
+#' A minimum inside these bounds is preferred to one on the lower bound. A
+#' search that ends on a bound gives a warning of class
+#' `tiltlik_warning_status`.
 #'
 #' @section Rounded data and duplicates:
 #' Left alone, both criteria shrink the bandwidth to 0 on tied data. Two rules
@@ -28,8 +29,8 @@
 #'   below its resolution: the median gap from an observation to the nearest
 #'   other value. Ages in whole years get a bandwidth of at least 1.
 #' * Rounding makes identical observations about as common as observations one
-#'   step apart. Such ties are real neighbours, and stay in when one is left out.
-#'   If identical pairs are over 1.5 times as common, they are taken as
+#'   step apart. Such ties are real neighbours, and stay in when one is left
+#'   out. If identical pairs are over 1.5 times as common, they are taken as
 #'   duplicates, and all the copies are left out together.
 #'
 #' @section Large samples:
@@ -125,9 +126,9 @@ bandwidth_matrix <- function(searches, variables) {
   )
 }
 
-#' The `sd`, `correlation` and effective `size` of a group's fitted distribution.
-#' One with no spread borrows the pooled rows'. If it is `collinear`, the
-#' correlation is the identity.
+#' The `sd`, `correlation` and effective `size` of a group's fitted
+#' distribution. One with no spread borrows the pooled rows'. If it is
+#' `collinear`, the correlation is the identity.
 #'
 #' @param k Integer: a group.
 #' @param data List from `kernel_data()`.
@@ -142,7 +143,8 @@ group_shape <- function(k, data) {
   }
   if (any(narrow)) {
     pooled <- data$masses %*% prop.table(data$sizes)
-    sd[narrow] <- sqrt(diag(cpp_spread(data$x, pooled, 1L, NULL)$covariance))[narrow]
+    variances <- diag(cpp_spread(data$x, pooled, 1L, NULL)$covariance)
+    sd[narrow] <- sqrt(variances[narrow])
   }
   correlation <- spread$covariance / tcrossprod(sd)
   diag(correlation) <- 1
@@ -156,8 +158,8 @@ group_shape <- function(k, data) {
 
 #' With v the squared bandwidths in standard deviations, R the correlation and A
 #' its inverse, the asymptotic error is proportional to
-#' 1 / (n prod(h)) + v'Qv / (16 sqrt(det R)), for Q = 2 A * A + diag(A) diag(A)'.
-#' At its minimum every v_j (Qv)_j is the same.
+#' 1 / (n prod(h)) + v'Qv / (16 sqrt(det R)), for
+#' Q = 2 A * A + diag(A) diag(A)'. At its minimum every v_j (Qv)_j is the same.
 #'
 #' @param shape List from `group_shape()`.
 #' @param common Flag: one bandwidth for all variables?
@@ -192,7 +194,7 @@ plugin_bandwidth <- function(shape, common = FALSE) {
 density_criterion <- function(data, k, method, sets, unit) {
   if (data$sizes[[k]] < 2) {
     abort(
-      "data", "Cross-validation needs at least two observations, and the group ",
+      "data", "Cross-validation needs two observations, and the group ",
       listed(names(data$sizes)[k]), " has one. Use the method \"plugin\"."
     )
   }

@@ -19,8 +19,9 @@ density_grid <- function(x, bw, size = NULL) {
   expand.grid(setNames(axes, colnames(x)), KEEP.OUT.ATTRS = FALSE)
 }
 
-#' Equally spaced points over the data. If those would be too coarse because most
-#' of the range is empty, the points go to the stretches that hold the most rows.
+#' Equally spaced points over the data. If those would be too coarse because
+#' most of the range is empty, the points go to the stretches that hold the most
+#' rows.
 #'
 #' @param values Double vector.
 #' @param bw Two numbers: the least and greatest bandwidths.

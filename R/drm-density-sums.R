@@ -6,9 +6,10 @@
 #' @param bw Matrix: a row for each of `groups`.
 #' @param kernel String: one of `kernel_names`.
 #' @param fit The `drm_fit`, or `NULL` where no covariance is wanted.
-#' @return A list. The densities are `scaled * exp(log_scale)`, with a row a point
-#'   and a column a group. `shift` is the log of the kernel's peak in `scaled`,
-#'   and `covariance`, groups by groups by points, is that of `scaled`.
+#' @return A list. The densities are `scaled * exp(log_scale)`, with a row a
+#'   point and a column a group. `shift` is the log of the kernel's peak in
+#'   `scaled`, and `covariance`, groups by groups by points, is that of
+#'   `scaled`.
 #' @noRd
 density_sums <- function(data, at, groups, bw, kernel, fit = NULL) {
   gaussian <- kernel == "gaussian"

@@ -15,9 +15,13 @@ density_table <- function(fit, data, points, groups, bw, request,
   known <- which(complete.cases(at))
   slots <- match(seq_len(nrow(at)), known)
   at <- at[known, , drop = FALSE]
-  sums <- density_sums(data, at, groups, bw, request$kernel, if (request$se) fit)
+  sums <- density_sums(
+    data, at, groups, bw, request$kernel, if (request$se) fit
+  )
   if (given) check_near_rows(data, at, bw, sums, known)
-  logs <- function(sums) (log(sums$scaled) + sums$log_scale)[slots, , drop = FALSE]
+  logs <- function(sums) {
+    (log(sums$scaled) + sums$log_scale)[slots, , drop = FALSE]
+  }
   logs_with <- function(bw) {
     logs(density_sums(data, at, groups, bw, request$kernel))
   }
@@ -44,8 +48,8 @@ density_table <- function(fit, data, points, groups, bw, request,
     exp(sums$log_scale[slots, , drop = FALSE])
   }
   table <- estimates_table(
-    fit, points, groups, reported(estimate), rescaled_covariance(covariance, unit),
-    request$level, lapply(conf, reported)
+    fit, points, groups, reported(estimate),
+    rescaled_covariance(covariance, unit), request$level, lapply(conf, reported)
   )
   with_smoothing_error(table, shifts)
 }

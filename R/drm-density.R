@@ -2,16 +2,17 @@
 #'
 #' Estimates each group's density from all the samples together. The estimate is
 #' \eqn{\sum_i p_i K_h(t - x_i)}{sum(p_i K_h(t - x_i))} over every row of the
-#' data, where \eqn{p_i} is the group's fitted mass from [drm_masses()]. Where the
-#' model holds, it is more precise than an estimate from the group's own rows.
+#' data, where \eqn{p_i} is the group's fitted mass from [drm_masses()]. Where
+#' the model holds, it is more precise than an estimate from the group's own
+#' rows.
 #'
-#' Standard errors allow for the estimated tilt, and for any penalty or clusters.
-#' They treat the bandwidth as fixed.
+#' Standard errors allow for the estimated tilt, and for any penalty or
+#' clusters. They treat the bandwidth as fixed.
 #'
 #' @section Intervals and smoothing bias:
-#' Intervals are pointwise, and are made on the log scale. Smoothing lowers peaks
-#' and raises tails, so each interval is then stretched on one side by an estimate
-#' of that bias: the change when the squared bandwidths are doubled.
+#' Intervals are pointwise, and are made on the log scale. Smoothing lowers
+#' peaks and raises tails, so each interval is then stretched on one side by an
+#' estimate of that bias: the change when the squared bandwidths are doubled.
 #'
 #' Groups with different bandwidths differ for that reason alone, so
 #' [drm_compare()] counts that part of a difference as error. One bandwidth for
@@ -27,13 +28,14 @@
 #'
 #' @inheritParams drm_bandwidth
 #' @param at The points: a vector for one variable, or a matrix or data frame
-#'   with a column for each. If `NULL`, a grid that covers the data and skips any
-#'   wide gaps in them.
+#'   with a column for each. If `NULL`, a grid that covers the data and skips
+#'   any wide gaps in them.
 #' @param bw The bandwidths: a method of [drm_bandwidth()], a matrix from it, or
 #'   positive numbers in the data's units. Give one number, or one for each
-#'   variable; names are matched. A bandwidth is the kernel's standard deviation.
-#' @param kernel `"gaussian"` or `"epanechnikov"`. In several variables it is the
-#'   product of one for each.
+#'   variable; names are matched. A bandwidth is the kernel's standard
+#'   deviation.
+#' @param kernel `"gaussian"` or `"epanechnikov"`. In several variables it is
+#'   the product of one for each.
 #' @param log `TRUE` or `FALSE`: estimate the log density? With the Gaussian
 #'   kernel it stays finite far from the data, where the density itself is 0.
 #'   Masses below 1e-147 may count as 0 there.
@@ -43,11 +45,12 @@
 #' @param bias `TRUE` or `FALSE`: should intervals and comparisons allow for
 #'   smoothing bias? If not, they are for the smoothed density.
 #' @param grid_size Whole number: the grid's points along each variable. The
-#'   default is 401 for one variable, 61 for two, 25 for three, and fewer beyond.
+#'   default is 401 for one variable, 61 for two, 25 for three, and fewer
+#'   beyond.
 #' @return `drm_density()` gives a data frame with `group`, a column for each
 #'   variable, `estimate`, `std.error`, `conf.low` and `conf.high`. Its
-#'   bandwidths are in `attr(, "bw")`. Use [drm_compare()] for differences between
-#'   groups, and [plot()][plot.drm_density] to draw it.
+#'   bandwidths are in `attr(, "bw")`. Use [drm_compare()] for differences
+#'   between groups, and [plot()][plot.drm_density] to draw it.
 #'
 #'   `density()` gives base R's `density` object, for one group and variable.
 #' @inherit drm_bandwidth references

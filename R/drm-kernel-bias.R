@@ -1,7 +1,8 @@
 # Allowances for smoothing bias, in intervals and in comparisons of groups.
 
 #' Stretch each interval on the side where smoothing has hidden the truth. The
-#' bias grows as the squared bandwidth, so doubling that adds the bias once more.
+#' bias grows as the squared bandwidth, so doubling that adds the bias once
+#' more.
 #'
 #' @param low,high Matrices with a row a point and a column a group.
 #' @param bias Such a matrix: the estimate with doubled squared bandwidths, less
@@ -24,12 +25,12 @@ shared_bandwidths <- function(bw) {
   }
 }
 
-#' Groups that are smoothed by different amounts differ even where the truth does
-#' not. Count that part of each difference as error, for `drm_compare()`.
+#' Groups that are smoothed by different amounts differ even where the truth
+#' does not. Count that part of each difference as error, for `drm_compare()`.
 #'
 #' @param table An estimates table.
-#' @param shifts Matrix with a row a point and a column a group: the estimate less
-#'   the one with `shared_bandwidths()`. Or `NULL`.
+#' @param shifts Matrix with a row a point and a column a group: the estimate
+#'   less the one with `shared_bandwidths()`. Or `NULL`.
 #' @noRd
 with_smoothing_error <- function(table, shifts) {
   if (!is.null(shifts)) {

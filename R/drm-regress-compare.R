@@ -87,7 +87,8 @@ nadaraya_watson_means <- function(x, y, new, data) {
 #' @param data List from `regression_data()`.
 #' @param cluster Integer vector or `NULL`.
 #' @param folds Integer: the most folds wanted.
-#' @return A matrix with a column a fold: how many of each row's copies it holds.
+#' @return A matrix with a column a fold: how many of each row's copies it
+#'   holds.
 #' @noRd
 fold_counts <- function(data, cluster, folds) {
   counts <- data$counts %||% rep(1, nrow(data$x))
@@ -101,7 +102,7 @@ fold_counts <- function(data, cluster, folds) {
   }
   if (fewest < 3L) {
     abort(
-      "data", "Cross-validation needs at least three distinct observations, or ",
+      "data", "Cross-validation needs three distinct observations, or ",
       "clusters, in every group. Use compare = FALSE."
     )
   }
@@ -119,8 +120,8 @@ fold_counts <- function(data, cluster, folds) {
 #' @param object A `drm_regress`.
 #' @param data List from `regression_data()`.
 #' @param folds Integer: the most folds wanted.
-#' @return A list: `folds`, and `mse` and `mae`, with a row a group and a column a
-#'   model.
+#' @return A list: `folds`, and `mse` and `mae`, with a row a group and a column
+#'   a model.
 #' @noRd
 cross_validate_regression <- function(object, data, folds) {
   held <- fold_counts(data, object$fit$cluster, folds)

@@ -1,9 +1,9 @@
 # The standard errors of local fits, from each row's part in them.
 
 #' How far each row draws its own fitted value toward itself. Adding that to a
-#' residual gives the one from leaving the row out, so errors are not understated
-#' where a few rows decide the fit. With a very wide kernel it is MacKinnon and
-#' White's (1985) HC3.
+#' residual gives the one from leaving the row out, so errors are not
+#' understated where a few rows decide the fit. With a very wide kernel it is
+#' MacKinnon and White's (1985) HC3.
 #'
 #' @param smoother List from `local_smoother()`, with a label for each row.
 #' @param bandwidth Numeric vector.
@@ -16,8 +16,8 @@ own_pulls <- function(smoother, bandwidth, data) {
     cbind(smoother$labels, 1 - 1 / copies), FALSE,
     approximates(with_columns(data, -ncol(data$x)), nrow(data$x), search = TRUE)
   )
-  leverage <- plogis(log(smoother$weights / copies * fits$lever[, 1L]) + fits$shift)
-  pulls <- drop(leverage) * (smoother$y - fits$coefficients[, 1L])
+  odds <- log(smoother$weights / copies * fits$lever[, 1L]) + fits$shift[, 1L]
+  pulls <- plogis(odds) * (smoother$y - fits$coefficients[, 1L])
   replace(pulls, !is.finite(pulls), 0)
 }
 
@@ -53,8 +53,9 @@ local_details <- function(smoother, at, bandwidth) {
   )
 }
 
-#' The t quantile for each point and group, on Satterthwaite's degrees of freedom
-#' for a sum of squared residuals that are weighted by their squared shares.
+#' The t quantile for each point and group, on Satterthwaite's degrees of
+#' freedom for a sum of squared residuals that are weighted by their squared
+#' shares.
 #'
 #' @param data List from `regression_data()`.
 #' @param fits List of results of `local_details()`, one for each group.

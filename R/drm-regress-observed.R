@@ -12,9 +12,11 @@
 observed_responses <- function(y, data, k, bandwidth) {
   own <- which(data$group == k)
   share <- own_counts(data, k)[own] / data$sizes[[k]]
+  handle <- cpp_local(
+    y[own], cbind(share, y[own], 0), Inf, FALSE, data$control$threads
+  )
   inner <- cpp_local_at(
-    cpp_local(y[own], cbind(share, y[own], 0), Inf, FALSE, data$control$threads),
-    y, bandwidth, NULL, FALSE,
+    handle, y, bandwidth, NULL, FALSE,
     approximates(with_columns(data, ncol(data$x)), length(own))
   )
   list(
@@ -24,8 +26,8 @@ observed_responses <- function(y, data, k, bandwidth) {
   )
 }
 
-#' The influence b(y) that one of the group's own responses has on the fits. It is
-#' smooth, so responses are rounded to an eighth of their bandwidth.
+#' The influence b(y) that one of the group's own responses has on the fits. It
+#' is smooth, so responses are rounded to an eighth of their bandwidth.
 #'
 #' @param fit List from `local_details()`.
 #' @param masses Numeric vector: the group's.
@@ -36,7 +38,8 @@ observed_influence <- function(fit, masses) {
   steps <- round(8 * observed$y / observed$bandwidth)
   centres <- unique(steps)
   check_limit(
-    length(centres), 5000, "response bin", "Give the response a wider bandwidth."
+    length(centres), 5000, "response bin",
+    "Give the response a wider bandwidth."
   )
   bins <- match(steps, centres)
   shares <- fit$kernel * fit$lever *

@@ -2,45 +2,45 @@
 #'
 #' Gives each group's conditional mean, or conditional quantiles, at new points.
 #'
-#' Standard errors allow for the estimated tilt, and for any penalty or clusters.
-#' They use leave-one-out residuals and treat the bandwidths as fixed. Intervals
-#' use a t quantile, so they widen where few rows are near. The time is
-#' proportional to the rows times the points. For `method = "observed"` they are
-#' for the quantity that (22) estimates, which is not the conditional mean, and
-#' clusters are not supported.
+#' Standard errors allow for the estimated tilt, and for any penalty or
+#' clusters. They use leave-one-out residuals and treat the bandwidths as fixed.
+#' Intervals use a t quantile, so they widen where few rows are near. The time
+#' is proportional to the rows times the points. For `method = "observed"` they
+#' are for the quantity that (22) estimates, which is not the conditional mean,
+#' and clusters are not supported.
 #'
 #' @section Smoothing bias:
-#' Smoothing flattens peaks and troughs, so each interval is stretched on one side
-#' by the change in the mean when the squared bandwidths are doubled. Groups with
-#' different bandwidths differ for that reason alone, so [drm_compare()] counts
-#' that part of a difference as error.
+#' Smoothing flattens peaks and troughs, so each interval is stretched on one
+#' side by the change in the mean when the squared bandwidths are doubled.
+#' Groups with different bandwidths differ for that reason alone, so
+#' [drm_compare()] counts that part of a difference as error.
 #'
 #' @section Quantiles:
 #' A conditional quantile is the smallest response at which the local weights
 #' reach `probs`. With degree 1, each response is first moved along the local
 #' plane to the point. So quantiles never cross. Their intervals invert those of
-#' the conditional distribution function; an end that the nearby rows cannot bound
-#' is infinite, with a warning. The bandwidths are the mean's: where the spread
-#' changes but the mean is linear, give [drm_regress()] smaller ones, such as
-#' `bw = "plugin"`.
+#' the conditional distribution function; an end that the nearby rows cannot
+#' bound is infinite, with a warning. The bandwidths are the mean's: where the
+#' spread changes but the mean is linear, give [drm_regress()] smaller ones,
+#' such as `bw = "plugin"`.
 #'
 #' @param object A model from [drm_regress()].
 #' @param newdata The covariates: a data frame, a matrix, or a vector for one
-#'   covariate. If `NULL`, each row of the data is predicted in its own group, in
-#'   the data's order.
+#'   covariate. If `NULL`, each row of the data is predicted in its own group,
+#'   in the data's order.
 #' @param group The groups' names; all of them if `NULL`.
 #' @param type `"mean"` or `"quantile"`. Giving `probs` implies `"quantile"`.
 #' @param probs Numbers between 0 and 1.
-#' @param se.fit,interval Either `se.fit = TRUE` or `interval = "confidence"` adds
-#'   both standard errors and pointwise intervals.
+#' @param se.fit,interval Either `se.fit = TRUE` or `interval = "confidence"`
+#'   adds both standard errors and pointwise intervals.
 #' @param level Number between 0 and 1: the confidence level.
 #' @param bias `TRUE` or `FALSE`: should intervals and comparisons allow for
 #'   smoothing bias?
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A data frame with `group`, the covariates, `prob` for quantiles, and
 #'   `estimate`, ordered by group and then by point. On request it also has
-#'   `std.error`, `conf.low` and `conf.high`; then, with `newdata`, [drm_compare()]
-#'   tests the differences between groups.
+#'   `std.error`, `conf.low` and `conf.high`; then, with `newdata`,
+#'   [drm_compare()] tests the differences between groups.
 #' @inherit drm_bandwidth references
 #' @examples
 #' fit <- drm_fit(cbind(mpg, wt) ~ am, data = mtcars)
@@ -80,9 +80,9 @@ predict.drm_regress <- function(object, newdata = NULL, group = NULL,
   open <- is.infinite(table[["conf.low"]]) | is.infinite(table[["conf.high"]])
   if (any(open)) {
     warn(
-      "unbounded", "The interval has no finite end in ", counted(sum(open), "row"),
-      ": too few observations are near enough to bound that quantile. Use ",
-      "wider bandwidths, or `probs` nearer 0.5."
+      "unbounded", "The interval has no finite end in ",
+      counted(sum(open), "row"), ": too few observations are near enough to ",
+      "bound that quantile. Use wider bandwidths, or `probs` nearer 0.5."
     )
   }
   table
@@ -194,7 +194,8 @@ local_estimates <- function(object, data, at, groups, request) {
   by_chunks(nrow(at), size, function(rows) {
     points <- at[rows, , drop = FALSE]
     fits <- lapply(seq_along(groups), function(g) {
-      c(local_details(smoothers[[g]], points, bw[g, ]), list(pulls = pulls[[g]]))
+      fit <- local_details(smoothers[[g]], points, bw[g, ])
+      c(fit, list(pulls = pulls[[g]]))
     })
     result <- if (is.null(request$probs)) {
       local_mean_errors(object, data, fits, groups, request$level)
@@ -205,11 +206,12 @@ local_estimates <- function(object, data, at, groups, request) {
       # A quantile takes the bias of the mean, which it moves with.
       means <- means_with(bw, points)
       change <- function(bw) {
-        (means_with(bw, points) - means)[rep(seq_along(rows), each = each), ]
+        moved <- means_with(bw, points) - means
+        moved[rep(seq_along(rows), each = each), , drop = FALSE]
       }
       result[c("low", "high")] <-
         biased_interval(result$low, result$high, change(sqrt(2) * bw))
-      result$shifts <- 0 * result$estimate - change(shared_bandwidths(bw) %||% bw)
+      result$shifts <- -change(shared_bandwidths(bw) %||% bw)
     }
     result
   }, data$control)

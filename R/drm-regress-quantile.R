@@ -37,7 +37,8 @@ local_quantiles <- function(object, data, fits, groups, request) {
   upper <- pmin(probs + reach, 1)
   low <- read(lower)
   high <- read(upper)
-  # The quantile function's slope turns the CDF's covariance into the quantile's.
+  # The quantile function's slope turns the CDF's covariance into the
+  # quantile's.
   slope <- ifelse(high > low, stretch * (high - low) / (upper - lower), NA)
   # One row alone has no spread to show.
   alone <- vapply(laws, function(law) law$size < 1.01, NA) & !is.na(reach)
@@ -55,9 +56,9 @@ local_quantiles <- function(object, data, fits, groups, request) {
 #' @param fit List from `local_details()`.
 #' @param data List from `regression_data()`.
 #' @param k Integer: the group.
-#' @return A list: the `support` and its `cdf`; the effective `size`; and for each
-#'   row its `residual`, its `kernel`, and `tilting`, the part of its share in the
-#'   mean that is due to the local slopes.
+#' @return A list: the `support` and its `cdf`; the effective `size`; and for
+#'   each row its `residual`, its `kernel`, and `tilting`, the part of its share
+#'   in the mean that is due to the local slopes.
 #' @noRd
 residual_law <- function(j, fit, data, k) {
   kernel <- fit$kernel[, j] / sum(fit$kernel[, j] * data$masses[, k])

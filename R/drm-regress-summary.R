@@ -1,8 +1,8 @@
 #' How well a semiparametric regression fits
 #'
 #' Measures the errors in each group and, on request, sets them beside those of
-#' three regressions fitted to that group's rows alone: `lm()`, an additive model
-#' from `mgcv::gam()`, and a Nadaraya-Watson estimate with leave-one-out
+#' three regressions fitted to that group's rows alone: `lm()`, an additive
+#' model from `mgcv::gam()`, and a Nadaraya-Watson estimate with leave-one-out
 #' bandwidths.
 #'
 #' In-sample errors favour whichever model bends most, so compare the
@@ -65,8 +65,8 @@ summary.drm_regress <- function(object, compare = FALSE, folds = 10, ...) {
     notes = c(
       if (compare) {
         paste0(
-          "The cv columns are from ", held_out$folds, "-fold cross-validation. ",
-          "The other models use each group's own rows."
+          "The cv columns are from ", held_out$folds,
+          "-fold cross-validation. The other models use each group's own rows."
         )
       },
       status_note(object$status, object$detail)
@@ -91,9 +91,8 @@ error_measures <- function(fitted, y, shares) {
 }
 
 #' @export
-print.summary.drm_regress <- function(x, # nolint: object_name_linter.
-                                      digits = max(3L, getOption("digits") - 3L),
-                                      ...) {
+print.summary.drm_regress <- function(
+    x, digits = max(3L, getOption("digits") - 3L), ...) {
   if (!is.null(attr(x, "title"))) print_notes(c(attr(x, "title"), ""))
   print(as.data.frame(x), digits = digits, row.names = FALSE)
   if (length(attr(x, "notes")) > 0L) print_notes(c("", attr(x, "notes")))

@@ -1,30 +1,31 @@
 #' Semiparametric regression from a density ratio model
 #'
-#' Estimates the mean of one measured variable given others, in every group, with
-#' no assumption about its shape. It is a kernel regression over all the rows,
-#' each weighted by the group's fitted mass, so every sample informs every curve.
+#' Estimates the mean of one measured variable given others, in every group,
+#' with no assumption about its shape. It is a kernel regression over all the
+#' rows, each weighted by the group's fitted mass, so every sample informs every
+#' curve.
 #'
 #' @section Methods:
 #' `"integral"` is the conditional mean under the group's combined density: with
 #' `degree = 0`, a Nadaraya-Watson estimate weighted by the masses. The default,
-#' `degree = 1`, fits a local plane instead, which does not flatten slopes or bend
-#' at the edge of the data.
+#' `degree = 1`, fits a local plane instead, which does not flatten slopes or
+#' bend at the edge of the data.
 #'
 #' `"observed"` is equation (22) of the paper. It averages the group's observed
-#' responses, each weighted by the joint density at that response. Those responses
-#' already occur in proportion to their density \eqn{g(y)}, so it estimates the
-#' mean of a distribution proportional to \eqn{g(y \mid x) g(y)}{g(y | x) g(y)},
-#' not the conditional mean. It shrinks toward the response's mode however large
-#' the sample: a true slope of 1/3 in the paper's second simulation comes out near
-#' 0.17. Use it to reproduce the paper.
+#' responses, each weighted by the joint density at that response. Those
+#' responses already occur in proportion to their density \eqn{g(y)}, so it
+#' estimates the mean of a distribution proportional to \eqn{g(y \mid x)
+#' g(y)}{g(y | x) g(y)}, not the conditional mean. It shrinks toward the
+#' response's mode however large the sample: a true slope of 1/3 in the paper's
+#' second simulation comes out near 0.17. Use it to reproduce the paper.
 #'
 #' @section Bandwidths:
 #' `"loo"` chooses a bandwidth for each covariate in each group, to minimise the
 #' squared error of predicting each of the group's observations with that one's
-#' mass left out. Ties follow the rules in [drm_bandwidth()]. The search stops at
-#' 20 standard deviations, where the fit is linear (or, for degree 0, flat) in
-#' that covariate. That is a common and harmless result, and the printout notes
-#' it. Ending on a lower bound gives a warning.
+#' mass left out. Ties follow the rules in [drm_bandwidth()]. The search stops
+#' at 20 standard deviations, where the fit is linear (or, for degree 0, flat)
+#' in that covariate. That is a common and harmless result, and the printout
+#' notes it. Ending on a lower bound gives a warning.
 #'
 #' Only `"observed"` smooths the response. Unless `bw` gives its bandwidth, the
 #' plug-in rule does.
@@ -32,9 +33,10 @@
 #' @section Large samples:
 #' In up to three covariates, large problems are summed by the interpolation
 #' described in [drm_density()], in time linear in the rows. At each point, the
-#' errors in the rows' shares of the fit are bounded by about 0.1% in all, or else
-#' the point is summed exactly. Fitted values typically move by under 1e-6 of the
-#' response's standard deviation. In more covariates the time is quadratic.
+#' errors in the rows' shares of the fit are bounded by about 0.1% in all, or
+#' else the point is summed exactly. Fitted values typically move by under 1e-6
+#' of the response's standard deviation. In more covariates the time is
+#' quadratic.
 #'
 #' @inheritParams drm_bandwidth
 #' @param formula A formula in the fit's measured variables, such as
@@ -48,10 +50,10 @@
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return An object of class `drm_regress`, with methods for
 #'   [predict()][predict.drm_regress], [summary()][summary.drm_regress],
-#'   [plot()][plot.drm_regress], `fitted()`, `residuals()`, `nobs()`, `formula()`
-#'   and `update()`. A row's fitted value is from its own group's regression.
-#'   `$bw` has the bandwidths, a row a group, and `$status` tells how their search
-#'   ended.
+#'   [plot()][plot.drm_regress], `fitted()`, `residuals()`, `nobs()`,
+#'   `formula()` and `update()`. A row's fitted value is from its own group's
+#'   regression. `$bw` has the bandwidths, a row a group, and `$status` tells
+#'   how their search ended.
 #' @inherit drm_bandwidth references
 #' @examples
 #' fit <- drm_fit(cbind(mpg, wt) ~ am, data = mtcars)

@@ -1,12 +1,12 @@
 #' Plot combined density estimates
 #'
 #' One variable gives curves with their pointwise bands. Two give contours, and
-#' more give a matrix of panels, with each pair's contours below the diagonal and
-#' each variable's curve on it. The contours enclose given shares of each group,
-#' so they can be compared between groups.
+#' more give a matrix of panels, with each pair's contours below the diagonal
+#' and each variable's curve on it. The contours enclose given shares of each
+#' group, so they can be compared between groups.
 #'
-#' Curves are drawn through the estimate's own points. Contours use its points if
-#' they form a grid in two variables; otherwise the marginal densities are
+#' Curves are drawn through the estimate's own points. Contours use its points
+#' if they form a grid in two variables; otherwise the marginal densities are
 #' computed on a grid, with the same bandwidths.
 #'
 #' @param x A result of [drm_density()].
@@ -123,7 +123,8 @@ marginal_density <- function(x, variables, estimator) {
   )
 }
 
-#' Can each group be drawn from these points? They must be a line or a full grid.
+#' Can each group be drawn from these points? They must be a line or a full
+#' grid.
 #'
 #' @param points Data frame of one or two columns.
 #' @param group Vector: a label for each row.

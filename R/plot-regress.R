@@ -1,9 +1,9 @@
 #' Plot a semiparametric regression
 #'
 #' Draws a panel for each group: its curve and pointwise band over its data, or
-#' its residuals. With several covariates there is a panel for each, in which the
-#' others are held fixed. The points are then still the raw data, so they can
-#' slope more or less steeply than the curve.
+#' its residuals. With several covariates there is a panel for each, in which
+#' the others are held fixed. The points are then still the raw data, so they
+#' can slope more or less steeply than the curve.
 #'
 #' @param x A model from [drm_regress()].
 #' @param which `"curve"`; `"residuals"`, against the fitted values; or `"qq"`,
@@ -53,7 +53,8 @@ regression_plot_data <- function(x, which, compare, variables, at, group,
                                  level) {
   groups <- group_index(x$fit, group)
   if (which == "curve") {
-    chosen <- match_names(variables %||% x$covariates, x$covariates, "covariate")
+    variables <- variables %||% x$covariates
+    chosen <- match_names(variables, x$covariates, "covariate")
     regression_curves(
       x, groups, x$covariates[chosen], at, check_flag(compare, "compare"),
       check_level(level)
@@ -164,7 +165,8 @@ held_covariates <- function(data, covariates, at) {
     data$x[sorting[which.max(reached >= sum(data$sizes) / 2)], name]
   }, 1)
   for (j in seq_along(at)) {
-    position <- match_names(names(at)[j] %||% "", covariates, "covariate in `at`")
+    name <- names(at)[j] %||% ""
+    position <- match_names(name, covariates, "covariate in `at`")
     held[position] <- check_number(at[[j]], "at")
   }
   held

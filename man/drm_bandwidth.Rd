@@ -46,8 +46,8 @@ in \code{\link[=density]{density()}}. So the same one serves either kernel.
 \itemize{
 \item \code{"plugin"} minimises the asymptotic mean integrated squared error for a
 normal density with the group's fitted covariance. The sample size is the
-effective one, 1 over the sum of the squared masses. It is quick and stable,
-but smooths too much where there are several modes or far outliers.
+effective one, 1 over the sum of the squared masses. It is quick and
+stable, but smooths too much where there are several modes or far outliers.
 \item \code{"cv"} is least-squares cross-validation, criterion (15) of the paper. Each
 of the group's observations is left out of the combined estimate in turn.
 \item \code{"cv_own"} is criterion (16), whose left-out estimate uses the group's own
@@ -57,8 +57,9 @@ observations alone.
 The search is on the log scale, with exact gradients. It scans multiples of
 the plug-in bandwidths and descends from several starts. It stays below 4
 times the plug-in bandwidths, and above 1/20 of them (less, for long tails).
-A minimum inside these bounds is preferred to one on the lower bound. A search
-that ends on a bound gives a warning of class \code{tiltlik_warning_status}.
+A minimum inside these bounds is preferred to one on the lower bound. A
+search that ends on a bound gives a warning of class
+\code{tiltlik_warning_status}.
 }
 
 \section{Rounded data and duplicates}{
@@ -70,8 +71,8 @@ prevent that.
 below its resolution: the median gap from an observation to the nearest
 other value. Ages in whole years get a bandwidth of at least 1.
 \item Rounding makes identical observations about as common as observations one
-step apart. Such ties are real neighbours, and stay in when one is left out.
-If identical pairs are over 1.5 times as common, they are taken as
+step apart. Such ties are real neighbours, and stay in when one is left
+out. If identical pairs are over 1.5 times as common, they are taken as
 duplicates, and all the copies are left out together.
 }
 }

@@ -40,20 +40,21 @@ drm_density(
 \item{fit}{A fit from \code{\link[=drm_fit]{drm_fit()}}.}
 
 \item{at}{The points: a vector for one variable, or a matrix or data frame
-with a column for each. If \code{NULL}, a grid that covers the data and skips any
-wide gaps in them.}
+with a column for each. If \code{NULL}, a grid that covers the data and skips
+any wide gaps in them.}
 
 \item{group}{The groups' names; all of them if \code{NULL}.}
 
 \item{bw}{The bandwidths: a method of \code{\link[=drm_bandwidth]{drm_bandwidth()}}, a matrix from it, or
 positive numbers in the data's units. Give one number, or one for each
-variable; names are matched. A bandwidth is the kernel's standard deviation.}
+variable; names are matched. A bandwidth is the kernel's standard
+deviation.}
 
 \item{variables}{The names of up to 10 numeric measured variables; all of
 them if \code{NULL}.}
 
-\item{kernel}{\code{"gaussian"} or \code{"epanechnikov"}. In several variables it is the
-product of one for each.}
+\item{kernel}{\code{"gaussian"} or \code{"epanechnikov"}. In several variables it is
+the product of one for each.}
 
 \item{log}{\code{TRUE} or \code{FALSE}: estimate the log density? With the Gaussian
 kernel it stays finite far from the data, where the density itself is 0.
@@ -68,7 +69,8 @@ them it is quicker, above all for clustered data or many groups.}
 smoothing bias? If not, they are for the smoothed density.}
 
 \item{grid_size}{Whole number: the grid's points along each variable. The
-default is 401 for one variable, 61 for two, 25 for three, and fewer beyond.}
+default is 401 for one variable, 61 for two, 25 for three, and fewer
+beyond.}
 
 \item{exact}{\code{TRUE} or \code{FALSE}: sum over every pair of rows, however many
 there are?}
@@ -90,26 +92,27 @@ there are?}
 \value{
 \code{drm_density()} gives a data frame with \code{group}, a column for each
 variable, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. Its
-bandwidths are in \code{attr(, "bw")}. Use \code{\link[=drm_compare]{drm_compare()}} for differences between
-groups, and \link[=plot.drm_density]{plot()} to draw it.
+bandwidths are in \code{attr(, "bw")}. Use \code{\link[=drm_compare]{drm_compare()}} for differences
+between groups, and \link[=plot.drm_density]{plot()} to draw it.
 
 \code{density()} gives base R's \code{density} object, for one group and variable.
 }
 \description{
 Estimates each group's density from all the samples together. The estimate is
 \eqn{\sum_i p_i K_h(t - x_i)}{sum(p_i K_h(t - x_i))} over every row of the
-data, where \eqn{p_i} is the group's fitted mass from \code{\link[=drm_masses]{drm_masses()}}. Where the
-model holds, it is more precise than an estimate from the group's own rows.
+data, where \eqn{p_i} is the group's fitted mass from \code{\link[=drm_masses]{drm_masses()}}. Where
+the model holds, it is more precise than an estimate from the group's own
+rows.
 }
 \details{
-Standard errors allow for the estimated tilt, and for any penalty or clusters.
-They treat the bandwidth as fixed.
+Standard errors allow for the estimated tilt, and for any penalty or
+clusters. They treat the bandwidth as fixed.
 }
 \section{Intervals and smoothing bias}{
 
-Intervals are pointwise, and are made on the log scale. Smoothing lowers peaks
-and raises tails, so each interval is then stretched on one side by an estimate
-of that bias: the change when the squared bandwidths are doubled.
+Intervals are pointwise, and are made on the log scale. Smoothing lowers
+peaks and raises tails, so each interval is then stretched on one side by an
+estimate of that bias: the change when the squared bandwidths are doubled.
 
 Groups with different bandwidths differ for that reason alone, so
 \code{\link[=drm_compare]{drm_compare()}} counts that part of a difference as error. One bandwidth for

@@ -37,40 +37,41 @@ there are?}
 \value{
 An object of class \code{drm_regress}, with methods for
 \link[=predict.drm_regress]{predict()}, \link[=summary.drm_regress]{summary()},
-\link[=plot.drm_regress]{plot()}, \code{fitted()}, \code{residuals()}, \code{nobs()}, \code{formula()}
-and \code{update()}. A row's fitted value is from its own group's regression.
-\verb{$bw} has the bandwidths, a row a group, and \verb{$status} tells how their search
-ended.
+\link[=plot.drm_regress]{plot()}, \code{fitted()}, \code{residuals()}, \code{nobs()},
+\code{formula()} and \code{update()}. A row's fitted value is from its own group's
+regression. \verb{$bw} has the bandwidths, a row a group, and \verb{$status} tells
+how their search ended.
 }
 \description{
-Estimates the mean of one measured variable given others, in every group, with
-no assumption about its shape. It is a kernel regression over all the rows,
-each weighted by the group's fitted mass, so every sample informs every curve.
+Estimates the mean of one measured variable given others, in every group,
+with no assumption about its shape. It is a kernel regression over all the
+rows, each weighted by the group's fitted mass, so every sample informs every
+curve.
 }
 \section{Methods}{
 
 \code{"integral"} is the conditional mean under the group's combined density: with
 \code{degree = 0}, a Nadaraya-Watson estimate weighted by the masses. The default,
-\code{degree = 1}, fits a local plane instead, which does not flatten slopes or bend
-at the edge of the data.
+\code{degree = 1}, fits a local plane instead, which does not flatten slopes or
+bend at the edge of the data.
 
 \code{"observed"} is equation (22) of the paper. It averages the group's observed
-responses, each weighted by the joint density at that response. Those responses
-already occur in proportion to their density \eqn{g(y)}, so it estimates the
-mean of a distribution proportional to \eqn{g(y \mid x) g(y)}{g(y | x) g(y)},
-not the conditional mean. It shrinks toward the response's mode however large
-the sample: a true slope of 1/3 in the paper's second simulation comes out near
-0.17. Use it to reproduce the paper.
+responses, each weighted by the joint density at that response. Those
+responses already occur in proportion to their density \eqn{g(y)}, so it
+estimates the mean of a distribution proportional to \eqn{g(y \mid x)
+g(y)}{g(y | x) g(y)}, not the conditional mean. It shrinks toward the
+response's mode however large the sample: a true slope of 1/3 in the paper's
+second simulation comes out near 0.17. Use it to reproduce the paper.
 }
 
 \section{Bandwidths}{
 
 \code{"loo"} chooses a bandwidth for each covariate in each group, to minimise the
 squared error of predicting each of the group's observations with that one's
-mass left out. Ties follow the rules in \code{\link[=drm_bandwidth]{drm_bandwidth()}}. The search stops at
-20 standard deviations, where the fit is linear (or, for degree 0, flat) in
-that covariate. That is a common and harmless result, and the printout notes
-it. Ending on a lower bound gives a warning.
+mass left out. Ties follow the rules in \code{\link[=drm_bandwidth]{drm_bandwidth()}}. The search stops
+at 20 standard deviations, where the fit is linear (or, for degree 0, flat)
+in that covariate. That is a common and harmless result, and the printout
+notes it. Ending on a lower bound gives a warning.
 
 Only \code{"observed"} smooths the response. Unless \code{bw} gives its bandwidth, the
 plug-in rule does.
@@ -80,9 +81,10 @@ plug-in rule does.
 
 In up to three covariates, large problems are summed by the interpolation
 described in \code{\link[=drm_density]{drm_density()}}, in time linear in the rows. At each point, the
-errors in the rows' shares of the fit are bounded by about 0.1\% in all, or else
-the point is summed exactly. Fitted values typically move by under 1e-6 of the
-response's standard deviation. In more covariates the time is quadratic.
+errors in the rows' shares of the fit are bounded by about 0.1\% in all, or
+else the point is summed exactly. Fitted values typically move by under 1e-6
+of the response's standard deviation. In more covariates the time is
+quadratic.
 }
 
 \examples{

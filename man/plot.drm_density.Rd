@@ -32,13 +32,13 @@ One that is not drawn is \code{NULL}.
 }
 \description{
 One variable gives curves with their pointwise bands. Two give contours, and
-more give a matrix of panels, with each pair's contours below the diagonal and
-each variable's curve on it. The contours enclose given shares of each group,
-so they can be compared between groups.
+more give a matrix of panels, with each pair's contours below the diagonal
+and each variable's curve on it. The contours enclose given shares of each
+group, so they can be compared between groups.
 }
 \details{
-Curves are drawn through the estimate's own points. Contours use its points if
-they form a grid in two variables; otherwise the marginal densities are
+Curves are drawn through the estimate's own points. Contours use its points
+if they form a grid in two variables; otherwise the marginal densities are
 computed on a grid, with the same bandwidths.
 }
 \examples{

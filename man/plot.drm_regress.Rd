@@ -49,9 +49,9 @@ label), \code{x}, \code{y} and \code{count}.
 }
 \description{
 Draws a panel for each group: its curve and pointwise band over its data, or
-its residuals. With several covariates there is a panel for each, in which the
-others are held fixed. The points are then still the raw data, so they can
-slope more or less steeply than the curve.
+its residuals. With several covariates there is a panel for each, in which
+the others are held fixed. The points are then still the raw data, so they
+can slope more or less steeply than the curve.
 }
 \examples{
 fit <- drm_fit(cbind(mpg, wt) ~ am, data = mtcars)

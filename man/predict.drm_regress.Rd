@@ -21,8 +21,8 @@
 \item{object}{A model from \code{\link[=drm_regress]{drm_regress()}}.}
 
 \item{newdata}{The covariates: a data frame, a matrix, or a vector for one
-covariate. If \code{NULL}, each row of the data is predicted in its own group, in
-the data's order.}
+covariate. If \code{NULL}, each row of the data is predicted in its own group,
+in the data's order.}
 
 \item{group}{The groups' names; all of them if \code{NULL}.}
 
@@ -30,8 +30,8 @@ the data's order.}
 
 \item{probs}{Numbers between 0 and 1.}
 
-\item{se.fit, interval}{Either \code{se.fit = TRUE} or \code{interval = "confidence"} adds
-both standard errors and pointwise intervals.}
+\item{se.fit, interval}{Either \code{se.fit = TRUE} or \code{interval = "confidence"}
+adds both standard errors and pointwise intervals.}
 
 \item{level}{Number between 0 and 1: the confidence level.}
 
@@ -43,26 +43,26 @@ smoothing bias?}
 \value{
 A data frame with \code{group}, the covariates, \code{prob} for quantiles, and
 \code{estimate}, ordered by group and then by point. On request it also has
-\code{std.error}, \code{conf.low} and \code{conf.high}; then, with \code{newdata}, \code{\link[=drm_compare]{drm_compare()}}
-tests the differences between groups.
+\code{std.error}, \code{conf.low} and \code{conf.high}; then, with \code{newdata},
+\code{\link[=drm_compare]{drm_compare()}} tests the differences between groups.
 }
 \description{
 Gives each group's conditional mean, or conditional quantiles, at new points.
 }
 \details{
-Standard errors allow for the estimated tilt, and for any penalty or clusters.
-They use leave-one-out residuals and treat the bandwidths as fixed. Intervals
-use a t quantile, so they widen where few rows are near. The time is
-proportional to the rows times the points. For \code{method = "observed"} they are
-for the quantity that (22) estimates, which is not the conditional mean, and
-clusters are not supported.
+Standard errors allow for the estimated tilt, and for any penalty or
+clusters. They use leave-one-out residuals and treat the bandwidths as fixed.
+Intervals use a t quantile, so they widen where few rows are near. The time
+is proportional to the rows times the points. For \code{method = "observed"} they
+are for the quantity that (22) estimates, which is not the conditional mean,
+and clusters are not supported.
 }
 \section{Smoothing bias}{
 
-Smoothing flattens peaks and troughs, so each interval is stretched on one side
-by the change in the mean when the squared bandwidths are doubled. Groups with
-different bandwidths differ for that reason alone, so \code{\link[=drm_compare]{drm_compare()}} counts
-that part of a difference as error.
+Smoothing flattens peaks and troughs, so each interval is stretched on one
+side by the change in the mean when the squared bandwidths are doubled.
+Groups with different bandwidths differ for that reason alone, so
+\code{\link[=drm_compare]{drm_compare()}} counts that part of a difference as error.
 }
 
 \section{Quantiles}{
@@ -70,10 +70,10 @@ that part of a difference as error.
 A conditional quantile is the smallest response at which the local weights
 reach \code{probs}. With degree 1, each response is first moved along the local
 plane to the point. So quantiles never cross. Their intervals invert those of
-the conditional distribution function; an end that the nearby rows cannot bound
-is infinite, with a warning. The bandwidths are the mean's: where the spread
-changes but the mean is linear, give \code{\link[=drm_regress]{drm_regress()}} smaller ones, such as
-\code{bw = "plugin"}.
+the conditional distribution function; an end that the nearby rows cannot
+bound is infinite, with a warning. The bandwidths are the mean's: where the
+spread changes but the mean is linear, give \code{\link[=drm_regress]{drm_regress()}} smaller ones,
+such as \code{bw = "plugin"}.
 }
 
 \examples{

@@ -28,8 +28,8 @@ response's mean, over the response's own. It can exceed 1.
 }
 \description{
 Measures the errors in each group and, on request, sets them beside those of
-three regressions fitted to that group's rows alone: \code{lm()}, an additive model
-from \code{mgcv::gam()}, and a Nadaraya-Watson estimate with leave-one-out
+three regressions fitted to that group's rows alone: \code{lm()}, an additive
+model from \code{mgcv::gam()}, and a Nadaraya-Watson estimate with leave-one-out
 bandwidths.
 }
 \details{

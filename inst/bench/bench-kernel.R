@@ -1,5 +1,5 @@
-# Kernel densities, bandwidths and regression beside ks, on one thread. Our times
-# include the density ratio fit, and ks is given the same rows.
+# Kernel densities, bandwidths and regression beside ks, on one thread. Our
+# times include the density ratio fit, and ks is given the same rows.
 stopifnot(has_peer("ks"))
 
 # Two samples from one standard normal, so that ks can pool them too.

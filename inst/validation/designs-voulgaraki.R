@@ -19,7 +19,9 @@ local({
     drm_fit(cbind(x, y) ~ group, data, ref = "control")
   }
   list(
-    function() fit(normal(40L, 0, c(4, 2, 2, 3)), normal(30L, 0, c(4, 2, 2, 3))),
+    function() {
+      fit(normal(40L, 0, c(4, 2, 2, 3)), normal(30L, 0, c(4, 2, 2, 3)))
+    },
     function() {
       fit(normal(200L, 0, c(3, 1, 1, 2)), normal(200L, 1, c(3, 1, 1, 2)))
     },

@@ -20,7 +20,8 @@ draw <- function(group) {
   )
 }
 
-# Half the squared distances in bandwidths: a row a row of `x`, a column a point.
+# Half the squared distances in bandwidths: a row a row of `x`, a column a
+# point.
 exponents <- function(x, at, bw) {
   total <- 0
   for (j in seq_along(bw)) {

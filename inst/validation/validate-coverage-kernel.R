@@ -82,7 +82,8 @@ wave_coverage <- function(law, n) {
 }
 
 # With normal data, a local constant from (22) has a limit in closed form: x and
-# y are smoothed to a normal pair, and the law of y given x is weighted by y's own.
+# y are smoothed to a normal pair, and the law of y given x is weighted by y's
+# own.
 observed_coverage <- function(law, n) {
   model <- drm_regress(draw_fit(law, n, 1), y ~ x, 0.5, "observed")
   slope <- 0.5 / 1.25
@@ -106,7 +107,9 @@ line_level <- function(law, n) {
   model <- drm_regress(draw_fit(law, n, 0), y ~ x)
   c(
     rejects(interval(model, law$at), "linear means", places),
-    rejects(interval(model, law$at[1L], probs = 0.5), "linear medians", places[1L])
+    rejects(
+      interval(model, law$at[1L], probs = 0.5), "linear medians", places[1L]
+    )
   )
 }
 

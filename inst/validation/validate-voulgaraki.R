@@ -74,13 +74,15 @@ against_truth <- function() {
       `(22)` = curve("plugin", "observed"),
       lm = predict(lm(y ~ x, cases), list(x = at))
     )
+    combined <- drm_density(fit, grid, "case", "plugin", "x", se = FALSE)
     densities <- cbind(
-      combined = drm_density(fit, grid, "case", "plugin", "x", se = FALSE)$estimate,
+      combined = combined$estimate,
       `one-sample` = colMeans(dnorm(
         outer(cases$x, grid, "-"),
         sd = sd(cases$x) * (4 / 600)^0.2
       ))
     )
+    errors <- 0.2 * colSums((densities - dnorm(grid, 0, sqrt(3)))^2)
     c(
       labelled(drop(cov(at, curves)) / var(at), "case", paste(
         "Slope:", colnames(curves)
@@ -88,7 +90,7 @@ against_truth <- function() {
       labelled(colMeans((curves - at / 3)^2), "case", paste(
         "Squared error of the mean:", colnames(curves)
       )),
-      labelled(0.2 * colSums((densities - dnorm(grid, 0, sqrt(3)))^2), "case", paste(
+      labelled(errors, "case", paste(
         "Integrated squared error of the density:", colnames(densities)
       ))
     )
@@ -97,5 +99,6 @@ against_truth <- function() {
 }
 
 do.call(rbind, c(
-  lapply(1:4, fit_measures), lapply(1:2, regression_errors), list(against_truth())
+  lapply(1:4, fit_measures), lapply(1:2, regression_errors),
+  list(against_truth())
 ))

@@ -229,7 +229,8 @@ test_that("missing points, subsets and odd names are handled", {
   expect_identical(nrow(drm_compare(result[c(1L, 4L), ])), 1L)
   unknown <- drm_density(fit, NA_real_, variables = "group")
   expect_identical(unknown$estimate, c(NA_real_, NA_real_))
-  expect_identical(drawn(plot(drm_density(fit)))$contours$x_variable[1L], "group")
+  contours <- drawn(plot(drm_density(fit)))$contours
+  expect_identical(contours$x_variable[1L], "group")
 })
 
 test_that("a separated fit has densities but no errors", {

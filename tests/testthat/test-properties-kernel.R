@@ -5,7 +5,7 @@ kernel_results <- function(data, scale = 1, shift = 0, ...) {
   fit <- drm_fit(cbind(x, y) ~ g, data, weights = data$w, ...)
   at <- data.frame(x = c(0, 4), y = c(1, -2)) * scale + shift
   density <- drm_density(fit, at)
-  bandwidths <- on_any_bound(lapply(c("plugin", "cv", "cv_own"), function(method) {
+  bandwidths <- on_any_bound(lapply(density_methods, function(method) {
     drm_bandwidth(fit, method = method) / scale
   }))
   regressions <- lapply(c("integral", "observed"), function(method) {
@@ -49,12 +49,17 @@ test_that("units, row order and the reference group do not matter", {
 test_that("count weights are repeated rows", {
   set.seed(2)
   smooth <- curved_groups(400L)
-  rounded <- aggregate(list(w = rep(1, 800L)), c(round(smooth[1:2] / 2), smooth[3L]), sum)
+  rounded <- aggregate(
+    list(w = rep(1, 800L)), c(round(smooth[1:2] / 2), smooth[3L]), sum
+  )
   smooth <- smooth[c(1:50, 401:450), ]
   smooth$w <- rep(0:3, 25L)
   for (data in list(smooth, rounded)) {
     repeated <- data[rep(seq_len(nrow(data)), data$w), 1:3]
-    expect_equal(kernel_results(data), kernel_results(repeated), tolerance = 1e-6)
+    expect_equal(
+      kernel_results(data), kernel_results(repeated),
+      tolerance = 1e-6
+    )
   }
   skip_if_not_installed("mgcv")
   compared <- function(data) {
