@@ -2,8 +2,8 @@
 #'
 #' Every row's distribution is a tilt of one baseline, and any of them could
 #' serve as that baseline. This gives the one whose mean is the sample mean, or
-#' another `mean`. The band is pointwise, is built on the logit scale, and treats
-#' that mean as a fixed number.
+#' another `mean`. The band is pointwise, is built on the logit scale, and
+#' treats that mean as a fixed number.
 #'
 #' @param fit A fit from [tilt_glm()].
 #' @param level Number between 0 and 1: the band's confidence level.
@@ -12,9 +12,10 @@
 #' @param x A result of `tilt_baseline()`.
 #' @param ... Must be empty for `tilt_baseline()`. For `plot()`, graphical
 #'   parameters such as `main`.
-#' @return A data frame of class `tiltlik_baseline`, with a row for each distinct
-#'   response: the response `y`, its `mass`, the CDF as `estimate`, and that
-#'   one's `std.error`, `conf.low` and `conf.high`. `plot()` returns it invisibly.
+#' @return A data frame of class `tiltlik_baseline`, with a row for each
+#'   distinct response: the response `y`, its `mass`, the CDF as `estimate`, and
+#'   that one's `std.error`, `conf.low` and `conf.high`. `plot()` returns it
+#'   invisibly.
 #' @inherit tilt_glm references
 #' @seealso [tilt_check()] compares it with a parametric family.
 #' @examples

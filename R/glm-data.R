@@ -12,7 +12,8 @@
 #'   \item{cycles}{The number of cycles to failure.}
 #' }
 #' @source Box, G. E. P. and Cox, D. R. (1964). An analysis of transformations
-#'   (with discussion). *Journal of the Royal Statistical Society B* 26, 211-252.
+#'   (with discussion). *Journal of the Royal Statistical Society B* 26,
+#'   211-252.
 #' @examples
 #' tilt_glm(cycles ~ x1 + x2 + x3, yarn, link = "log", barrier = 1)
 #' @name yarn

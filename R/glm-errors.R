@@ -2,16 +2,17 @@
 #
 # With the coefficients held, the log masses have the information D - U U',
 # where D is diagonal and U has the columns P and P (s - mean) / sd of each row.
-# So a function with gradient a has variance sum(a^2 / D) + |G'a|^2, for a G with
-# few columns. D / count and G are smooth in the response: past a few hundred
-# distinct values, they are found on knots and interpolated.
+# So a function with gradient a has variance sum(a^2 / D) + |G'a|^2, for a G
+# with few columns. D / count and G are smooth in the response: past a few
+# hundred distinct values, they are found on knots and interpolated.
 
 #' Knots among increasing values, with each weight shared between the two knots
 #' beside it.
 #'
 #' @param values Increasing double vector.
 #' @param weights Double vector.
-#' @param size Number: about how many knots to space by rank, and again by value.
+#' @param size Number: about how many knots to space by rank, and again by
+#'   value.
 #' @return A list: the knots' positions, `index`, and their `weights`.
 #' @noRd
 binned_knots <- function(values, weights, size) {

@@ -15,28 +15,27 @@
 #'
 #' | Status | What happened | Standard errors |
 #' |---|---|---|
-#' | `"converged"` | An interior maximum | From the information |
-#' | `"boundary"` | A mean is on an end | Those of the fit with `barrier = 1` |
+#' | `"converged"` | No mean is on an end | From the information |
+#' | `"boundary"` | A mean is on or next to an end | As for `barrier = 1` |
 #' | `"separated"` | The means split the responses | From the information |
 #' | `"separated"` | Coefficients grow without end | `NA` |
 #'
 #' Ratio tests and profile intervals use the likelihood's supremum in each case.
-#' Their F calibration is then rough, and `calibrate = "bootstrap"` is safer.
 #'
 #' `barrier` keeps the means inside the range. Only rows that have the least or
 #' the greatest response can reach an end. For each end, the objective gains
 #' `barrier` times the average, over those rows, of the log distance from the
 #' mean to that end. `barrier = 1` holds them back as firmly as the likelihood
 #' holds back any other row, and its effect fades as the sample grows. Tests and
-#' intervals then compare values of this objective; [logLik()] leaves the barrier
-#' out.
+#' intervals then compare values of this objective; [logLik()] leaves the
+#' barrier out.
 #'
 #' @param formula Formula, as for [glm()]. The response is numeric or logical.
 #'   With a link for probabilities it may be a factor with two levels.
 #' @param data Data frame. By default, variables come from the formula's
 #'   environment.
-#' @param link String, one of the names that [make.link()] knows; or an object of
-#'   class `link-glm`, such as `power(1/3)`.
+#' @param link String, one of the names that [make.link()] knows; or an object
+#'   of class `link-glm`, such as `power(1/3)`.
 #' @param parameterization String. With `"mean"` the coefficients describe the
 #'   mean. With `"tilt"` they describe the tilt, `theta = x'beta`: this is the
 #'   proportional likelihood ratio model of Luo and Tsai (2012), which has no
@@ -49,12 +48,12 @@
 #' @param control List from [tilt_control()].
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A list of class `tilt_glm`. The fields `coefficients`,
-#'   `fitted.values`, `linear.predictors`, `y`, `prior.weights`, `offset`, `rank`,
-#'   `df.residual`, `iter`, `terms`, `model`, `na.action` and `call` are as in
-#'   [glm()]. `status` is described above, and `variance` holds each row's fitted
-#'   variance.
-#' @references Huang, A. and Rathouz, P. J. (2012). Proportional likelihood ratio
-#'   models for mean regression. *Biometrika* 99, 223-229.
+#'   `fitted.values`, `linear.predictors`, `y`, `prior.weights`, `offset`,
+#'   `rank`, `df.residual`, `iter`, `terms`, `model`, `na.action` and `call` are
+#'   as in [glm()]. `status` is described above, and `variance` holds each row's
+#'   fitted variance.
+#' @references Huang, A. and Rathouz, P. J. (2012). Proportional likelihood
+#'   ratio models for mean regression. *Biometrika* 99, 223-229.
 #'
 #'   Luo, X. and Tsai, W. Y. (2012). A proportional likelihood ratio model.
 #'   *Biometrika* 99, 211-222.
@@ -196,8 +195,8 @@ prepare_tilt_glm <- function(fit) {
   x <- used_rows(fit, fit$x)
   if (diff(check_finite(y, fit$response_name)) <= 4e-15 * abs(y[[1L]])) {
     abort(
-      "data", "The response `", fit$response_name, "` is constant: every value ",
-      "is ", format(y[[1L]]), ". There is no distribution to estimate."
+      "data", "The response `", fit$response_name, "` is constant: every ",
+      "value is ", format(y[[1L]]), ". There is no distribution to estimate."
     )
   }
   tilted <- !models_mean(fit)
@@ -237,8 +236,8 @@ check_tilt_glm_start <- function(fit, found) {
   range <- paste(signif(range(fit$support), 4L), collapse = " to ")
   if (found$status == "unreachable") {
     abort(
-      "data", "The ", fit$link$name, " link cannot reach the response's range: `",
-      fit$response_name, "` runs from ", range, ", with mean ",
+      "data", "The ", fit$link$name, " link cannot reach the response's ",
+      "range: `", fit$response_name, "` runs from ", range, ", with mean ",
       signif(weighted.mean(fit$y, fit$prior.weights), 4L),
       ". Choose another `link`",
       if (!fit$link$compiled) ", or check that `linkinv` inverts `linkfun`", "."

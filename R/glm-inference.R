@@ -137,15 +137,16 @@ restrict_tilt_glm <- function(fit, hypothesis, start = NULL, thorough = TRUE) {
     status <- "not_converged"
     note <- paste(
       "the hypothesis has a higher likelihood than the fit, which is",
-      "therefore only a local maximum. Refit with `barrier = 1`."
+      "therefore only a local maximum. Use a larger `barrier`, or fewer terms."
     )
   }
   gradient <- crossprod(space$full$design, found$score)
   found$coordinates <- space$origin + drop(space$free %*% found$coordinates)
+  multipliers <- qr.coef(qr(t(space$rows), tol = 0), gradient)[, 1L]
+  if (status %in% c("converged", fit$status)) note <- fit$note %||% note
   list(
-    statistic = max(statistic, 0), status = status,
-    note = if (status %in% c("converged", fit$status)) fit$note %||% note else note,
-    slope = -2 * qr.coef(qr(t(space$rows), tol = 0), gradient)[, 1L] / space$size,
+    statistic = max(statistic, 0), status = status, note = note,
+    slope = -2 * multipliers / space$size,
     start = found[c("coordinates", "log_mass", "status", "split")],
     laws = found$laws
   )

@@ -50,8 +50,9 @@ link_part <- function(fit, part, values) {
 #' @param counts `NULL`, or an integer matrix with a row for each key: how many
 #'   of the lowest support points to find the probability of.
 #' @param probs `NULL`, or a like matrix of probabilities.
-#' @return A list of the vectors `tilt`, `mean` (less the origin) and `variance`,
-#'   and the matrices `cdf` and `quantile`. They are `NA` where there is no law.
+#' @return A list of the vectors `tilt`, `mean` (less the origin) and
+#'   `variance`, and the matrices `cdf` and `quantile`. They are `NA` where
+#'   there is no law.
 #' @noRd
 laws_at <- function(fit, keys, by_mean, counts = NULL, probs = NULL) {
   support <- fit$support - fit$origin
@@ -75,7 +76,10 @@ laws_at <- function(fit, keys, by_mean, counts = NULL, probs = NULL) {
   }
   quantile <- array(fit$support[found$ranks], dim(found$ranks))
   laws <- c(found$laws, list(cdf = found$cdf, quantile = quantile))
-  if (all(known)) laws else take_rows(laws, match(seq_along(keys), which(known)))
+  if (all(known)) {
+    return(laws)
+  }
+  take_rows(laws, match(seq_along(keys), which(known)))
 }
 
 #' Means on an end of the support, but for rounding, move just inside it. Those
@@ -89,7 +93,8 @@ inside_support <- function(means, support) {
   ends <- support[c(1L, size)]
   gaps <- abs(ends - support[c(2L, size - 1L)])
   slack <- 1e-10 * abs(ends) + 1e-6 * gaps
-  means[which(means < ends[1L] - slack[1L] | means > ends[2L] + slack[2L])] <- NA
+  outside <- means < ends[1L] - slack[1L] | means > ends[2L] + slack[2L]
+  means[which(outside)] <- NA
   least <- 2^-52 * pmax(abs(ends), gaps)
   pmin(pmax(means, ends[1L] + least[1L]), ends[2L] - least[2L])
 }

@@ -15,8 +15,8 @@ check_link <- function(link) {
   parts <- c("linkfun", "linkinv", "mu.eta")
   if (inherits(link, "family") || !all(vapply(link[parts], is.function, NA))) {
     abort(
-      "argument", "`link` must be a name such as \"log\", or a link-glm object ",
-      "with `linkfun`, `linkinv` and `mu.eta`; it is ", described(link),
+      "argument", "`link` must be a name such as \"log\", or a link-glm ",
+      "object with `linkfun`, `linkinv` and `mu.eta`; it is ", described(link),
       ". This model needs no family."
     )
   }
@@ -73,13 +73,15 @@ core_link <- function(link) {
 #' @param values Double vector.
 #' @noRd
 call_link <- function(link, part, values) {
-  result <- tryCatch(suppressWarnings(link[[part]](values)), error = function(e) {
+  failed <- function(e) {
     abort("function", "The link's `", part, "` failed: ", conditionMessage(e))
-  })
+  }
+  result <- tryCatch(suppressWarnings(link[[part]](values)), error = failed)
   if (!is.numeric(result) || length(result) != length(values)) {
     abort(
-      "function", "The link's `", part, "` must return a number for each of its ",
-      counted(length(values), "value"), "; it returned ", described(result), "."
+      "function", "The link's `", part, "` must return a number for each of ",
+      "its ", counted(length(values), "value"), "; it returned ",
+      described(result), "."
     )
   }
   as.double(result)

@@ -65,7 +65,10 @@ by_fitted_mean <- function(fit, values) {
   before <- (cumsum(weights[order]) - weights[order])[
     match(means, means[order])
   ]
-  groups <- floor(before / fit$nobs * min(max(fit$nobs %/% 10, 2), 20))
+  groups <- before
+  if (length(unique(before)) > min(fit$nobs / 4, 20)) {
+    groups <- floor(before / fit$nobs * min(max(fit$nobs %/% 10, 2), 20))
+  }
   sums <- rowsum(weights * cbind(1, means, values), groups)
   list(mean = sums[, 2L] / sums[, 1L], value = sums[, 3L] / sums[, 1L])
 }
@@ -77,7 +80,7 @@ residual_panel <- function(fit) {
   residual <- unname(used_rows(fit, pearson_residuals(fit, 1)))
   groups <- by_fitted_mean(fit, residual)
   trend <- if (diff(range(groups$mean)) > 0) {
-    approx(groups$mean, groups$value, fitted, ties = mean)$y
+    approx(groups$mean, groups$value, fitted, rule = 2L, ties = mean)$y
   } else {
     NA_real_
   }
@@ -126,7 +129,8 @@ pit_panel <- function(fit) {
 #' @noRd
 draw_pit_panel <- function(data, ...) {
   open_panel(c(0, 1), c(0, 1.2, data$density), list(
-    xlab = "Fitted CDF at the response", ylab = "Density", main = "PIT histogram"
+    xlab = "Fitted CDF at the response", ylab = "Density",
+    main = "PIT histogram"
   ), ...)
   rect(data$low, 0, data$high, data$density,
     col = grDevices::adjustcolor(group_styles(1L)$col, 0.4), border = "white"
@@ -199,7 +203,7 @@ visible_steps <- function(x) {
 #' @noRd
 distance_title <- function(x) {
   paste0(
-    "KS distance ", format(x$statistic, digits = 2L),
+    "D = ", format(x$statistic, digits = 2L),
     if (!is.na(x$p.value)) paste(", p =", format(x$p.value, digits = 2L))
   )
 }

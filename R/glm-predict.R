@@ -14,8 +14,8 @@
 #' @param type String: `"link"` for the linear predictor, `"response"` for the
 #'   mean, `"variance"`, `"cdf"` or `"quantile"`.
 #' @param at Numeric vector: the responses at which to give the CDF.
-#' @param probs Numeric vector of probabilities, for quantiles. A quantile is the
-#'   least response at which the CDF reaches its probability.
+#' @param probs Numeric vector of probabilities, for quantiles. A quantile is
+#'   the least response at which the CDF reaches its probability.
 #' @param se.fit `TRUE` or `FALSE`: give standard errors too? The link, the mean
 #'   and the CDF have them.
 #' @param interval String: `"none"`; `"confidence"`, for the link, the mean or
@@ -190,7 +190,7 @@ predict_mean <- function(fit, rows, errors) {
   list(
     fit = mean_at(eta), error = error * abs(link_part(fit, "mu.eta", eta)),
     ends = function(multiple) {
-      ends <- lapply(c(-1, 1) * multiple, function(by) mean_at(eta + by * error))
+      ends <- lapply(c(-multiple, multiple), \(by) mean_at(eta + by * error))
       list(lwr = do.call(pmin, ends), upr = do.call(pmax, ends))
     }
   )

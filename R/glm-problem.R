@@ -90,8 +90,8 @@ repeat_problem <- function(problem, rows) {
 #' @param control A `tilt_control`.
 #' @param start `NULL`, or a list of `coordinates` and perhaps `log_mass`.
 #' @param thorough Flag: look for other maxima in a small sample?
-#' @return A list with `status`; it is `"unreachable"` where the link cannot give
-#'   the response's mean. Unless there is no feasible point, it also has
+#' @return A list with `status`; it is `"unreachable"` where the link cannot
+#'   give the response's mean. Unless there is no feasible point, it also has
 #'   `coordinates`, `log_mass` and the other results of `cpp_glm_fit()`.
 #' @noRd
 solve_tilt_glm <- function(problem, control, start = NULL, thorough = TRUE) {

@@ -9,17 +9,17 @@
 #' @param type String: `"response"`, the response less its mean; `"pearson"`,
 #'   that over the fitted standard deviation, times the root of the weight as in
 #'   [glm()]; or `"quantile"`.
-#' @param random `TRUE` or `FALSE`: should quantile residuals take a random point
-#'   of the jump, or its middle?
+#' @param random `TRUE` or `FALSE`: should quantile residuals take a random
+#'   point of the jump, or its middle?
 #' @param nsim Whole number: how many sets of responses to draw.
 #' @param seed `NULL`, or a number for [set.seed()]. With a number, the state of
 #'   the generator is put back afterwards.
 #' @param ... Must be empty.
-#' @return `residuals()` returns a vector. `simulate()` returns a data frame with
-#'   a column for each set. It has one draw for each row, whatever the row's
-#'   weight, and every draw is one of the observed responses.
-#' @references Dunn, P. K. and Smyth, G. K. (1996). Randomized quantile residuals.
-#'   *Journal of Computational and Graphical Statistics* 5, 236-244.
+#' @return `residuals()` returns a vector. `simulate()` returns a data frame
+#'   with a column for each set. It has one draw for each row, whatever the
+#'   row's weight, and every draw is one of the observed responses.
+#' @references Dunn, P. K. and Smyth, G. K. (1996). Randomized quantile
+#'   residuals. *Journal of Computational and Graphical Statistics* 5, 236-244.
 #' @examples
 #' fit <- tilt_glm(breaks ~ wool + tension, warpbreaks, link = "log")
 #' qqnorm(residuals(fit, "quantile"))

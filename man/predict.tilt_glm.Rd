@@ -26,8 +26,8 @@ mean, \code{"variance"}, \code{"cdf"} or \code{"quantile"}.}
 
 \item{at}{Numeric vector: the responses at which to give the CDF.}
 
-\item{probs}{Numeric vector of probabilities, for quantiles. A quantile is the
-least response at which the CDF reaches its probability.}
+\item{probs}{Numeric vector of probabilities, for quantiles. A quantile is
+the least response at which the CDF reaches its probability.}
 
 \item{se.fit}{\code{TRUE} or \code{FALSE}: give standard errors too? The link, the mean
 and the CDF have them.}
@@ -67,8 +67,8 @@ predict(fit, new, type = "quantile", probs = c(0.1, 0.5, 0.9))
 predict(fit, new, type = "cdf", at = 50, se.fit = TRUE)
 }
 \references{
-Huang, A. and Rathouz, P. J. (2012). Proportional likelihood ratio
-models for mean regression. \emph{Biometrika} 99, 223-229.
+Huang, A. and Rathouz, P. J. (2012). Proportional likelihood
+ratio models for mean regression. \emph{Biometrika} 99, 223-229.
 
 Luo, X. and Tsai, W. Y. (2012). A proportional likelihood ratio model.
 \emph{Biometrika} 99, 211-222.

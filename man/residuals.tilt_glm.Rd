@@ -21,8 +21,8 @@
 that over the fitted standard deviation, times the root of the weight as in
 \code{\link[=glm]{glm()}}; or \code{"quantile"}.}
 
-\item{random}{\code{TRUE} or \code{FALSE}: should quantile residuals take a random point
-of the jump, or its middle?}
+\item{random}{\code{TRUE} or \code{FALSE}: should quantile residuals take a random
+point of the jump, or its middle?}
 
 \item{...}{Must be empty.}
 
@@ -32,9 +32,9 @@ of the jump, or its middle?}
 the generator is put back afterwards.}
 }
 \value{
-\code{residuals()} returns a vector. \code{simulate()} returns a data frame with
-a column for each set. It has one draw for each row, whatever the row's
-weight, and every draw is one of the observed responses.
+\code{residuals()} returns a vector. \code{simulate()} returns a data frame
+with a column for each set. It has one draw for each row, whatever the
+row's weight, and every draw is one of the observed responses.
 }
 \description{
 A quantile residual is the normal quantile of the fitted CDF at the response.
@@ -48,6 +48,6 @@ qqnorm(residuals(fit, "quantile"))
 head(simulate(fit, 3, seed = 1))
 }
 \references{
-Dunn, P. K. and Smyth, G. K. (1996). Randomized quantile residuals.
-\emph{Journal of Computational and Graphical Statistics} 5, 236-244.
+Dunn, P. K. and Smyth, G. K. (1996). Randomized quantile
+residuals. \emph{Journal of Computational and Graphical Statistics} 5, 236-244.
 }

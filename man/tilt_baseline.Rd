@@ -23,15 +23,16 @@ parameters such as \code{main}.}
 \item{x}{A result of \code{tilt_baseline()}.}
 }
 \value{
-A data frame of class \code{tiltlik_baseline}, with a row for each distinct
-response: the response \code{y}, its \code{mass}, the CDF as \code{estimate}, and that
-one's \code{std.error}, \code{conf.low} and \code{conf.high}. \code{plot()} returns it invisibly.
+A data frame of class \code{tiltlik_baseline}, with a row for each
+distinct response: the response \code{y}, its \code{mass}, the CDF as \code{estimate}, and
+that one's \code{std.error}, \code{conf.low} and \code{conf.high}. \code{plot()} returns it
+invisibly.
 }
 \description{
 Every row's distribution is a tilt of one baseline, and any of them could
 serve as that baseline. This gives the one whose mean is the sample mean, or
-another \code{mean}. The band is pointwise, is built on the logit scale, and treats
-that mean as a fixed number.
+another \code{mean}. The band is pointwise, is built on the logit scale, and
+treats that mean as a fixed number.
 }
 \examples{
 baseline <- tilt_baseline(tilt_glm(dist ~ speed, cars, link = "log"))
@@ -39,8 +40,8 @@ head(baseline)
 plot(baseline)
 }
 \references{
-Huang, A. and Rathouz, P. J. (2012). Proportional likelihood ratio
-models for mean regression. \emph{Biometrika} 99, 223-229.
+Huang, A. and Rathouz, P. J. (2012). Proportional likelihood
+ratio models for mean regression. \emph{Biometrika} 99, 223-229.
 
 Luo, X. and Tsai, W. Y. (2012). A proportional likelihood ratio model.
 \emph{Biometrika} 99, 211-222.

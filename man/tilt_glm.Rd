@@ -25,8 +25,8 @@ With a link for probabilities it may be a factor with two levels.}
 \item{data}{Data frame. By default, variables come from the formula's
 environment.}
 
-\item{link}{String, one of the names that \code{\link[=make.link]{make.link()}} knows; or an object of
-class \code{link-glm}, such as \code{power(1/3)}.}
+\item{link}{String, one of the names that \code{\link[=make.link]{make.link()}} knows; or an object
+of class \code{link-glm}, such as \code{power(1/3)}.}
 
 \item{parameterization}{String. With \code{"mean"} the coefficients describe the
 mean. With \code{"tilt"} they describe the tilt, \verb{theta = x'beta}: this is the
@@ -49,10 +49,10 @@ intercept and no link.}
 }
 \value{
 A list of class \code{tilt_glm}. The fields \code{coefficients},
-\code{fitted.values}, \code{linear.predictors}, \code{y}, \code{prior.weights}, \code{offset}, \code{rank},
-\code{df.residual}, \code{iter}, \code{terms}, \code{model}, \code{na.action} and \code{call} are as in
-\code{\link[=glm]{glm()}}. \code{status} is described above, and \code{variance} holds each row's fitted
-variance.
+\code{fitted.values}, \code{linear.predictors}, \code{y}, \code{prior.weights}, \code{offset},
+\code{rank}, \code{df.residual}, \code{iter}, \code{terms}, \code{model}, \code{na.action} and \code{call} are
+as in \code{\link[=glm]{glm()}}. \code{status} is described above, and \code{variance} holds each row's
+fitted variance.
 }
 \description{
 Fits a generalized linear model with no family. The mean is
@@ -69,23 +69,22 @@ likelihood can have several maxima, and the best can put a mean on an end of
 that range. Where a mean is near an end, the fit climbs from several fixed
 starting points and keeps the best; it draws no random numbers.\tabular{lll}{
    Status \tab What happened \tab Standard errors \cr
-   \code{"converged"} \tab An interior maximum \tab From the information \cr
-   \code{"boundary"} \tab A mean is on an end \tab Those of the fit with \code{barrier = 1} \cr
+   \code{"converged"} \tab No mean is on an end \tab From the information \cr
+   \code{"boundary"} \tab A mean is on or next to an end \tab As for \code{barrier = 1} \cr
    \code{"separated"} \tab The means split the responses \tab From the information \cr
    \code{"separated"} \tab Coefficients grow without end \tab \code{NA} \cr
 }
 
 
 Ratio tests and profile intervals use the likelihood's supremum in each case.
-Their F calibration is then rough, and \code{calibrate = "bootstrap"} is safer.
 
 \code{barrier} keeps the means inside the range. Only rows that have the least or
 the greatest response can reach an end. For each end, the objective gains
 \code{barrier} times the average, over those rows, of the log distance from the
 mean to that end. \code{barrier = 1} holds them back as firmly as the likelihood
 holds back any other row, and its effect fades as the sample grows. Tests and
-intervals then compare values of this objective; \code{\link[=logLik]{logLik()}} leaves the barrier
-out.
+intervals then compare values of this objective; \code{\link[=logLik]{logLik()}} leaves the
+barrier out.
 }
 
 \examples{
@@ -97,8 +96,8 @@ confint(fit)
 tilt_glm(cycles ~ x1 + x2 + x3, yarn, link = "log", barrier = 1)
 }
 \references{
-Huang, A. and Rathouz, P. J. (2012). Proportional likelihood ratio
-models for mean regression. \emph{Biometrika} 99, 223-229.
+Huang, A. and Rathouz, P. J. (2012). Proportional likelihood
+ratio models for mean regression. \emph{Biometrika} 99, 223-229.
 
 Luo, X. and Tsai, W. Y. (2012). A proportional likelihood ratio model.
 \emph{Biometrika} 99, 211-222.

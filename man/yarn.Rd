@@ -16,7 +16,8 @@ A data frame with 27 rows and 4 columns. The three factors are coded
 }
 \source{
 Box, G. E. P. and Cox, D. R. (1964). An analysis of transformations
-(with discussion). \emph{Journal of the Royal Statistical Society B} 26, 211-252.
+(with discussion). \emph{Journal of the Royal Statistical Society B} 26,
+211-252.
 }
 \usage{
 yarn

@@ -37,7 +37,10 @@ random_fit <- function(kind) {
   if (runif(1L) < 0.2) {
     return(tilt_glm(y ~ x, parameterization = "tilt", weights = weights))
   }
-  tilt_glm(y ~ x, link = drawn[[2L]], barrier = pick(0, 0, 1), weights = weights)
+  tilt_glm(
+    y ~ x,
+    link = drawn[[2L]], barrier = pick(0, 0, 1), weights = weights
+  )
 }
 
 # What is wrong with a fit that has a maximum, or NULL.

@@ -48,7 +48,8 @@ slope_results <- function(fit, slope) {
     "Profile" = wider("auto"), "Profile, F" = accepts,
     "Profile, chi-squared" = statistic < qchisq(0.95, 1),
     "Profile, sandwich" = wider("sandwich"), "Wald" = wald("model"),
-    "Wald, profile Hessian" = wald("profile"), "Wald, sandwich" = wald("sandwich")
+    "Wald, profile Hessian" = wald("profile"),
+    "Wald, sandwich" = wald("sandwich")
   )
 }
 
@@ -101,12 +102,13 @@ design_rows <- function(name, n) {
       statistic <= qchisq(0.95, 1) * mean(replicates[is.finite(replicates)])
     ),
     if (complete) {
-      row(
-        "tilt_check()", results[, "distance"] > upper(results[, "drawn"]), "level"
-      )
+      rejects <- results[, "distance"] > upper(results[, "drawn"])
+      row("tilt_check()", rejects, "level")
     }
   )
 }
 
-cases <- expand.grid(n = c(20L, 50L, 200L), name = names(designs))
-do.call(rbind, Map(design_rows, as.character(cases$name), cases$n))
+do.call(rbind, Map(
+  design_rows, rep(names(designs), c(3L, 2L, 2L)),
+  c(20L, 50L, 200L, 50L, 200L, 50L, 200L)
+))

@@ -13,7 +13,8 @@ designs <- list(
 wald_p_values <- function(y, cell, family) {
   means <- tapply(y, cell, mean)
   size <- length(y) / 4
-  squares <- sum(((y - means[cell]) / family$mu.eta(family$linkfun(means[cell])))^2)
+  slopes <- family$mu.eta(family$linkfun(means))
+  squares <- sum(((y - means[cell]) / slopes[cell])^2)
   contrast <- sum(c(1, -1, -1, 1) * family$linkfun(means))
   variances <- c(
     "Quasi-likelihood with sandwich" = squares / size^2,
@@ -50,11 +51,14 @@ yarn_rows <- function(barrier) {
     coef(fit), confint(fit, slopes, calibrate = "F"),
     tilt_check(fit, "gamma", B = 0)$statistic
   )
+  paper <- c(
+    6.399, 0.798, -0.599, -0.402, 0.734, -0.695, -0.471, 0.898, -0.528, -0.268,
+    0.25
+  )
+  ends <- outer(slopes, c("lower", "upper"), paste)
   do.call(rbind, Map(
     paper_row, paste("Yarn, barrier", barrier),
-    c(names(coef(fit)), outer(slopes, c("lower", "upper"), paste), "KS distance"),
-    ours,
-    c(6.399, 0.798, -0.599, -0.402, 0.734, -0.695, -0.471, 0.898, -0.528, -0.268, 0.25)
+    c(names(coef(fit)), ends, "KS distance"), ours, paper
   ))
 }
 

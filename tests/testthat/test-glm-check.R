@@ -45,7 +45,7 @@ test_that("counts with little spread have an infinite size", {
 
 test_that("a family that cannot give the responses is refused", {
   fit <- tilt_glm(y - 2 ~ x, gamma_rows())
-  expect_error(tilt_check(fit, "gamma"), "positive", class = "tiltlik_error_data")
-  expect_error(tilt_check(fit, "poisson"), "counts", class = "tiltlik_error_data")
-  expect_error(tilt_check(fit, "weibull"), class = "tiltlik_error_argument")
+  expect_refusal(tilt_check(fit, "gamma"), "data", "positive")
+  expect_refusal(tilt_check(fit, "poisson"), "data", "counts")
+  expect_refusal(tilt_check(fit, "weibull"), "argument")
 })

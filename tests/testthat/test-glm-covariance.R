@@ -50,6 +50,6 @@ test_that("an outlier costs the tilt's covariance little accuracy", {
     g <- gl(2L, n / 2)
     y <- c(head(rexp(n) * as.integer(g), -1L), 1e6)
     fit <- tilt_glm(y ~ g, parameterization = "tilt")
-    expect_equal(vcov(fit)[[1L]] / vcov(drm_fit(y ~ g))[2L, 2L], 1, tolerance = 0.01)
+    expect_relative(vcov(fit), vcov(drm_fit(y ~ g))[2L, 2L], 1e-3)
   }
 })

@@ -20,7 +20,6 @@ test_that("errors of CDFs and means are those of the delta method", {
   for (arguments in list(list("log"), list(parameterization = "tilt"))) {
     fit <- do.call(tilt_glm, c(list(y ~ x + g, data), arguments))
     below <- outer(fit$support, c(2, 4), "<=")
-    # The tilt parameterization uses the observed information, which is the same.
     expect_equal(
       c(predict(fit, type = "cdf", at = c(2, 4), se.fit = TRUE)$se.fit),
       exact_errors(fit, function(masses) masses %*% below),

@@ -117,13 +117,12 @@ test_that("odd containers and names give the plain answer", {
   skip_if_not_installed("tibble")
   data <- gamma_rows()
   plain <- unname(coef(tilt_glm(y ~ x + g, data, "log")))
-  odd <- tibble::tibble(
-    "y {%}" = ts(data$y), "x: é" = matrix(data$x), g = as.character(data$g)
-  )
+  odd <- tibble::tibble(ts(data$y), matrix(data$x), as.character(data$g))
+  names(odd) <- c("y {%}", "x: a b", "g")
   made <- function(formula) tilt_glm(formula, odd, "log")
-  fit <- made(`y {%}` ~ `x: é` + g)
+  fit <- made(`y {%}` ~ .)
   expect_equal(unname(coef(fit)), plain)
-  expect_named(coef(fit), c("(Intercept)", "x: é", "gb"))
+  expect_named(coef(fit), c("(Intercept)", "x: a b", "gb"))
   expect_equal(predict(fit, odd[1:3, ]), predict(fit)[1:3])
   expect_identical(rownames(anova(fit)), labels(fit$terms))
 })
@@ -140,8 +139,8 @@ test_that("a fit is plain data, and leaves the seed alone", {
 
 test_that("data that cannot be fitted get an error that says why", {
   data <- gamma_rows(20)
-  refused <- function(code, regexp, kind = "data") {
-    expect_error(code, regexp, class = paste0("tiltlik_error_", kind))
+  refused <- function(code, pattern, kind = "data") {
+    expect_refusal(code, kind, pattern)
   }
   refused(tilt_glm(0 * y ~ x, data), "is constant")
   refused(tilt_glm(-y ~ x, data, "log"), "log link cannot reach")

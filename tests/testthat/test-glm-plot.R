@@ -14,6 +14,12 @@ test_that("the panels show the fit's own numbers", {
   expect_equal(curve$variance[c(1L, 100L)], fit$variance[c(1L, 50L)])
 })
 
+test_that("the trend of a layout passes through each cell's mean", {
+  panel <- drawn(plot(breaks_glm(), "residuals"))$residuals
+  cell <- interaction(warpbreaks$wool, warpbreaks$tension)
+  expect_equal(panel$trend, ave(panel$residual, cell))
+})
+
 test_that("with no covariates the histogram is flat", {
   panels <- drawn(plot(tilt_glm(dist ~ 1, cars), 1:2, main = "Cars"))
   expect_equal(panels$pit$density, rep(1, 7L))

@@ -16,7 +16,8 @@ test_that("the sandwich is HC3, with Satterthwaite's degrees of freedom", {
   df <- sum(influence[, 2L]^2)^2 / sum(influence[, 2L]^4)
   expect_equal(test$inflation, inflation)
   expect_equal(
-    test$p.value, pf(test$statistic[[1L]] / inflation, 1, df, lower.tail = FALSE)
+    test$p.value,
+    pf(test$statistic[[1L]] / inflation, 1, df, lower.tail = FALSE)
   )
   ratio <- function(covariance) mean(diag(solve(vcov(fit), covariance)))
   expect_equal(
