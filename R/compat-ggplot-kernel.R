@@ -136,6 +136,8 @@ autoplot.drm_regress <- function(object, which = c("curve", "residuals", "qq"),
       residuals = gg_guide(yintercept = 0),
       qq = gg_quartile_lines(points)
     ) +
+    # Where rows are few, a band can be far wider than the data.
+    ggplot2::coord_cartesian(ylim = range(points$y, finite = TRUE)) +
     (if (several) {
       ggplot2::facet_grid(group ~ variable, scales = "free_x", switch = "x")
     } else {
