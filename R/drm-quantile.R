@@ -63,11 +63,16 @@ variable_quantiles <- function(values, fit, probs, groups, level) {
   order <- order(values)
   sorted <- values[order]
   counts <- which(c(diff(sorted) > 0, TRUE))
+  masses <- fitted_masses(fit)
   parts <- lapply(groups, function(k) {
-    curve <- running_probabilities(fit, order, counts, k)
+    cdf <- pmin(cumsum(masses[order, k])[counts], 1)
+    variance_at <- function(at) {
+      curve <- running_probabilities(fit, order, counts[at], k)
+      drop(group_variances(curve$covariance))
+    }
     invert_cdf(
-      sorted[counts], drop(curve$estimate),
-      drop(group_variances(curve$covariance)), fit$sizes[[k]], probs, level
+      sorted[counts], replace(cdf, length(cdf), 1), variance_at, fit$sizes[[k]],
+      probs, level
     )
   })
   result <- sapply(names(parts[[1L]]), function(name) {
@@ -86,39 +91,71 @@ variable_quantiles <- function(values, fit, probs, groups, level) {
   result
 }
 
+#' Where a curve first reaches each probability. The fuzz keeps a CDF of exactly
+#' p, less rounding error, from missing it.
+#'
+#' @param curve,probs Numeric vectors.
+#' @noRd
+first_reaching <- function(curve, probs) {
+  findInterval(probs - 1e-10, cummax(curve), left.open = TRUE) + 1L
+}
+
 #' @param support Increasing numeric vector.
-#' @param cdf,variance Numeric vectors: the CDF there, and its variance.
+#' @param cdf Numeric vector: the CDF there.
+#' @param variance_at Function of some positions: the CDF's variance there.
 #' @param size Number: the group's size.
 #' @param probs Numeric vector.
 #' @param level Number.
 #' @noRd
-invert_cdf <- function(support, cdf, variance, size, probs, level) {
+invert_cdf <- function(support, cdf, variance_at, size, probs, level) {
   last <- length(support)
-  # The fuzz keeps a CDF of exactly p, less rounding error, from missing it.
-  position <- function(curve, p) {
-    findInterval(p - 1e-10, cummax(curve), left.open = TRUE) + 1L
+  at <- first_reaching(cdf, probs)
+  # A variance is costly. So the band is found on a coarse grid, and then at
+  # every value between the grid points where it crosses a probability.
+  known <- c(at, last - 1L, round(seq(1, last, length.out = 500L)))
+  repeat {
+    known <- sort(unique(known))
+    variance <- variance_at(known)
+    if (anyNA(variance)) {
+      none <- rep(NA_real_, length(probs))
+      return(
+        list(estimate = support[at], low = none, high = none, error = none)
+      )
+    }
+    crossings <- band_crossings(cdf[known], variance, size, probs, level)
+    places <- c(0L, known, last + 1L)
+    to <- places[crossings]
+    from <- places[pmax(crossings - 1L, 1L)]
+    if (all(to - from <= 1L)) break
+    known <- c(known, sequence(pmax(to - from - 1L, 0L), from + 1L))
   }
-  at <- position(cdf, probs)
-  if (anyNA(variance)) {
-    unknown <- rep(NA_real_, length(probs))
-    return(list(
-      estimate = support[at], low = unknown, high = unknown, error = unknown
-    ))
-  }
+  ends <- matrix(c(-Inf, support, Inf)[to + 1L], ncol = 2L)
+  error <- sqrt(variance[match(at, known)])
+  lower <- pmax(probs - qnorm(0.975) * error, 0)
+  upper <- pmin(probs + qnorm(0.975) * error, 1)
+  slope <- (support[first_reaching(cdf, upper)] -
+    support[first_reaching(cdf, lower)]) / (upper - lower)
+  list(
+    estimate = support[at], low = ends[, 1L], high = ends[, 2L],
+    error = ifelse(slope > 0, slope * error, NA_real_)
+  )
+}
+
+#' Where the band's upper edge first reaches each probability, and then where
+#' its lower edge does for good. Position 1 is below all the data.
+#'
+#' @param cdf,variance Numeric vectors: the CDF up to 1, and its variance.
+#' @inheritParams invert_cdf
+#' @noRd
+band_crossings <- function(cdf, variance, size, probs, level) {
+  last <- length(cdf)
   # Beyond the data the CDF has no variance; it takes the nearest point's size.
   sizes <- effective_size(cdf, variance, size)
   band <- wilson_interval(
     c(0, cdf), c(sizes[1L], sizes[-last], sizes[last - 1L]), level
   )
-  ends <- c(-Inf, support, Inf)
-  reach <- qnorm(0.975) * sqrt(variance[at])
-  lower <- pmax(probs - reach, 0)
-  upper <- pmin(probs + reach, 1)
-  slope <- (support[position(cdf, upper)] - support[position(cdf, lower)]) /
-    (upper - lower)
-  list(
-    estimate = support[at], low = ends[position(band$high, probs)],
-    high = ends[position(rev(cummin(rev(band$low))), probs)],
-    error = ifelse(slope > 0, slope * sqrt(variance[at]), NA_real_)
+  c(
+    first_reaching(band$high, probs),
+    first_reaching(rev(cummin(rev(band$low))), probs)
   )
 }

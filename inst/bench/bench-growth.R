@@ -15,7 +15,7 @@ jobs <- list(
   "rows groups" = expression(
     quantile(fit, 0.5, "x1"), drm_fit(y ~ group, tilt = "boxcox"),
     drm_bandwidth(fit, method = "cv", variables = "x1"),
-    drm_density(fit, variables = c("x1", "x2")), drm_regress(fit, x1 ~ x2),
+    drm_density(fit, variables = "x1"), drm_regress(fit, x1 ~ x2),
     elr_mean(y ~ group)
   ),
   "rows terms" = expression(
@@ -26,6 +26,7 @@ jobs <- list(
     elr(function(theta, x) t(t(x) - theta), x, colMeans(x))
   ),
   rows = expression(
+    drm_density(fit, variables = c("x1", "x2")),
     confint(elr_quantile(y)), confint(elr_var(y)), confint(elr_cov(y, x[, 1L]))
   )
 )

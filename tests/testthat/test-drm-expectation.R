@@ -63,7 +63,7 @@ test_that("a probability's interval is Wilson's where the model is saturated", {
 
 test_that("a quantile's interval inverts the CDF's", {
   set.seed(2)
-  data <- shifted_samples(60)
+  data <- shifted_samples(1500)
   fit <- drm_fit(x ~ g, data)
   cdf <- drm_cdf(fit, sort(data$x), group = "b")
   median <- quantile(fit, 0.5, group = "b")
@@ -71,7 +71,7 @@ test_that("a quantile's interval inverts the CDF's", {
   expect_equal(median$conf.low, min(cdf$x[cdf$conf.high >= 0.5]))
   expect_equal(median$conf.high, min(cdf$x[cdf$conf.low >= 0.5]))
   expect_warning(
-    far <- quantile(fit, 0.999), "0.999",
+    far <- quantile(fit, 0.9999), "0.9999",
     class = "tiltlik_warning_unbounded"
   )
   expect_equal(far$conf.high, c(Inf, Inf))
