@@ -20,9 +20,10 @@ test_that("a barrier gives an interior maximum of the stated objective", {
     ends <- c(which.min(yarn$cycles), which.max(yarn$cycles))
     mean <- exact$mean[ends]
     push <- colSums(fit$x[ends, ] * barrier * mean / (mean - yarn$cycles[ends]))
-    # One row's law is a point, and rounding decides its score.
-    score <- exact$score + push
-    expect_lt(sqrt(sum(score * vcov(fit) %*% score)), 1e-3)
+    # A row whose law is a point has a kink, and so any score near it.
+    kinks <- t(fit$x[exact$variance < 1e-4, , drop = FALSE])
+    expect_identical(ncol(kinks), 1L)
+    expect_lt(max(abs(qr.resid(qr(kinks), exact$score + push))), 1e-6)
     expect_equal(exact$loglik, c(logLik(fit)))
   }
 })
