@@ -17,7 +17,7 @@
 #' estimates the mean of a distribution proportional to \eqn{g(y \mid x)
 #' g(y)}{g(y | x) g(y)}, not the conditional mean. It shrinks toward the
 #' response's mode however large the sample: a true slope of 1/3 in the paper's
-#' second simulation comes out near 0.17. Use it to reproduce the paper.
+#' second simulation comes out near 0.16. Use it to reproduce the paper.
 #'
 #' @section Bandwidths:
 #' `"loo"` chooses a bandwidth for each covariate in each group, to minimise the

@@ -153,8 +153,8 @@ Indices panel_sums(const View& points, const View& targets,
   const Panels to(targets, lattice);
   const Index columns = groups[0].weights.columns;
   if (!from.holds(columns) || !to.holds(columns)) return all_rows(targets.rows);
-  const double budget =
-      static_cast<double>(points.rows * targets.rows) / (columns + 1.0);
+  const double budget = static_cast<double>(points.rows * targets.rows) /
+                        static_cast<double>(columns + 1);
   std::vector<bool> rough(targets.rows);
   for (Index g = 0; g < size_of(groups); ++g) {
     const Transfer transfer(from, to, groups[g].bandwidth, budget);
