@@ -30,19 +30,21 @@ exponents <- function(x, at, bw) {
   total
 }
 
-# No step of 5% in one bandwidth may lower the criterion by over `slack` of it.
-is_minimum <- function(criterion, bw, free = TRUE, slack = 2e-3) {
-  steps <- diag(0.05, length(bw))[free, , drop = FALSE]
+# No step of 1% in one bandwidth may lower the criterion by over `slack` of it.
+is_minimum <- function(criterion, bw, slack = 4e-4) {
+  steps <- diag(0.01, length(bw))
   around <- apply(rbind(steps, -steps), 1L, function(s) criterion(bw * exp(s)))
   here <- criterion(bw)
   all(around >= here - slack * abs(here))
 }
 
+# Intervals hold their estimates, and are missing only if the fit has no errors.
 ordered_ends <- function(table, fit) {
-  if (fit$status == "separated") {
-    return(all(is.na(table$std.error)))
+  if (anyNA(table$conf.low)) {
+    return(anyNA(vcov(fit, complete = FALSE)))
   }
-  all(table$conf.low <= table$estimate & table$estimate <= table$conf.high)
+  fit$status != "separated" &&
+    all(table$conf.low <= table$estimate & table$estimate <= table$conf.high)
 }
 
 # Each takes a fit, its matrix `x` and its first group's masses, and returns
