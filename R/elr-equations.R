@@ -35,16 +35,16 @@
 #'
 #' | Parameter | Default | Chi-squared | F | Bootstrap |
 #' |---|---|---|---|---|
-#' | A mean, normal data | `"chisq"` | 94.6 | 94.9 | 94.9 |
-#' | A mean | `"chisq"` | 93.1 | 94.0 | 93.9 |
+#' | A mean, normal data | `"chisq"` | 94.6 | 94.9 | 94.6 |
+#' | A mean | `"chisq"` | 93.1 | 94.0 | 94.0 |
 #' | A mean, lognormal data | `"chisq"` | 90.6 | 91.5 | 93.4 |
 #' | Two means jointly | `"F"` | 93.4 | 94.9 | 95.0 |
-#' | A mean of blocks, AR(1) data | `"F"` | 88.2 | 93.8 | 96.6 |
-#' | A variance | `"bootstrap"` | 86.8 | 87.5 | 91.7 |
-#' | A covariance | `"bootstrap"` | 87.4 | 88.2 | 91.2 |
-#' | A correlation | `"bootstrap"` | 90.3 | 91.1 | 92.9 |
-#' | One of two slopes | `"F"` | 91.9 | 92.7 | 94.8 |
-#' | Two slopes jointly | `"bootstrap"` | 89.1 | 90.6 | 94.8 |
+#' | A mean of blocks, AR(1) data | `"F"` | 88.2 | 93.8 | 96.3 |
+#' | A variance | `"bootstrap"` | 86.8 | 87.5 | 92.0 |
+#' | A covariance | `"bootstrap"` | 87.4 | 88.2 | 91.4 |
+#' | A correlation | `"bootstrap"` | 90.3 | 91.1 | 93.2 |
+#' | One of two slopes | `"F"` | 91.9 | 92.7 | 94.9 |
+#' | Two slopes jointly | `"bootstrap"` | 89.1 | 90.6 | 94.0 |
 #'
 #' So ask for the bootstrap with very skewed data, or with few rows for each
 #' coefficient. It is a default only up to 500 rows, or fewer with over ten
@@ -53,7 +53,8 @@
 #' `"chisq"`, as does any fit with an `adjust`.
 #'
 #' That is the other remedy. It also makes the statistic finite outside the
-#' convex hull of the data.
+#' convex hull of the data. For the mean of ten exponential values, the four
+#' below raise the coverage from 87% to 92%, 93%, 91% and 89%.
 #'
 #' * `"adjusted"` adds a row at -a times the mean of the equations, with
 #'   a = max(1, log(n) / 2).
