@@ -7,6 +7,24 @@
 #' normal, gamma, Poisson and binomial models are all of this form. Time and
 #' memory grow linearly with the rows.
 #'
+#' @section Calibration:
+#' Tests and intervals use the F calibration by default. But a row of high
+#' leverage whose mean is near an end of the response's range has its
+#' distribution cut short, and weighs too much. Where the fit has such a row,
+#' the default is `calibrate = "sandwich"`, which widens the F by an HC3
+#' variance. The printout names the one used. This is the coverage of 95%
+#' intervals for a slope, with 50 rows, in 2,000 runs:
+#'
+#' | Errors | Covariate | Default | `"F"` | `"sandwich"` | Wald |
+#' |---|---|---|---|---|---|
+#' | Gamma | Uniform | 93% | 93% | 96% | 92% |
+#' | Gamma | Normal | 93% | 86% | 96% | 88% |
+#' | Normal | Normal | 92% | 84% | 96% | 86% |
+#'
+#' With a long-tailed covariate, ask for `"sandwich"`. If it also explains most
+#' of the variance, every interval falls short, even with hundreds of rows: the
+#' true means can then lie outside the range. [elr_glm()] has no such limit.
+#'
 #' @section Small samples:
 #' Every mean must lie within the range of the responses. In a small sample the
 #' likelihood can have several maxima, and the best can put a mean on an end of

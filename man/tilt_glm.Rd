@@ -62,6 +62,26 @@ is estimated with the coefficients, as masses on the observed responses. The
 normal, gamma, Poisson and binomial models are all of this form. Time and
 memory grow linearly with the rows.
 }
+\section{Calibration}{
+
+Tests and intervals use the F calibration by default. But a row of high
+leverage whose mean is near an end of the response's range has its
+distribution cut short, and weighs too much. Where the fit has such a row,
+the default is \code{calibrate = "sandwich"}, which widens the F by an HC3
+variance. The printout names the one used. This is the coverage of 95\%
+intervals for a slope, with 50 rows, in 2,000 runs:\tabular{llllll}{
+   Errors \tab Covariate \tab Default \tab \code{"F"} \tab \code{"sandwich"} \tab Wald \cr
+   Gamma \tab Uniform \tab 93\% \tab 93\% \tab 96\% \tab 92\% \cr
+   Gamma \tab Normal \tab 93\% \tab 86\% \tab 96\% \tab 88\% \cr
+   Normal \tab Normal \tab 92\% \tab 84\% \tab 96\% \tab 86\% \cr
+}
+
+
+With a long-tailed covariate, ask for \code{"sandwich"}. If it also explains most
+of the variance, every interval falls short, even with hundreds of rows: the
+true means can then lie outside the range. \code{\link[=elr_glm]{elr_glm()}} has no such limit.
+}
+
 \section{Small samples}{
 
 Every mean must lie within the range of the responses. In a small sample the
