@@ -35,9 +35,9 @@
 #'
 #' | Parameter | Default | Chi-squared | F | Bootstrap |
 #' |---|---|---|---|---|
-#' | A mean, normal data | `"chisq"` | 94.6 | 94.9 | 94.6 |
+#' | A mean, normal data | `"chisq"` | 94.5 | 94.9 | 94.5 |
 #' | A mean | `"chisq"` | 93.1 | 94.0 | 94.0 |
-#' | A mean, lognormal data | `"chisq"` | 90.6 | 91.5 | 93.4 |
+#' | A mean, lognormal data | `"chisq"` | 90.6 | 91.5 | 93.3 |
 #' | Two means jointly | `"F"` | 93.4 | 94.9 | 95.0 |
 #' | A mean of blocks, AR(1) data | `"F"` | 88.2 | 93.8 | 96.3 |
 #' | A variance | `"bootstrap"` | 86.8 | 87.5 | 92.0 |

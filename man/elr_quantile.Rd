@@ -71,9 +71,9 @@ remedy is another \code{calibrate} in \code{\link[=lr_test]{lr_test()}} or
 95\% intervals covered in 2,000 samples of 50 rows, with gamma data (shape 3)
 unless it says otherwise. Each figure has a standard error of about 0.6.\tabular{lllll}{
    Parameter \tab Default \tab Chi-squared \tab F \tab Bootstrap \cr
-   A mean, normal data \tab \code{"chisq"} \tab 94.6 \tab 94.9 \tab 94.6 \cr
+   A mean, normal data \tab \code{"chisq"} \tab 94.5 \tab 94.9 \tab 94.5 \cr
    A mean \tab \code{"chisq"} \tab 93.1 \tab 94.0 \tab 94.0 \cr
-   A mean, lognormal data \tab \code{"chisq"} \tab 90.6 \tab 91.5 \tab 93.4 \cr
+   A mean, lognormal data \tab \code{"chisq"} \tab 90.6 \tab 91.5 \tab 93.3 \cr
    Two means jointly \tab \code{"F"} \tab 93.4 \tab 94.9 \tab 95.0 \cr
    A mean of blocks, AR(1) data \tab \code{"F"} \tab 88.2 \tab 93.8 \tab 96.3 \cr
    A variance \tab \code{"bootstrap"} \tab 86.8 \tab 87.5 \tab 92.0 \cr
