@@ -69,6 +69,10 @@ cpp_elr_moments <- function(x, weights) {
     .Call(`_tiltlik_cpp_elr_moments`, x, weights)
 }
 
+cpp_elr_multipliers <- function(x, counts) {
+    .Call(`_tiltlik_cpp_elr_multipliers`, x, counts)
+}
+
 cpp_elr_rows <- function(model) {
     .Call(`_tiltlik_cpp_elr_rows`, model)
 }

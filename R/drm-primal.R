@@ -12,42 +12,22 @@
 primal_likelihood <- function(core, eta) {
   counts <- core$weights %||% rep(1, nrow(eta))
   ratios <- exp(eta)
-  solved <- if (all(is.finite(ratios))) mean_zero_weights(ratios - 1, counts)
-  if (is.null(solved)) {
+  multipliers <- if (all(is.finite(ratios))) {
+    cpp_elr_multipliers(ratios - 1, counts)
+  }
+  if (length(multipliers) == 0L) {
     return(list(value = -Inf))
   }
+  denominators <- drop(1 + (ratios - 1) %*% multipliers)
   own <- outer(as.integer(core$group), seq_along(core$sizes), `==`)
   own <- own[, -core$reference, drop = FALSE]
-  shares <- t(t(ratios) * solved$multipliers) / solved$denominators
+  shares <- t(t(ratios) * multipliers) / denominators
   list(
-    value = sum(counts * (rowSums(own * eta) - log(solved$denominators))),
+    value = sum(counts * (rowSums(own * eta) - log(denominators))),
     masses = exp(with_reference(core, eta)) * counts /
-      (sum(counts) * solved$denominators),
+      (sum(counts) * denominators),
     pull = counts * (own - shares)
   )
-}
-
-#' Newton's method for the multipliers that give `rows` a weighted mean of 0.
-#'
-#' @param rows Numeric matrix.
-#' @param counts Numeric vector.
-#' @return A list of `multipliers` and `denominators`, or `NULL` if none exist.
-#' @noRd
-mean_zero_weights <- function(rows, counts) {
-  multipliers <- numeric(ncol(rows))
-  for (iteration in seq_len(200L)) {
-    denominators <- drop(1 + rows %*% multipliers)
-    step <- qr.coef(qr(sqrt(counts) * rows / denominators), sqrt(counts))
-    step[is.na(step)] <- 0
-    decrement <- sqrt(sum(counts * (rows %*% step / denominators)^2))
-    if (decrement < 1e-11) {
-      return(list(multipliers = multipliers, denominators = denominators))
-    }
-    if (max(denominators) > 1e100) break
-    # This damping keeps every denominator positive.
-    multipliers <- multipliers + step / (1 + decrement * (decrement > 0.25))
-  }
-  NULL
 }
 
 #' Maximise the likelihood of a tilt with no free scale.

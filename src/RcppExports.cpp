@@ -213,6 +213,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_elr_multipliers
+Rcpp::NumericVector cpp_elr_multipliers(Rcpp::NumericMatrix x, Rcpp::NumericVector counts);
+RcppExport SEXP _tiltlik_cpp_elr_multipliers(SEXP xSEXP, SEXP countsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type x(xSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type counts(countsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_multipliers(x, counts));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_elr_rows
 Rcpp::NumericMatrix cpp_elr_rows(Rcpp::List model);
 RcppExport SEXP _tiltlik_cpp_elr_rows(SEXP modelSEXP) {
@@ -532,6 +543,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_expect", (DL_FUNC) &_tiltlik_cpp_drm_expect, 5},
     {"_tiltlik_cpp_drm_curve", (DL_FUNC) &_tiltlik_cpp_drm_curve, 4},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
+    {"_tiltlik_cpp_elr_multipliers", (DL_FUNC) &_tiltlik_cpp_elr_multipliers, 2},
     {"_tiltlik_cpp_elr_rows", (DL_FUNC) &_tiltlik_cpp_elr_rows, 1},
     {"_tiltlik_cpp_elr_sandwich", (DL_FUNC) &_tiltlik_cpp_elr_sandwich, 2},
     {"_tiltlik_cpp_elr_reach", (DL_FUNC) &_tiltlik_cpp_elr_reach, 6},

@@ -104,6 +104,19 @@ Rcpp::List cpp_elr_moments(Rcpp::NumericMatrix x, Rcpp::NumericVector weights) {
       Rcpp::Named("covariance") = to_r(moments.covariance));
 }
 
+// The multipliers that give `x` a weighted mean of zero, or none.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_elr_multipliers(Rcpp::NumericMatrix x,
+                                        Rcpp::NumericVector counts) {
+  const Vector shift = Vector::Zero(x.ncol());
+  const elr::Rows rows = {x.begin(), shift.data(), counts.begin(),    x.nrow(),
+                          x.ncol(),  x.nrow(),     view(counts).sum()};
+  Vector lambda = shift;
+  elr::DualSolver solver({1e-11, 200, 1});
+  const Status status = solver.solve(rows, {}, kInfinity, lambda);
+  return to_r(status == Status::kConverged ? lambda : Vector());
+}
+
 // The rows at the model's centre.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_elr_rows(Rcpp::List model) {
