@@ -18,7 +18,7 @@
 #' | Errors | Covariate | Default | `"F"` | `"sandwich"` | Wald |
 #' |---|---|---|---|---|---|
 #' | Gamma | Uniform | 93% | 93% | 96% | 92% |
-#' | Gamma | Normal | 93% | 86% | 96% | 88% |
+#' | Gamma | Normal | 93% | 86% | 96% | 87% |
 #' | Normal | Normal | 92% | 84% | 96% | 86% |
 #'
 #' With a long-tailed covariate, ask for `"sandwich"`. If it also explains most

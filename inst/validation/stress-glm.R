@@ -32,13 +32,14 @@ random_fit <- function(kind) {
   ))
   eta <- pmin(pmax(pick(0, 0.3, 1, 3) * x[, 1L], -8), 8)
   drawn <- responses[[kind]](eta, n)
-  y <- drawn[[1L]] * if (kind == "binary") 1 else pick(1, 1, 1e-8, 1e8)
+  unit <- if (kind == "binary") 1 else pick(1, 1, 1e-8, 1e8)
+  data <- list(x = x, y = drawn[[1L]] * unit)
   weights <- pick(NULL, NULL, sample(3L, n, TRUE))
   if (runif(1L) < 0.2) {
-    return(tilt_glm(y ~ x, parameterization = "tilt", weights = weights))
+    return(tilt_glm(y ~ x, data, parameterization = "tilt", weights = weights))
   }
   tilt_glm(
-    y ~ x,
+    y ~ x, data,
     link = drawn[[2L]], barrier = pick(0, 0, 1), weights = weights
   )
 }
