@@ -206,11 +206,11 @@ family_replicates <- function(fit, means, family, parameter, probs) {
   rows <- repeated_rows(problem$weights, length(means))
   problem <- repeat_problem(problem, rows)
   means <- means[rows]
-  refit <- fit[c("origin", "df.residual")]
+  fixed <- fit[c("origin", "df.residual")]
   control <- fit$control
   replicate <- function(uniforms) {
     y <- family$quantile(pmax(uniforms, 1e-16), means, parameter)
-    refit[c("support", "ranks")] <- response_support(y, FALSE)[1:2]
+    refit <- c(fixed, response_support(y, FALSE)[c("support", "ranks")])
     problem[c("support", "rank")] <- list(
       refit$support - refit$origin, refit$ranks
     )

@@ -72,7 +72,7 @@ variance. The printout names the one used. This is the coverage of 95\%
 intervals for a slope, with 50 rows, in 2,000 runs:\tabular{llllll}{
    Errors \tab Covariate \tab Default \tab \code{"F"} \tab \code{"sandwich"} \tab Wald \cr
    Gamma \tab Uniform \tab 93\% \tab 93\% \tab 96\% \tab 92\% \cr
-   Gamma \tab Normal \tab 93\% \tab 86\% \tab 96\% \tab 88\% \cr
+   Gamma \tab Normal \tab 93\% \tab 86\% \tab 96\% \tab 87\% \cr
    Normal \tab Normal \tab 92\% \tab 84\% \tab 96\% \tab 86\% \cr
 }
 
