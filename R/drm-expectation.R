@@ -10,6 +10,10 @@
 #' plus or minus a normal quantile times the standard error. A separated fit has
 #' neither.
 #'
+#' A mean's 95% interval is too narrow for a long tail in a small sample. For
+#' lognormal data it covered 86%, 90% and 94% with 20, 50 and 200 rows a group;
+#' see `vignette("validation")`. Prefer a quantile there, or the log's mean.
+#'
 #' @param fit A fit from [drm_fit()].
 #' @param at Numeric vector of values, where there is one measured variable.
 #'   Otherwise a data frame with a row for each point; variables that it leaves

@@ -40,6 +40,9 @@
 #' A penalty shrinks each group toward the reference, so `ref` matters.
 #' Standard errors allow for the penalty, but not for its bias, for the choice
 #' of `lambda`, or for which coefficients were set to 0.
+#' So an interval can cover much less than its level: with `lambda = 1`, gamma
+#' data and the log tilt, a 95% one covered 79%, 90% and 94% with 20, 50 and 200
+#' rows a group. See `vignette("validation")`.
 #'
 #' @param formula Formula, read as in [t.test()]: `y ~ group`,
 #'   `cbind(a, b) ~ group`, or `. ~ group` for all other columns. The left holds

@@ -47,6 +47,10 @@ An interval for a probability is Wilson's, at the sample size that gives its
 standard error, so it stays within 0 and 1. Other intervals are the estimate
 plus or minus a normal quantile times the standard error. A separated fit has
 neither.
+
+A mean's 95\% interval is too narrow for a long tail in a small sample. For
+lognormal data it covered 86\%, 90\% and 94\% with 20, 50 and 200 rows a group;
+see \code{vignette("validation")}. Prefer a quantile there, or the log's mean.
 }
 \examples{
 fit <- drm_fit(cbind(glu, bmi, age) ~ type, MASS::Pima.te)

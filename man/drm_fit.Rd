@@ -110,6 +110,9 @@ convex, and the answer is the local maximum reached from the one for \code{q = 1
 A penalty shrinks each group toward the reference, so \code{ref} matters.
 Standard errors allow for the penalty, but not for its bias, for the choice
 of \code{lambda}, or for which coefficients were set to 0.
+So an interval can cover much less than its level: with \code{lambda = 1}, gamma
+data and the log tilt, a 95\% one covered 79\%, 90\% and 94\% with 20, 50 and 200
+rows a group. See \code{vignette("validation")}.
 }
 
 \examples{
