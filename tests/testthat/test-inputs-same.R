@@ -106,7 +106,8 @@ test_that("a quadratic in calendar years is the quadratic in any origin", {
   )
   for (fit in fits) {
     expect_equal(
-      lr_test(fit(years))[1:3], lr_test(fit(clean))[1:3],
+      lr_test(fit(years), calibrate = "chisq")[1:3],
+      lr_test(fit(clean), calibrate = "chisq")[1:3],
       tolerance = 1e-6
     )
     expect_equal(coef(fit(years))[[3]], coef(fit(clean))[[3]], tolerance = 1e-6)
