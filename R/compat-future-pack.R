@@ -27,6 +27,14 @@ pack_value <- function(value, packing) {
     oldClass(value) <- class
     return(value)
   }
+  pack_code(value, packing)
+}
+
+#' A function or formula with only the variables that it names.
+#'
+#' @inheritParams pack_value
+#' @noRd
+pack_code <- function(value, packing) {
   closure <- typeof(value) == "closure"
   home <- if (closure || inherits(value, "formula")) environment(value)
   if (closure && !identical(topenv(home), topenv())) packing$foreign <- TRUE

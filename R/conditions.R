@@ -114,4 +114,6 @@ print_notes <- function(notes) {
 #' @param value Any object.
 #' @param otherwise Any object: the result where `value` is `NULL`.
 #' @noRd
-`%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value
+`%||%` <- function(value, otherwise) { # nolint: object_name_linter.
+  if (is.null(value)) otherwise else value
+}

@@ -16,6 +16,14 @@ drm_calibrations <- function(fit, hypothesis, purpose) {
       advice = if (!equality) "Permutation tests only equal distributions."
     ))
   }
+  resampled_calibrations(fit, purpose, equality, obstacle)
+}
+
+#' @inheritParams drm_calibrations
+#' @param equality Flag: is the hypothesis that the groups are equal?
+#' @param obstacle String from `chisq_obstacle()`.
+#' @noRd
+resampled_calibrations <- function(fit, purpose, equality, obstacle) {
   advice <- paste0("The statistic is not chi-squared ", obstacle, ".")
   clustered <- !is.null(fit$cluster)
   plain <- fit$lambda == 0 && fit$status != "separated"

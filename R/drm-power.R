@@ -139,12 +139,13 @@ simulated_power <- function(truth, design, B) {
   fit <- truth$fit
   core <- fit$core
   own <- outer(as.integer(core$group), seq_along(core$sizes), `==`)
-  plan <- list(scheme = "masses", masses = own * (core$weights %||% 1))
+  masses <- own * (core$weights %||% 1)
   core$weights <- NULL
   seed <- draw_seed()
   function(n) {
-    plan$sizes <- planned_sizes(design, n)
-    check_limit(sum(plan$sizes), 1e6, "row", "Use an approximate `method`.")
+    sizes <- planned_sizes(design, n)
+    check_limit(sum(sizes), 1e6, "row", "Use an approximate `method`.")
+    plan <- list(scheme = "masses", masses = masses, sizes = sizes)
     worker <- core_worker(cpp_drm_replicates, core, plan, fit$control)
     statistics <- run_replicates(B, worker, fit$control, "Simulating", seed)
     report_failures(statistics, "count as not rejecting")

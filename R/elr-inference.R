@@ -150,6 +150,7 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
   # A restricted minimum below the fit's shows that the fit missed its own.
   if (isTRUE(found$statistic < -1e-4)) found$status <- "not_converged"
   finite <- is.finite(found$statistic)
+  whole <- finite && !quick
   list(
     statistic = if (finite) max(found$statistic, 0) else NA_real_,
     status = found$status, df = problem$df, final = found$final,
@@ -157,8 +158,8 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
     slope = if (length(found$gradient) > 0L && !fit$singular) {
       drop(found$gradient %*% problem$basis$lift)
     },
-    weights = if (finite && !quick) row_weights(fit, found$weights),
-    fields = if (finite && !quick) {
+    weights = if (whole) row_weights(fit, found$weights),
+    fields = if (whole) {
       list(restricted = restricted_coefficients(fit, hypothesis, found))
     }
   )
@@ -174,8 +175,11 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
 elr_ray_end <- function(fit, hypothesis, direction, critical) {
   model <- fit$equations
   convex <- model$kind == "mean"
-  if (!fit$adjust %in% c("none", "adjusted") || fit$singular || !model$smooth ||
-    !(convex || length(model$counts) > many_rows)) {
+  needs <- c(
+    fit$adjust %in% c("none", "adjusted"), !fit$singular, model$smooth,
+    convex || length(model$counts) > many_rows
+  )
+  if (!all(needs)) {
     return(NA_real_)
   }
   hypothesis$rhs <- hypothesis_value(hypothesis, fit$coefficients)

@@ -12,15 +12,7 @@ sample_frame <- function(values, extras, na.action) {
     names <- colnames(x) %||% character(ncol(x))
     return(list(x = x, names = column_names(names, names(values))))
   }
-  for (name in names(values)) {
-    value <- values[[name]]
-    if (is.null(value) || NCOL(value) == 0L || length(dim(value)) > 2L) {
-      abort(
-        "data", "`", name, "` must be a vector, matrix or data frame of ",
-        "numbers; it is ", described(value), "."
-      )
-    }
-  }
+  Map(check_sample_shape, values, names(values))
   columns <- measured_columns(values, factors = FALSE)
   names <- names(columns)
   if (length(values) == 1L && !is.null(colnames(x))) {
@@ -32,6 +24,18 @@ sample_frame <- function(values, extras, na.action) {
     x = as_double_matrix(kept$columns[seq_along(names)]), names = names,
     weights = kept$columns[["(weights)"]], na.action = kept$na.action
   )
+}
+
+#' @param value Any object: should be a vector, matrix or data frame.
+#' @param name String: the argument's name.
+#' @noRd
+check_sample_shape <- function(value, name) {
+  if (is.null(value) || NCOL(value) == 0L || length(dim(value)) > 2L) {
+    abort(
+      "data", "`", name, "` must be a vector, matrix or data frame of ",
+      "numbers; it is ", described(value), "."
+    )
+  }
 }
 
 #' Can a matrix be used as it is, without a copy?

@@ -1,5 +1,6 @@
 # Lints all R code: the package, its tests, vignettes, benchmarks and tools.
 # Arguments, if any, name the files to lint instead.
+library(lintr)
 library(testthat)
 files <- commandArgs(trailingOnly = TRUE)
 if (length(files) == 0L) {

@@ -47,7 +47,7 @@ growth_rows <- function() {
   checks <- vapply(c(1e4, 1e5), function(n) {
     group <- gl(2L, n / 2)
     x <- matrix(rnorm(3 * n, as.integer(group) / 2), n)
-    fit <- drm_fit(x ~ group)
+    fit <- drm_fit(x ~ group, list(x = x))
     grDevices::pdf(NULL)
     on.exit(grDevices::dev.off())
     seconds(function() list(drm_gof(fit), plot(fit)))

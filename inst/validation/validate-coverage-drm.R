@@ -83,13 +83,12 @@ interval_hits <- function(law, n, divergence) {
 }
 
 test_rejections <- function(law, n) {
-  group <- gl(2L, n)
   x <- draw(law, numeric(2 * n))$x
   paired <- draw(law, numeric(2 * n), 0.6)$x
-  three <- law$quantile(runif(3 * n), 0)
+  three <- list(x = law$quantile(runif(3 * n), 0), group = gl(3L, n))
   shifted <- drm_fit(x ~ second, draw(law, rep(0:1, each = n)), law$tilt)
   test <- function(x, ..., B = 99) {
-    drm_test(x ~ group, tilt = law$tilt, B = B, ...)$p.value
+    drm_test(x ~ gl(2L, n), tilt = law$tilt, B = B, ...)$p.value
   }
   0.05 >= c(
     "Ratio, chi-squared" = test(x), "Wald*" = test(x, statistic = "wald"),
@@ -100,14 +99,11 @@ test_rejections <- function(law, n) {
     "Lasso, permutation" = test(x, lambda = 1, q = 1, B = 39),
     "Paired, permutation" = test(paired, paired = TRUE),
     "Paired, Wald*" = test(paired, paired = TRUE, statistic = "wald"),
-    "Three groups, two terms" = drm_test(
-      three ~ gl(3L, n),
-      tilt = law$wider
-    )$p.value,
+    "Three groups, two terms" = drm_test(x ~ group, three, law$wider)$p.value,
     "anova()" = anova(shifted, update(shifted, tilt = law$wider))[2L, 3L],
     "Goodness of fit" = drm_gof(shifted, B = 39)$p.value[2L],
     "Box-Cox, permutation" = if (law$tilt == "log") {
-      drm_test(x ~ group, tilt = "boxcox", B = 19)$p.value
+      drm_test(x ~ gl(2L, n), tilt = "boxcox", B = 19)$p.value
     }
   )
 }
@@ -132,8 +128,8 @@ law_rows <- function(name, n) {
 
 lognormal_rows <- function(n) {
   hits <- simulate_runs(2000L, function() {
-    x <- rlnorm(2 * n, c(0, 0.5))
-    means <- drm_mean(drm_fit(x ~ gl(2L, 1L, 2 * n), tilt = "log"), group = 2)
+    data <- data.frame(x = rlnorm(2 * n, c(0, 0.5)), group = 1:2)
+    means <- drm_mean(drm_fit(x ~ group, data, "log"), group = 2)
     c(Mean = covers(means$conf.low, means$conf.high, exp(1)))
   })
   rates(hits, "lognormal", n, "coverage")

@@ -6,9 +6,9 @@
 estimates <- function(beta, second, lambdas, runs) {
   group <- rep(1:2, c(second, 10))
   simulate_runs(runs, function() {
-    x <- rlnorm(length(group), beta * (group == 2))
+    data <- list(x = rlnorm(length(group), beta * (group == 2)))
     vapply(lambdas, function(lambda) {
-      fit <- drm_fit(x ~ group, tilt = "log", lambda = lambda)
+      fit <- drm_fit(x ~ group, data, "log", lambda = lambda)
       slope <- coef(fit)[[2L]]
       if (is.finite(slope)) c(slope, slope^2 / vcov(fit)[2L, 2L]) else c(NA, NA)
     }, numeric(2L))[seq_len(2L * length(lambdas))]

@@ -16,7 +16,7 @@ model_zoo <- function() {
     drm_cv = groups(lambda = "cv"),
     drm_paired = groups(cluster = rep(1:24, 2)),
     drm_counts = groups(weights = rep(1:2, 24)),
-    drm_separated = drm_fit(cbind(mpg, wt) ~ cyl, mtcars, subset = cyl != 6),
+    drm_separated = drm_fit(cbind(mpg, wt) ~ cyl, mtcars[mtcars$cyl != 6, ]),
     drm_boxcox = drm_fit(y ~ g, data, "boxcox"),
     drm_custom = drm_fit(y ~ g, data, weight),
     glm = tilt_glm(y ~ x + g, data, "log"),

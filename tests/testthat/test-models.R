@@ -26,9 +26,15 @@ questions <- c(
   lapply(setNames(nm = calibrations), function(calibrate) {
     function(fit) {
       last <- length(coef(fit))
-      ends <- confint(fit, last, 0.8, calibrate = calibrate, B = 19)
-      held <- fit$status == "converged" && coef(fit)[[last]] == 0
-      held || !is.unsorted(c(ends[1], coef(fit)[[last]], ends[2]))
+      warned <- FALSE
+      ends <- withCallingHandlers(
+        confint(fit, last, 0.8, calibrate = calibrate, B = 19),
+        tiltlik_warning_status = function(w) warned <<- TRUE
+      )
+      # An end may be missing only from a separated fit that says so, or where a
+      # penalty holds the coefficient at 0.
+      excused <- coef(fit)[[last]] == 0 || (warned && fit$status == "separated")
+      !is.unsorted(c(ends[1], coef(fit)[[last]], ends[2]), na.rm = excused)
     }
   }),
   lapply(setNames(nm = c("auto", "profile", "wald")), function(method) {

@@ -28,7 +28,8 @@ random_rows <- function(seed, n = 40) {
 
 # The statistic, standard error and interval, in y's first units.
 answers <- function(model, data, weights = NULL, unit = 1, origin = 0) {
-  fit <- model[[1L]](transform(data, y = origin + unit * y), weights)
+  data$y <- origin + unit * data$y
+  fit <- model[[1L]](data, weights)
   last <- length(coef(fit))
   unit <- unit^model[[3L]]
   origin <- origin * model[[4L]]
