@@ -4,7 +4,8 @@ RUN = R_LIBS="$(LIB):$$R_LIBS" Rscript
 JOBS = 2
 INSTALL = MAKEFLAGS=-j$(JOBS) R CMD INSTALL
 
-.PHONY: demo test lint bench validate sanitize portable coverage generate local clean
+.PHONY: demo test lint lint-r bench validate sanitize portable coverage
+.PHONY: generate local clean
 
 demo:
 	Rscript tools/dependencies.R demo
@@ -21,10 +22,12 @@ test: local
 	Rscript tools/dependencies.R test
 	$(RUN) tools/test.R "$(FILTER)"
 
-lint: local
+lint: lint-r
+	bash tools/lint-cpp.sh
+
+lint-r: local
 	Rscript tools/dependencies.R develop
 	$(RUN) tools/lint.R
-	bash tools/lint-cpp.sh
 
 # FILTER is a regular expression for the benchmarks to run.
 bench: local

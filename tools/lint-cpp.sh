@@ -20,7 +20,7 @@ done < <(Rscript -e 'writeLines(c(R.home("include"),
 
 # The compiler sees the build with OpenMP, and clang-tidy the one without.
 printf '%s\n' "$@" |
-  xargs -P 2 -I{} $(R CMD config CXX17) "${flags[@]}" -fopenmp -fsyntax-only {}
+  xargs -P "${JOBS:-2}" -I{} $(R CMD config CXX17) "${flags[@]}" -fopenmp -fsyntax-only {}
 printf '%s\n' "$@" |
-  xargs -P 2 -I{} clang-tidy --quiet {} -- "${flags[@]}" 2>&1 |
+  xargs -P "${JOBS:-2}" -I{} clang-tidy --quiet {} -- "${flags[@]}" 2>&1 |
   sed '/^[0-9]* warnings\? generated\.$/d'
