@@ -62,6 +62,54 @@ inline void fill_squared_distance(const Pairs& pairs, double* block) {
   }
 }
 
+// Turns squared distances d into exp(shift - d / 2). Several vectors go through
+// each stage together, since one alone would wait on its own chain. Working in
+// base 2 rounds the exponent no more than the distance was rounded already.
+template <Index kWays>
+TILTLIK_INLINE void gaussian_values(const double* shift, double* values) {
+  constexpr double kLog2E = 1.4426950408889634;
+  constexpr double kRounder = 0x1.8p52;
+  // The Taylor series of 2^r, from degree 12 down, for |r| <= 1 / 2.
+  constexpr double kSeries[] = {2.5678435993488196e-11,
+                                4.44553827187081e-10,
+                                7.054911620801121e-09,
+                                1.0178086009239696e-07,
+                                1.3215486790144305e-06,
+                                1.5252733804059838e-05,
+                                0.00015403530393381606,
+                                0.0013333558146428441,
+                                0.009618129107628477,
+                                0.055504108664821576,
+                                0.2402265069591007,
+                                0.6931471805599453,
+                                1.0};
+  const Vec cap = broadcast(kernel::kLargestExponent);
+  Vec rest[kWays];
+  Vec series[kWays];
+#pragma GCC unroll 4
+  for (Index w = 0; w < kWays; ++w) {
+    const Vec exponent =
+        load(shift + w * kLanes) - 0.5 * load(values + w * kLanes);
+    const Vec power = vmax(vmin(exponent, cap), broadcast(-709.0)) * kLog2E;
+    const Vec rounded = power + kRounder;
+    rest[w] = power - (rounded - kRounder);
+    series[w] = broadcast(kSeries[0]);
+    // The least power, -1023, has the bits of 0.
+    store(values + w * kLanes, as_vec((as_bits(rounded) + 1023) << 52));
+  }
+#pragma GCC unroll 12
+  for (Index k = 1; k <= 12; ++k) {
+#pragma GCC unroll 4
+    for (Index w = 0; w < kWays; ++w) {
+      series[w] = series[w] * rest[w] + kSeries[k];
+    }
+  }
+#pragma GCC unroll 4
+  for (Index w = 0; w < kWays; ++w) {
+    store(values + w * kLanes, load(values + w * kLanes) * series[w]);
+  }
+}
+
 inline void fill_kernel(const Pairs& pairs, kernel::Shape shape,
                         const double* shift, double* block) {
   const Index size = pairs.count * kTile;
@@ -73,11 +121,9 @@ inline void fill_kernel(const Pairs& pairs, kernel::Shape shape,
     return;
   }
   fill_squared_distance(pairs, block);
-  const Vec cap = broadcast(kernel::kLargestExponent);
-  for (Index slot = 0; slot < size; slot += kLanes) {
-    const Vec exponent =
-        load(shift + (slot & (kTile - 1))) - 0.5 * load(block + slot);
-    store(block + slot, vexp(vmin(exponent, cap)));
+  constexpr Index kWays = kTile / kLanes < 4 ? kTile / kLanes : 4;
+  for (Index slot = 0; slot < size; slot += kWays * kLanes) {
+    gaussian_values<kWays>(shift + (slot & (kTile - 1)), block + slot);
   }
 }
 
