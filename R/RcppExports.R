@@ -161,6 +161,10 @@ cpp_log <- function(x) {
     .Call(`_tiltlik_cpp_log`, x)
 }
 
+cpp_columns <- function(x) {
+    .Call(`_tiltlik_cpp_columns`, x)
+}
+
 cpp_range <- function(x) {
     .Call(`_tiltlik_cpp_range`, x)
 }

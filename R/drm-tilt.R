@@ -235,9 +235,7 @@ formula_terms <- function(tilt, x) {
   )
   names <- verbatim(colnames(design)[-1L])
   labels <- verbatim(labels(tilt$terms))[attr(design, "assign")]
-  dimnames(design) <- NULL
-  terms <- lapply(seq_along(names), function(j) design[, j + 1L])
-  structure(setNames(terms, names), labels = labels)
+  structure(setNames(table_columns(design)[-1L], names), labels = labels)
 }
 
 #' Stop unless every term is finite.

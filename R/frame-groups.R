@@ -134,7 +134,7 @@ measured_columns <- function(values, factors) {
     name <- names(values)[j]
     parts <- if (NCOL(value) > 1L || is.data.frame(value)) {
       setNames(
-        lapply(seq_len(ncol(value)), function(k) value[, k, drop = TRUE]),
+        table_columns(value),
         colnames(value) %||% paste0(name, seq_len(ncol(value)))
       )
     } else {

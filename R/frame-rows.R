@@ -31,6 +31,17 @@ take_rows <- function(columns, rows) {
   })
 }
 
+#' The columns of a matrix or data frame, as a list.
+#'
+#' @param x Matrix or data frame.
+#' @noRd
+table_columns <- function(x) {
+  if (is.double(x) && is.matrix(x) && !is.object(x)) {
+    return(cpp_columns(x))
+  }
+  lapply(seq_len(ncol(x)), function(k) x[, k, drop = TRUE])
+}
+
 #' A data frame from columns of equal length, without copying them.
 #'
 #' @param columns Named list.

@@ -503,6 +503,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_columns
+Rcpp::List cpp_columns(SEXP x);
+RcppExport SEXP _tiltlik_cpp_columns(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_columns(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_range
 Rcpp::NumericVector cpp_range(Rcpp::NumericVector x);
 RcppExport SEXP _tiltlik_cpp_range(SEXP xSEXP) {
@@ -566,6 +576,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_usable_threads", (DL_FUNC) &_tiltlik_cpp_usable_threads, 1},
     {"_tiltlik_cpp_exp", (DL_FUNC) &_tiltlik_cpp_exp, 1},
     {"_tiltlik_cpp_log", (DL_FUNC) &_tiltlik_cpp_log, 1},
+    {"_tiltlik_cpp_columns", (DL_FUNC) &_tiltlik_cpp_columns, 1},
     {"_tiltlik_cpp_range", (DL_FUNC) &_tiltlik_cpp_range, 1},
     {"_tiltlik_cpp_uniforms", (DL_FUNC) &_tiltlik_cpp_uniforms, 2},
     {NULL, NULL, 0}

@@ -4,6 +4,7 @@
 #define TILTLIK_BIND_H_
 
 #include "numeric/linalg.h"
+#include "numeric/memory.h"
 #include "numeric/random.h"
 #include "numeric/types.h"
 
@@ -26,6 +27,13 @@ inline Rcpp::NumericMatrix to_r(const Matrix& x) {
 
 inline Rcpp::NumericVector to_r(const Vector& x) {
   return {x.data(), x.data() + x.size()};
+}
+
+// A vector that the caller will fill.
+inline Rcpp::NumericVector new_numbers(Index size) {
+  Rcpp::NumericVector out(Rcpp::no_init(size));
+  prefer_huge_pages(out.begin(), size);
+  return out;
 }
 
 // From tilt_control().

@@ -348,6 +348,7 @@ Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core) {
   const Sample sample = to_sample(core);
   Rcpp::NumericMatrix masses(Rcpp::no_init(static_cast<int>(sample.rows),
                                            static_cast<int>(sample.groups())));
+  prefer_huge_pages(masses.begin(), masses.size());
   write_masses(sample, to_basis(core), matrix_in(core, "theta"),
                masses.begin());
   return masses;

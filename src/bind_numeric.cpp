@@ -24,16 +24,29 @@ int cpp_usable_threads(int wanted) { return usable_threads(wanted); }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_exp(Rcpp::NumericVector x) {
-  Rcpp::NumericVector out(Rcpp::no_init(x.size()));
+  Rcpp::NumericVector out = new_numbers(x.size());
   exp_array(x.begin(), x.size(), out.begin());
   return out;
 }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_log(Rcpp::NumericVector x) {
-  Rcpp::NumericVector out(Rcpp::no_init(x.size()));
+  Rcpp::NumericVector out = new_numbers(x.size());
   log_array(x.begin(), x.size(), out.begin());
   return out;
+}
+
+// The columns of a matrix, several times as fast as `[` takes them.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_columns(SEXP x) {
+  const Index rows = Rf_nrows(x);
+  Rcpp::List columns(Rf_ncols(x));
+  for (Index j = 0; j < columns.size(); ++j) {
+    Rcpp::NumericVector column = new_numbers(rows);
+    std::copy_n(REAL_RO(x) + j * rows, rows, column.begin());
+    columns[j] = column;
+  }
+  return columns;
 }
 
 // The least and greatest values, in one pass. NaN is skipped.

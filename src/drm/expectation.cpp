@@ -56,44 +56,55 @@ Influence::Influence(const Sample& sample, const Basis& basis,
   pi = likelihood.probabilities(z, theta);
   masses = pi;
   const Index groups = sample.groups();
-  mean_scores_.setZero(theta.size(), groups);
+  Vector sums = Vector::Zero(groups);
   for (Index i = 0; i < sample.rows; ++i) {
-    const int code = sample.group[i];
     masses.col(i) *= sample.count(i);
-    add_score(*this, i, code, sample.count(i) / sample.sizes[code - 1],
-              mean_scores_.col(code - 1).data());
+    sums += masses.col(i);
   }
-  for (Index k = 0; k < groups; ++k) masses.row(k) /= masses.row(k).sum();
+  for (Index i = 0; i < sample.rows; ++i) masses.col(i).array() /= sums.array();
   if (!cluster) return;
 
+  const Matrix means = mean_scores();
   totals.setZero(groups + theta.size(),
                  *std::max_element(cluster, cluster + sample.rows));
   for (Index i = 0; i < sample.rows; ++i) {
     auto total = totals.col(cluster[i] - 1);
     total[sample.group[i] - 1] += sample.count(i);
-    total.tail(theta.size()) += sample.count(i) * centred_scores(i, 1);
+    total.tail(theta.size()) += sample.count(i) * centred_scores(means, i, 1);
   }
   totals_square = product(totals, totals.transpose());
 }
 
-Matrix Influence::centred_scores(Index first, Index count) const {
-  Matrix scores(mean_scores_.rows(), count);
+Matrix Influence::mean_scores() const {
+  Matrix means = Matrix::Zero(sample.parameters(), sample.groups());
+  for (Index i = 0; i < sample.rows; ++i) {
+    const int code = sample.group[i];
+    add_score(*this, i, code, sample.count(i) / sample.sizes[code - 1],
+              means.col(code - 1).data());
+  }
+  return means;
+}
+
+Matrix Influence::centred_scores(const Matrix& means, Index first,
+                                 Index count) const {
+  Matrix scores(means.rows(), count);
   for (Index j = 0; j < count; ++j) {
     const int code = sample.group[first + j];
-    scores.col(j) = -mean_scores_.col(code - 1);
+    scores.col(j) = -means.col(code - 1);
     add_score(*this, first + j, code, 1, scores.col(j).data());
   }
   return scores;
 }
 
 Matrix Influence::score_variance() const {
-  const Index size = mean_scores_.rows();
+  const Index size = sample.parameters();
   if (cluster) return totals_square.bottomRightCorner(size, size);
+  const Matrix means = mean_scores();
   Matrix variance = Matrix::Zero(size, size);
   for (Index first = 0; first < sample.rows; first += kRowsAtOnce) {
     check_interrupt();
-    Matrix scores =
-        centred_scores(first, std::min(kRowsAtOnce, sample.rows - first));
+    Matrix scores = centred_scores(means, first,
+                                   std::min(kRowsAtOnce, sample.rows - first));
     for (Index j = 0; j < scores.cols(); ++j) {
       scores.col(j) *= std::sqrt(sample.count(first + j));
     }

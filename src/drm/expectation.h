@@ -47,9 +47,10 @@ struct Influence {
   Matrix exact_masses;  // If not empty, estimates use these instead.
 
  private:
+  // A column for each group.
+  Matrix mean_scores() const;
   // A column for each of `count` rows from `first`, less its group's mean.
-  Matrix centred_scores(Index first, Index count) const;
-  Matrix mean_scores_;
+  Matrix centred_scores(const Matrix& means, Index first, Index count) const;
 };
 
 // Running sums for one function a(x) in each of several groups.
