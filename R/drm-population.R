@@ -2,10 +2,12 @@
 # the planned proportions, and the planned test's fit to it.
 
 #' @inheritParams drm_power
-#' @return A list: the `fit`; `ratio`, for every group; and `drawn`, whether the
-#'   sample is random.
+#' @return A list: the ratio's `statistic` and its `variance`, with `size` rows
+#'   in the reference group; `ratio`, for every group; `drawn`, whether the
+#'   sample is random; and the planned test's `fit`, which holds the sample if
+#'   `method` is `"simulation"`.
 #' @noRd
-population <- function(x, ratio, tilt, draws, control) {
+population <- function(x, ratio, tilt, method, draws, control) {
   pilot <- inherits(x, "drm_fit")
   if (!pilot && !(is.list(x) && length(x) >= 2L &&
     all(vapply(x, is.function, NA)))) {
@@ -24,13 +26,57 @@ population <- function(x, ratio, tilt, draws, control) {
   groups <- if (pilot) names(x$sizes) else sampler_names(x)
   ref <- if (pilot) x$ref else groups[1L]
   ratio <- group_ratios(ratio, groups, ref)
+  if (pilot && is_own_test(check_pilot(x), tilt) && method != "simulation") {
+    return(pilot_population(x, ratio))
+  }
   frame <- if (pilot) {
     pilot_frame(x, ratio)
   } else {
     drawn_frame(x, ratio, check_count(draws, "draws", 1000))
   }
   fit <- new_drm_fit(frame, drm_settings(tilt, ref, control = control))
-  list(fit = fit, ratio = ratio, drawn = !pilot)
+  list(
+    statistic = fit$statistic, variance = 4 * cpp_drm_ratio_variance(fit$core),
+    size = fit$sizes[[ref]], ratio = ratio, drawn = !pilot, fit = fit
+  )
+}
+
+#' @param fit A `drm_fit`.
+#' @noRd
+check_pilot <- function(fit) {
+  if (!is.null(fit$cluster) || !has_covariance(fit)) {
+    abort(
+      "unsupported", "A pilot must have independent rows and finite ",
+      "estimates. Refit it without `cluster`, or with a penalty such as ",
+      "`lambda = 1`."
+    )
+  }
+  fit
+}
+
+#' @param fit A `drm_fit`.
+#' @param tilt The planned test's tilt.
+#' @noRd
+is_own_test <- function(fit, tilt) {
+  fit$lambda == 0 && identical(tilt, fit$settings$tilt)
+}
+
+#' `population()` where the planned test is the pilot's. Its model then holds
+#' exactly, so its log ratios are known with no fit.
+#'
+#' @param fit An unpenalised `drm_fit`.
+#' @param ratio Named numeric vector: each group's relative size.
+#' @noRd
+pilot_population <- function(fit, ratio) {
+  masses <- fitted_masses(fit)
+  logs <- log(masses / drop(masses %*% ratio) * sum(ratio))
+  logs[masses == 0] <- 0
+  means <- colSums(masses * logs)
+  variances <- colSums(masses * (logs - rep(means, each = nrow(logs)))^2)
+  list(
+    statistic = 2 * sum(ratio * means), variance = 4 * sum(ratio * variances),
+    size = 1, ratio = ratio, drawn = FALSE, fit = fit
+  )
 }
 
 #' @param samplers List of functions.
@@ -68,13 +114,6 @@ group_ratios <- function(ratio, groups, ref) {
 #' @param ratio Named numeric vector: each group's relative size.
 #' @noRd
 pilot_frame <- function(fit, ratio) {
-  if (!is.null(fit$cluster) || !has_covariance(fit)) {
-    abort(
-      "unsupported", "A pilot must have independent rows and finite ",
-      "estimates. Refit it without `cluster`, or with a penalty such as ",
-      "`lambda = 1`."
-    )
-  }
   rows <- nrow(fit$x)
   check_limit(rows * length(ratio), 5e7, "row", "Use a smaller pilot.")
   frame <- unclass(fit)

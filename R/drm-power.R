@@ -57,7 +57,7 @@ drm_power <- function(x, n = NULL, power = NULL, ratio = 1, sig.level = 0.05,
   )
   check_power_target(n, power, check_level(sig.level, "sig.level"))
   B <- check_count(B, "B")
-  truth <- population(x, ratio, tilt, draws, check_control(control))
+  truth <- population(x, ratio, tilt, method, draws, check_control(control))
   design <- power_design(truth, sig.level, method)
   power_at <- if (method == "simulation") {
     simulated_power(truth, design, B)
@@ -99,14 +99,13 @@ power_design <- function(truth, sig.level, method) {
       "do not hold. Use `method = \"simulation\"`, or a penalised pilot."
     )
   }
-  size <- fit$sizes[[fit$core$reference]]
   # Drawn values add noise, whose mean is the degrees of freedom.
   noise <- if (truth$drawn) fit$df else 0
-  floor <- if (truth$drawn) qchisq(0.9999, fit$df) else 1e-9
+  floor <- if (truth$drawn) qchisq(0.9999, fit$df) else 1e-12 * truth$size
   list(
-    noncentrality = max(fit$statistic - noise, 0) / size,
-    variance = 4 * cpp_drm_ratio_variance(fit$core) / size,
-    differ = fit$statistic > floor, df = fit$df, ratio = truth$ratio,
+    noncentrality = max(truth$statistic - noise, 0) / truth$size,
+    variance = truth$variance / truth$size,
+    differ = truth$statistic > floor, df = fit$df, ratio = truth$ratio,
     sig.level = sig.level, critical = qchisq(1 - sig.level, fit$df),
     method = method, tilt = fit$tilt$label, reference = fit$ref
   )

@@ -48,6 +48,18 @@ test_that("sampling functions give the same power, at any allocation", {
   expect_output(print(result), "reference group, \"control\"")
 })
 
+test_that("a pilot's own tilt gives the power that a refit gives", {
+  pilot <- drm_fit(weight ~ feed, chickwts, "gamma", ref = "linseed")
+  for (method in c("noncentral", "normal")) {
+    planned <- function(...) {
+      drm_power(pilot, 2:4, ratio = c(soybean = 3), method = method, ...)$power
+    }
+    expect_equal(planned(), planned(tilt = ~ weight + log(weight)))
+  }
+  same <- drm_fit(x ~ g, two_samples(1:9, 1:9))
+  expect_refusal(drm_power(same, power = 0.8), "argument", "cannot be reached")
+})
+
 test_that("the size found is the smallest that reaches the power", {
   pilot <- drm_fit(weight ~ group, PlantGrowth)
   for (method in c("noncentral", "normal", "simulation")) {
