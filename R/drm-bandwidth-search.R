@@ -10,7 +10,7 @@
 #' @param common Flag: must the bandwidths keep their proportions?
 #' @param interior Flag: prefer any other minimum to one on the lower bound?
 #' @return A list: `bandwidth`; `bound`, for each variable `""`, `"resolution"`,
-#'   `"lower"` or `"upper"`; and `settled`, whether the gradient has vanished.
+#'   `"lower"` or `"upper"`; and `settled`, whether it is a minimum.
 #' @noRd
 search_bandwidth <- function(criterion, start, resolution, upper, data,
                              common = FALSE, interior = FALSE) {
@@ -33,6 +33,7 @@ search_bandwidth <- function(criterion, start, resolution, upper, data,
   floored <- vapply(minima, function(found) any(found$at <= low), NA)
   values <- vapply(minima, `[[`, 1, "value")
   best <- minima[[order(interior & floored, values)[1L]]]
+  best <- confirm_minimum(objective, best, low, high, scan$scale, data)
   bound <- ifelse(best$at >= high, "upper", "")
   bound[best$at <= low] <- ifelse(
     resolution >= start / 20, "resolution", "lower"
@@ -49,7 +50,7 @@ search_bandwidth <- function(criterion, start, resolution, upper, data,
 #' @param low,high Numeric vectors: their bounds.
 #' @param whole Flag: go on to the lower bound, although the criterion rises?
 #' @return A list: `starts`, the best first, and `scale`, the criterion's rise
-#'   beside the best point.
+#'   beside the best point, but no more than its size there.
 #' @noRd
 scan_bandwidths <- function(objective, low, high, whole) {
   steps <- log(2) * seq(
@@ -71,11 +72,12 @@ scan_bandwidths <- function(objective, low, high, whole) {
   )
   dips <- utils::head(dips[order(values[dips])], 3L)
   beside <- values[abs(seq_along(values) - dips[1L]) <= 1L]
+  size <- abs(values[dips[1L]])
   list(
     starts = unique(c(
       points[dips], if (length(low) > 1L) list(pmin(pmax(low, 0), high))
     )),
-    scale = max(diff(range(beside)), 1e-7 * abs(beside), 1e-20)
+    scale = max(min(diff(range(beside)), size), 1e-7 * size, 1e-20)
   )
 }
 
@@ -86,8 +88,8 @@ scan_bandwidths <- function(objective, low, high, whole) {
 #' @param scale Number: a large change in the value.
 #' @param minima List of earlier results.
 #' @param data List from `kernel_data()`.
-#' @return A list of `at`, `value` and `settled`; or `NULL` on reaching one of
-#'   `minima`.
+#' @return A list of `at` and `value`, in units of `scale`; or `NULL` on
+#'   reaching one of `minima`.
 #' @noRd
 descend <- function(objective, from, low, high, scale, minima, data) {
   last <- NULL
@@ -101,9 +103,7 @@ descend <- function(objective, from, low, high, scale, minima, data) {
       slope <- result[-1L]
       held <- (at <= low & slope > 0) | (at >= high & slope < 0)
       steepest <- max(abs(slope[!held]), 0)
-      last <<- list(
-        at = at, value = result[1L], slope = slope, settled = steepest < 0.02
-      )
+      last <<- list(at = at, value = result[1L], slope = slope)
       if (last$value < best$value) {
         best <<- last
         if (steepest < 1e-5) finish(best)
@@ -122,6 +122,32 @@ descend <- function(objective, from, low, high, scale, minima, data) {
     )
     best
   })
+}
+
+#' Check that no step of 1% in one bandwidth does better, and descend again from
+#' any that does. The gradient cannot tell: a regression's criterion jumps where
+#' a far row gains or loses its slope.
+#'
+#' @inheritParams descend
+#' @param best List from `descend()`.
+#' @return Such a list, with `settled`: did it pass?
+#' @noRd
+confirm_minimum <- function(objective, best, low, high, scale, data) {
+  steps <- rbind(diag(0.01, length(low)), diag(-0.01, length(low)))
+  for (attempt in seq_len(min(data$control$maxit, 20L))) {
+    around <- lapply(seq_len(nrow(steps)), function(i) {
+      pmin(pmax(best$at + steps[i, ], low), high)
+    })
+    values <- vapply(around, function(at) objective(at, FALSE)[1L], 1) / scale
+    slack <- 1e-4 * max(min(abs(best$value), 1), 1e-20 / scale)
+    if (all(values >= best$value - slack)) {
+      return(c(best, settled = TRUE))
+    }
+    best <- descend(
+      objective, around[[which.min(values)]], low, high, scale, list(), data
+    )
+  }
+  c(best, settled = FALSE)
 }
 
 #' @param searches Named list of results of `search_bandwidth()`, one a group.

@@ -26,6 +26,8 @@ local_smoother <- function(data, k, settings, response_bw, sets = NULL) {
     emphasis <- observed$totals / sum(observed$totals * masses)
   }
   weights <- masses * emphasis
+  # The kernel is capped before it could make up for so small a weight.
+  weights[weights < 1e-147] <- 0
   labels <- as.double(sets %||% seq_along(y))
   spread <- group_shape(k, with_columns(data, -last))$sd
   list(

@@ -96,6 +96,8 @@ problems <- list(
     degree <- pick(0, 1)
     model <- drm_regress(fit, X1 ~ X2, degree = degree)
     own <- which(fit$group == "1")
+    # As the help page says, masses below 1e-147 count as 0.
+    masses[masses < 1e-147] <- 0
     criterion <- function(bw) {
       offsets <- outer(x[, 2L], x[own, 2L], "-")
       logs <- log(masses) - (offsets / bw)^2 / 2
