@@ -81,7 +81,8 @@ scan_bandwidths <- function(objective, low, high, whole) {
   )
 }
 
-#' One descent by L-BFGS-B.
+#' One descent by L-BFGS-B. It stops once it stalls, as it does below a jump,
+#' which it would otherwise creep up to for thousands of steps.
 #'
 #' @param objective Function of `at`: the value and its gradient.
 #' @param from,low,high Numeric vectors: the start and the bounds.
@@ -94,6 +95,7 @@ scan_bandwidths <- function(objective, low, high, whole) {
 descend <- function(objective, from, low, high, scale, minima, data) {
   last <- NULL
   best <- list(value = Inf)
+  stall <- list(at = from, steps = 0L)
   callCC(function(finish) {
     evaluate <- function(at) {
       if (identical(at, last$at)) {
@@ -113,6 +115,10 @@ descend <- function(objective, from, low, high, scale, minima, data) {
           }
         }
       }
+      moved <- max(abs(best$at - stall$at)) > 1e-3
+      if (moved) stall <<- list(at = best$at, steps = 0L)
+      stall$steps <<- stall$steps + 1L
+      if (stall$steps > 15L) finish(best)
       last
     }
     optim(
