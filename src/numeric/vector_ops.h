@@ -62,9 +62,15 @@ TILTLIK_INLINE double sum(Vec x) {
 #endif
 }
 
-// Both return b where either value is NaN.
+// Both return b where either value is NaN. Against a constant, GCC would
+// compare and blend, which is slow under AVX2.
+#if TILTLIK_LANES == 4
+TILTLIK_INLINE Vec vmax(Vec a, Vec b) { return _mm256_max_pd(a, b); }
+TILTLIK_INLINE Vec vmin(Vec a, Vec b) { return _mm256_min_pd(a, b); }
+#else
 TILTLIK_INLINE Vec vmax(Vec a, Vec b) { return a > b ? a : b; }
 TILTLIK_INLINE Vec vmin(Vec a, Vec b) { return a < b ? a : b; }
+#endif
 
 TILTLIK_INLINE Bits as_bits(Vec x) { return reinterpret_cast<Bits>(x); }
 TILTLIK_INLINE Vec as_vec(Bits x) { return reinterpret_cast<Vec>(x); }
@@ -78,6 +84,8 @@ TILTLIK_INLINE double largest(Vec x) {
   return result;
 }
 
+inline constexpr double kLog2E = 1.4426950408889634;
+
 // log(2) in two parts; the first times an exponent is exact.
 inline constexpr double kLog2High = 0x1.62e42feep-1;
 inline constexpr double kLog2Low = 0x1.a39ef35793c76p-33;
@@ -86,7 +94,7 @@ inline constexpr double kLog2Low = 0x1.a39ef35793c76p-33;
 TILTLIK_INLINE Vec vexp(Vec x) {
   constexpr double kRounder = 0x1.8p52;
   const Vec clamped = vmin(broadcast(710.0), vmax(broadcast(-708.0), x));
-  const Vec rounded = clamped * 1.4426950408889634 + kRounder;
+  const Vec rounded = clamped * kLog2E + kRounder;
   const Vec power = rounded - kRounder;
   const Vec r = clamped - power * kLog2High - power * kLog2Low;
   // The Taylor series on |r| <= log(2) / 2, in pairs to shorten the chain.
@@ -101,6 +109,39 @@ TILTLIK_INLINE Vec vexp(Vec x) {
   // Scale by 2^(power - 1) and by 2, so that the top binade is reached.
   const Vec half_scale = as_vec((as_bits(rounded) + 1022) << 52);
   return x < -708.0 ? Vec{} : (series * 2.0 + 2.0) * half_scale;
+}
+
+// Replaces each x by 2^x, to a relative 5e-16, for x from -1023 (which gives 0)
+// to 1023. It is quicker than vexp() where x is rounded already, so that a
+// change of base costs nothing. The vectors go through each stage together,
+// since one alone would wait on its own chain.
+template <Index kWays>
+TILTLIK_INLINE void vexp2(Vec (&x)[kWays]) {
+  constexpr double kRounder = 0x1.8p52 + 1023;
+  // 2^r for |r| <= 1 / 2, interpolated at Chebyshev nodes, highest power first.
+  constexpr double kSeries[] = {
+      4.454960598443769e-10, 7.072585949269223e-09,  1.0178062445844005e-07,
+      1.321544258792169e-06, 1.5252733829836123e-05, 0.0001540353044173605,
+      0.0013333558146416936, 0.009618129107606888,   0.0555041086648216,
+      0.24022650695910097,   0.6931471805599453,     1.0};
+  Vec rest[kWays];
+  Vec series[kWays];
+#pragma GCC unroll 8
+  for (Index w = 0; w < kWays; ++w) {
+    const Vec rounded = x[w] + kRounder;
+    rest[w] = x[w] - (rounded - kRounder);
+    series[w] = broadcast(kSeries[0]);
+    x[w] = as_vec(as_bits(rounded) << 52);
+  }
+#pragma GCC unroll 11
+  for (Index k = 1; k <= 11; ++k) {
+#pragma GCC unroll 8
+    for (Index w = 0; w < kWays; ++w) {
+      series[w] = series[w] * rest[w] + kSeries[k];
+    }
+  }
+#pragma GCC unroll 8
+  for (Index w = 0; w < kWays; ++w) x[w] *= series[w];
 }
 
 // log(x) to a relative 5e-16, for positive, finite, normal x only.
