@@ -129,8 +129,8 @@ cpp_spread <- function(x, masses, group, counts) {
     .Call(`_tiltlik_cpp_spread`, x, masses, group, counts)
 }
 
-cpp_criterion <- function(x, weights, approximate, threads) {
-    .Call(`_tiltlik_cpp_criterion`, x, weights, approximate, threads)
+cpp_criterion <- function(data, group, sets, own, approximate, threads) {
+    .Call(`_tiltlik_cpp_criterion`, data, group, sets, own, approximate, threads)
 }
 
 cpp_criterion_at <- function(handle, bandwidth, gradient) {

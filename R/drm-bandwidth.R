@@ -181,9 +181,7 @@ plugin_bandwidth <- function(shape, common = FALSE) {
 }
 
 #' Criterion (15) or (16), up to a positive factor, as a function for
-#' `search_bandwidth()`. Both are the integral of the squared estimate, less
-#' twice a sum over pairs of `held` times `partner` times the kernel, from which
-#' the left-out pairs are taken away.
+#' `search_bandwidth()`.
 #'
 #' @param data List from `kernel_data()`.
 #' @param k Integer: a group.
@@ -198,28 +196,12 @@ density_criterion <- function(data, k, method, sets, unit) {
       listed(names(data$sizes)[k]), " has one. Use the method \"plugin\"."
     )
   }
-  own <- which(data$group == k)
-  share <- (data$counts[own] %||% 1) / data$sizes[[k]]
-  # The columns are the masses, `held` and `partner`.
-  weights <- matrix(0, nrow(data$x), 3L)
-  weights[, if (method == "cv") -2L else 1L] <- data$masses[, k]
-  if (method == "cv_own") weights[own, 3L] <- share
-  gone <- if (is.null(sets)) {
-    weights[own, 3L] / (data$counts[own] %||% 1)
-  } else {
-    set_totals(weights[, 3L], sets)[sets[own]]
-  }
-  held <- share / (1 - gone)
-  held[gone > 1 - 1e-8] <- 0
-  weights[own, 2L] <- held
-  left_out <- drop(crossprod(held, gone))
   handle <- cpp_criterion(
-    data$x, weights,
+    data, k, sets, method == "cv_own",
     approximates(data, nrow(data$x), search = TRUE), data$control$threads
   )
   function(bandwidth, gradient = TRUE) {
     sums <- cpp_criterion_at(handle, bandwidth, gradient)
-    value <- sums[1L] + 2 * left_out
-    c(value, sums[-1L] - value) / prod(bandwidth / unit)
+    c(sums[1L], sums[-1L] - sums[1L]) / prod(bandwidth / unit)
   }
 }

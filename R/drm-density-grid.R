@@ -1,6 +1,6 @@
 # The default grid of a density.
 
-#' @param x Numeric matrix: the data.
+#' @param x Data frame of numbers: the data.
 #' @param bw Matrix of bandwidths, a column a variable.
 #' @param size Any object: the points along each variable, or `NULL`.
 #' @return A data frame in which the first variable changes fastest.
@@ -14,9 +14,9 @@ density_grid <- function(x, bw, size = NULL) {
   # A coarse grid cannot spare points for the far tails.
   margin <- min(4, (size - 3) / 8)
   axes <- lapply(seq_len(p), function(j) {
-    grid_axis(x[, j], range(bw[, j]), size, margin)
+    grid_axis(as.double(x[[j]]), range(bw[, j]), size, margin)
   })
-  expand.grid(setNames(axes, colnames(x)), KEEP.OUT.ATTRS = FALSE)
+  expand.grid(setNames(axes, names(x)), KEEP.OUT.ATTRS = FALSE)
 }
 
 #' Equally spaced points over the data. If those would be too coarse because

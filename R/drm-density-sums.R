@@ -13,19 +13,18 @@
 #' @noRd
 density_sums <- function(data, at, groups, bw, kernel, fit = NULL) {
   gaussian <- kernel == "gaussian"
-  approximate <- gaussian && approximates(data, nrow(at))
   count <- length(groups)
-  # The covariance needs only a few more sums in the same sweep, unless it must
-  # keep a sum for each cluster, or there are very many coefficients.
-  swept <- !is.null(fit) && is.null(fit$cluster) &&
-    as.double(nrow(data$x)) * count * length(coef(fit)) <= 3e7
+  approximate <- gaussian && approximates(data, nrow(at) * count)
+  # The covariance needs only more sums of the same kind, unless it must keep
+  # one for each cluster.
+  swept <- !is.null(fit) && is.null(fit$cluster)
   inputs <- if (swept) influence_inputs(fit)
-  masses <- data$masses[, groups, drop = FALSE]
   size <- if (approximate) nrow(at) else max(1024, 1e9 / nrow(data$x) / count)
+  if (swept) size <- min(size, 2e7 / count / length(coef(fit)))
   parts <- by_chunks(nrow(at), size, function(rows) {
     cpp_density(
-      data$x, at[rows, , drop = FALSE], masses, t(bw), gaussian, approximate,
-      inputs, groups, data$control$threads
+      data$x, at[rows, , drop = FALSE], data$masses, t(bw), gaussian,
+      approximate, inputs, groups, data$control$threads
     )
   }, data$control)
   stacked <- function(name) {

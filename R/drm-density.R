@@ -23,12 +23,13 @@
 #' all the groups gives the sharpest comparison.
 #'
 #' @section Large samples:
-#' Past 1.5e8 pairs of a row and a point, a Gaussian kernel in up to three
-#' variables is interpolated on small panels that follow the data. That takes
-#' time linear in the rows and points, and outliers cost no accuracy. Each
-#' estimate's error is bounded as it is computed. Any whose bound is above 0.1%
-#' of the estimate is summed exactly instead, so that is the largest relative
-#' error, even in the tails. Typical errors are below 1e-6.
+#' When the rows times the points times the groups pass 1.5e8 (2.5e7 in one
+#' variable), a Gaussian kernel in up to three variables is interpolated on
+#' small panels that follow the data. That takes time linear in the rows and
+#' points, and outliers cost no accuracy. Each estimate's error is bounded as it
+#' is computed. Any whose bound is above 0.1% of the estimate is summed exactly
+#' instead, so that is the largest relative error, even in the tails. Typical
+#' errors are below 1e-6.
 #'
 #' @inheritParams drm_bandwidth
 #' @param at The points: a vector for one variable, or a matrix or data frame
@@ -82,7 +83,7 @@ drm_density <- function(fit, at = NULL, group = NULL, bw = "plugin",
   )
   if (!is.null(at)) points <- measured_newdata(fit, at, variables)
   bw <- chosen_bandwidths(bw, fit, data, groups)
-  if (is.null(at)) points <- density_grid(data$x, bw, grid_size)
+  if (is.null(at)) points <- density_grid(fit$x[variables], bw, grid_size)
   check_covariance_size(nrow(points), groups)
   table <- density_table(fit, data, points, groups, bw, request, !is.null(at))
   structure(

@@ -173,7 +173,8 @@ drm_masses <- function(fit, ...) {
 #' @noRd
 fitted_masses <- function(fit) {
   masses <- fit$core$masses %||% cpp_drm_masses(fit$core)
-  colnames(masses) <- names(fit$sizes)
+  # colnames<-() would copy them.
+  dimnames(masses) <- list(NULL, names(fit$sizes))
   masses
 }
 

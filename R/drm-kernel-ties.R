@@ -1,19 +1,20 @@
 # Ties. Cross-validation rewards a kernel that has shrunk onto tied values, so
 # rounding sets a floor under a bandwidth, and duplicates are left out together.
 
-#' Add each variable's spacing to the data: `tied`, the share of observations
-#' that equal another; `step`, the usual gap between values; `resolution`, that
-#' gap where most observations are tied, and otherwise 0; and `bulk`, a standard
-#' deviation that ignores the tails.
+#' Add each variable's spacing to the data: `step`, the usual gap between
+#' values; `resolution`, that gap where most observations are tied, and
+#' otherwise 0; `bulk`, a standard deviation that ignores the tails; and the
+#' numbers of `equal` and `adjacent` pairs, as in `duplicate_sets()`.
 #'
 #' @param data List from `kernel_data()`.
 #' @noRd
 with_spacing <- function(data) {
   spacing <- cpp_spacing(data$x, data$counts)
   spacing <- rbind(
-    tied = spacing[1L, ], step = spacing[2L, ],
+    step = spacing[2L, ],
     resolution = spacing[2L, ] * (spacing[1L, ] >= 0.5),
-    bulk = ifelse(spacing[3L, ] > 0, spacing[3L, ] / 1.349, Inf)
+    bulk = ifelse(spacing[3L, ] > 0, spacing[3L, ] / 1.349, Inf),
+    equal = spacing[4L, ], adjacent = spacing[5L, ]
   )
   colnames(spacing) <- colnames(data$x)
   data$spacing <- spacing
@@ -50,16 +51,22 @@ sorted_gaps <- function(x, last = ncol(x)) {
 #'   the distinct rows in sorted order.
 #' @noRd
 duplicate_sets <- function(data) {
-  if (any(spacing_of(data, "tied") == 0)) {
+  rounded <- function(equal, adjacent) equal <= 1.5 * max(adjacent)
+  equal <- spacing_of(data, "equal")
+  # One variable's pairs have been counted already.
+  adjacent <- if (length(equal) == 1L) spacing_of(data, "adjacent") else 0
+  if (any(rounded(equal, adjacent))) {
     return(NULL)
   }
   sorted <- sorted_gaps(data$x)
   first <- c(TRUE, sorted$gap != 0)
   sets <- integer(nrow(data$x))
   sets[sorted$order] <- cumsum(first)
-  counts <- set_totals(data$counts %||% rep(1, length(sets)), sets)
-  tied <- sum(counts * (counts - 1))
-  if (tied == 0) {
+  ends <- which(c(first[-1L], TRUE))
+  if (!is.null(data$counts)) ends <- cumsum(data$counts[sorted$order])[ends]
+  counts <- diff(c(0, ends))
+  equal <- sum(counts * (counts - 1))
+  if (equal == 0) {
     return(NULL)
   }
   points <- data$x[sorted$order[first], , drop = FALSE]
@@ -69,10 +76,5 @@ duplicate_sets <- function(data) {
     pairs <- which(abs(line$gap - steps[j]) <= 0.01 * steps[j])
     sum(counts[line$order[pairs]] * counts[line$order[pairs + 1L]])
   }, 1)
-  if (tied > 1.5 * max(adjacent)) sets
+  if (!rounded(equal, adjacent)) sets
 }
-
-#' @param values Numeric vector.
-#' @param sets Integer vector that uses every number from 1 to its largest.
-#' @noRd
-set_totals <- function(values, sets) as.vector(rowsum(values, sets))

@@ -80,15 +80,18 @@ one_sample_data <- function(data) {
   data
 }
 
-#' Should sums be approximated? A search repeats them, so it switches sooner.
+#' Should sums be approximated? They switch sooner in a search, which repeats
+#' them, and in one variable, where the approximation is cheapest.
 #'
 #' @param data List from `kernel_data()`.
-#' @param points Number: how many points the kernel is summed at.
+#' @param points Number: how many points the kernel is summed at, in all groups.
 #' @param search Flag: is it a step of a bandwidth search?
+#' @param dimensions Integer: how many of the variables the kernel is in.
 #' @noRd
-approximates <- function(data, points, search = FALSE) {
-  !data$exact && ncol(data$x) <= 3L &&
-    as.double(nrow(data$x)) * points > if (search) 2.5e7 else 1.5e8
+approximates <- function(data, points, search = FALSE,
+                         dimensions = ncol(data$x)) {
+  limit <- if (search || dimensions == 1L) 2.5e7 else 1.5e8
+  !data$exact && dimensions <= 3L && as.double(nrow(data$x)) * points > limit
 }
 
 #' Do work on runs of points, with a progress bar if it takes long.

@@ -14,7 +14,7 @@ own_pulls <- function(smoother, bandwidth, data) {
   fits <- cpp_local_at(
     smoother$handle, smoother$x, bandwidth,
     cbind(smoother$labels, 1 - 1 / copies), FALSE,
-    approximates(with_columns(data, -ncol(data$x)), nrow(data$x), search = TRUE)
+    approximates(data, nrow(data$x), search = TRUE, length(bandwidth))
   )
   odds <- log(smoother$weights / copies * fits$lever[, 1L]) + fits$shift[, 1L]
   pulls <- plogis(odds) * (smoother$y - fits$coefficients[, 1L])

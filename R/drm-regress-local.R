@@ -47,9 +47,10 @@ local_smoother <- function(data, k, settings, response_bw, sets = NULL) {
 #' @param at Numeric matrix with no `NA`.
 #' @param bandwidth Numeric vector.
 #' @param data List from `kernel_data()`.
+#' @param points Number: how many points the whole job has, in all groups.
 #' @noRd
-local_means <- function(smoother, at, bandwidth, data) {
-  approximate <- approximates(with_columns(data, -ncol(data$x)), nrow(at))
+local_means <- function(smoother, at, bandwidth, data, points) {
+  approximate <- approximates(data, points, dimensions = ncol(at))
   size <- if (approximate) nrow(at) else max(1024, 1e9 / nrow(data$x))
   means <- by_chunks(nrow(at), size, function(rows) {
     cpp_local_at(
@@ -78,10 +79,7 @@ loo_criterion <- function(smoother, data, k, sets) {
     smoother$labels[own], if (is.null(sets)) 1 - 1 / counts else 0
   )
   share <- counts / sum(counts) / group_shape(k, with_columns(data, last))$sd^2
-  approximate <- approximates(
-    with_columns(data, -last), length(own),
-    search = TRUE
-  )
+  approximate <- approximates(data, nrow(data$x), search = TRUE, last - 1L)
   function(bandwidth, gradient = TRUE) {
     fits <- cpp_local_at(
       smoother$handle, at, bandwidth, left_out, gradient, approximate
@@ -158,7 +156,7 @@ grouped_means <- function(data, settings, bw, at, group) {
     rows <- which(group == k)
     means[rows] <- local_means(
       local_smoother(data, k, settings, bw[k, last]), at[rows, , drop = FALSE],
-      bw[k, -last], data
+      bw[k, -last], data, nrow(at)
     )
   }
   means

@@ -17,7 +17,7 @@ observed_responses <- function(y, data, k, bandwidth) {
   )
   inner <- cpp_local_at(
     handle, y, bandwidth, NULL, FALSE,
-    approximates(with_columns(data, ncol(data$x)), length(own))
+    approximates(data, length(y), dimensions = 1L)
   )
   list(
     means = inner$coefficients[, 1L],

@@ -184,7 +184,7 @@ local_estimates <- function(object, data, at, groups, request) {
   bw <- object$bw[groups, object$covariates, drop = FALSE]
   means_with <- function(bw, at) {
     do.call(cbind, lapply(seq_along(groups), function(g) {
-      local_means(smoothers[[g]], at, bw[g, ], data)
+      local_means(smoothers[[g]], at, bw[g, ], data, nrow(at) * nrow(bw))
     }))
   }
   if (!request$se && is.null(request$probs)) {

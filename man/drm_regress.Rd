@@ -53,7 +53,8 @@ curve.
 \code{"integral"} is the conditional mean under the group's combined density: with
 \code{degree = 0}, a Nadaraya-Watson estimate weighted by the masses. The default,
 \code{degree = 1}, fits a local plane instead, which does not flatten slopes or
-bend at the edge of the data.
+bend at the edge of the data. A slope that the nearby rows cannot determine
+is taken as 0, and so are masses below 1e-147.
 
 \code{"observed"} is equation (22) of the paper. It averages the group's observed
 responses, each weighted by the joint density at that response. Those

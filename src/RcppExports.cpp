@@ -410,15 +410,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_criterion
-SEXP cpp_criterion(SEXP x, SEXP weights, bool approximate, int threads);
-RcppExport SEXP _tiltlik_cpp_criterion(SEXP xSEXP, SEXP weightsSEXP, SEXP approximateSEXP, SEXP threadsSEXP) {
+SEXP cpp_criterion(Rcpp::List data, int group, SEXP sets, bool own, bool approximate, int threads);
+RcppExport SEXP _tiltlik_cpp_criterion(SEXP dataSEXP, SEXP groupSEXP, SEXP setsSEXP, SEXP ownSEXP, SEXP approximateSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< bool >::type own(ownSEXP);
     Rcpp::traits::input_parameter< bool >::type approximate(approximateSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_criterion(x, weights, approximate, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_criterion(data, group, sets, own, approximate, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -568,7 +570,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_far_from_rows", (DL_FUNC) &_tiltlik_cpp_far_from_rows, 4},
     {"_tiltlik_cpp_spacing", (DL_FUNC) &_tiltlik_cpp_spacing, 2},
     {"_tiltlik_cpp_spread", (DL_FUNC) &_tiltlik_cpp_spread, 4},
-    {"_tiltlik_cpp_criterion", (DL_FUNC) &_tiltlik_cpp_criterion, 4},
+    {"_tiltlik_cpp_criterion", (DL_FUNC) &_tiltlik_cpp_criterion, 6},
     {"_tiltlik_cpp_criterion_at", (DL_FUNC) &_tiltlik_cpp_criterion_at, 3},
     {"_tiltlik_cpp_local", (DL_FUNC) &_tiltlik_cpp_local, 5},
     {"_tiltlik_cpp_local_at", (DL_FUNC) &_tiltlik_cpp_local_at, 6},

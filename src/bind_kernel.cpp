@@ -1,5 +1,3 @@
-#include <optional>
-
 #include "bind_drm.h"
 #include "kernel/criterion.h"
 #include "kernel/density.h"
@@ -37,21 +35,54 @@ Rcpp::NumericMatrix matrix_of(const Table& table) {
           values.data};
 }
 
-// Group k's masses, the weights of its covariance's sums, and last the root of
-// the weight of its squares. The masses are left out where they would repeat
-// the next column, as they do unless the tilt has no free scale.
+// Group k's masses, and then the weights of its covariance's sums. The masses
+// are left out where they would repeat the next column, as they do unless the
+// tilt has no free scale.
 Table covariance_weights(const drm::Influence& influence, Index k,
                          const double* masses) {
-  const drm::Sample& sample = influence.sample;
+  const Index rows = influence.sample.rows;
   const Index first = influence.exact_masses.size() > 0 ? 1 : 0;
-  const Index last = first + 1 + sample.parameters();
-  Table weights(sample.rows, last + 1);
-  std::copy_n(masses, first * sample.rows, weights.column(0));
+  Table weights(rows, first + 1 + influence.sample.parameters());
+  std::copy_n(masses, first * rows, weights.column(0));
   influence.write_sum_weights(k, weights.column(first));
-  for (Index i = 0; i < sample.rows; ++i) {
-    weights(i, last) = weights(i, first) / std::sqrt(sample.count(i));
-  }
   return weights;
+}
+
+// density_sums() with the weights and products that covariances need. Where
+// the weights are many, they are made and summed for one group at a time.
+template <typename Sum>
+DensitySums covariance_sums(const drm::Influence& influence,
+                            const Indices& groups,
+                            std::vector<DensityGroup> parts, const Sum& sum) {
+  const drm::Sample& sample = influence.sample;
+  const Index count = size_of(groups);
+  const bool together = count == 1 || count * sample.parameters() <= 32;
+  Table roots(sample.rows, count);
+  std::vector<Table> weights(count);
+  for (Index g = 0; g < count; ++g) {
+    for (Index i = 0; i < sample.rows; ++i) {
+      roots(i, g) = influence.masses(groups[g], i) / std::sqrt(sample.count(i));
+    }
+    parts[g].root = roots.view().slice(g, 1);
+    if (!together) continue;
+    weights[g] =
+        covariance_weights(influence, groups[g], parts[g].weights.data);
+    parts[g].weights = weights[g].view();
+  }
+  DensitySums result = sum(parts);
+  for (Index g = 0; !together && g < count; ++g) {
+    const Table all =
+        covariance_weights(influence, groups[g], parts[g].weights.data);
+    DensitySums own = sum({{parts[g].bandwidth, all.view(), {}}});
+    for (Index t = 0; t < own.shift.view().rows; ++t) {
+      const double factor = std::exp(result.shift(t, g) - own.shift(t, 0));
+      for (Index f = 0; f < all.view().columns; ++f) {
+        own.sums[0](t, f) *= factor;
+      }
+    }
+    result.sums[g] = std::move(own.sums[0]);
+  }
+  return result;
 }
 
 // A column for each target, which holds its matrix, group by group.
@@ -82,8 +113,8 @@ Matrix density_covariances(const drm::Influence& influence,
 
 }  // namespace
 
-// `masses` and `bandwidths` have a column for each of `groups`. `inputs` is
-// from influence_inputs(), or NULL for no covariance.
+// `masses` has a column for every group, and `bandwidths` for each of `groups`.
+// `inputs` is from influence_inputs(), or NULL for no covariance.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_density(SEXP x, SEXP at, SEXP masses, SEXP bandwidths,
                        bool gaussian, bool approximate, SEXP inputs,
@@ -91,30 +122,27 @@ Rcpp::List cpp_density(SEXP x, SEXP at, SEXP masses, SEXP bandwidths,
   const Indices positions = drm::to_positions(groups);
   const Index count = size_of(positions);
   const View widths = columns_of(bandwidths);
-  std::optional<drm::Influence> influence;
-  if (Rf_isNull(inputs) == 0) influence.emplace(drm::to_influence(inputs));
-  std::vector<Table> weights(count);
   std::vector<DensityGroup> parts(count);
   for (Index g = 0; g < count; ++g) {
     std::copy_n(widths.column(g), widths.rows, parts[g].bandwidth.begin());
-    parts[g].weights = columns_of(masses).slice(g, 1);
-    if (!influence) continue;
-    weights[g] =
-        covariance_weights(*influence, positions[g], parts[g].weights.data);
-    const View all = weights[g].view();
-    parts[g].weights = all.slice(0, all.columns - 1);
-    parts[g].root = all.slice(all.columns - 1, 1);
+    parts[g].weights = columns_of(masses).slice(positions[g], 1);
   }
-  const DensitySums result =
-      density_sums(columns_of(x), columns_of(at), parts, shape_of(gaussian),
-                   approximate, threads);
+  const auto sum = [&](const std::vector<DensityGroup>& chosen) {
+    return density_sums(columns_of(x), columns_of(at), chosen,
+                        shape_of(gaussian), approximate, threads);
+  };
+  DensitySums result;
+  Rcpp::RObject covariance;
+  if (Rf_isNull(inputs) != 0) {
+    result = sum(parts);
+  } else {
+    const drm::Influence influence = drm::to_influence(inputs);
+    result = covariance_sums(influence, positions, parts, sum);
+    covariance = to_r(density_covariances(influence, positions, result));
+  }
   Table sums(Rf_nrows(at), count);
   for (Index g = 0; g < count; ++g) {
     std::copy_n(result.sums[g].view().data, Rf_nrows(at), sums.column(g));
-  }
-  Rcpp::RObject covariance;
-  if (influence) {
-    covariance = to_r(density_covariances(*influence, positions, result));
   }
   return Rcpp::List::create(
       Rcpp::Named("shift") = matrix_of(result.shift),
@@ -143,17 +171,19 @@ Rcpp::LogicalVector cpp_far_from_rows(SEXP x, SEXP at,
   return {far.begin(), far.end()};
 }
 
-// A row each for the tied share, the step and the interquartile range.
+// A row for each member of Spacing.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_spacing(SEXP x, SEXP counts) {
   const View points = columns_of(x);
-  Table out(3, points.columns);
+  Table out(5, points.columns);
   for (Index j = 0; j < points.columns; ++j) {
     const Spacing spacing =
         spacing_of(points.column(j), columns_of(counts).data, points.rows);
     out(0, j) = spacing.tied;
     out(1, j) = spacing.step;
     out(2, j) = spacing.interquartile_range;
+    out(3, j) = spacing.equal_pairs;
+    out(4, j) = spacing.adjacent_pairs;
   }
   return matrix_of(out);
 }
@@ -172,11 +202,19 @@ Rcpp::List cpp_spread(SEXP x, SEXP masses, int group, SEXP counts) {
 
 // The two handles below last for one search, and keep their data alive.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_criterion(SEXP x, SEXP weights, bool approximate, int threads) {
-  const Rcpp::List data = Rcpp::List::create(x, weights);
-  return Rcpp::XPtr<Criterion>(
-      new Criterion(columns_of(x), columns_of(weights), approximate, threads),
-      true, R_NilValue, data);
+SEXP cpp_criterion(Rcpp::List data, int group, SEXP sets, bool own,
+                   bool approximate, int threads) {
+  const SEXP groups = drm::field(data, "group");
+  const CriterionData parts{
+      columns_of(drm::field(data, "x")),
+      columns_of(drm::field(data, "masses")).column(group - 1),
+      columns_of(drm::field(data, "counts")).data,
+      INTEGER(groups),
+      group,
+      Rf_isNull(sets) != 0 ? nullptr : INTEGER(sets),
+      own};
+  return Rcpp::XPtr<Criterion>(new Criterion(parts, approximate, threads), true,
+                               R_NilValue, data);
 }
 
 // The value, and then its gradient.

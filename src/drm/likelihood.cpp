@@ -89,13 +89,23 @@ Matrix Likelihood::predictors(const Matrix& z, const Vector& theta,
 
 Matrix Likelihood::probabilities(const Matrix& z, const Vector& theta) const {
   Matrix pi = predictors(z, theta, true);
-  for (Index i = 0; i < pi.cols(); ++i) {
-    double* column = pi.col(i).data();
-    std::rotate(column, column + 1, column + sample_->reference);
-    pi.col(i).array() -= pi.col(i).maxCoeff();
+  // Plain loops, since Eigen's own cost more than a column of a few groups.
+  const Index groups = pi.rows();
+  double* const end = pi.data() + pi.size();
+  for (double* column = pi.data(); column != end; column += groups) {
+    if (sample_->reference > 1) {
+      std::rotate(column, column + 1, column + sample_->reference);
+    }
+    double top = column[0];
+    for (Index k = 1; k < groups; ++k) top = std::max(top, column[k]);
+    for (Index k = 0; k < groups; ++k) column[k] -= top;
   }
   exp_array(pi.data(), pi.size(), pi.data());
-  for (Index i = 0; i < pi.cols(); ++i) pi.col(i) /= pi.col(i).sum();
+  for (double* column = pi.data(); column != end; column += groups) {
+    double total = 0;
+    for (Index k = 0; k < groups; ++k) total += column[k];
+    for (Index k = 0; k < groups; ++k) column[k] /= total;
+  }
   return pi;
 }
 

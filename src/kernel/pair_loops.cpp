@@ -1,5 +1,7 @@
 #include "kernel/pair_loops.h"
 
+#include <functional>
+
 #include "kernel/tree.h"
 
 #define TILTLIK_VECTOR_BODY "kernel/pair_loops_body.h"
@@ -44,7 +46,7 @@ void add_fit_gradient(const Pairs& pairs, const double* block, const double* y,
   add(pairs, block, y, slopes, coefficients, lever, sums);
 }
 
-void add_criterion(const Pairs& pairs, const View& weights,
+void add_criterion(const Pairs& pairs, const Columns& weights,
                    const double* lane_weights, double wide, double* sums) {
   TILTLIK_DISPATCH(add_criterion)(pairs, weights, lane_weights, wide, sums);
 }

@@ -49,7 +49,7 @@ void add_fit_gradient(const Pairs& pairs, const double* block, const double* y,
 // With e = exp(-|u|^2 / 4) and weights (m, a, b), adds the sum over pairs of
 // wide m m e - (a b + b a) e^2, and then its derivative in each log bandwidth.
 // `lane_weights` holds the tile's own three weights.
-void add_criterion(const Pairs& pairs, const View& weights,
+void add_criterion(const Pairs& pairs, const Columns& weights,
                    const double* lane_weights, double wide, double* sums);
 
 }  // namespace tiltlik::kernel

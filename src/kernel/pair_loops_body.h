@@ -7,6 +7,10 @@ using kernel::View;
 // Two vectors a step keep two chains of additions in flight.
 inline constexpr Index kStep = 2 * kLanes;
 
+// Longer chains take as many as four.
+inline constexpr Index kWays = std::min<Index>(kTile / kLanes, 4);
+inline constexpr Index kWideStep = kWays * kLanes;
+
 TILTLIK_INLINE void add_to(double* sum, Vec x) { store(sum, load(sum) + x); }
 
 // Calls use(slot, u) with every pair's offset along one axis, in bandwidths.
@@ -33,20 +37,6 @@ struct StoreOffset {
   }
 };
 
-struct StoreSquare {
-  double* out;
-  TILTLIK_INLINE void operator()(Index slot, Vec u) const {
-    store(out + slot, u * u);
-  }
-};
-
-struct AddSquare {
-  double* out;
-  TILTLIK_INLINE void operator()(Index slot, Vec u) const {
-    add_to(out + slot, u * u);
-  }
-};
-
 // The Epanechnikov kernel of unit variance ends at the root of 5.
 struct MultiplyParabola {
   double* out;
@@ -56,57 +46,54 @@ struct MultiplyParabola {
 };
 
 inline void fill_squared_distance(const Pairs& pairs, double* block) {
-  each_offset(pairs, 0, StoreSquare{block});
-  for (Index j = 1; j < pairs.points.columns; ++j) {
-    each_offset(pairs, j, AddSquare{block});
+  const View points = pairs.points;
+  const double* tile = pairs.tile;
+  const double* inverse = pairs.inverse;
+  for (Index lane = 0; lane < kTile; lane += kWideStep) {
+    const double* x = points.data + pairs.first;
+    for (Index i = 0, count = pairs.count; i < count; ++i) {
+      Vec squares[kWays];
+#pragma GCC unroll 4
+      for (Index w = 0; w < kWays; ++w) {
+        const Vec u = (x[i] - load(tile + lane + w * kLanes)) * inverse[0];
+        squares[w] = u * u;
+      }
+      for (Index j = 1; j < points.columns; ++j) {
+        const double* at = tile + j * kTile + lane;
+#pragma GCC unroll 4
+        for (Index w = 0; w < kWays; ++w) {
+          const Vec u =
+              (x[i + j * points.rows] - load(at + w * kLanes)) * inverse[j];
+          squares[w] += u * u;
+        }
+      }
+#pragma GCC unroll 4
+      for (Index w = 0; w < kWays; ++w) {
+        store(block + i * kTile + lane + w * kLanes, squares[w]);
+      }
+    }
   }
 }
 
-// Turns squared distances d into exp(shift - d / 2). Several vectors go through
-// each stage together, since one alone would wait on its own chain. Working in
-// base 2 rounds the exponent no more than the distance was rounded already.
-template <Index kWays>
-TILTLIK_INLINE void gaussian_values(const double* shift, double* values) {
-  constexpr double kLog2E = 1.4426950408889634;
-  constexpr double kRounder = 0x1.8p52;
-  // The Taylor series of 2^r, from degree 12 down, for |r| <= 1 / 2.
-  constexpr double kSeries[] = {2.5678435993488196e-11,
-                                4.44553827187081e-10,
-                                7.054911620801121e-09,
-                                1.0178086009239696e-07,
-                                1.3215486790144305e-06,
-                                1.5252733804059838e-05,
-                                0.00015403530393381606,
-                                0.0013333558146428441,
-                                0.009618129107628477,
-                                0.055504108664821576,
-                                0.2402265069591007,
-                                0.6931471805599453,
-                                1.0};
-  const Vec cap = broadcast(kernel::kLargestExponent);
-  Vec rest[kWays];
-  Vec series[kWays];
-#pragma GCC unroll 4
-  for (Index w = 0; w < kWays; ++w) {
-    const Vec exponent =
-        load(shift + w * kLanes) - 0.5 * load(values + w * kLanes);
-    const Vec power = vmax(vmin(exponent, cap), broadcast(-709.0)) * kLog2E;
-    const Vec rounded = power + kRounder;
-    rest[w] = power - (rounded - kRounder);
-    series[w] = broadcast(kSeries[0]);
-    // The least power, -1023, has the bits of 0.
-    store(values + w * kLanes, as_vec((as_bits(rounded) + 1023) << 52));
-  }
-#pragma GCC unroll 12
-  for (Index k = 1; k <= 12; ++k) {
+// Turns squared distances d into exp(shift - d / 2), with 0 below exp(-709).
+template <bool kShifted>
+inline void gaussian_values(const double* shift, Index size, double* block) {
+  for (Index slot = 0; slot < size; slot += kWideStep) {
+    Vec powers[kWays];
 #pragma GCC unroll 4
     for (Index w = 0; w < kWays; ++w) {
-      series[w] = series[w] * rest[w] + kSeries[k];
+      Vec d = load(block + slot + w * kLanes);
+      if constexpr (kShifted) {
+        d = vmax(d - 2.0 * load(shift + (slot & (kTile - 1)) + w * kLanes),
+                 broadcast(-2 * kernel::kLargestExponent));
+      }
+      powers[w] = vmin(d, broadcast(1418.0)) * (-0.5 * kLog2E);
     }
-  }
+    vexp2(powers);
 #pragma GCC unroll 4
-  for (Index w = 0; w < kWays; ++w) {
-    store(values + w * kLanes, load(values + w * kLanes) * series[w]);
+    for (Index w = 0; w < kWays; ++w) {
+      store(block + slot + w * kLanes, powers[w]);
+    }
   }
 }
 
@@ -121,30 +108,36 @@ inline void fill_kernel(const Pairs& pairs, kernel::Shape shape,
     return;
   }
   fill_squared_distance(pairs, block);
-  constexpr Index kWays = kTile / kLanes < 4 ? kTile / kLanes : 4;
-  for (Index slot = 0; slot < size; slot += kWays * kLanes) {
-    gaussian_values<kWays>(shift + (slot & (kTile - 1)), block + slot);
+  if (std::all_of(shift, shift + kTile, std::logical_not<>())) {
+    gaussian_values<false>(shift, size, block);
+  } else {
+    gaussian_values<true>(shift, size, block);
   }
 }
 
 template <Index kWidth>
 inline void add_columns(const double* block, Index count, const double* weights,
                         Index stride, double* sums) {
-  for (Index lane = 0; lane < kTile; lane += kStep) {
-    Vec totals[kWidth][2] = {};
+  // As many totals as the registers hold.
+  constexpr Index kHeld = kWidth <= 2 ? kWays : 2;
+  for (Index lane = 0; lane < kTile; lane += kHeld * kLanes) {
+    Vec totals[kWidth][kHeld] = {};
     for (Index i = 0; i < count; ++i) {
-      const Vec first = load(block + i * kTile + lane);
-      const Vec second = load(block + i * kTile + lane + kLanes);
 #pragma GCC unroll 4
-      for (Index f = 0; f < kWidth; ++f) {
-        totals[f][0] += first * weights[f * stride + i];
-        totals[f][1] += second * weights[f * stride + i];
+      for (Index w = 0; w < kHeld; ++w) {
+        const Vec value = load(block + i * kTile + lane + w * kLanes);
+#pragma GCC unroll 4
+        for (Index f = 0; f < kWidth; ++f) {
+          totals[f][w] += value * weights[f * stride + i];
+        }
       }
     }
 #pragma GCC unroll 4
     for (Index f = 0; f < kWidth; ++f) {
-      add_to(sums + f * kTile + lane, totals[f][0]);
-      add_to(sums + f * kTile + lane + kLanes, totals[f][1]);
+#pragma GCC unroll 4
+      for (Index w = 0; w < kHeld; ++w) {
+        add_to(sums + f * kTile + lane + w * kLanes, totals[f][w]);
+      }
     }
   }
 }
@@ -286,14 +279,14 @@ inline void add_fit_gradient(const Pairs& pairs, const double* block,
   add_square_moments(pairs, influence, sums);
 }
 
-inline void add_criterion(const Pairs& pairs, const View& weights,
+inline void add_criterion(const Pairs& pairs, const kernel::Columns& weights,
                           const double* lane_weights, double wide,
                           double* sums) {
   alignas(64) double block[kLeaf * kTile];
   fill_squared_distance(pairs, block);
-  const double* mass = weights.column(0) + pairs.first;
-  const double* held = weights.column(1) + pairs.first;
-  const double* partner = weights.column(2) + pairs.first;
+  const double* mass = weights[0] + pairs.first;
+  const double* held = weights[1] + pairs.first;
+  const double* partner = weights[2] + pairs.first;
   for (Index lane = 0; lane < kTile; lane += kLanes) {
     const Vec lane_mass = load(lane_weights + lane) * wide;
     const Vec lane_held = load(lane_weights + kTile + lane);

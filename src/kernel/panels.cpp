@@ -144,26 +144,41 @@ Point central_point(const View& points) {
   return centre;
 }
 
-Panels::Panels(const View& points, const Lattice& lattice)
-    : points_(points), lattice_(lattice), panel_(points.rows) {
-  const Point inverse = reciprocal(lattice.width, points.columns);
+template <Index kDimensions>
+void Panels::place_rows() {
+  const Point inverse = reciprocal(lattice_.width, kDimensions);
   KeyIndex index;
-  for (Index i = 0; i < points.rows; ++i) {
+  // In one dimension, the panels near the origin are looked up directly.
+  constexpr Index kNear = kDimensions == 1 ? 4096 : 0;
+  std::vector<int> near(2 * kNear, -1);
+  for (Index i = 0; i < points_.rows; ++i) {
     if (i % kRowBlock == 0) check_interrupt();
     PanelKey key{};
-    for (Index j = 0; j < points.columns; ++j) {
-      const double along = (points(i, j) - lattice.origin[j]) * inverse[j];
-      // Further out, rounding would blur a row's place within its panel.
-      if (!(std::abs(along) < 0x1p36)) {
+    for (Index j = 0; j < kDimensions; ++j) {
+      const double along = (points_(i, j) - lattice_.origin[j]) * inverse[j];
+      if (!(std::abs(along) < lattice_.extent)) {
         placed_ = false;
         return;
       }
       key[j] = static_cast<std::int64_t>(along);
       key[j] -= static_cast<std::int64_t>(along < 0);
     }
-    panel_[i] = index.insert(key);
+    if (std::abs(key[0]) < kNear) {
+      int& known = near[key[0] + kNear];
+      if (known < 0) known = index.insert(key);
+      panel_[i] = known;
+    } else {
+      panel_[i] = index.insert(key);
+    }
   }
   keys_ = std::move(index.keys);
+}
+
+Panels::Panels(const View& points, const Lattice& lattice)
+    : points_(points), lattice_(lattice), panel_(points.rows) {
+  if (points.columns == 1) place_rows<1>();
+  if (points.columns == 2) place_rows<2>();
+  if (points.columns == 3) place_rows<3>();
 }
 
 bool Panels::holds(Index columns) const {
@@ -171,11 +186,17 @@ bool Panels::holds(Index columns) const {
 }
 
 Table Panels::spread(const View& weights) const {
+  Columns columns(weights.columns);
+  for (Index f = 0; f < weights.columns; ++f) columns[f] = weights.column(f);
+  return spread(columns);
+}
+
+Table Panels::spread(const Columns& weights) const {
   const Placement placed{
       points_,       &lattice_,    reciprocal(lattice_.width, dimensions()),
       panel_.data(), keys_.data(), lagrange_coefficients()};
   const Index size = size_of(keys_) * nodes();
-  Table field(size, weights.columns);
+  Table field(size, size_of(weights));
   const auto spread = TILTLIK_DISPATCH(spread_panels);
   for (Index first = 0; first < points_.rows; first += kRowBlock) {
     check_interrupt();
@@ -206,6 +227,18 @@ Doubles Panels::totals(const double* weights) const {
   return sums;
 }
 
+Doubles Panels::node_positions() const {
+  std::array<double, kNodes> within{};
+  for (Index a = 0; a < kNodes; ++a) within[a] = 0.5 + 0.5 * chebyshev_node(a);
+  Doubles positions;
+  for (const PanelKey& key : keys_) {
+    for (const double part : within) {
+      positions.push_back(static_cast<double>(key[0]) + part);
+    }
+  }
+  return positions;
+}
+
 // After the pass along axis j, a panel's key has a target's coordinates up to j
 // and a source's after it. Only those that lead to a target are kept.
 Transfer::Transfer(const Panels& from, const Panels& to, const Point& bandwidth,
@@ -219,14 +252,18 @@ Transfer::Transfer(const Panels& from, const Panels& to, const Point& bandwidth,
     Pass pass{width, static_cast<Index>(reach), 0, {}};
     KeyIndex wanted;
     for (const PanelKey& key : to.keys()) wanted.insert(prefix(key, axis));
-    KeyIndex reached = axis + 1 == from.dimensions() ? wanted : KeyIndex();
+    const bool last = axis + 1 == from.dimensions();
+    KeyIndex reached;
     for (Index source = 0; source < size_of(current); ++source) {
       if (source % 256 == 0) check_interrupt();
+      PanelKey key = current[source];
+      PanelKey leading = prefix(key, axis);
       for (Index offset = 0; offset <= 2 * pass.reach; ++offset) {
-        PanelKey key = current[source];
-        key[axis] += offset - pass.reach;
-        if (wanted.find(prefix(key, axis)) < 0) continue;
-        pass.links.push_back({static_cast<int>(source), reached.insert(key),
+        leading[axis] = key[axis] = current[source][axis] + offset - pass.reach;
+        const int target = wanted.find(leading);
+        if (target < 0) continue;
+        pass.links.push_back({static_cast<int>(source),
+                              last ? target : reached.insert(key),
                               static_cast<int>(offset)});
         budget -= 0.5 * static_cast<double>(nodes_);
       }
@@ -235,7 +272,7 @@ Transfer::Transfer(const Panels& from, const Panels& to, const Point& bandwidth,
         return;
       }
     }
-    current = std::move(reached.keys);
+    current = std::move(last ? wanted.keys : reached.keys);
     pass.panels = size_of(current);
     passes_.push_back(std::move(pass));
   }

@@ -25,6 +25,8 @@ using PanelKey = std::array<std::int64_t, kMaxPanelDimensions>;
 struct Lattice {
   Point origin;
   Point width;
+  // Beyond this many panels from the origin, rounding would blur a row's place.
+  double extent = 0x1p36;
 };
 
 // A point in the bulk of the rows.
@@ -38,11 +40,15 @@ class Panels {
   // Could every row be placed, and do `columns` fields fit in memory?
   bool holds(Index columns) const;
 
+  Table spread(const Columns& weights) const;
   Table spread(const View& weights) const;
   Table gather(const View& field, int threads) const;
 
   // The sum of `weights` in each panel.
   Doubles totals(const double* weights) const;
+
+  // In one dimension, where each row of a field is, in widths from the origin.
+  Doubles node_positions() const;
 
   Index panel_of(Index row) const { return panel_[row]; }
   Index dimensions() const { return points_.columns; }
@@ -51,6 +57,9 @@ class Panels {
   const Lattice& lattice() const { return lattice_; }
 
  private:
+  template <Index kDimensions>
+  void place_rows();
+
   View points_;
   Lattice lattice_;
   std::vector<PanelKey> keys_;

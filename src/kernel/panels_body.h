@@ -8,14 +8,16 @@ inline constexpr Index kParts = kNodes / kLanes;
 
 // A row's interpolation weights are the product of `outer`, over the leading
 // axes, and `last`.
+template <Index kDimensions>
 struct RowBasis {
-  double outer[kNodes * kNodes];
+  static constexpr Index kOuter = Index{1} << (3 * (kDimensions - 1));
+  double outer[kOuter];
   Vec last[kParts];
 };
 
 template <Index kDimensions>
 TILTLIK_INLINE void fill_basis(const Placement& placed, Index row,
-                               RowBasis& basis) {
+                               RowBasis<kDimensions>& basis) {
   double leading[2][kNodes];
 #pragma GCC unroll 3
   for (Index j = 0; j < kDimensions; ++j) {
@@ -44,66 +46,90 @@ TILTLIK_INLINE void fill_basis(const Placement& placed, Index row,
   }
 }
 
-template <Index kDimensions>
-inline void spread_rows(const Placement& placed, Index first, Index last,
-                        const View& weights, double* field, Index stride) {
-  constexpr Index kOuter = Index{1} << (3 * (kDimensions - 1));
-  RowBasis basis;
-  for (Index i = first; i < last; ++i) {
-    fill_basis<kDimensions>(placed, i, basis);
-    for (Index f = 0; f < weights.columns; ++f) {
-      const double weight = weights(i, f);
-      if (weight == 0) continue;
-      double* out = field + f * stride + placed.panel[i] * kOuter * kNodes;
+// Adds a row's weights to the nodes of its panel, which start at `first`.
+struct SpreadRow {
+  const double* const* weights;
+  Index columns;
+  double* field;
+  Index stride;
+
+  template <typename Basis>
+  TILTLIK_INLINE void operator()(Index row, Index first,
+                                 const Basis& basis) const {
+    for (Index f = 0; f < columns; ++f) {
+      const double weight = weights[f][row];
+      // In one dimension a wrongly guessed branch costs more than the sum.
+      if (Basis::kOuter > 1 && weight == 0) continue;
+      double* out = field + f * stride + first;
+#pragma GCC unroll 4
       for (Index part = 0; part < kParts; ++part) {
         const Vec scaled = basis.last[part] * weight;
 #pragma GCC unroll 8
-        for (Index a = 0; a < kOuter; ++a) {
+        for (Index a = 0; a < Basis::kOuter; ++a) {
           double* slot = out + a * kNodes + part * kLanes;
           store(slot, load(slot) + scaled * basis.outer[a]);
         }
       }
     }
   }
-}
+};
 
-template <Index kDimensions>
-inline void gather_rows(const Placement& placed, Index first, Index last,
-                        const View& field, double* out, Index stride) {
-  constexpr Index kOuter = Index{1} << (3 * (kDimensions - 1));
-  RowBasis basis;
-  for (Index i = first; i < last; ++i) {
-    fill_basis<kDimensions>(placed, i, basis);
+// Interpolates each column of the field at a row.
+struct GatherRow {
+  View field;
+  double* out;
+  Index stride;
+
+  template <typename Basis>
+  TILTLIK_INLINE void operator()(Index row, Index first,
+                                 const Basis& basis) const {
     for (Index f = 0; f < field.columns; ++f) {
-      const double* in = field.column(f) + placed.panel[i] * kOuter * kNodes;
+      const double* in = field.column(f) + first;
       Vec total{};
+#pragma GCC unroll 4
       for (Index part = 0; part < kParts; ++part) {
         Vec line{};
 #pragma GCC unroll 8
-        for (Index a = 0; a < kOuter; ++a) {
+        for (Index a = 0; a < Basis::kOuter; ++a) {
           line += load(in + a * kNodes + part * kLanes) * basis.outer[a];
         }
         total += line * basis.last[part];
       }
-      out[i + f * stride] = sum(total);
+      out[row + f * stride] = sum(total);
     }
+  }
+};
+
+// The arguments are copies, so that the stores cannot alias them.
+template <Index kDimensions, typename Use>
+inline void each_row(Placement placed, Index first, Index last, Use use) {
+  RowBasis<kDimensions> basis;
+  for (Index i = first; i < last; ++i) {
+    fill_basis(placed, i, basis);
+    use(i, placed.panel[i] * (Index{1} << (3 * kDimensions)), basis);
   }
 }
 
+template <typename Use>
+inline void each_placed_row(const Placement& placed, Index first, Index last,
+                            const Use& use) {
+  const auto each = placed.points.columns == 1   ? each_row<1, Use>
+                    : placed.points.columns == 2 ? each_row<2, Use>
+                                                 : each_row<3, Use>;
+  each(placed, first, last, use);
+}
+
 inline void spread_panels(const Placement& placed, Index first, Index last,
-                          const View& weights, double* field, Index stride) {
-  const auto spread = placed.points.columns == 1   ? spread_rows<1>
-                      : placed.points.columns == 2 ? spread_rows<2>
-                                                   : spread_rows<3>;
-  spread(placed, first, last, weights, field, stride);
+                          const kernel::Columns& weights, double* field,
+                          Index stride) {
+  each_placed_row(
+      placed, first, last,
+      SpreadRow{weights.data(), kernel::size_of(weights), field, stride});
 }
 
 inline void gather_panels(const Placement& placed, Index first, Index last,
                           const View& field, double* out, Index stride) {
-  const auto gather = placed.points.columns == 1   ? gather_rows<1>
-                      : placed.points.columns == 2 ? gather_rows<2>
-                                                   : gather_rows<3>;
-  gather(placed, first, last, field, out, stride);
+  each_placed_row(placed, first, last, GatherRow{field, out, stride});
 }
 
 // Applies `matrix` along the slowest axis, and makes that axis the fastest. So

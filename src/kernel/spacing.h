@@ -13,6 +13,9 @@ struct Spacing {
   // none are tied.
   double step;
   double interquartile_range;
+  // Ordered pairs of equal observations, and pairs one step apart, within 1%.
+  double equal_pairs = 0;
+  double adjacent_pairs = 0;
 };
 
 // `counts` may be null, for one observation a row.

@@ -21,6 +21,7 @@ inline constexpr Index kNodes = 8;
 
 using Doubles = std::vector<double>;
 using Indices = std::vector<Index>;
+using Columns = std::vector<const double*>;
 using Point = std::array<double, kMaxDimensions>;
 using Lanes = std::array<double, kTile>;
 using Block = std::array<double, kLeaf * kTile>;

@@ -66,10 +66,13 @@ test_that("the approximate criterion is within its bound", {
   for (p in 1:3) {
     x <- matrix(rnorm(6000L * p), ncol = p)
     x[1L, ] <- 1e6
-    weights <- prop.table(matrix(runif(18000L), ncol = 3L), 2L)
-    exact <- cpp_criterion(x, weights, FALSE, 1L)
-    quick <- cpp_criterion(x, weights, TRUE, 1L)
-    for (bw in list(rep(1, p), rep(0.85, p), rep(1.6, p))) {
+    data <- list(
+      x = x, masses = prop.table(runif(6000L)), group = rep(1:2, 3000L)
+    )
+    exact <- cpp_criterion(data, 1L, NULL, p != 2L, FALSE, 1L)
+    quick <- cpp_criterion(data, 1L, NULL, p != 2L, TRUE, 1L)
+    # A line's panels are merged for wider kernels, and remade for narrow ones.
+    for (bw in lapply(c(1, 0.85, 1.6, if (p == 1L) c(0.03, 0.01, 9)), rep, p)) {
       gap <- cpp_criterion_at(quick, bw, TRUE) -
         cpp_criterion_at(exact, bw, TRUE)
       expect_lt(max(abs(gap)), 1e-7)

@@ -92,7 +92,20 @@ test_that("spacing is measured through noise, tails and counts", {
   expect_equal(cpp_spacing(values, NULL)[2L], 0.1)
   skewed <- exp(50 * rnorm(5000L))
   expect_equal(
-    c(cpp_spacing(skewed, NULL)), c(0, 0, IQR(skewed, type = 1L))
+    c(cpp_spacing(skewed, NULL)), c(0, 0, IQR(skewed, type = 1L), 0, 0)
   )
-  expect_equal(c(cpp_spacing(c(1, 3, 10), c(1, 1, 6))), c(0.75, 7, 7))
+  expect_equal(c(cpp_spacing(c(1, 3, 10), c(1, 1, 6))), c(0.75, 7, 7, 30, 6))
+  # These fill buckets within buckets.
+  for (values in list(rnorm(2e4), rcauchy(2e4), round(rexp(2e4), 3L))) {
+    runs <- rle(sort(values))
+    gaps <- diff(runs$values)
+    nearest <- rep(pmin(c(Inf, gaps), c(gaps, Inf)), runs$lengths)
+    tied <- mean(values %in% values[duplicated(values)])
+    expected <- c(
+      tied, (tied > 0) * sort(nearest)[1e4], IQR(values, type = 1L),
+      sum(runs$lengths * (runs$lengths - 1))
+    )
+    expect_equal(cpp_spacing(values, NULL)[1:4], expected)
+    expect_equal(cpp_spacing(values, rep(1, 2e4))[1:4], expected)
+  }
 })
