@@ -165,3 +165,10 @@ check_installed <- function(package, purpose) {
     )
   }
 }
+
+#' @param value Any object.
+#' @param otherwise Any object: the result where `value` is `NULL`.
+#' @noRd
+`%||%` <- function(value, otherwise) { # nolint: object_name_linter.
+  if (is.null(value)) otherwise else value
+}

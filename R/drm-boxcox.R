@@ -51,8 +51,7 @@ boxcox_terms <- function(tilt, x) {
 #'   and whose `scaled_map` gives those of the scaled ones.
 #' @noRd
 boxcox_core <- function(core, tilt, logs, power) {
-  core <- core[c("group", "weights", "sizes", "cluster", "reference")]
-  core <- with_terms(core, lapply(logs, boxcox_value, power), TRUE)
+  core <- with_terms(bare_core(core), lapply(logs, boxcox_value, power), TRUE)
   centres <- tilt$centres[core$estimable[-1L]]
   core$unscale <- diag(c(1, exp(-power * centres)))
   core$unscale[1L, -1L] <- boxcox_value(-centres, power)
@@ -101,8 +100,7 @@ boxcox_tangent <- function(linear, tilt, x, control) {
   values <- slots[, which(kept), drop = FALSE]
   derivatives <- slots[, which(kept)[-1L] + length(x), drop = FALSE]
   core <- tangent_core(
-    linear[c("group", "weights", "sizes", "cluster", "reference")],
-    boxcox_terms(tilt, x), as.vector(values %*% scaled),
+    bare_core(linear), boxcox_terms(tilt, x), as.vector(values %*% scaled),
     cbind(kronecker(groups, values), as.vector(derivatives %*% slopes))
   )
   centres <- tilt$centres[kept[-1L]]

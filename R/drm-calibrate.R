@@ -53,7 +53,7 @@ chisq_obstacle <- function(fit, equality) {
     "under a penalty"
   } else if (fit$status == "separated") {
     "for separated data"
-  } else if (equality && !(fit$tilt$regular %||% (fit$tilt$kind != "boxcox"))) {
+  } else if (equality && !is_regular(fit$tilt)) {
     "when a parameter has no meaning for equal groups"
   }
 }
@@ -82,7 +82,7 @@ drm_wald <- function(fit, hypothesis, purpose) {
   } else if (purpose == "test" && fit$lambda > 0 && fit$settings$q != 2) {
     "The Wald statistic is chi-squared only for a ridge penalty, `q = 2`."
   } else if (purpose == "test" && is_equality(fit, hypothesis) &&
-    !(fit$tilt$regular %||% (fit$tilt$kind != "boxcox"))) {
+    !is_regular(fit$tilt)) {
     "This tilt has a parameter with no meaning for equal groups."
   }
   if (!is.null(refusal)) {

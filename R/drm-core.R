@@ -9,6 +9,14 @@
 # model, in which `tangent` is d theta / d parameters and `report` is
 # d coefficients / d parameters.
 
+#' A core's groups, weights and reference, with no terms and no solution.
+#'
+#' @param core List.
+#' @noRd
+bare_core <- function(core) {
+  core[c("group", "weights", "sizes", "cluster", "reference")]
+}
+
 #' Fit a tilt with fixed terms.
 #'
 #' @param core List: the groups, weights and reference.
@@ -20,10 +28,10 @@ fit_linear <- function(core, tilt, x, settings) {
   terms <- tilt_terms(tilt, x)
   check_coefficient_limit((length(core$sizes) - 1) * (length(terms) + 1))
   if (tilt$kind == "formula" || tilt$products) check_terms(terms)
-  core <- if (identical(as.character(settings$lambda), "0")) {
-    with_terms(core, terms, TRUE, tilt$centres)
-  } else {
+  core <- if (has_penalty(settings)) {
     with_penalty(core, terms, settings)
+  } else {
+    with_terms(core, terms, TRUE, tilt$centres)
   }
   core <- solve_core(core, settings$control)
   list(

@@ -69,7 +69,7 @@ custom_core <- function(core, tilt, x) {
   firsts <- (seq_len(others) - 1L) * (length(terms) + size + 2L) + 2L
   slots <- diag(others * (length(terms) + 1L))
   core <- tangent_core(
-    core[c("group", "weights", "sizes", "cluster", "reference")], terms,
+    bare_core(core), terms,
     rowSums(slots[, firsts, drop = FALSE]),
     slots[, rep(firsts, each = size) + seq_len(size), drop = FALSE]
   )

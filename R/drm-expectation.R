@@ -154,9 +154,8 @@ expression_values <- function(fit, expression) {
     )
   }
   names <- paste0(label, if (NCOL(values) > 1L) seq_len(NCOL(values)))
-  given <- nzchar(colnames(values) %||% "")
-  names[given] <- colnames(values)[given]
-  matrix(values, nrow(fit$x), dimnames = list(NULL, make.unique(names)))
+  names <- filled_names(colnames(values), names)
+  matrix(values, nrow(fit$x), dimnames = list(NULL, names))
 }
 
 #' @rdname drm_cdf

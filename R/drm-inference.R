@@ -139,7 +139,7 @@ drm_search_start <- function(fit, index) {
   if (has_covariance(fit)) {
     return(wald_search_start(fit, index))
   }
-  if (fit$tilt$kind %in% c("boxcox", "custom") || fit$status != "separated") {
+  if (!has_fixed_terms(fit$tilt) || fit$status != "separated") {
     abort(
       "unsupported", "This fit, with status \"", fit$status, "\", has no ",
       "intervals. Use a tilt with fixed terms."

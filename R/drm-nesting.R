@@ -3,7 +3,7 @@
 #' @param fit A `drm_fit`.
 #' @noRd
 check_fixed_terms <- function(fit) {
-  if (fit$tilt$kind %in% c("boxcox", "custom") || fit$lambda > 0) {
+  if (!has_fixed_terms(fit$tilt) || fit$lambda > 0) {
     abort(
       "unsupported", "anova() needs tilts with fixed terms and no penalty. ",
       "Use lr_test(), as in lr_test(fit, c(power = 1)) for a Box-Cox tilt."

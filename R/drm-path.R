@@ -95,8 +95,7 @@ path_core <- function(fit, q) {
   settings$q <- check_number(q %||% settings$q, "q", 0, open = TRUE)
   settings$lambda <- 1
   tilt <- settle_tilt(settings, fit$x, length(fit$sizes))
-  core <- fit$core[c("group", "weights", "sizes", "cluster", "reference")]
-  with_penalty(core, tilt_terms(tilt, fit$x), settings)
+  with_penalty(bare_core(fit$core), tilt_terms(tilt, fit$x), settings)
 }
 
 #' A lasso's path starts just where its first slope leaves 0.

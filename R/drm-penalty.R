@@ -1,4 +1,10 @@
-# The penalty in working terms, and the choice of its weight.
+# The penalty in working terms.
+
+#' @param settings List from `drm_settings()`, whose `lambda` may be `"cv"`.
+#' @noRd
+has_penalty <- function(settings) {
+  is.character(settings$lambda) || settings$lambda > 0
+}
 
 #' Give a core its terms and its penalty, choosing lambda if asked.
 #'
@@ -69,81 +75,4 @@ term_spreads <- function(core) {
     centred <- values - sum(core$weights * values) / total
     sqrt(sum(core$weights * centred^2) / total)
   }, 1)
-}
-
-#' Falling values of lambda, from one that leaves almost nothing of any slope to
-#' one that hardly shrinks. They ignore the labels, so permutations share them.
-#'
-#' @param core List with a penalty.
-#' @param count Integer.
-#' @noRd
-lambda_grid <- function(core, count) {
-  penalty <- core$penalty
-  slopes <- seq_along(core$terms) + 1L
-  share <- core$sizes / sum(core$sizes)
-  information <- sum(core$sizes) * max(share * (1 - share))
-  # At these values, a slope of one per standard deviation costs `information`.
-  unit <- penalty$scale[slopes] /
-    (diag(core$basis$transform)[slopes] * term_spreads(core))
-  even <- information / (penalty$factor[slopes] * unit^penalty$q)
-  even <- even[is.finite(even)]
-  top <- max(even) * 30^max(penalty$q - 1, 0)
-  exp(seq(log(top), log(min(even) / 1e3), length.out = count))
-}
-
-#' How many folds every group can be dealt among.
-#'
-#' @param core List.
-#' @param wanted Integer.
-#' @noRd
-fold_count <- function(core, wanted) {
-  units <- if (is.null(core$cluster)) {
-    core$sizes
-  } else {
-    tapply(core$cluster, core$group, function(x) length(unique(x)))
-  }
-  if (min(units) < 2) {
-    abort(
-      "data", "Cross-validation needs two rows, or clusters, in every group, ",
-      "but ", listed(names(core$sizes)[units < 2]), " has one. Give `lambda` ",
-      "as a number."
-    )
-  }
-  as.integer(min(wanted, units))
-}
-
-#' The held-out deviance per row, and its standard error across folds.
-#'
-#' @param core List with a penalty.
-#' @param lambdas Falling numeric vector.
-#' @param folds Integer: how many are wanted.
-#' @param control A `tilt_control`.
-#' @noRd
-cross_validated_loss <- function(core, lambdas, folds, control) {
-  plan <- list(lambdas = lambdas, folds = fold_count(core, folds))
-  core$penalty$lambda <- 0
-  deviance <- run_replicates(
-    plan$folds, core_worker(cpp_drm_folds, repeated_core(core), plan, control),
-    control, "Cross-validating"
-  )
-  per_row <- deviance * plan$folds / sum(core$sizes)
-  list(
-    mean = colMeans(per_row), error = apply(per_row, 2L, sd) / sqrt(plan$folds),
-    folds = plan$folds
-  )
-}
-
-#' The largest lambda whose loss is least, to within rounding.
-#'
-#' @param lambdas Falling numeric vector.
-#' @param loss Numeric vector, `NA` where a fold's fit failed.
-#' @noRd
-best_lambda <- function(lambdas, loss) {
-  if (all(is.na(loss))) {
-    abort(
-      "unsupported", "Cross-validation failed at every lambda, as it does ",
-      "when unpenalised terms separate the groups. Penalise every term."
-    )
-  }
-  lambdas[which(loss <= min(loss, na.rm = TRUE) * (1 + 1e-9))[1L]]
 }

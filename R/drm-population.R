@@ -23,7 +23,11 @@ population <- function(x, ratio, tilt, method, draws, control) {
       "name other than \"boxcox\", or as a formula."
     )
   }
-  groups <- if (pilot) names(x$sizes) else sampler_names(x)
+  groups <- if (pilot) {
+    names(x$sizes)
+  } else {
+    filled_names(names(x), as.character(seq_along(x)))
+  }
   ref <- if (pilot) x$ref else groups[1L]
   ratio <- group_ratios(ratio, groups, ref)
   if (pilot && is_own_test(check_pilot(x), tilt) && method != "simulation") {
@@ -77,15 +81,6 @@ pilot_population <- function(fit, ratio) {
     statistic = 2 * sum(ratio * means), variance = 4 * sum(ratio * variances),
     size = 1, ratio = ratio, drawn = FALSE, fit = fit
   )
-}
-
-#' @param samplers List of functions.
-#' @noRd
-sampler_names <- function(samplers) {
-  names <- as.character(seq_along(samplers))
-  given <- nzchar(names(samplers) %||% "")
-  names[given] <- names(samplers)[given]
-  make.unique(names)
 }
 
 #' @param ratio Any object: should be positive numbers for the other groups.

@@ -120,8 +120,7 @@ measured_newdata <- function(fit, newdata, variables = names(fit$x)) {
 #' @noRd
 as_point_columns <- function(points, variables) {
   if (is.matrix(points)) {
-    columns <- lapply(seq_len(ncol(points)), function(j) points[, j])
-    names(columns) <- colnames(points)
+    columns <- setNames(table_columns(points), colnames(points))
   } else if (is.list(points) || length(variables) > 1L) {
     columns <- as.list(points)
   } else {

@@ -42,12 +42,10 @@ tilt_function <- function(w, start, gradient = NULL, normalize = FALSE, ...) {
     abort("argument", "`w` and `gradient` must be functions of (x, theta).")
   }
   check_number(start, "start", several = TRUE)
-  names <- paste0("theta", seq_along(start))
-  given <- nzchar(names(start) %||% "")
-  names[given] <- names(start)[given]
+  names <- filled_names(names(start), paste0("theta", seq_along(start)))
   structure(
     list(
-      w = w, start = start, names = make.unique(names), gradient = gradient,
+      w = w, start = start, names = names, gradient = gradient,
       normalize = check_flag(normalize, "normalize")
     ),
     class = "tilt_function"
@@ -146,9 +144,8 @@ custom_terms <- function(tilt, x) {
     theta <- tilt$theta[, k]
     cbind(log_weight(tilt, x, theta), log_weight_slopes(tilt, x, theta))
   }))
-  terms <- lapply(seq_len(ncol(terms)), function(j) terms[, j])
-  setNames(terms, rep_len(
-    c("log(w)", rep("derivative of log(w)", nrow(tilt$theta))), length(terms)
+  setNames(table_columns(terms), rep_len(
+    c("log(w)", rep("derivative of log(w)", nrow(tilt$theta))), ncol(terms)
   ))
 }
 

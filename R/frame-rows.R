@@ -164,3 +164,21 @@ missing_note <- function(na.action) {
     paste(counted(length(na.action), "row"), "dropped for missing values.")
   }
 }
+
+#' @param kept List from `select_rows()`.
+#' @noRd
+drop_zero_weights <- function(kept) {
+  used <- kept$columns[["(weights)"]] > 0
+  if (all(used)) {
+    return(kept)
+  }
+  if (!is.null(kept$na.action)) {
+    # Renumber the omitted rows, so that padding skips the weightless ones.
+    slots <- seq_len(length(used) + length(kept$na.action))
+    gone <- slots[-kept$na.action][!used]
+    kept$na.action[] <- match(kept$na.action, slots[-gone])
+  }
+  kept$rows <- (kept$rows %||% seq_along(used))[used]
+  kept$columns <- take_rows(kept$columns, used)
+  kept
+}

@@ -41,6 +41,17 @@ label_of <- function(expr) {
   if (is.name(expr)) as.character(expr) else deparse1(expr)
 }
 
+#' The user's names where there are any, and defaults elsewhere, all distinct.
+#'
+#' @param given Character vector or `NULL`.
+#' @param defaults Character vector.
+#' @noRd
+filled_names <- function(given, defaults) {
+  named <- which(!is.na(given) & nzchar(given))
+  defaults[named] <- as.character(given[named])
+  make.unique(defaults)
+}
+
 #' Terms' names with each variable as the user spelt it, without R's quoting.
 #'
 #' @param names Character vector.
@@ -53,23 +64,6 @@ verbatim <- function(names) {
     function(parts) gsub("^`|`$|\\\\(.)", "\\1", parts)
   )
   names
-}
-
-#' Warn of labels that are probably one, mistyped.
-#'
-#' @param labels Character vector: a column's distinct values.
-#' @param name String: the column's name.
-#' @noRd
-warn_of_lookalikes <- function(labels, name) {
-  folded <- tolower(gsub("^\\s+|\\s+$", "", labels, perl = TRUE))
-  if (anyDuplicated(folded) > 0L) {
-    warn(
-      "data", "The groups ",
-      listed(labels[folded %in% folded[duplicated(folded)]]),
-      " differ only in case or spaces. They are kept apart; recode `", name,
-      "` if they are the same."
-    )
-  }
 }
 
 #' Run code that evaluates the user's expression, and class its errors.

@@ -1,0 +1,51 @@
+# Pieces of messages and printouts.
+
+#' Quote and list values for a message.
+#'
+#' @param values Atomic vector.
+#' @param mark String: the quotation mark.
+#' @param most Integer: how many to show.
+#' @noRd
+listed <- function(values, mark = "\"", most = 12L) {
+  shown <- paste0(mark, utils::head(values, most), mark, collapse = ", ")
+  hidden <- length(values) - most
+  if (hidden > 0L) paste0(shown, " and ", hidden, " more") else shown
+}
+
+#' A count with its noun: "1 row", "1,200 rows".
+#'
+#' @param count Number.
+#' @param noun String: the singular.
+#' @noRd
+counted <- function(count, noun) {
+  paste0(
+    format(count, big.mark = ",", scientific = FALSE), " ", noun,
+    if (count != 1) "s"
+  )
+}
+
+#' Describe a value's type and shape for a message.
+#'
+#' @param value Any object.
+#' @noRd
+described <- function(value) {
+  if (is.null(value)) {
+    "NULL"
+  } else if (length(dim(value)) == 2L) {
+    paste("a", nrow(value), "by", ncol(value), class(value)[1L])
+  } else if (is.atomic(value) && length(value) == 1L) {
+    listed(format(value), if (is.character(value)) "\"" else "")
+  } else {
+    paste0(
+      "an object of class ", class(value)[1L], " and length ", length(value)
+    )
+  }
+}
+
+#' Print sentences wrapped to the console, a paragraph each.
+#'
+#' @param notes Character vector or `NULL`.
+#' @noRd
+print_notes <- function(notes) {
+  writeLines(strwrap(as.character(notes), getOption("width")))
+}
