@@ -101,6 +101,10 @@ cpp_glm_inverse_hessian <- function(problem, point) {
     .Call(`_tiltlik_cpp_glm_inverse_hessian`, problem, point)
 }
 
+cpp_glm_can_diverge <- function(problem, point, contrast) {
+    .Call(`_tiltlik_cpp_glm_can_diverge`, problem, point, contrast)
+}
+
 cpp_glm_bootstrap <- function(full, null, laws, chunk, control) {
     .Call(`_tiltlik_cpp_glm_bootstrap`, full, null, laws, chunk, control)
 }

@@ -39,6 +39,9 @@
 #' | `"separated"` | Coefficients grow without end | `NA` |
 #'
 #' Ratio tests and profile intervals use the likelihood's supremum in each case.
+#' Coefficients and linear predictors that grow without end are shown as `Inf`
+#' or `-Inf`. Where the data allow either sign, one is shown, and [confint()]
+#' gives the whole line.
 #'
 #' `barrier` keeps the means inside the range. Only rows that have the least or
 #' the greatest response can reach an end. For each end, the objective gains
@@ -187,11 +190,12 @@ fit_tilt_glm <- function(fit) {
   problem <- tilt_glm_problem(fit)
   found <- solve_tilt_glm(problem, fit$control)
   check_tilt_glm_start(fit, found)
-  aliased <- fit$basis$aliased
   fit$coordinates <- found$coordinates
+  fit$diverged <- found$status == "separated"
+  fit$separation <- if (fit$diverged) found[c("direction", "unknown")]
+  values <- diverged_limits(fit, finite_coefficients(fit), fit$basis$transform)
   fit$coefficients <- setNames(
-    replace(drop(fit$basis$transform %*% found$coordinates), aliased, NA),
-    colnames(fit$x)
+    replace(values, fit$basis$aliased, NA), colnames(fit$x)
   )
   shared <- c("log_mass", "loglik", "objective", "iter", "split")
   fit[shared] <- found[shared]
@@ -287,7 +291,7 @@ add_row_results <- function(fit, problem, found) {
     )
   }
   named <- function(values) setNames(values, names(fit$y))
-  fit$linear.predictors <- named(reported_predictor(fit, predictor))
+  fit$linear.predictors <- named(reported_predictor(fit, predictor, fit$x))
   fit$fitted.values <- named(laws$mean + fit$origin)
   fit$variance <- laws$variance
   fit$tilt <- laws$tilt

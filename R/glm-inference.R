@@ -60,98 +60,6 @@ tilt_glm_slopes <- function(fit) {
   slopes
 }
 
-#' The problem under a hypothesis.
-#'
-#' @param fit A `tilt_glm` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @return A list: the `full` and `null` problems; the hypothesis on the
-#'   coordinates, as `rows`, `rhs` and the rows' former lengths, `size`; and its
-#'   solutions, as `origin` and `free`.
-#' @noRd
-null_problem <- function(fit, hypothesis) {
-  rows <- hypothesis$L %*% fit$basis$transform
-  size <- sqrt(rowSums(rows^2))
-  rows <- rows / size
-  rhs <- hypothesis$rhs / size
-  space <- solution_space(rows, rhs)
-  full <- tilt_glm_problem(fit)
-  null <- with_predictor(
-    full, full$design %*% space$free,
-    full$offset + drop(full$design %*% (space$origin + full$shift))
-  )
-  c(space, list(full = full, null = null, rows = rows, rhs = rhs, size = size))
-}
-
-#' A start under a hypothesis, from a nearby maximum and the normal
-#' approximation; or `NULL` where that is far away.
-#'
-#' @param fit A `tilt_glm` fit.
-#' @param space List from `null_problem()`.
-#' @param near List of `coordinates`, `log_mass` and `status`.
-#' @noRd
-null_start <- function(fit, space, near) {
-  coordinates <- near$coordinates
-  gap <- space$rhs - drop(space$rows %*% coordinates)
-  along <- tcrossprod(fit$covariance, space$rows)
-  pull <- tryCatch(solve(space$rows %*% along, gap), error = function(e) NA)
-  if (!anyNA(pull)) {
-    if (sum(pull * gap) > 100) {
-      return(NULL)
-    }
-    coordinates <- coordinates + drop(along %*% pull)
-  }
-  list(
-    coordinates = drop(crossprod(space$free, coordinates)),
-    # Masses that have run off to zero would not come back.
-    log_mass = if (near$status == "converged" && near$split == 0L) near$log_mass
-  )
-}
-
-#' @param fit A `tilt_glm` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param start `NULL`, or the `start` of an earlier result.
-#' @param thorough Flag: look for other maxima in a small sample?
-#' @noRd
-restrict_tilt_glm <- function(fit, hypothesis, start = NULL, thorough = TRUE) {
-  space <- null_problem(fit, hypothesis)
-  found <- solve_tilt_glm(
-    space$null, fit$control, null_start(fit, space, start %||% fit), thorough
-  )
-  if (is.null(found$coordinates)) {
-    infeasible <- found$status == "infeasible"
-    return(list(
-      statistic = if (infeasible) Inf else NA_real_, status = found$status,
-      note = if (infeasible) {
-        "the hypothesis puts a mean outside the range of the responses."
-      }
-    ))
-  }
-  statistic <- 2 * (fit$objective - found$objective)
-  # The fit's own status is already known, and need not be the null fit's.
-  status <- found$status
-  note <- switch(status,
-    boundary = "under the hypothesis, a mean is on an end of the range.",
-    separated = "under the hypothesis, a coefficient grows without end."
-  )
-  if (statistic < -1e-4) {
-    status <- "not_converged"
-    note <- paste(
-      "the hypothesis has a higher likelihood than the fit, which is",
-      "therefore only a local maximum. Use a larger `barrier`, or fewer terms."
-    )
-  }
-  gradient <- crossprod(space$full$design, found$score)
-  found$coordinates <- space$origin + drop(space$free %*% found$coordinates)
-  multipliers <- qr.coef(qr(t(space$rows), tol = 0), gradient)[, 1L]
-  if (status %in% c("converged", fit$status)) note <- fit$note %||% note
-  list(
-    statistic = max(statistic, 0), status = status, note = note,
-    slope = -2 * multipliers / space$size,
-    start = found[c("coordinates", "log_mass", "status", "split")],
-    laws = found$laws
-  )
-}
-
 #' Responses are drawn from the null fit, at the observed covariates.
 #'
 #' @param fit A `tilt_glm` fit.
@@ -197,6 +105,7 @@ tilt_glm_wald <- function(fit, hypothesis, purpose) {
 #' @noRd
 tilt_glm_search_start <- function(fit, index) {
   start <- wald_search_start(fit, index)
+  start$centre <- finite_coefficients(fit)[[index]]
   if (!isTRUE(start$scale > 0)) {
     # The standard error in a model with no effects.
     mean <- weighted.mean(fit$y, fit$prior.weights)
@@ -211,19 +120,26 @@ tilt_glm_search_start <- function(fit, index) {
   start
 }
 
-#' A coefficient that grows without end has no limit on that side.
+#' A diverging coefficient has no limit on one side, or on either.
 #'
 #' @param fit A `tilt_glm` fit.
 #' @param index Integer: a coefficient's position.
 #' @param critical Number.
 #' @noRd
 tilt_glm_profile_ends <- function(fit, index, critical) {
-  escape <- fit$escape[index]
-  if (escape != 0) {
-    start <- tilt_glm_search_start(fit, index)
-    step <- -escape * start$scale
-    end <- start$centre +
-      step * profile_distance(fit, index, start$centre, step, critical)
-    if (escape > 0) c(end, Inf) else c(-Inf, end)
+  if (is.finite(coef(fit)[[index]])) {
+    return(NULL)
   }
+  problem <- tilt_glm_problem(fit)
+  point <- c(fit$coordinates + problem$shift, fit$log_mass)
+  start <- tilt_glm_search_start(fit, index)
+  vapply(c(-1, 1), function(side) {
+    contrast <- side * fit$basis$transform[index, ]
+    if (cpp_glm_can_diverge(problem, point, contrast)) {
+      return(side * Inf)
+    }
+    step <- side * start$scale
+    start$centre +
+      step * profile_distance(fit, index, start$centre, step, critical)
+  }, 1)
 }

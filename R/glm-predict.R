@@ -146,7 +146,7 @@ prediction_rows <- function(fit, newdata = NULL) {
 #' @param errors Flag: are standard errors needed?
 #' @noRd
 predict_link <- function(fit, rows, errors) {
-  value <- reported_predictor(fit, rows$predictor)
+  value <- reported_predictor(fit, rows$predictor, rows$x)
   if (!errors) {
     return(list(fit = value))
   }

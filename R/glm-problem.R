@@ -104,7 +104,16 @@ solve_tilt_glm <- function(problem, control, start = NULL, thorough = TRUE) {
   found
 }
 
-#' The predictor as the core sees it.
+#' The coefficients where the search stopped, with 0 for those aliased.
+#'
+#' @param fit A `tilt_glm` fit, perhaps under construction.
+#' @noRd
+finite_coefficients <- function(fit) {
+  drop(fit$basis$transform %*% fit$coordinates)
+}
+
+#' The predictor as the core sees it. A tilt stays finite in a diverged fit,
+#' since the log masses diverge with it.
 #'
 #' @param fit A `tilt_glm` fit.
 #' @param x Design matrix.
@@ -113,18 +122,22 @@ solve_tilt_glm <- function(problem, control, start = NULL, thorough = TRUE) {
 #' @noRd
 tilt_glm_predictor <- function(fit, x, offset, design = NULL) {
   if (NROW(design) != nrow(x)) design <- basis_rows(fit$basis, x)
-  drop(design %*% fit$coordinates) + ((offset %||% 0) - fit$predictor_origin)
+  values <- drop(design %*% fit$coordinates)
+  if (models_mean(fit)) values <- diverged_limits(fit, values, design)
+  values + ((offset %||% 0) - fit$predictor_origin)
 }
 
 #' From the core's predictor to offset + x'beta.
 #'
 #' @param fit A `tilt_glm` fit.
 #' @param predictor Double vector.
+#' @param x Design matrix of the same rows.
 #' @noRd
-reported_predictor <- function(fit, predictor) {
-  origin <- fit$predictor_origin
-  if (!models_mean(fit)) {
-    origin <- origin + sum(fit$basis$centre * coef(fit), na.rm = TRUE)
+reported_predictor <- function(fit, predictor, x) {
+  if (models_mean(fit)) {
+    return(predictor + fit$predictor_origin)
   }
-  predictor + origin
+  origin <- fit$predictor_origin +
+    sum(fit$basis$centre * finite_coefficients(fit))
+  diverged_limits(fit, predictor + origin, x %*% fit$basis$transform)
 }

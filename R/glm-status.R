@@ -1,29 +1,22 @@
 # What became of the search for a semiparametric GLM's maximum.
 
-#' Add the status, a note that explains it, and `escape`: for each coefficient,
-#' the sign with which it grows without end, or 0.
+#' Add the status, and a note that explains it.
 #'
 #' @param fit Named list: a fit under construction.
 #' @param found List from `solve_tilt_glm()`.
 #' @noRd
 add_tilt_glm_status <- function(fit, found) {
   status <- found$status
-  fit$diverged <- status == "separated"
-  # The masses have no finite maximum, though the coefficients have.
-  if (status == "converged" && found$split > 0L && fit$barrier == 0) {
+  # The masses have no finite maximum, though the means' coefficients have.
+  split <- found$split > 0L && models_mean(fit)
+  if (status == "converged" && split && fit$barrier == 0) {
     status <- if (found$clearance < 1) "boundary" else "separated"
-  }
-  escape <- numeric(ncol(fit$x))
-  if (fit$diverged) {
-    escape <- drop(fit$basis$transform %*% found$escape)
-    size <- abs(escape) / sqrt(rowSums(fit$basis$transform^2))
-    escape[!(size > 1e-4 * max(size, na.rm = TRUE)) %in% TRUE] <- 0
   }
   note <- if (fit$diverged) {
     paste0(
       "the terms predict some responses perfectly, so ",
-      listed(colnames(fit$x)[escape != 0]), " can grow without end, and there ",
-      "are no standard errors. Use ",
+      listed(names(which(is.infinite(fit$coefficients)))), " can grow without ",
+      "end, and there are no standard errors. Use ",
       if (models_mean(fit)) "`barrier = 1` or ", "fewer terms."
     )
   } else if (status == "boundary") {
@@ -39,6 +32,19 @@ add_tilt_glm_status <- function(fit, found) {
       "nothing of means between the two sides."
     )
   }
-  fit[c("status", "note", "escape")] <- list(status, note, sign(escape))
+  fit[c("status", "note")] <- list(status, note)
   fit
+}
+
+#' Replace the values that a diverged fit does not determine by their limits.
+#'
+#' @param fit A `tilt_glm` fit, perhaps under construction.
+#' @param values Double vector: linear functions of the coordinates.
+#' @param rows Matrix: those functions, a row each. Forced only if needed.
+#' @noRd
+diverged_limits <- function(fit, values, rows) {
+  if (!fit$diverged) {
+    return(values)
+  }
+  drop(with_limits(as.matrix(values), fit$separation, rows))
 }

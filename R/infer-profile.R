@@ -136,7 +136,8 @@ warn_of_ends <- function(ends, noun) {
     warn(
       "status", "An end of the ", noun, " for ", named(is.na(ends)),
       " is NA, because the refit there did not converge. Try a larger ",
-      "`maxit` in tilt_control(), or `method = \"wald\"`."
+      "`maxit` in tilt_control(), or `method = \"wald\"` if the fit has ",
+      "standard errors."
     )
   }
 }

@@ -314,6 +314,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_glm_can_diverge
+bool cpp_glm_can_diverge(Rcpp::List problem, Rcpp::NumericVector point, Rcpp::NumericVector contrast);
+RcppExport SEXP _tiltlik_cpp_glm_can_diverge(SEXP problemSEXP, SEXP pointSEXP, SEXP contrastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type point(pointSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type contrast(contrastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_can_diverge(problem, point, contrast));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_glm_bootstrap
 Rcpp::NumericVector cpp_glm_bootstrap(Rcpp::List full, Rcpp::List null, Rcpp::List laws, Rcpp::List chunk, Rcpp::List control);
 RcppExport SEXP _tiltlik_cpp_glm_bootstrap(SEXP fullSEXP, SEXP nullSEXP, SEXP lawsSEXP, SEXP chunkSEXP, SEXP controlSEXP) {
@@ -563,6 +575,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_elr_bootstrap", (DL_FUNC) &_tiltlik_cpp_elr_bootstrap, 6},
     {"_tiltlik_cpp_glm_fit", (DL_FUNC) &_tiltlik_cpp_glm_fit, 4},
     {"_tiltlik_cpp_glm_inverse_hessian", (DL_FUNC) &_tiltlik_cpp_glm_inverse_hessian, 2},
+    {"_tiltlik_cpp_glm_can_diverge", (DL_FUNC) &_tiltlik_cpp_glm_can_diverge, 3},
     {"_tiltlik_cpp_glm_bootstrap", (DL_FUNC) &_tiltlik_cpp_glm_bootstrap, 5},
     {"_tiltlik_cpp_glm_laws", (DL_FUNC) &_tiltlik_cpp_glm_laws, 3},
     {"_tiltlik_cpp_density", (DL_FUNC) &_tiltlik_cpp_density, 9},

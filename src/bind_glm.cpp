@@ -120,7 +120,8 @@ Rcpp::List describe(const glm::Likelihood& at, const glm::Summit& summit,
       Rcpp::Named("objective") = summit.objective,
       Rcpp::Named("loglik") = at.log_likelihood,
       Rcpp::Named("iter") = summit.iterations,
-      Rcpp::Named("escape") = to_r(summit.escape),
+      Rcpp::Named("direction") = to_r(summit.separation.direction),
+      Rcpp::Named("unknown") = to_r(summit.separation.unknown),
       Rcpp::Named("split") =
           static_cast<int>(glm::find_split(at, summit.point) + 1),
       Rcpp::Named("clearance") = at.clearance,
@@ -178,9 +179,21 @@ SEXP cpp_glm_inverse_hessian(Rcpp::List problem, Rcpp::NumericVector point) {
   for (Index j = 0; j < out.cols(); ++j) {
     const Vector unit = Vector::Unit(out.rows(), j);
     if (!ascent.solver.solve(unit, damping, 1e-9, column)) return R_NilValue;
+    ascent.likelihood.uncentre(column);
     out.col(j) = column;
   }
   return to_r(out);
+}
+
+// Can contrast'coefficients rise without bound from a separated maximum?
+// [[Rcpp::export(rng = false)]]
+bool cpp_glm_can_diverge(Rcpp::List problem, Rcpp::NumericVector point,
+                         Rcpp::NumericVector contrast) {
+  const Problem data(problem);
+  glm::Likelihood likelihood(data.model);
+  return likelihood.evaluate(view(point), {}) &&
+         glm::can_diverge(likelihood, {data.barrier, data.barrier},
+                          view(contrast));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -96,14 +96,31 @@ coefficient_gain <- function(fit, residual, variance) {
   sum(qr.qty(qr(x, tol = 0), working)[seq_len(ncol(x))]^2)
 }
 
+# One covariate separates the responses just if it keeps their order. NA where
+# the model is not such that this decides.
+ordered_by_covariate <- function(fit, kind) {
+  x <- fit$x[, fit$term_labels == "x" & !is.na(coef(fit)), drop = FALSE]
+  decides <- kind == "binary" || fit$parameterization == "tilt"
+  if (ncol(x) != 1L || !decides || fit$barrier > 0) {
+    return(NA)
+  }
+  !is.unsorted(fit$y[order(x, fit$y)]) || !is.unsorted(fit$y[order(-x, fit$y)])
+}
+
 # One problem's outcome, which starts with "FAULT" if it is not allowed.
 outcome_of <- function(kind) {
   fit <- random_fit(kind)
-  fault <- if (fit$status != "not_converged") fault_of(fit)
+  if (fit$status == "not_converged") {
+    return(fit$status)
+  }
+  if (isTRUE(ordered_by_covariate(fit, kind) != any(is.infinite(coef(fit))))) {
+    return("FAULT: separation is misjudged")
+  }
+  fault <- fault_of(fit)
   if (!is.null(fault)) {
     return(paste("FAULT:", fault))
   }
-  if (fit$status != "not_converged" && runif(1L) < 0.1) {
+  if (runif(1L) < 0.1) {
     summary(fit)
     predict(fit, type = "cdf", at = median(fit$y), se.fit = TRUE)
     tilt_baseline(fit)
@@ -130,7 +147,8 @@ outcomes <- mapply(function(seed, kind) {
 }, seeds, kinds)
 print(table(substr(outcomes, 1L, 45L), kinds))
 faults <- startsWith(outcomes, "FAULT")
-if (any(faults)) {
-  print(data.frame(seeds, kinds, outcomes)[faults, ], right = FALSE)
+shown <- faults | outcomes %in% c("not_converged", "an end not found")
+if (any(shown)) {
+  print(data.frame(seeds, kinds, outcomes)[shown, ], right = FALSE)
 }
 quit(status = as.integer(any(faults)))

@@ -69,6 +69,7 @@ double Ascent::longest_step(const Summit& summit) {
 bool Ascent::advance(Summit& summit, double gain) {
   const double floor = likelihood.objective - likelihood.noise;
   double length = longest_step(summit);
+  likelihood.uncentre(step_);
   for (int halvings = 0; halvings < 40; ++halvings, length /= 3) {
     trial_ = summit.point + length * step_;
     if (likelihood.evaluate(trial_, summit.barrier) &&
@@ -110,7 +111,7 @@ Ascent::Outcome Ascent::newton(Summit& summit, const Barrier& previous,
         in_hessian == summit.barrier) {
       if (gain <= tolerance * tolerance) return Outcome::kArrived;
       quiet = gain < slight_gain ? quiet + 1 : 0;
-      if (quiet > kQuietSteps) return Outcome::kLevelled;
+      if (quiet > kQuietSteps) return Outcome::kArrived;
     }
     const bool beaten = may_block && gain < 1e-3 && damping_ < 1e-3 &&
                         likelihood.objective + gain / 3 < to_beat_;
@@ -118,7 +119,7 @@ Ascent::Outcome Ascent::newton(Summit& summit, const Barrier& previous,
     ++summit.iterations;
     if (!advance(summit, gain)) {
       revisit(summit);
-      return quiet > 0 ? Outcome::kLevelled : Outcome::kFailed;
+      return quiet > 0 ? Outcome::kArrived : Outcome::kFailed;
     }
   }
 }
@@ -161,27 +162,6 @@ Ascent::Outcome Ascent::follow_barrier(Summit& summit, bool& pinned) {
   }
 }
 
-// Does the last step, which gained nothing, still change some row's law?
-bool Ascent::coefficients_escape() {
-  const Response& response = model_.response;
-  constexpr double kNoticeable = 0.01;
-  model_.combine(step_.data(), change_);
-  if (response.link == nullptr) {
-    const double range = response.ends[1].value - response.ends[0].value;
-    return change_.lpNorm<Eigen::Infinity>() * range > kNoticeable;
-  }
-  for (Index i = 0; i < model_.rows(); ++i) {
-    const End& end = response.ends[change_[i] * likelihood.slope[i] > 0];
-    const double room = std::min(end.distance(likelihood.mean[i]),
-                                 std::abs(likelihood.mean[i]));
-    if (std::isinf(end.predictor) &&
-        std::abs(change_[i] * likelihood.slope[i]) > kNoticeable * room) {
-      return true;
-    }
-  }
-  return false;
-}
-
 Summit Ascent::climb(const Vector& start, double to_beat) {
   Summit summit;
   summit.point = start;
@@ -195,11 +175,7 @@ Summit Ascent::climb(const Vector& start, double to_beat) {
   if (outcome == Outcome::kBlocked) {
     outcome = follow_barrier(summit, pinned);
   }
-  if (outcome == Outcome::kLevelled && coefficients_escape()) {
-    summit.escape = step_.head(model_.width());
-  }
   summit.status = outcome == Outcome::kFailed ? Status::kNotConverged
-                  : summit.escape.size() > 0  ? Status::kSeparated
                   : pinned                    ? Status::kBoundary
                                               : Status::kConverged;
   summit.objective = user_barrier == Barrier{} ? likelihood.log_likelihood

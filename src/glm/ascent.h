@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "glm/likelihood.h"
+#include "glm/separation.h"
 #include "glm/step.h"
 
 namespace tiltlik::glm {
@@ -15,8 +16,7 @@ struct Summit {
   Barrier barrier{};  // The one in force at the point.
   // The log-likelihood plus the user's barrier.
   double objective = -kInfinity;
-  // The direction in which the coefficients grow without end; else empty.
-  Vector escape;
+  Separation separation;  // Found by search(), not by a single climb.
   int iterations = 0;
 };
 
@@ -40,7 +40,7 @@ class Ascent {
   const Control control;
 
  private:
-  enum class Outcome : std::uint8_t { kArrived, kLevelled, kBlocked, kFailed };
+  enum class Outcome : std::uint8_t { kArrived, kBlocked, kFailed };
 
   Outcome newton(Summit& summit, const Barrier& previous, double tolerance,
                  bool may_block);
@@ -48,7 +48,6 @@ class Ascent {
   bool find_step(double accuracy);
   double longest_step(const Summit& summit);
   bool advance(Summit& summit, double gain);
-  bool coefficients_escape();
 
   const Model& model_;
   double to_beat_ = -kInfinity;

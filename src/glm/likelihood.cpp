@@ -135,14 +135,18 @@ void Likelihood::differentiate(const Barrier& barrier,
   fitted_count_.setZero(model.points());
   laws.spread(work_, fitted_count_.data());
   gradient.resize(model.width() + model.points());
-  gradient.head(model.width()) = model.project(score);
+  centre.setZero(model.width());
+  if (!linked) {
+    centre = model.project(information) / (information.sum() + 1e-300);
+  }
+  gradient.head(model.width()) = model.project(score, centre.data());
   gradient.tail(model.points()) = response.count - fitted_count_;
 }
 
 void Likelihood::curve(const Vector& direction, Vector& out) {
   const bool linked = model.response.link != nullptr;
   const auto masses = direction.tail(model.points());
-  model.combine(direction.data(), change_);
+  model.combine(direction.data(), change_, centre.data());
   laws.expect(masses.data(), work_);
   for (Index k = 0; k < model.rows(); ++k) {
     const Index i = laws.order[k];
@@ -170,9 +174,19 @@ void Likelihood::curve(const Vector& direction, Vector& out) {
     work_[2][k] = moved - pull * linear;
   }
   out.resize(direction.size());
-  out.head(model.width()) = model.project(change_);
+  out.head(model.width()) = model.project(change_, centre.data());
   out.tail(model.points()) = fitted_count_.cwiseProduct(masses);
   laws.spread(work_, out.data() + model.width());
+}
+
+void Likelihood::uncentre(Vector& step) const {
+  if (model.response.link != nullptr) return;
+  const Values& support = model.response.support;
+  const double shared = centre.dot(step.head(model.width()));
+  for (Index j = 0; j < model.points(); ++j) {
+    step[model.width() + j] -=
+        shared * (support[j] - support[support.size() / 2]);
+  }
 }
 
 Matrix Likelihood::dense_curvature(const Vector& point) const {
@@ -186,12 +200,11 @@ Matrix Likelihood::dense_curvature(const Vector& point) const {
   Matrix left(depth, model.points());
   Matrix right(depth, model.points());
   Matrix out = Matrix::Zero(size, size);
-  out.topLeftCorner(width, width) = model.gram(observed_);
+  out.topLeftCorner(width, width) = model.gram(observed_, centre.data());
   Vector mixed(rows);
   for (Index j = 0; j < model.points(); ++j) {
     for (Index k = 0; k < rows; ++k) {
-      left(k, j) = point[width + j] + laws.level[k] +
-                   laws.tilt[k] * (support[j] - laws.mean[k]);
+      left(k, j) = log_probability(point, k, j);
     }
     exp_array(&left(0, j), rows, &left(0, j));
     double diagonal = 0;
@@ -217,9 +230,7 @@ Matrix Likelihood::dense_curvature(const Vector& point) const {
           -mass * d * (precision / 2 + pull_[k] * (d - skew / 2));
     }
     out(width + j, width + j) = diagonal;
-    for (Index c = 0; c < width; ++c) {
-      out(width + j, c) = model.design.col(c).dot(mixed);
-    }
+    out.row(width + j).head(width) = model.project(mixed, centre.data());
   }
   add_symmetric_product(left.data(), right.data(), depth, model.points(), depth,
                         &out(width, width), size);

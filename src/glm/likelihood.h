@@ -32,6 +32,15 @@ class Likelihood {
   // The lower triangle of minus the Hessian at `point`, the last evaluated.
   Matrix dense_curvature(const Vector& point) const;
 
+  // Turns a step in the terms of the derivatives into a change of the point.
+  void uncentre(Vector& step) const;
+
+  // The log mass on support point j of the law in place k of `laws`.
+  double log_probability(const Vector& point, Index k, Index j) const {
+    return point[model.width() + j] + laws.level[k] +
+           laws.tilt[k] * (model.response.support[j] - laws.mean[k]);
+  }
+
   const Model& model;
   Laws laws;
 
@@ -47,7 +56,11 @@ class Likelihood {
   double clearance = kInfinity;
   double resolution = kInfinity;
 
-  // From differentiate().
+  // From differentiate(). Without a link, the log masses can stand in for a
+  // tilt that all rows share. So derivatives are taken for the design less
+  // `centre`, its mean weighted by information: else a far response makes them
+  // cancel. With a link it is zero.
+  Vector centre;
   Vector gradient;
   Vector score;        // In each row's predictor,
   Vector information;  // as is the expected curvature, with the barrier's.

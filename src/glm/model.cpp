@@ -39,6 +39,10 @@ bool locate_predictors(Response& response) {
   return true;
 }
 
+double entry(const double* centre, Index j) {
+  return centre == nullptr ? 0 : centre[j];
+}
+
 }  // namespace
 
 Response::Response(const Values& points, std::vector<int> ranks, Vector weights,
@@ -74,18 +78,24 @@ Response::Response(const Values& points, std::vector<int> ranks, Vector weights,
   usable = link == nullptr || locate_predictors(*this);
 }
 
-void Model::combine(const double* coefficients, Vector& out) const {
+void Model::combine(const double* coefficients, Vector& out,
+                    const double* centre) const {
   out.setZero(rows());
-  for (Index j = 0; j < width(); ++j) out += coefficients[j] * design.col(j);
+  for (Index j = 0; j < width(); ++j) {
+    out.array() += coefficients[j] * (design.col(j).array() - entry(centre, j));
+  }
 }
 
-Vector Model::project(const Vector& values) const {
+Vector Model::project(const Vector& values, const double* centre) const {
   Vector out(width());
-  for (Index j = 0; j < width(); ++j) out[j] = design.col(j).dot(values);
+  for (Index j = 0; j < width(); ++j) {
+    out[j] =
+        ((design.col(j).array() - entry(centre, j)) * values.array()).sum();
+  }
   return out;
 }
 
-Matrix Model::gram(const Vector& weights) const {
+Matrix Model::gram(const Vector& weights, const double* centre) const {
   const Index block = std::min<Index>(rows(), 256);
   Matrix out = Matrix::Zero(width(), width());
   Matrix plain(block, width());
@@ -95,7 +105,7 @@ Matrix Model::gram(const Vector& weights) const {
     const Index size = std::min(block, rows() - first);
     for (Index j = 0; j < width(); ++j) {
       for (Index i = 0; i < size; ++i) {
-        plain(i, j) = design(first + i, j);
+        plain(i, j) = design(first + i, j) - entry(centre, j);
         weighted(i, j) = plain(i, j) * weights[first + i];
       }
     }

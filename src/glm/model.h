@@ -58,12 +58,14 @@ struct Model {
   Index width() const { return design.cols(); }
   Index points() const { return response.count.size(); }
 
+  // These three take the design less `centre` in every row, if that is given.
   // out = design coefficients, and design' values.
-  void combine(const double* coefficients, Vector& out) const;
-  Vector project(const Vector& values) const;
+  void combine(const double* coefficients, Vector& out,
+               const double* centre = nullptr) const;
+  Vector project(const Vector& values, const double* centre = nullptr) const;
 
   // The lower triangle of design' diag(weights) design.
-  Matrix gram(const Vector& weights) const;
+  Matrix gram(const Vector& weights, const double* centre = nullptr) const;
 };
 
 }  // namespace tiltlik::glm

@@ -28,6 +28,7 @@ class Search {
   Vector thinned_start() const;
   bool near_an_end() const;
   void scatter(int starts);
+  void check_separation();
 
   Ascent& ascent_;
   const Model& model_;
@@ -130,6 +131,25 @@ void Search::scatter(int starts) {
   }
 }
 
+// The likelihood has been evaluated at the best point.
+void Search::check_separation() {
+  const double tolerance = ascent_.control.tolerance;
+  Separation separation = find_separation(
+      ascent_.likelihood, best_.point, ascent_.user_barrier,
+      settled() ? std::max(1e-4, 100 * tolerance * tolerance) : kInfinity);
+  if (!separation.found()) return;
+  if (!settled() && model_.response.link == nullptr) {
+    // Where the responses' gaps differ widely, Newton's steps only creep.
+    Vector start = best_.point;
+    push_apart(model_, separation.direction, start);
+    climb_from(std::move(start), 1);
+    if (!at_best_) ascent_.revisit(best_);
+  }
+  if (!settled()) return;
+  best_.status = Status::kSeparated;
+  best_.separation = std::move(separation);
+}
+
 Summit Search::run(const Vector& hint, bool thorough) {
   const bool linked = model_.response.link != nullptr;
   Vector first = hint.size() > 0 ? hint : thinned_start();
@@ -152,8 +172,9 @@ Summit Search::run(const Vector& hint, bool thorough) {
   if (best_.status == Status::kInfeasible) {
     // Means can lie inside the range, but no climb could start.
     if (feasible_ && model_.width() > 0) best_.status = Status::kNotConverged;
-  } else if (!at_best_) {
-    ascent_.revisit(best_);
+  } else {
+    if (!at_best_) ascent_.revisit(best_);
+    check_separation();
   }
   return std::move(best_);
 }
@@ -171,8 +192,7 @@ Index find_split(const Likelihood& likelihood, const Vector& point) {
   const Index points = model.points();
   // Neither side of a split could hold a law that reaches both ends.
   const auto logit = [&](Index k, Index j) {
-    return point[model.width() + j] + laws.level[k] +
-           laws.tilt[k] * (support[j] - laws.mean[k]);
+    return likelihood.log_probability(point, k, j);
   };
   const double vanishing =
       std::log(std::min(1e-7, 1e-3 / model.response.total));

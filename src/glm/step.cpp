@@ -36,7 +36,13 @@ void StepSolver::restart() {
 }
 
 bool StepSolver::prepare(const Vector& point) {
-  information_ = model_.gram(likelihood_.information);
+  information_ =
+      model_.gram(likelihood_.information, likelihood_.centre.data());
+  // Tilts that differ by rounding alone must not be driven apart.
+  least_curvature_ = model_.response.link == nullptr
+                         ? 1e-20 * likelihood_.information.sum()
+                         : 0;
+  information_.diagonal().array() += least_curvature_;
   // A mean at an end, or a separated group, leaves it singular to rounding.
   const Vector diagonal = information_.diagonal();
   for (double ridge = 1e-15;; ridge *= 100) {
@@ -85,6 +91,7 @@ bool StepSolver::solve_dense(const Vector& right, double damping,
   Matrix damped = curvature_;
   damped.topLeftCorner(model_.width(), model_.width()) +=
       damping * information_;
+  damped.diagonal().head(model_.width()).array() += least_curvature_;
   damped.diagonal().tail(model_.points()) += damping * model_.response.count;
   if (!cholesky_in_place(damped)) return false;
   step = right;
@@ -109,6 +116,7 @@ bool StepSolver::solve(const Vector& right, double damping, double accuracy,
     product_.tail(points) +=
         damping * model_.response.count.cwiseProduct(direction_.tail(points));
     for (Index a = 0; a < width; ++a) {
+      product_[a] += least_curvature_ * direction_[a];
       for (Index b = 0; b < width; ++b) {
         product_[a] += damping * direction_[b] *
                        information_(std::max(a, b), std::min(a, b));

@@ -47,6 +47,7 @@ class StepSolver {
   // along a tilt. Steps are kept orthogonal to both. This is the support, with
   // mean 0 and sum of squares 1 under the counts; or zero without a link.
   Vector standard_;
+  double least_curvature_ = 0;  // Added in every coefficient.
   Matrix information_;
   Matrix factor_;
   Matrix curvature_;

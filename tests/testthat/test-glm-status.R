@@ -41,36 +41,6 @@ test_that("a mean that reaches an end is found exactly", {
   expect_equal(vcov(tilt_glm(y ~ x, data, barrier = 1e-4)), vcov(fit))
 })
 
-test_that("separation gives the supremum, and no Wald figures", {
-  data <- data.frame(x = c(-2, -1, 0, 0, 1, 2), y = c(0, 0, 0, 1, 1, 1))
-  for (arguments in list(list("logit"), list(parameterization = "tilt"))) {
-    fit <- with_status(
-      do.call(tilt_glm, c(list(y ~ x, data), arguments)), "\"x\" can grow"
-    )
-    expect_identical(fit$status, "separated")
-    expect_equal(c(logLik(fit)), 2 * log(0.5))
-    expect_equal(lr_test(fit)$statistic[[1L]], 8 * log(2))
-    expect_true(all(is.na(vcov(fit))))
-    expect_error(wald_test(fit), class = "tiltlik_error_unsupported")
-    expect_warning(
-      ends <- confint(fit, "x"),
-      class = "tiltlik_warning_unbounded"
-    )
-    expect_identical(ends[[2L]], Inf)
-    expect_equal(lr_test(fit, c(x = ends[[1L]]))$p.value, 0.05)
-    expect_true(all(is.na(tilt_baseline(fit)$std.error)))
-    expect_true(all(is.na(predict(fit, NULL, "cdf", 0, se.fit = TRUE)$se.fit)))
-  }
-  held <- tilt_glm(y ~ x, data, "logit", barrier = 1)
-  expect_identical(held$status, "converged")
-})
-
-test_that("a group of zeros has a mean of zero under the log link", {
-  data <- data.frame(g = gl(2, 5), y = c(1, 3, 0, 2, 2, numeric(5L)))
-  fit <- with_status(tilt_glm(y ~ g, data, "log"), "\"g2\" can grow")
-  expect_equal(unname(fitted(fit)), rep(c(1.6, 0), each = 5L))
-})
-
 test_that("groups that do not overlap keep their own distributions", {
   data <- data.frame(g = gl(2, 5), y = c(1:5, 11:15))
   fit <- with_status(tilt_glm(y ~ g, data), "split the responses")

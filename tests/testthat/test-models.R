@@ -26,14 +26,9 @@ questions <- c(
   lapply(setNames(nm = calibrations), function(calibrate) {
     function(fit) {
       last <- length(coef(fit))
-      warned <- FALSE
-      ends <- withCallingHandlers(
-        confint(fit, last, 0.8, calibrate = calibrate, B = 19),
-        tiltlik_warning_status = function(w) warned <<- TRUE
-      )
-      # An end may be missing only from a separated fit that says so, or where a
-      # penalty holds the coefficient at 0.
-      excused <- coef(fit)[[last]] == 0 || (warned && fit$status == "separated")
+      ends <- confint(fit, last, 0.8, calibrate = calibrate, B = 19)
+      # An end may be missing only where a penalty holds the coefficient at 0.
+      excused <- coef(fit)[[last]] == 0
       !is.unsorted(c(ends[1], coef(fit)[[last]], ends[2]), na.rm = excused)
     }
   }),
