@@ -154,7 +154,7 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
   list(
     statistic = if (finite) max(found$statistic, 0) else NA_real_,
     status = found$status, df = problem$df, final = found$final,
-    start = list(at = found$at, lambda = found$lambda, basis = problem$basis),
+    start = c(found[c("at", "lambda", "ratios")], list(basis = problem$basis)),
     slope = if (length(found$gradient) > 0L && !fit$singular) {
       drop(found$gradient %*% problem$basis$lift)
     },

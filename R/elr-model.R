@@ -168,10 +168,10 @@ start_budget <- function(model) {
 #' @param model A model from `core_model()`.
 #' @param space List from `solution_space()`.
 #' @param control A `tilt_control`.
-#' @param from `NULL`, or a list of `at` and `lambda` from a space nearby.
+#' @param from `NULL`, or `at`, `lambda` and `ratios` from a space nearby.
 #' @param quick Flag: follow one path only, and give the gradient, not weights?
-#' @return A list: `statistic`, `status`, `at`, `lambda`, `weights`, `gradient`,
-#'   and `final`, which is `TRUE` if no further search is called for.
+#' @return A list: `statistic`, `status`, `at`, `lambda`, `ratios`, `weights`,
+#'   `gradient`, and `final`, which is `TRUE` if no further search is called for.
 #' @noRd
 least_statistic <- function(model, space, control, from = NULL, quick = FALSE) {
   from <- from %||% list(at = model$estimate)

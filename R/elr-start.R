@@ -45,9 +45,10 @@ rough_estimate <- function(values, theta, counts, maxit) {
 #' @noRd
 standardized_mean <- function(values, theta, counts) {
   z <- values(theta) * sqrt(counts)
-  norms <- sqrt(colSums(z^2))
-  norms[norms == 0] <- 1
-  upper <- qr.R(qr(rbind(z, diag(1e-6 * norms, ncol(z))), tol = 0))
+  square <- crossprod(z)
+  floors <- 1e-6 * sqrt(replace(diag(square), diag(square) == 0, 1))
+  upper <- sound_cholesky(square) %||%
+    qr.R(qr(rbind(z, diag(floors, ncol(z))), tol = 0))
   function(theta) {
     z <- values(theta)
     gap <- if (!is.null(z)) {
@@ -117,7 +118,8 @@ gauss_newton_move <- function(gap_at, theta, gap, steps, width) {
 }
 
 #' Does a row jump, within a few standard errors of `theta`? Closing in on the
-#' sharpest bend leaves a jump as large as it was, and shrinks all else.
+#' sharpest bend leaves a jump as large as it was, and shrinks all else. Many
+#' parameters move together, at unequal rates, along four lines.
 #'
 #' @param values Function.
 #' @param theta,steps Numeric vectors from `rough_estimate()`.
@@ -126,16 +128,17 @@ has_jumps <- function(values, theta, steps) {
   here <- values(theta)
   scale <- rep(sqrt(colMeans(here^2)), each = nrow(here))
   scale[scale == 0] <- 1
-  jumps_along <- function(k) {
+  index <- seq_along(theta) - 1L
+  rates <- steps * (-1)^(index %/% 4L) * (1 + sin(index %/% 4L) / 4)
+  jumps_along <- function(line) {
+    direction <- rates * (index %% 4L == line)
     places <- seq(-3, 3, length.out = 9L)
     first <- NULL
     for (round in 1:7) {
-      rows <- lapply(places, function(place) {
-        values(replace(theta, k, theta[k] + place * steps[k]))
-      })
+      rows <- lapply(places, function(place) values(theta + place * direction))
       bends <- vapply(2:8, function(i) {
         bend <- rows[[i - 1L]] - 2 * rows[[i]] + rows[[i + 1L]]
-        max(abs(bend) / scale[seq_along(bend)], 0)
+        if (length(bend) == 0L) 0 else max(abs(bend) / scale)
       }, 1)
       first <- first %||% max(bends)
       if (max(bends) < max(1e-6, first / 200)) {
@@ -146,7 +149,7 @@ has_jumps <- function(values, theta, steps) {
     }
     TRUE
   }
-  any(vapply(seq_along(theta), jumps_along, NA))
+  any(vapply(unique(index %% 4L), jumps_along, NA))
 }
 
 #' The equations that are not fixed combinations of the others, judged at
@@ -160,7 +163,8 @@ independent_equations <- function(values, theta, steps) {
   for (k in seq(0L, length(theta))) {
     z <- values(theta + steps * (seq_along(theta) == k))
     upper <- qr.R(qr(rbind(upper, z), tol = 0))
+    decomposition <- qr(upper, tol = 1e-9)
+    if (decomposition$rank == ncol(upper)) break
   }
-  decomposition <- qr(upper, tol = 1e-9)
   sort(decomposition$pivot[seq_len(decomposition$rank)])
 }

@@ -111,7 +111,7 @@ user_values <- function(user, theta) {
       "a ", user$shape[1L], " by ", user$shape[2L], " matrix, as at `start`"
     ))
   }
-  dim(z) <- user$shape
+  if (!is.matrix(z)) dim(z) <- user$shape
   if (length(user$rows) * length(user$columns) < length(z)) {
     z <- z[user$rows, user$columns, drop = FALSE]
   }

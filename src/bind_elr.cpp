@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -82,12 +83,32 @@ elr::EquationsPointer to_equations(const Rcpp::List& model) {
   return elr::block_equations(row_equations(model), block[0], block[1]);
 }
 
+// The row that the adjusted likelihood adds is not one of the data.
+std::unique_ptr<elr::SpreadFunction> to_spread(const Rcpp::List& model,
+                                               elr::Adjust adjust) {
+  if (!has(model, "spread") || adjust == elr::Adjust::kAdjusted) return nullptr;
+  const int* block = codes_in(model, "block");
+  return std::make_unique<elr::SpreadFunction>(
+      matrix_in(model, "x"),
+      static_cast<elr::Spread>(integer_in(model, "spread")),
+      block == nullptr ? 1 : block[0], block == nullptr ? 1 : block[1]);
+}
+
 elr::Objective to_objective(const Rcpp::List& model, const Control& control) {
+  const auto adjust = static_cast<elr::Adjust>(integer_in(model, "adjustment"));
   return {{to_equations(model), vector_in(model, "counts"),
-           vector_in(model, "centre"), matrix_in(model, "root"),
-           static_cast<elr::Adjust>(integer_in(model, "adjustment")),
-           number_in(model, "constant"), integer_in(model, "smooth") == 1},
+           vector_in(model, "centre"), matrix_in(model, "root"), adjust,
+           number_in(model, "constant"), integer_in(model, "smooth") == 1,
+           to_spread(model, adjust)},
           control};
+}
+
+// From a list of `at`, and perhaps `lambda` and `ratios`.
+elr::Point to_point(const Rcpp::List& from) {
+  elr::Point point = {vector_in(from, "at"), {}};
+  if (has(from, "lambda")) point.lambda = vector_in(from, "lambda");
+  if (has(from, "ratios")) point.ratios = vector_in(from, "ratios");
+  return point;
 }
 
 elr::Space to_space(const Rcpp::List& space) {
@@ -144,25 +165,22 @@ SEXP cpp_elr_sandwich(Rcpp::List model, Rcpp::NumericVector mass) {
       Rcpp::Named("jacobian") = to_r(derivatives.jacobian));
 }
 
-// Where the least statistic reaches `wanted`; see elr/reach.h. `from` is a list
-// of `at` and `lambda`.
+// Where the least statistic reaches `wanted`; see elr/reach.h.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_elr_reach(Rcpp::List model, Rcpp::NumericMatrix free,
                          Rcpp::NumericVector direction, double wanted,
                          Rcpp::List from, Rcpp::List control) {
   elr::Objective objective = to_objective(model, to_control(control));
-  const elr::Point point =
-      elr::reach(objective, view(free), view(direction), wanted,
-                 {vector_in(from, "at"), vector_in(from, "lambda")});
+  const elr::Point point = elr::reach(objective, view(free), view(direction),
+                                      wanted, to_point(from));
   return Rcpp::List::create(Rcpp::Named("statistic") = point.value,
                             Rcpp::Named("status") = status_name(point.status),
                             Rcpp::Named("at") = to_r(point.at),
                             Rcpp::Named("unevenness") = point.unevenness);
 }
 
-// The statistic in `space`, and the point that attains it. `from` is a list of
-// `at` and perhaps `lambda`. A `quick` search gives the gradient there, where
-// it can, in place of the weights.
+// The statistic in `space`, and the point that attains it. A `quick` search
+// gives the gradient there, where it can, in place of the weights.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::List from,
                          int starts, bool quick, Rcpp::List control) {
@@ -173,18 +191,18 @@ Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::List from,
                                {},
                                number_in(model, "minimum"),
                                Status::kConverged};
-  const elr::Point start = {
-      vector_in(from, "at"),
-      has(from, "lambda") ? vector_in(from, "lambda") : Vector()};
   auto [statistic, point] =
-      elr::ratio_statistic(objective, within, estimate, start, starts);
+      elr::ratio_statistic(objective, within, estimate, to_point(from), starts);
   const bool current =
       within.free.cols() == 0 && adjust != elr::Adjust::kExtended;
   Rcpp::NumericVector weights;
   if (!point.finite()) {
     if (point.status == Status::kBoundary) point.status = Status::kInfeasible;
   } else if (!quick) {
-    if (current || elr::revisit(objective, point)) {
+    if (point.ratios.size() > 0) {
+      const Vector& counts = objective.model().counts;
+      weights = to_r(Vector(point.ratios.cwiseProduct(counts) / counts.sum()));
+    } else if (current || elr::revisit(objective, point)) {
       weights = Rcpp::NumericVector(Rcpp::no_init(objective.rows()));
       Eigen::Map<Vector> filled(weights.begin(), weights.size());
       objective.find_weights(filled);
@@ -203,6 +221,7 @@ Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::List from,
       Rcpp::Named("at") = to_r(point.at),
       Rcpp::Named("unevenness") = point.unevenness,
       Rcpp::Named("lambda") = to_r(point.lambda),
+      Rcpp::Named("ratios") = to_r(point.ratios),
       Rcpp::Named("weights") = weights,
       Rcpp::Named("gradient") =
           to_r(sloped ? Vector(2 * point.gradient) : Vector()));

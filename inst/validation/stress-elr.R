@@ -33,7 +33,8 @@ scores <- function(family, y, eta) {
 }
 
 # Each problem gives a fit, and `rows(theta, w)`: its equations, written afresh.
-# Parameters that the fit hides are found from the weights.
+# Parameters that the fit hides are found from the weights. Where it is known,
+# `reach` is a range of values that some weights attain.
 problems <- list(
   mean = function(n) {
     x <- replicate(pick(1L, 2L, 3L), draw(n))
@@ -56,16 +57,26 @@ problems <- list(
   },
   variance = function(n) {
     x <- draw(n)
-    list(fit = elr_var(x), rows = function(theta, w) {
-      cbind((x - weighted.mean(x, w))^2 - theta)
-    })
+    list(
+      fit = elr_var(x), reach = c(0, diff(range(x))^2 / 4),
+      rows = function(theta, w) cbind((x - weighted.mean(x, w))^2 - theta)
+    )
   },
   correlation = function(n) {
     x <- cbind(draw(n), draw(n))
-    list(fit = elr_cov(x, cor = TRUE), rows = function(theta, w) {
-      z <- scale(x, colSums(x * w) / sum(w), FALSE)
-      cbind(z[, 1L] * z[, 2L] / sqrt(prod(colSums(w * z^2))) - theta)
-    })
+    cor <- runif(1L) < 0.7
+    fit <- elr_cov(x, cor = cor)
+    # Weights can close in on any two rows.
+    pairs <- outer(x[, 1L], x[, 1L], `-`) * outer(x[, 2L], x[, 2L], `-`) / 4
+    list(
+      fit = fit,
+      reach = range(if (cor) c(coef(fit), sign(pairs[pairs != 0])) else pairs),
+      rows = function(theta, w) {
+        z <- t(t(x) - colSums(x * w) / sum(w))
+        unit <- if (cor) sqrt(prod(colSums(w * z^2))) else 1
+        cbind(z[, 1L] * z[, 2L] / unit - theta)
+      }
+    )
   },
   quantile = function(n) {
     x <- draw(n)
@@ -97,10 +108,17 @@ problems <- list(
   }
 )
 
+is_within <- function(value, ends) {
+  !is.null(ends) && all(c(1, -1) * (value - ends) > 1e-9 * abs(ends))
+}
+
 # What is wrong with a test, or NULL.
 fault_of <- function(problem, test) {
   if (test$status == "infeasible" && test$statistic != Inf) {
     return("a finite statistic is called infeasible")
+  }
+  if (test$status == "infeasible" && is_within(test$null.value, problem$reach)) {
+    return("a value that weights attain is called infeasible")
   }
   if (test$status != "converged") {
     return(NULL)

@@ -3,9 +3,11 @@
 #define TILTLIK_ELR_OBJECTIVE_H_
 
 #include <cstdint>
+#include <memory>
 
 #include "elr/dual.h"
 #include "elr/equations.h"
+#include "elr/spread.h"
 
 namespace tiltlik::elr {
 
@@ -28,6 +30,8 @@ struct Model {
   Adjust adjust;
   double adjust_value;
   bool smooth;
+  // The last parameter as a function of the weights, or null.
+  std::unique_ptr<SpreadFunction> spread;
 };
 
 struct Point {
@@ -38,6 +42,7 @@ struct Point {
   Status status = Status::kInfeasible;
   double unevenness = 1;  // The largest factor between a weight and 1 / n.
   Vector gradient = {};   // Of half the value, where a descent has converged.
+  Vector ratios = {};     // The weights times n, where they were searched over.
 
   bool finite() const { return value < kInfinity; }
 };

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
-#include <vector>
 
+#include "elr/starts.h"
 #include "numeric/parallel.h"
 #include "numeric/random.h"
 
@@ -16,23 +16,9 @@ namespace {
 // parameter must fit one row exactly.
 constexpr double kLeastSlack = 1e-8;
 
-// How closely the stages on the way to an answer are solved.
-constexpr double kRough = 0.03;
-
 // The evaluations allowed for each start, on average. In nearly degenerate data
 // one start can take thousands, and then fewer are tried.
 constexpr Index kStartCost = 100;
-
-double margin(double value) { return 1e-7 * (1 + value); }
-
-// Lower by more than rounding, or as low and better established.
-bool improves(const Point& point, const Point& best) {
-  if (!point.finite()) return false;
-  if (point.status == Status::kConverged && best.status != point.status) {
-    return point.value < best.value + margin(point.value);
-  }
-  return point.value < best.value - margin(point.value);
-}
 
 // Newton's step. Where the Hessian is not positive, its eigenvalues are turned
 // over, and the step leaves a saddle by the way that falls fastest.
@@ -61,6 +47,11 @@ Vector newton_step(const Matrix& hessian, const Vector& gradient,
 // like a rough one, gives up early.
 Slopes descend_to(Objective& objective, const Matrix& free, double tolerance,
                   Point& point, bool brief = false) {
+  // No value is below zero, so the derivatives can be spared.
+  if (point.value <= 0) {
+    point.gradient.setZero(point.at.size());
+    return {};
+  }
   int limit = objective.control().max_iterations;
   if (brief || tolerance >= kRough) limit = std::min(limit, 30);
   double previous = kInfinity;
@@ -183,11 +174,7 @@ Point random_start(Objective& objective, const Space& space, const Point& best,
                    int index) {
   Stream stream(0, index);
   const Vector counts = objective.counts();
-  const double power = 1 + 2 * stream.uniform();
-  for (Index i = 0; i < counts.size(); ++i) {
-    objective.counts()[i] *=
-        1e-3 + std::pow(-std::log1p(-stream.uniform()), power);
-  }
+  scatter(stream, objective.counts());
   objective.counts() *= counts.sum() / objective.counts().sum();
   const Index size = space.origin.size();
   const Vector estimate = Vector::Zero(size);
@@ -223,23 +210,17 @@ Point minimize(Objective& objective, const Space& space, const Point& from,
     return point;
   }
   if (!objective.model().smooth) return scan(objective, space, from.at, starts);
+  if (objective.model().spread && space.free.cols() < space.origin.size()) {
+    return search_weights(objective, space, from, starts);
+  }
   const double tolerance = objective.control().tolerance;
   Point best = follow(objective, space, from, 1, tolerance);
-  std::vector<double> minima;
-  const auto record = [&](const Point& point) {
-    const auto same = [&](double value) {
-      return std::abs(value - point.value) < 10 * kRough * kRough;
-    };
-    if (point.status == Status::kConverged &&
-        std::none_of(minima.begin(), minima.end(), same)) {
-      minima.push_back(point.value);
-    }
-  };
+  Minima minima;
   const auto consider = [&](const Point& point) {
-    record(point);
+    minima.record(point);
     if (improves(point, best)) best = point;
   };
-  record(best);
+  minima.record(best);
   if (starts > 0 || best.status != Status::kConverged) {
     consider(tighten(objective, space, from.at, 1, tolerance));
   }
@@ -247,13 +228,10 @@ Point minimize(Objective& objective, const Space& space, const Point& from,
     consider(follow(objective, space, {Vector::Zero(from.at.size()), {}}, 0.1,
                     tolerance));
   }
-  // The more minima turn up that rival the best, the longer the search goes on.
-  const auto rival = [&](double value) { return value < 3 * best.value + 20; };
   const Index limit = objective.evaluations() + kStartCost * starts;
-  for (int index = 0; index < starts && best.value > 1e-9; ++index) {
+  for (int index = 0; index < starts; ++index) {
     if (objective.evaluations() > limit) break;
-    const Index found = std::count_if(minima.begin(), minima.end(), rival);
-    if (index >= (found == 1 ? 30 : 60 * std::max<Index>(found, 1))) break;
+    if (!minima.need_more(index, best.value)) break;
     Point point = random_start(objective, space, best, index);
     // Only a start that has passed the best is worth finishing.
     if (point.value < best.value - margin(point.value)) {
@@ -261,7 +239,7 @@ Point minimize(Objective& objective, const Space& space, const Point& from,
       if (point.finite()) descend(objective, space.free, point);
       consider(point);
     } else {
-      record(point);
+      minima.record(point);
     }
   }
   return best;

@@ -30,6 +30,11 @@ Point minimize(Objective& objective, const Space& space, const Point& from,
 Point scan(Objective& objective, const Space& space, const Vector& from,
            int starts);
 
+// The same for a model with a `spread` function, whose parameter `space` fixes.
+// The answer has `ratios`, and its other parameters are not set.
+Point search_weights(const Objective& objective, const Space& space,
+                     const Point& from, int starts);
+
 // Evaluates a search's finite answer again, so that the objective can give its
 // weights or derivatives. False if that fails.
 bool revisit(Objective& objective, Point point);

@@ -1,4 +1,5 @@
 // Equations made from something else: from a function, or from other equations.
+#include <cmath>
 #include <utility>
 
 #include "elr/equations.h"
@@ -63,27 +64,46 @@ class FunctionEquations final : public Equations {
   // Central differences, or one-sided ones at the edge of the domain.
   void from_differences(const Vector& theta, const Vector& lambda,
                         const Vector& mass, Derivatives& out) const {
+    const bool curved = !lambda.isZero(0);
     Matrix up(rows(), width());
     Matrix down(rows(), width());
     const auto rise = [&](const Matrix& z) {
-      const Vector sums = cross_product(z - here_, mass);
-      return sums.dot(lambda) / (step_ * step_);
+      double sum = 0;
+      for (Index j = 0; j < width(); ++j) {
+        sum += lambda[j] * (z.col(j) - here_.col(j)).dot(mass);
+      }
+      return sum / (step_ * step_);
     };
     Vector rises = Vector::Constant(theta.size(), kNotANumber);
     for (Index k = 0; k < theta.size(); ++k) {
       const bool has_up = values_(moved(theta, k), up);
       const bool has_down = values_(moved(theta, k, -1), down);
       const bool central = has_up && has_down;
-      if (central) {
+      if (central && curved) {
         rises[k] = rise(up);
         out.curvature(k, k) = rises[k] + rise(down);
       }
       if (!has_up) up = here_;
       up -= has_down ? down : here_;
-      up /= central ? 2 * step_ : step_;
-      out.along.col(k) = product(up, lambda);
-      out.jacobian.col(k) = cross_product(up, mass);
-      for (Index l = 0; l < k && !lambda.isZero(0); ++l) {
+      const double span = central ? 2 * step_ : step_;
+      if (curved) out.along.col(k) = product(up, lambda) / span;
+      out.jacobian.col(k) = cross_product(up, mass) / span;
+    }
+    if (!curved) return;
+    // The mixed derivatives cost a call for each pair of parameters. One call,
+    // along a slanting line, shows where they are all too small to matter.
+    if (theta.size() > 2) {
+      Vector slant = theta;
+      double apart = 0;
+      for (Index k = 0; k < theta.size(); ++k) {
+        const double share = std::cos(static_cast<double>(k * k + 1));
+        slant[k] += share * step_;
+        apart += share * (rises[k] + (share - 1) * out.curvature(k, k) / 2);
+      }
+      if (values_(slant, up) && std::abs(rise(up) - apart) < 1e-5) return;
+    }
+    for (Index k = 0; k < theta.size(); ++k) {
+      for (Index l = 0; l < k; ++l) {
         const double apart = rises[k] + rises[l];
         if (std::isfinite(apart) && values_(moved(moved(theta, k), l), up)) {
           out.curvature(k, l) = out.curvature(l, k) = rise(up) - apart;

@@ -93,3 +93,63 @@ test_that("an interval that the bootstrap cannot bound is the whole range", {
   )
   expect_identical(unname(ends[, ]), c(0, Inf))
 })
+
+test_that("a far point does not hide the weights of a correlation", {
+  x <- c(-0.93, 0.33, 2.2, -1.25, -0.13, 1e6)
+  y <- c(-2, -1, 1, 0, -1, 1)
+  values <- c(-0.9, -0.2, 0.08, 0.3, 0.7, 0.87, 0.877, 0.99, 0.9999)
+  for (value in values) {
+    test <- lr_test(elr_cov(x, y, cor = TRUE), value, calibrate = "chisq")
+    w <- weights(test)
+    expect_identical(test$status, "converged")
+    expect_equal(cov.wt(cbind(x, y), w, cor = TRUE)$cor[1L, 2L], value)
+    expect_equal(test$statistic[[1L]], -2 * sum(log(6 * w)))
+  }
+  # So far out, the point acts as its indicator does. With w its weight, and
+  # the others' moments, cor^2 / (1 - cor^2) = w (1 - mean(y))^2 / var(y).
+  limit <- function(s) {
+    w <- exp(c(s, 0))
+    w <- w / sum(w)
+    spread <- sum(w * y[1:5]^2) - sum(w * y[1:5])^2
+    own <- 0.3^2 * spread / ((1 - 0.3^2) * (1 - sum(w * y[1:5]))^2)
+    -2 * sum(log(6 * c(w * (1 - own), own)))
+  }
+  expect_equal(
+    elr_statistic(elr_cov(x, y, cor = TRUE), 0.3),
+    optim(numeric(4L), limit, method = "BFGS")$value,
+    tolerance = 1e-4
+  )
+})
+
+test_that("the variance of two values has the binomial statistic", {
+  fit <- elr_var(rep(0:1, c(7, 3)))
+  for (p in c(1e-6, 0.1, 0.45, 0.4999)) {
+    expect_equal(
+      elr_statistic(fit, p * (1 - p)),
+      2 * (3 * log(0.3 / p) + 7 * log(0.7 / (1 - p)))
+    )
+  }
+  expect_outside(fit, 0.2501, calibrate = "chisq")
+})
+
+test_that("a covariance ranges between those of two pairs of rows", {
+  pairs <- outer(cars$speed, cars$speed, `-`) * outer(cars$dist, cars$dist, `-`)
+  for (end in range(pairs / 4)) {
+    test <- lr_test(elr_cov(cars), end * (1 - 1e-5), calibrate = "chisq")
+    z <- centred_at(cars, colSums(cars * weights(test)))
+    expect_backed(test, z[, 1L] * z[, 2L] - test$null.value)
+    expect_outside(elr_cov(cars), end * (1 + 1e-5), calibrate = "chisq")
+  }
+  # Rising data have a positive covariance and correlation under any weights.
+  expect_outside(elr_cov(women), 0, calibrate = "chisq")
+  expect_outside(elr_cov(women, cor = TRUE), 0.5, calibrate = "chisq")
+})
+
+test_that("a search cut short is not called infeasible", {
+  fit <- elr_var(precip, control = tilt_control(maxit = 1))
+  expect_warning(
+    test <- lr_test(fit, 20, calibrate = "chisq"),
+    class = "tiltlik_warning_status"
+  )
+  expect_identical(test$status, "not_converged")
+})
