@@ -4,8 +4,9 @@
 set -euo pipefail
 cd "$(dirname "$0")/../src"
 
+# By default, what is compiled: the units, and the vector loops outside them.
 if [ $# -eq 0 ]; then
-  set -- bind_*.cpp */*.cpp
+  set -- units/*.cpp $(grep -l numeric/vector_variants.h -- */*.cpp)
 fi
 find . \( -name '*.cpp' -o -name '*.h' \) ! -name RcppExports.cpp -print0 |
   xargs -0 clang-format --dry-run --Werror
