@@ -11,6 +11,63 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_drm_masses
+Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core);
+RcppExport SEXP _tiltlik_cpp_drm_masses(SEXP coreSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_masses(core));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_score_variance
+Rcpp::NumericMatrix cpp_drm_score_variance(Rcpp::List core);
+RcppExport SEXP _tiltlik_cpp_drm_score_variance(SEXP coreSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_score_variance(core));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_ratio_variance
+double cpp_drm_ratio_variance(Rcpp::List core);
+RcppExport SEXP _tiltlik_cpp_drm_ratio_variance(SEXP coreSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_ratio_variance(core));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_expect
+Rcpp::List cpp_drm_expect(Rcpp::List inputs, Rcpp::NumericVector values, int points, bool own, Rcpp::IntegerVector groups);
+RcppExport SEXP _tiltlik_cpp_drm_expect(SEXP inputsSEXP, SEXP valuesSEXP, SEXP pointsSEXP, SEXP ownSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< bool >::type own(ownSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_expect(inputs, values, points, own, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_curve
+Rcpp::List cpp_drm_curve(Rcpp::List inputs, Rcpp::IntegerVector order, Rcpp::IntegerVector counts, Rcpp::IntegerVector groups);
+RcppExport SEXP _tiltlik_cpp_drm_curve(SEXP inputsSEXP, SEXP orderSEXP, SEXP countsSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_curve(inputs, order, counts, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_drm_basis
 Rcpp::List cpp_drm_basis(Rcpp::List core, bool orthogonal);
 RcppExport SEXP _tiltlik_cpp_drm_basis(SEXP coreSEXP, SEXP orthogonalSEXP) {
@@ -130,75 +187,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_drm_gaps(core, plan, control, chunk));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_dominance
-Rcpp::NumericVector cpp_dominance(Rcpp::IntegerMatrix ranks, Rcpp::NumericVector weights, Rcpp::IntegerVector queries);
-RcppExport SEXP _tiltlik_cpp_dominance(SEXP ranksSEXP, SEXP weightsSEXP, SEXP queriesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< Rcpp::IntegerMatrix >::type ranks(ranksSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type queries(queriesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_dominance(ranks, weights, queries));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_drm_masses
-Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core);
-RcppExport SEXP _tiltlik_cpp_drm_masses(SEXP coreSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_drm_masses(core));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_drm_score_variance
-Rcpp::NumericMatrix cpp_drm_score_variance(Rcpp::List core);
-RcppExport SEXP _tiltlik_cpp_drm_score_variance(SEXP coreSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_drm_score_variance(core));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_drm_ratio_variance
-double cpp_drm_ratio_variance(Rcpp::List core);
-RcppExport SEXP _tiltlik_cpp_drm_ratio_variance(SEXP coreSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_drm_ratio_variance(core));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_drm_expect
-Rcpp::List cpp_drm_expect(Rcpp::List inputs, Rcpp::NumericVector values, int points, bool own, Rcpp::IntegerVector groups);
-RcppExport SEXP _tiltlik_cpp_drm_expect(SEXP inputsSEXP, SEXP valuesSEXP, SEXP pointsSEXP, SEXP ownSEXP, SEXP groupsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< Rcpp::List >::type inputs(inputsSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< int >::type points(pointsSEXP);
-    Rcpp::traits::input_parameter< bool >::type own(ownSEXP);
-    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_drm_expect(inputs, values, points, own, groups));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_drm_curve
-Rcpp::List cpp_drm_curve(Rcpp::List inputs, Rcpp::IntegerVector order, Rcpp::IntegerVector counts, Rcpp::IntegerVector groups);
-RcppExport SEXP _tiltlik_cpp_drm_curve(SEXP inputsSEXP, SEXP orderSEXP, SEXP countsSEXP, SEXP groupsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< Rcpp::List >::type inputs(inputsSEXP);
-    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type order(orderSEXP);
-    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type counts(countsSEXP);
-    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_drm_curve(inputs, order, counts, groups));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -352,38 +340,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_density
-Rcpp::List cpp_density(SEXP x, SEXP at, SEXP masses, SEXP bandwidths, bool gaussian, bool approximate, SEXP inputs, Rcpp::IntegerVector groups, int threads);
-RcppExport SEXP _tiltlik_cpp_density(SEXP xSEXP, SEXP atSEXP, SEXP massesSEXP, SEXP bandwidthsSEXP, SEXP gaussianSEXP, SEXP approximateSEXP, SEXP inputsSEXP, SEXP groupsSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type masses(massesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type bandwidths(bandwidthsSEXP);
-    Rcpp::traits::input_parameter< bool >::type gaussian(gaussianSEXP);
-    Rcpp::traits::input_parameter< bool >::type approximate(approximateSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
-    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_density(x, at, masses, bandwidths, gaussian, approximate, inputs, groups, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_kernel_values
-Rcpp::NumericMatrix cpp_kernel_values(SEXP x, SEXP at, Rcpp::NumericVector bandwidth, bool gaussian, Rcpp::NumericVector shift);
-RcppExport SEXP _tiltlik_cpp_kernel_values(SEXP xSEXP, SEXP atSEXP, SEXP bandwidthSEXP, SEXP gaussianSEXP, SEXP shiftSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bandwidth(bandwidthSEXP);
-    Rcpp::traits::input_parameter< bool >::type gaussian(gaussianSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type shift(shiftSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_kernel_values(x, at, bandwidth, gaussian, shift));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_far_from_rows
 Rcpp::LogicalVector cpp_far_from_rows(SEXP x, SEXP at, Rcpp::NumericVector bandwidth, double radius);
 RcppExport SEXP _tiltlik_cpp_far_from_rows(SEXP xSEXP, SEXP atSEXP, SEXP bandwidthSEXP, SEXP radiusSEXP) {
@@ -477,6 +433,38 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_density
+Rcpp::List cpp_density(SEXP x, SEXP at, SEXP masses, SEXP bandwidths, bool gaussian, bool approximate, SEXP inputs, Rcpp::IntegerVector groups, int threads);
+RcppExport SEXP _tiltlik_cpp_density(SEXP xSEXP, SEXP atSEXP, SEXP massesSEXP, SEXP bandwidthsSEXP, SEXP gaussianSEXP, SEXP approximateSEXP, SEXP inputsSEXP, SEXP groupsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type masses(massesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bandwidths(bandwidthsSEXP);
+    Rcpp::traits::input_parameter< bool >::type gaussian(gaussianSEXP);
+    Rcpp::traits::input_parameter< bool >::type approximate(approximateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_density(x, at, masses, bandwidths, gaussian, approximate, inputs, groups, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_kernel_values
+Rcpp::NumericMatrix cpp_kernel_values(SEXP x, SEXP at, Rcpp::NumericVector bandwidth, bool gaussian, Rcpp::NumericVector shift);
+RcppExport SEXP _tiltlik_cpp_kernel_values(SEXP xSEXP, SEXP atSEXP, SEXP bandwidthSEXP, SEXP gaussianSEXP, SEXP shiftSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bandwidth(bandwidthSEXP);
+    Rcpp::traits::input_parameter< bool >::type gaussian(gaussianSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type shift(shiftSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_kernel_values(x, at, bandwidth, gaussian, shift));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_use_isa
 int cpp_use_isa(int isa);
 RcppExport SEXP _tiltlik_cpp_use_isa(SEXP isaSEXP) {
@@ -548,8 +536,25 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_dominance
+Rcpp::NumericVector cpp_dominance(Rcpp::IntegerMatrix ranks, Rcpp::NumericVector weights, Rcpp::IntegerVector queries);
+RcppExport SEXP _tiltlik_cpp_dominance(SEXP ranksSEXP, SEXP weightsSEXP, SEXP queriesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::IntegerMatrix >::type ranks(ranksSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type queries(queriesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dominance(ranks, weights, queries));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_tiltlik_cpp_drm_masses", (DL_FUNC) &_tiltlik_cpp_drm_masses, 1},
+    {"_tiltlik_cpp_drm_score_variance", (DL_FUNC) &_tiltlik_cpp_drm_score_variance, 1},
+    {"_tiltlik_cpp_drm_ratio_variance", (DL_FUNC) &_tiltlik_cpp_drm_ratio_variance, 1},
+    {"_tiltlik_cpp_drm_expect", (DL_FUNC) &_tiltlik_cpp_drm_expect, 5},
+    {"_tiltlik_cpp_drm_curve", (DL_FUNC) &_tiltlik_cpp_drm_curve, 4},
     {"_tiltlik_cpp_drm_basis", (DL_FUNC) &_tiltlik_cpp_drm_basis, 2},
     {"_tiltlik_cpp_drm_solve", (DL_FUNC) &_tiltlik_cpp_drm_solve, 3},
     {"_tiltlik_cpp_drm_path", (DL_FUNC) &_tiltlik_cpp_drm_path, 3},
@@ -560,12 +565,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_path_replicates", (DL_FUNC) &_tiltlik_cpp_drm_path_replicates, 4},
     {"_tiltlik_cpp_drm_draws", (DL_FUNC) &_tiltlik_cpp_drm_draws, 3},
     {"_tiltlik_cpp_drm_gaps", (DL_FUNC) &_tiltlik_cpp_drm_gaps, 4},
-    {"_tiltlik_cpp_dominance", (DL_FUNC) &_tiltlik_cpp_dominance, 3},
-    {"_tiltlik_cpp_drm_masses", (DL_FUNC) &_tiltlik_cpp_drm_masses, 1},
-    {"_tiltlik_cpp_drm_score_variance", (DL_FUNC) &_tiltlik_cpp_drm_score_variance, 1},
-    {"_tiltlik_cpp_drm_ratio_variance", (DL_FUNC) &_tiltlik_cpp_drm_ratio_variance, 1},
-    {"_tiltlik_cpp_drm_expect", (DL_FUNC) &_tiltlik_cpp_drm_expect, 5},
-    {"_tiltlik_cpp_drm_curve", (DL_FUNC) &_tiltlik_cpp_drm_curve, 4},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
     {"_tiltlik_cpp_elr_multipliers", (DL_FUNC) &_tiltlik_cpp_elr_multipliers, 2},
     {"_tiltlik_cpp_elr_rows", (DL_FUNC) &_tiltlik_cpp_elr_rows, 1},
@@ -578,8 +577,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_glm_can_diverge", (DL_FUNC) &_tiltlik_cpp_glm_can_diverge, 3},
     {"_tiltlik_cpp_glm_bootstrap", (DL_FUNC) &_tiltlik_cpp_glm_bootstrap, 5},
     {"_tiltlik_cpp_glm_laws", (DL_FUNC) &_tiltlik_cpp_glm_laws, 3},
-    {"_tiltlik_cpp_density", (DL_FUNC) &_tiltlik_cpp_density, 9},
-    {"_tiltlik_cpp_kernel_values", (DL_FUNC) &_tiltlik_cpp_kernel_values, 5},
     {"_tiltlik_cpp_far_from_rows", (DL_FUNC) &_tiltlik_cpp_far_from_rows, 4},
     {"_tiltlik_cpp_spacing", (DL_FUNC) &_tiltlik_cpp_spacing, 2},
     {"_tiltlik_cpp_spread", (DL_FUNC) &_tiltlik_cpp_spread, 4},
@@ -587,6 +584,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_criterion_at", (DL_FUNC) &_tiltlik_cpp_criterion_at, 3},
     {"_tiltlik_cpp_local", (DL_FUNC) &_tiltlik_cpp_local, 5},
     {"_tiltlik_cpp_local_at", (DL_FUNC) &_tiltlik_cpp_local_at, 6},
+    {"_tiltlik_cpp_density", (DL_FUNC) &_tiltlik_cpp_density, 9},
+    {"_tiltlik_cpp_kernel_values", (DL_FUNC) &_tiltlik_cpp_kernel_values, 5},
     {"_tiltlik_cpp_use_isa", (DL_FUNC) &_tiltlik_cpp_use_isa, 1},
     {"_tiltlik_cpp_usable_threads", (DL_FUNC) &_tiltlik_cpp_usable_threads, 1},
     {"_tiltlik_cpp_exp", (DL_FUNC) &_tiltlik_cpp_exp, 1},
@@ -594,6 +593,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_columns", (DL_FUNC) &_tiltlik_cpp_columns, 1},
     {"_tiltlik_cpp_range", (DL_FUNC) &_tiltlik_cpp_range, 1},
     {"_tiltlik_cpp_uniforms", (DL_FUNC) &_tiltlik_cpp_uniforms, 2},
+    {"_tiltlik_cpp_dominance", (DL_FUNC) &_tiltlik_cpp_dominance, 3},
     {NULL, NULL, 0}
 };
 

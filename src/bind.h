@@ -3,6 +3,9 @@
 #ifndef TILTLIK_BIND_H_
 #define TILTLIK_BIND_H_
 
+#include <cstring>
+#include <vector>
+
 #include "numeric/linalg.h"
 #include "numeric/memory.h"
 #include "numeric/random.h"
@@ -34,6 +37,55 @@ inline Rcpp::NumericVector new_numbers(Index size) {
   Rcpp::NumericVector out(Rcpp::no_init(size));
   prefer_huge_pages(out.begin(), size);
   return out;
+}
+
+// A list's element, or R's NULL.
+inline SEXP field(const Rcpp::List& list, const char* name) {
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (R_xlen_t j = 0; j < Rf_xlength(names); ++j) {
+    if (std::strcmp(CHAR(STRING_ELT(names, j)), name) == 0) {
+      return VECTOR_ELT(list, j);
+    }
+  }
+  return R_NilValue;
+}
+
+inline bool has(const Rcpp::List& list, const char* name) {
+  return field(list, name) != R_NilValue;
+}
+
+// For an element that is absent, the next four give 0, nothing or null.
+inline double number_in(const Rcpp::List& list, const char* name) {
+  return has(list, name) ? Rf_asReal(field(list, name)) : 0;
+}
+
+inline int integer_in(const Rcpp::List& list, const char* name) {
+  return has(list, name) ? Rf_asInteger(field(list, name)) : 0;
+}
+
+// A view of doubles, which lives as long as the list. A vector is one column.
+inline Eigen::Map<const Matrix> matrix_in(const Rcpp::List& list,
+                                          const char* name) {
+  SEXP x = field(list, name);
+  if (x == R_NilValue) return {nullptr, 0, 1};
+  return {REAL_RO(x), Rf_nrows(x), Rf_ncols(x)};
+}
+
+inline const int* codes_in(const Rcpp::List& list, const char* name) {
+  return has(list, name) ? INTEGER_RO(field(list, name)) : nullptr;
+}
+
+// Appends one element. Unlike List::create(), it compiles only once.
+inline void put(Rcpp::List& list, const char* name, SEXP value) {
+  const Rcpp::RObject held(value);
+  list.push_back(held, name);
+}
+
+// Positions counted from 0.
+inline std::vector<Index> to_positions(const Rcpp::IntegerVector& index) {
+  std::vector<Index> positions(index.begin(), index.end());
+  for (Index& position : positions) --position;
+  return positions;
 }
 
 // From tilt_control().

@@ -2,23 +2,26 @@
 #ifndef TILTLIK_BIND_DRM_H_
 #define TILTLIK_BIND_DRM_H_
 
+#include <optional>
+
 #include "bind.h"
 #include "drm/expectation.h"
+#include "drm/replicates.h"
 
 namespace tiltlik::drm {
 
-// A list's element, or R's NULL.
-SEXP field(const Rcpp::List& list, const char* name);
-
 // Views of R's memory: they live as long as the list does.
 Sample to_sample(const Rcpp::List& core);
-const int* to_cluster(const Rcpp::List& core);
+
+Basis to_basis(const Rcpp::List& core);
+Penalty to_penalty(const Rcpp::List& core);
+Estimator to_estimator(const Rcpp::List& core, const Rcpp::List& plan);
+
+// From NULL, or a list of `origin` and `free`.
+std::optional<Restriction> to_restriction(SEXP space);
 
 // From the list that influence_inputs() builds.
 Influence to_influence(const Rcpp::List& inputs);
-
-// Positions counted from 0.
-std::vector<Index> to_positions(const Rcpp::IntegerVector& index);
 
 }  // namespace tiltlik::drm
 

@@ -13,30 +13,8 @@ using namespace tiltlik;
 
 namespace {
 
-// The model's list holds doubles, so these are views, and live as long as it.
-elr::DataView matrix_in(const Rcpp::List& list, const char* name) {
-  SEXP x = list[name];
-  return {REAL(x), Rf_nrows(x), Rf_ncols(x)};
-}
-
 Vector vector_in(const Rcpp::List& list, const char* name) {
   return matrix_in(list, name).col(0);
-}
-
-bool has(const Rcpp::List& list, const char* name) {
-  return list.containsElementNamed(name) && !Rf_isNull(list[name]);
-}
-
-int integer_in(const Rcpp::List& list, const char* name) {
-  return Rf_asInteger(list[name]);
-}
-
-double number_in(const Rcpp::List& list, const char* name) {
-  return Rf_asReal(list[name]);
-}
-
-const int* codes_in(const Rcpp::List& list, const char* name) {
-  return has(list, name) ? INTEGER(list[name]) : nullptr;
 }
 
 // The R function returns doubles of the right shape, or NULL outside its
@@ -105,9 +83,8 @@ elr::Objective to_objective(const Rcpp::List& model, const Control& control) {
 
 // From a list of `at`, and perhaps `lambda` and `ratios`.
 elr::Point to_point(const Rcpp::List& from) {
-  elr::Point point = {vector_in(from, "at"), {}};
-  if (has(from, "lambda")) point.lambda = vector_in(from, "lambda");
-  if (has(from, "ratios")) point.ratios = vector_in(from, "ratios");
+  elr::Point point = {vector_in(from, "at"), vector_in(from, "lambda")};
+  point.ratios = vector_in(from, "ratios");
   return point;
 }
 

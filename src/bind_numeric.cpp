@@ -1,5 +1,6 @@
 #include "bind.h"
 #include "numeric/arrays.h"
+#include "numeric/dominance.h"
 #include "numeric/isa.h"
 #include "numeric/parallel.h"
 
@@ -67,4 +68,14 @@ Rcpp::NumericMatrix cpp_uniforms(Rcpp::List chunk, int size) {
     for (Index i = 0; i < size; ++i) out(i, b) = stream.uniform();
   }
   return to_r(out);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_dominance(Rcpp::IntegerMatrix ranks,
+                                  Rcpp::NumericVector weights,
+                                  Rcpp::IntegerVector queries) {
+  const std::vector<double> sums =
+      dominance_sums(ranks.begin(), ranks.nrow(), ranks.ncol(), weights.begin(),
+                     to_positions(queries));
+  return {sums.begin(), sums.end()};
 }

@@ -14,4 +14,7 @@
 #include "drm/solver.cpp"
 #include "drm/tuning.cpp"
 #include "bind_drm.cpp"
+#include "bind_drm_expect.cpp"
+#include "bind_drm_fit.cpp"
+#include "bind_drm_resample.cpp"
 // NOLINTEND(bugprone-suspicious-include)

@@ -9,4 +9,5 @@
 #include "kernel/spacing.cpp"
 #include "kernel/tree.cpp"
 #include "bind_kernel.cpp"
+#include "bind_kernel_density.cpp"
 // NOLINTEND(bugprone-suspicious-include)

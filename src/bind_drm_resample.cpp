@@ -1,0 +1,88 @@
+// Replicates of a density ratio model.
+#include <optional>
+#include <string>
+
+#include "bind_drm.h"
+#include "drm/replicates.h"
+
+using namespace tiltlik;
+using namespace tiltlik::drm;
+
+namespace {
+
+Resampling to_resampling(const Sample& sample, const Rcpp::List& core,
+                         const Rcpp::List& plan) {
+  const auto scheme = Rcpp::as<std::string>(field(plan, "scheme"));
+  Resampling result;
+  result.sample = &sample;
+  result.scheme = scheme == "permutation" ? Scheme::kPermutation
+                  : scheme == "masses"    ? Scheme::kMasses
+                                          : Scheme::kClusters;
+  if (result.scheme == Scheme::kMasses) {
+    const Vector sizes = matrix_in(plan, "sizes");
+    result.sizes.assign(sizes.data(), sizes.data() + sizes.size());
+    result.set_masses(REAL(field(plan, "masses")));
+  } else if (codes_in(core, "cluster")) {
+    result.set_clusters(codes_in(core, "cluster"));
+  }
+  return result;
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_drm_replicates(Rcpp::List core, Rcpp::List plan,
+                                       Rcpp::List control, Rcpp::List chunk) {
+  const Sample sample = to_sample(core);
+  const std::optional<Restriction> restriction =
+      to_restriction(field(plan, "space"));
+  return to_r(replicate_statistics(to_resampling(sample, core, plan),
+                                   to_estimator(core, plan),
+                                   restriction ? &*restriction : nullptr,
+                                   to_control(control), to_chunk(chunk)));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_drm_path_replicates(Rcpp::List core, Rcpp::List plan,
+                                            Rcpp::List control,
+                                            Rcpp::List chunk) {
+  const Sample sample = to_sample(core);
+  return to_r(replicate_paths(to_resampling(sample, core, plan),
+                              to_estimator(core, plan), to_control(control),
+                              to_chunk(chunk)));
+}
+
+// The `rows` and `group` of each replicate, for refits that must run in R.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_drm_draws(Rcpp::List core, Rcpp::List plan, Rcpp::List chunk) {
+  const Sample sample = to_sample(core);
+  const Resampling resampling = to_resampling(sample, core, plan);
+  const Chunk replicates = to_chunk(chunk);
+  Resampler resampler;
+  Rcpp::List draws(replicates.count);
+  for (Index b = 0; b < replicates.count; ++b) {
+    Stream stream = replicates.stream(b);
+    const Sample& drawn = resampler.draw(resampling, stream);
+    Rcpp::IntegerVector rows(drawn.rows);
+    for (Index i = 0; i < drawn.rows; ++i) {
+      const bool moved = resampling.scheme != Scheme::kPermutation;
+      rows[i] = static_cast<int>(moved ? resampler.rows()[i] : i) + 1;
+    }
+    Rcpp::List draw;
+    put(draw, "rows", rows);
+    put(draw, "group",
+        Rcpp::IntegerVector(drawn.group, drawn.group + drawn.rows));
+    draws[b] = draw;
+  }
+  return draws;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_drm_gaps(Rcpp::List core, Rcpp::List plan,
+                                 Rcpp::List control, Rcpp::List chunk) {
+  const Rcpp::IntegerMatrix ranks = field(plan, "ranks");
+  const Sample sample = to_sample(core);
+  return to_r(replicate_gaps(
+      to_resampling(sample, core, plan), to_estimator(core, plan),
+      ranks.begin(), ranks.ncol(), to_control(control), to_chunk(chunk)));
+}
