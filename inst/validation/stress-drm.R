@@ -1,13 +1,6 @@
-# Small random problems for the density ratio model: tiny samples, ties, heavy
-# tails and near separation. None may crash or give an unclassed condition, and
-# each status is checked in plain R from the reported coefficients.
-# Usage: Rscript inst/validation/stress-drm.R [count] [first seed]
-library(tiltlik)
-options(tiltlik.threads = 1, tiltlik.progress = FALSE)
-arguments <- as.integer(commandArgs(trailingOnly = TRUE))
-seeds <- c(arguments[-1L], 1L)[1L] - 1L + seq_len(c(arguments, 1000L)[1L])
-
-pick <- function(...) ...elt(sample.int(...length(), 1L))
+# Problems of stress.R for the density ratio model: tiny samples, ties, heavy
+# tails and near separation. Each status is checked in plain R from the reported
+# coefficients.
 
 draw <- function(group) {
   n <- length(group)
@@ -52,36 +45,21 @@ is_separated <- function(x, group) {
   }, NA))
 }
 
-outcome <- function(seed) {
-  set.seed(seed)
+outcome_of <- function(kind) {
   groups <- pick(2L, 2L, 3L, 4L)
   group <- factor(rep(seq_len(groups), sample(pick(3L, 6L, 20L), groups, TRUE)))
   x <- do.call(cbind, lapply(seq_len(pick(1L, 1L, 2L, 3L)), function(j) {
     draw(group)
   }))
-  lambda <- pick(0, 0, 0, 0.01, 1)
+  lambda <- if (kind == "plain") 0 else pick(0.01, 1)
   q <- pick(2, 2, 1, 1.5, 3)
-  fit <- tryCatch(
-    suppressWarnings(
-      drm_fit(x ~ group, lambda = lambda, q = q),
-      classes = "tiltlik_warning"
-    ),
-    tiltlik_error = function(e) NULL
-  )
-  if (is.null(fit)) {
-    return("refused")
-  }
+  fit <- drm_fit(x ~ group, lambda = lambda, q = q)
   right <- fit$status != "converged" || is_maximum(fit, x, lambda, q)
   if (fit$status != "not_converged" && (lambda > 0 || ncol(x) == 1L)) {
     expected <- lambda == 0 && is_separated(x[, 1L], group)
     right <- right && expected == (fit$status == "separated")
   }
-  if (right) fit$status else paste("wrongly", fit$status)
+  if (right) fit$status else paste("FAULT: wrongly", fit$status)
 }
 
-options(warn = 2)
-outcomes <- vapply(seeds, outcome, "")
-print(table(outcomes))
-odd <- !outcomes %in% c("converged", "separated", "refused")
-print(lapply(split(seeds[odd], outcomes[odd]), utils::head, 20L))
-quit(status = as.integer(any(startsWith(outcomes, "wrongly"))))
+list(kinds = rep(c("plain", "penalised"), 3:2), outcome_of = outcome_of)

@@ -1,14 +1,5 @@
-# Small random problems for empirical likelihood: tiny samples, ties, heavy
-# tails and nearly degenerate data. None may crash, hang or give an
-# unclassed condition, and weights must back every test that says "converged".
-# Usage: Rscript inst/validation/stress-elr.R [count] [first seed]
-library(tiltlik)
-options(tiltlik.threads = 1, tiltlik.progress = FALSE)
-arguments <- as.integer(commandArgs(trailingOnly = TRUE))
-count <- c(arguments, 1000L)[1L]
-first <- c(arguments[-1L], 1L)[1L]
-
-pick <- function(...) sample(list(...), 1L)[[1L]]
+# Problems of stress.R for empirical likelihood: tiny samples, ties, heavy tails
+# and nearly degenerate data. Weights must back every "converged".
 
 draw <- function(n) {
   pick(
@@ -114,10 +105,8 @@ is_within <- function(value, ends) {
 
 # What is wrong with a test, or NULL.
 fault_of <- function(problem, test) {
-  if (test$status == "infeasible" && test$statistic != Inf) {
-    return("a finite statistic is called infeasible")
-  }
-  if (test$status == "infeasible" && is_within(test$null.value, problem$reach)) {
+  attained <- test$statistic < Inf || is_within(test$null.value, problem$reach)
+  if (test$status == "infeasible" && attained) {
     return("a value that weights attain is called infeasible")
   }
   if (test$status != "converged") {
@@ -141,7 +130,6 @@ fault_of <- function(problem, test) {
   }
 }
 
-# One problem's outcome, which starts with "FAULT" if it is not allowed.
 outcome_of <- function(kind) {
   problem <- problems[[kind]](pick(3L, 4L, 6L, 10L, 20L, 50L))
   fit <- problem$fit
@@ -169,19 +157,4 @@ outcome_of <- function(kind) {
   if (is.null(fault)) tests[[1L]]$status else paste("FAULT:", fault[1L])
 }
 
-seeds <- first + seq_len(count) - 1L
-kinds <- names(problems)[1L + seeds %% length(problems)]
-outcomes <- mapply(function(seed, kind) {
-  set.seed(seed)
-  began <- proc.time()[[1L]]
-  outcome <- tryCatch(
-    suppressWarnings(outcome_of(kind), "tiltlik_warning"),
-    tiltlik_error = function(e) "refused",
-    condition = function(e) paste("FAULT:", conditionMessage(e))
-  )
-  if (proc.time()[[1L]] - began > 10) "FAULT: over ten seconds" else outcome
-}, seeds, kinds)
-print(table(substr(outcomes, 1L, 45L), kinds))
-faults <- startsWith(outcomes, "FAULT")
-if (any(faults)) print(data.frame(seeds, kinds, outcomes)[faults, ])
-quit(status = as.integer(any(faults)))
+list(kinds = names(problems), outcome_of = outcome_of)

@@ -1,14 +1,5 @@
-# Small random problems for the semiparametric GLM: tiny samples, ties, heavy
-# tails and near separation. None may crash or give an unclassed condition, and
-# exact sums must back every fit that says "converged".
-# Usage: Rscript inst/validation/stress-glm.R [count] [first seed]
-library(tiltlik)
-options(tiltlik.threads = 1, tiltlik.progress = FALSE)
-arguments <- as.integer(commandArgs(trailingOnly = TRUE))
-count <- c(arguments, 1000L)[1L]
-first <- c(arguments[-1L], 1L)[1L]
-
-pick <- function(...) ...elt(sample(...length(), 1L))
+# Problems of stress.R for the semiparametric GLM: tiny samples, ties, heavy
+# tails and near separation. Exact sums must back every "converged".
 
 # Each kind gives responses for a predictor, and a link.
 responses <- list(
@@ -107,7 +98,6 @@ ordered_by_covariate <- function(fit, kind) {
   !is.unsorted(fit$y[order(x, fit$y)]) || !is.unsorted(fit$y[order(-x, fit$y)])
 }
 
-# One problem's outcome, which starts with "FAULT" if it is not allowed.
 outcome_of <- function(kind) {
   fit <- random_fit(kind)
   if (fit$status == "not_converged") {
@@ -135,20 +125,4 @@ outcome_of <- function(kind) {
   fit$status
 }
 
-seeds <- first + seq_len(count) - 1L
-kinds <- names(responses)[1L + seeds %% length(responses)]
-outcomes <- mapply(function(seed, kind) {
-  set.seed(seed)
-  tryCatch(
-    suppressWarnings(outcome_of(kind), "tiltlik_warning"),
-    tiltlik_error = function(e) "refused",
-    condition = function(e) paste("FAULT:", conditionMessage(e))
-  )
-}, seeds, kinds)
-print(table(substr(outcomes, 1L, 45L), kinds))
-faults <- startsWith(outcomes, "FAULT")
-shown <- faults | outcomes %in% c("not_converged", "an end not found")
-if (any(shown)) {
-  print(data.frame(seeds, kinds, outcomes)[shown, ], right = FALSE)
-}
-quit(status = as.integer(any(faults)))
+list(kinds = names(responses), outcome_of = outcome_of)

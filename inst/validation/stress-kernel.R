@@ -1,15 +1,6 @@
-# Small random problems for densities, bandwidths and regressions: tiny samples,
-# ties, heavy tails and near separation. None may crash or give an unclassed
-# condition, estimates must match plain sums, and a search that gives no warning
-# must have ended at a minimum of the plain criterion.
-# Usage: Rscript inst/validation/stress-kernel.R [count] [first seed]
-library(tiltlik)
-options(tiltlik.threads = 1, tiltlik.progress = FALSE)
-arguments <- as.integer(commandArgs(trailingOnly = TRUE))
-count <- c(arguments, 1000L)[1L]
-first <- c(arguments[-1L], 1L)[1L]
-
-pick <- function(...) switch(sample.int(...length(), 1L), ...)
+# Problems of stress.R for densities, bandwidths and regressions: tiny samples,
+# ties, heavy tails and near separation. Estimates must match plain sums, and a
+# search that gives no warning must end at a minimum of the plain criterion.
 
 draw <- function(group) {
   n <- length(group)
@@ -120,34 +111,18 @@ problems <- list(
 # Set while a problem runs: did its search warn that it had not converged?
 bounded <- FALSE
 
-solve_problem <- function(kind) {
+outcome_of <- function(kind) {
   group <- rep_len(seq_len(pick(2L, 2L, 3L)), pick(4L, 6L, 10L, 25L))
   p <- if (kind %in% c("density", "bandwidth")) pick(1L, 2L) else pick(2L, 3L)
   data <- data.frame(matrix(replicate(p, draw(group)), ncol = p), group)
   names(data)[1L] <- "X1"
   fit <- drm_fit(. ~ group, data)
   bounded <<- FALSE
-  right <- problems[[kind]](fit, as.matrix(fit$x), drm_masses(fit)[, 1L])
-  if (!isTRUE(right)) "WRONG" else if (bounded) "warned" else "right"
+  right <- withCallingHandlers(
+    problems[[kind]](fit, as.matrix(fit$x), drm_masses(fit)[, 1L]),
+    tiltlik_warning_status = function(w) bounded <<- TRUE
+  )
+  if (!isTRUE(right)) "FAULT: wrong" else if (bounded) "warned" else "converged"
 }
 
-kinds <- outcomes <- character(count)
-for (i in seq_len(count)) {
-  set.seed(first + i - 1L)
-  kinds[i] <- sample(names(problems), 1L, prob = c(0.5, 0.15, 0.25, 0.1))
-  outcomes[i] <- tryCatch(
-    withCallingHandlers(solve_problem(kinds[i]), tiltlik_warning = function(w) {
-      if (inherits(w, "tiltlik_warning_status")) bounded <<- TRUE
-      invokeRestart("muffleWarning")
-    }),
-    tiltlik_error = function(e) "refused",
-    error = function(e) paste("FAILED:", conditionMessage(e)),
-    warning = function(w) paste("FAILED:", conditionMessage(w))
-  )
-  if (!outcomes[i] %in% c("right", "warned", "refused")) {
-    cat("Seed", first + i - 1L, kinds[i], outcomes[i], "\n")
-  }
-  if (i %% 10000L == 0L) cat(i, "done\n")
-}
-print(table(outcomes, kinds))
-quit(status = as.integer(!all(outcomes %in% c("right", "warned", "refused"))))
+list(kinds = rep(names(problems), c(10L, 3L, 5L, 2L)), outcome_of = outcome_of)
