@@ -29,13 +29,14 @@ elr_calibrations <- function(fit, hypothesis, purpose) {
 default_elr_calibration <- function(fit, restrictions) {
   model <- fit$equations
   joint <- restrictions > 1L
+  small <- model$total <= 500 && model$size * model$width^2 <= 5e4
   # Resamples of a binary response are too often separated.
   hard <- switch(model$kind,
     spread = TRUE,
     regression = joint && !model$binomial,
+    mean = small && is_skewed_mean(fit),
     FALSE
   )
-  small <- model$total <= 500 && model$size * model$width^2 <= 5e4
   by_f <- c(
     model$kind == "regression", !is.null(fit$block),
     joint && inherits(fit, "elr_mean")
@@ -49,6 +50,22 @@ default_elr_calibration <- function(fit, restrictions) {
   } else {
     "chisq"
   }
+}
+
+#' Is it one plain mean of 20 or more values whose skewness is over 1.5 in size?
+#' With fewer, or with a rare event, too many resamples miss the mean altogether.
+#'
+#' @param fit An `elr_mean` fit.
+#' @noRd
+is_skewed_mean <- function(fit) {
+  model <- fit$equations
+  if (model$width > 1L || !is.null(fit$block) || model$total < 20) {
+    return(FALSE)
+  }
+  z <- model$x - model$centre
+  z <- z / max(abs(z))
+  skewness <- sum(fit$masses * z^3) / sum(fit$masses * z^2)^1.5
+  isTRUE(abs(skewness) > 1.5) && length(unique(c(z))) > 2L
 }
 
 #' Hotelling's reference, but a regression's where there are groups or slopes.

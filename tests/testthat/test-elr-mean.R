@@ -193,3 +193,16 @@ test_that("arguments that cannot be used are refused", {
   refused(lr_test(elr_mean(precip)), "hypothesis", "mean")
   refused(elr_mean(trees[1:3, ]), "data", "more rows than equations")
 })
+
+test_that("the bootstrap is the default for the mean of very skewed values", {
+  chosen <- function(x, ...) {
+    lr_test(elr_mean(x, ...), mean(x), B = 19)$calibrate
+  }
+  expect_identical(chosen(rivers), "bootstrap")
+  expect_identical(chosen(-1e-100 * rivers), "bootstrap")
+  expect_identical(chosen(precip), "chisq")
+  expect_identical(chosen(rivers > 1500), "chisq")
+  expect_identical(chosen(rivers[60:70]), "chisq")
+  expect_identical(chosen(rivers, weights = rep(4, 141)), "chisq")
+  expect_identical(chosen(rivers, adjust = "adjusted"), "chisq")
+})

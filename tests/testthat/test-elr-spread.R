@@ -145,11 +145,9 @@ test_that("a covariance ranges between those of two pairs of rows", {
   expect_outside(elr_cov(women, cor = TRUE), 0.5, calibrate = "chisq")
 })
 
-test_that("a search cut short is not called infeasible", {
+test_that("a low limit on iterations does not make a value infeasible", {
   fit <- elr_var(precip, control = tilt_control(maxit = 1))
-  expect_warning(
-    test <- lr_test(fit, 20, calibrate = "chisq"),
-    class = "tiltlik_warning_status"
-  )
-  expect_identical(test$status, "not_converged")
+  test <- lr_test(fit, 20, calibrate = "chisq")
+  centred <- precip - sum(precip * weights(test))
+  expect_backed(test, centred^2 - 20)
 })

@@ -1,7 +1,9 @@
 # Every model against every test, interval, calibration and plot. A cell works,
 # or stops with a classed error that says what to use.
 
-calibrations <- c("auto", "chisq", "F", "bartlett", "bootstrap", "permutation")
+calibrations <- c(
+  "auto", "chisq", "F", "sandwich", "bartlett", "bootstrap", "permutation"
+)
 
 # A hypothesis on the last coefficient, near its estimate.
 near_estimate <- function(fit) {
