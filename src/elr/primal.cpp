@@ -225,10 +225,12 @@ class WeightSearch {
     return false;
   }
 
+  // The value is carried over what is left of the gap to the level.
   Point answer(double multiplier, Status status) const {
+    const double loss = here_.loss - multiplier * (level_ - here_.at.value);
     Point point = {{},
                    Vector::Constant(1, -total_ * multiplier),
-                   2 * total_ * here_.loss,
+                   2 * total_ * std::max(loss, 0.0),
                    status};
     point.unevenness =
         std::max(here_.ratios.maxCoeff(), 1 / here_.ratios.minCoeff());
@@ -290,6 +292,9 @@ Point search_weights(const Objective& objective, const Space& space,
     if (improves(point, best)) best = std::move(point);
   };
   if (starts > 0 && from.ratios.size() > 0) consider(Vector::Ones(rows));
+  // Where the function is nearly stationary, as is the variance of two equally
+  // common values, weights that lean the opposite way reach the level too.
+  if (best.finite()) consider(best.ratios.cwiseInverse());
   if (best.status != Status::kConverged) {
     using Reach = SpreadFunction::Reach;
     const auto [pair, reach] =

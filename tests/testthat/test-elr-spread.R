@@ -132,6 +132,20 @@ test_that("the variance of two values has the binomial statistic", {
   expect_outside(fit, 0.2501, calibrate = "chisq")
 })
 
+test_that("of two proportions with one variance, the nearer is found", {
+  for (n in c(50, 5000)) {
+    for (k in n / 2 - 1:3) {
+      fit <- elr_var(rep(0:1, c(n - k, k)))
+      for (p in 0.5 - seq(0.5, 2, 0.125) / sqrt(n)) {
+        expect_equal(
+          elr_statistic(fit, p * (1 - p)),
+          2 * (k * log(k / n / p) + (n - k) * log((1 - k / n) / (1 - p)))
+        )
+      }
+    }
+  }
+})
+
 test_that("a covariance ranges between those of two pairs of rows", {
   pairs <- outer(cars$speed, cars$speed, `-`) * outer(cars$dist, cars$dist, `-`)
   for (end in range(pairs / 4)) {
