@@ -147,19 +147,3 @@ check_single <- function(chosen, name) {
     )
   }
 }
-
-#' @param bw Any object: the user's `bw`.
-#' @param fit A `drm_fit`.
-#' @param data List from `kernel_data()`.
-#' @param groups Integer vector.
-#' @return A matrix with a row a group and a column a variable.
-#' @noRd
-chosen_bandwidths <- function(bw, fit, data, groups) {
-  if (!is.character(bw)) {
-    return(given_bandwidths(bw, fit, groups, colnames(data$x)))
-  }
-  method <- check_choice(bw, density_methods, "bw")
-  chosen <- density_bandwidths(data, groups, method)
-  warn_status(chosen$status, chosen$detail)
-  chosen$bw
-}

@@ -35,22 +35,24 @@
 #'
 #' | Parameter | Default | Chi-squared | F | Bootstrap |
 #' |---|---|---|---|---|
-#' | A mean, normal data | `"chisq"` | 94.5 | 94.9 | 94.5 |
-#' | A mean | `"chisq"` | 93.1 | 94.0 | 94.0 |
-#' | A mean, lognormal data | `"chisq"` | 90.6 | 91.5 | 93.3 |
-#' | Two means jointly | `"F"` | 93.4 | 94.9 | 95.0 |
-#' | A mean of blocks, AR(1) data | `"F"` | 88.2 | 93.8 | 96.3 |
-#' | A variance | `"bootstrap"` | 86.8 | 87.5 | 92.0 |
-#' | A covariance | `"bootstrap"` | 87.4 | 88.2 | 91.4 |
-#' | A correlation | `"bootstrap"` | 90.3 | 91.1 | 93.2 |
+#' | A mean, normal data | `"chisq"` | 94.6 | 94.9 | 94.9 |
+#' | A mean | `"chisq"` | 93.1 | 94.0 | 93.9 |
+#' | A mean, lognormal data | `"bootstrap"` | 90.7 | 91.5 | 93.4 |
+#' | Two means jointly | `"F"` | 93.5 | 94.9 | 95.0 |
+#' | A mean of blocks, AR(1) data | `"F"` | 88.3 | 93.8 | 96.6 |
+#' | A variance | `"bootstrap"` | 86.8 | 87.5 | 91.7 |
+#' | A covariance | `"bootstrap"` | 87.5 | 88.3 | 91.2 |
+#' | A correlation | `"bootstrap"` | 90.4 | 91.1 | 92.9 |
 #' | One of two slopes | `"F"` | 91.9 | 92.7 | 94.9 |
-#' | Two slopes jointly | `"bootstrap"` | 89.1 | 90.6 | 94.0 |
+#' | Two slopes jointly | `"bootstrap"` | 89.2 | 90.6 | 94.8 |
 #'
-#' So ask for the bootstrap with very skewed data, or with few rows for each
-#' coefficient. It is a default only up to 500 rows, or fewer with over ten
-#' coefficients, and never for a binomial response. Use [set.seed()] to repeat
-#' its results. Regressions and blocks otherwise use `"F"`. All else uses
-#' `"chisq"`, as does any fit with an `adjust`.
+#' One mean gets the bootstrap if it has 20 or more values, their skewness is
+#' over 1.5 in size, and they are not binary. For lognormal data that rule
+#' covered 93.2%. Ask for the bootstrap too with few rows for each coefficient.
+#' It is a default only up to 500 rows, or fewer with over ten coefficients, and
+#' never for a binomial response. Use [set.seed()] to repeat its results.
+#' Regressions and blocks otherwise use `"F"`. All else uses `"chisq"`, as does
+#' any fit with an `adjust`.
 #'
 #' That is the other remedy. It also makes the statistic finite outside the
 #' convex hull of the data. For the mean of ten exponential values, the four
@@ -136,9 +138,8 @@ elr <- function(equations, data, start, adjust = "none", adjust_value = NULL,
   settings <- elr_settings(adjust, adjust_value, block, control)
   check_number(start, "start", several = TRUE)
   check_coefficient_limit(length(start))
-  names <- names(start) %||%
-    if (length(start) == 1L) "theta" else character(length(start))
-  start <- setNames(as.double(start), column_names(names, "theta"))
+  defaults <- paste0("theta", if (length(start) > 1L) seq_along(start))
+  start <- setNames(as.double(start), filled_names(names(start), defaults))
   extras <- eval_extras(
     "weights", if (is.list(data)) data, environment(), parent.frame()
   )

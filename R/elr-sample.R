@@ -8,16 +8,16 @@
 #' @noRd
 sample_frame <- function(values, extras, na.action) {
   x <- values[[1L]]
+  column_names <- function() {
+    filled_names(colnames(x), paste0(names(values), seq_len(ncol(x))))
+  }
   if (length(values) == 1L && length(extras) == 0L && is_clean_matrix(x)) {
-    names <- colnames(x) %||% character(ncol(x))
-    return(list(x = x, names = column_names(names, names(values))))
+    return(list(x = x, names = column_names()))
   }
   Map(check_sample_shape, values, names(values))
   columns <- measured_columns(values, factors = FALSE)
   names <- names(columns)
-  if (length(values) == 1L && !is.null(colnames(x))) {
-    names <- column_names(colnames(x), names(values))
-  }
+  if (length(values) == 1L && !is.null(colnames(x))) names <- column_names()
   columns[["(weights)"]] <- extras$weights
   kept <- drop_zero_weights(select_rows(columns, extras$subset, na.action))
   list(
@@ -44,15 +44,6 @@ check_sample_shape <- function(value, name) {
 #' @noRd
 is_clean_matrix <- function(x) {
   is.matrix(x) && is.double(x) && !is.object(x) && all(dim(x) > 1L) && !anyNA(x)
-}
-
-#' @param names Character vector, with "" for a column that has none.
-#' @param stem String: the start of a made-up name.
-#' @noRd
-column_names <- function(names, stem) {
-  absent <- is.na(names) | !nzchar(names)
-  names[absent] <- paste0(stem, which(absent))
-  make.unique(names)
 }
 
 #' @param columns List of double vectors of one length.

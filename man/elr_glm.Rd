@@ -91,24 +91,26 @@ remedy is another \code{calibrate} in \code{\link[=lr_test]{lr_test()}} or
 95\% intervals covered in 2,000 samples of 50 rows, with gamma data (shape 3)
 unless it says otherwise. Each figure has a standard error of about 0.6.\tabular{lllll}{
    Parameter \tab Default \tab Chi-squared \tab F \tab Bootstrap \cr
-   A mean, normal data \tab \code{"chisq"} \tab 94.5 \tab 94.9 \tab 94.5 \cr
-   A mean \tab \code{"chisq"} \tab 93.1 \tab 94.0 \tab 94.0 \cr
-   A mean, lognormal data \tab \code{"chisq"} \tab 90.6 \tab 91.5 \tab 93.3 \cr
-   Two means jointly \tab \code{"F"} \tab 93.4 \tab 94.9 \tab 95.0 \cr
-   A mean of blocks, AR(1) data \tab \code{"F"} \tab 88.2 \tab 93.8 \tab 96.3 \cr
-   A variance \tab \code{"bootstrap"} \tab 86.8 \tab 87.5 \tab 92.0 \cr
-   A covariance \tab \code{"bootstrap"} \tab 87.4 \tab 88.2 \tab 91.4 \cr
-   A correlation \tab \code{"bootstrap"} \tab 90.3 \tab 91.1 \tab 93.2 \cr
+   A mean, normal data \tab \code{"chisq"} \tab 94.6 \tab 94.9 \tab 94.9 \cr
+   A mean \tab \code{"chisq"} \tab 93.1 \tab 94.0 \tab 93.9 \cr
+   A mean, lognormal data \tab \code{"bootstrap"} \tab 90.7 \tab 91.5 \tab 93.4 \cr
+   Two means jointly \tab \code{"F"} \tab 93.5 \tab 94.9 \tab 95.0 \cr
+   A mean of blocks, AR(1) data \tab \code{"F"} \tab 88.3 \tab 93.8 \tab 96.6 \cr
+   A variance \tab \code{"bootstrap"} \tab 86.8 \tab 87.5 \tab 91.7 \cr
+   A covariance \tab \code{"bootstrap"} \tab 87.5 \tab 88.3 \tab 91.2 \cr
+   A correlation \tab \code{"bootstrap"} \tab 90.4 \tab 91.1 \tab 92.9 \cr
    One of two slopes \tab \code{"F"} \tab 91.9 \tab 92.7 \tab 94.9 \cr
-   Two slopes jointly \tab \code{"bootstrap"} \tab 89.1 \tab 90.6 \tab 94.0 \cr
+   Two slopes jointly \tab \code{"bootstrap"} \tab 89.2 \tab 90.6 \tab 94.8 \cr
 }
 
 
-So ask for the bootstrap with very skewed data, or with few rows for each
-coefficient. It is a default only up to 500 rows, or fewer with over ten
-coefficients, and never for a binomial response. Use \code{\link[=set.seed]{set.seed()}} to repeat
-its results. Regressions and blocks otherwise use \code{"F"}. All else uses
-\code{"chisq"}, as does any fit with an \code{adjust}.
+One mean gets the bootstrap if it has 20 or more values, their skewness is
+over 1.5 in size, and they are not binary. For lognormal data that rule
+covered 93.2\%. Ask for the bootstrap too with few rows for each coefficient.
+It is a default only up to 500 rows, or fewer with over ten coefficients, and
+never for a binomial response. Use \code{\link[=set.seed]{set.seed()}} to repeat its results.
+Regressions and blocks otherwise use \code{"F"}. All else uses \code{"chisq"}, as does
+any fit with an \code{adjust}.
 
 That is the other remedy. It also makes the statistic finite outside the
 convex hull of the data. For the mean of ten exponential values, the four

@@ -1,0 +1,89 @@
+# Reads the user's `bw`.
+
+#' @param bw Any object: the user's `bw`.
+#' @param fit A `drm_fit`.
+#' @param data List from `kernel_data()`.
+#' @param groups Integer vector.
+#' @return A matrix with a row a group and a column a variable.
+#' @noRd
+chosen_bandwidths <- function(bw, fit, data, groups) {
+  if (!is.character(bw)) {
+    return(given_bandwidths(bw, fit, groups, colnames(data$x)))
+  }
+  method <- check_choice(bw, density_methods, "bw")
+  chosen <- density_bandwidths(data, groups, method)
+  warn_status(chosen$status, chosen$detail)
+  chosen$bw
+}
+
+#' Numeric bandwidths as a matrix with a row a group and a column a variable.
+#'
+#' @param bw Any object: should be a numeric vector or matrix.
+#' @param fit A `drm_fit`.
+#' @param groups Integer vector.
+#' @param variables Character vector: the columns that are needed.
+#' @param optional Character vector: further columns, kept if `bw` has them.
+#' @noRd
+given_bandwidths <- function(bw, fit, groups, variables, optional = NULL) {
+  if (!is.numeric(bw) || length(bw) == 0L || length(dim(bw)) > 2L) {
+    abort(
+      "argument", "`bw` must be a method's name, or positive numbers; it is ",
+      described(bw), "."
+    )
+  }
+  labels <- names(fit$sizes)
+  if (!is.matrix(bw)) bw <- t(c(bw))
+  rows <- if (!is.null(rownames(bw))) {
+    match(labels[groups], rownames(bw))
+  } else if (nrow(bw) %in% c(1L, length(groups))) {
+    rep_len(seq_len(nrow(bw)), length(groups))
+  } else if (nrow(bw) == length(labels)) {
+    groups
+  }
+  if (is.null(rows) || anyNA(rows)) {
+    abort(
+      "argument", "`bw` must have a row for each of the groups ",
+      listed(labels[groups]), "."
+    )
+  }
+  bw <- named_bandwidths(bw[rows, , drop = FALSE], fit, variables, optional)
+  bad <- which(!is.finite(bw) | bw < .Machine$double.xmin)
+  if (length(bad) > 0L) {
+    abort(
+      "argument", "`bw` must be positive and finite, but for `",
+      colnames(bw)[col(bw)[bad[1L]]], "` it is ", format(bw[bad[1L]]), "."
+    )
+  }
+  storage.mode(bw) <- "double"
+  rownames(bw) <- labels[groups]
+  bw
+}
+
+#' @param bw Numeric matrix.
+#' @param fit A `drm_fit`.
+#' @param variables,optional As for `given_bandwidths()`.
+#' @noRd
+named_bandwidths <- function(bw, fit, variables, optional) {
+  wanted <- c(variables, optional)
+  if (is.null(colnames(bw))) {
+    if (ncol(bw) == 1L) bw <- bw[, rep(1L, length(wanted)), drop = FALSE]
+    colnames(bw) <- if (ncol(bw) == length(variables)) {
+      variables
+    } else if (ncol(bw) == length(wanted)) {
+      intersect(names(fit$x), wanted)
+    } else if (ncol(bw) == ncol(fit$x)) {
+      names(fit$x)
+    } else {
+      abort(
+        "argument", "`bw` has ", counted(ncol(bw), "value"), " a group, but ",
+        "needs one for each of ", listed(variables, "`"), "."
+      )
+    }
+  }
+  match_names(colnames(bw), names(fit$x), "variable in `bw`")
+  absent <- setdiff(variables, colnames(bw))
+  if (length(absent) > 0L) {
+    abort("argument", "`bw` has no value for ", listed(absent, "`"), ".")
+  }
+  bw[, intersect(wanted, colnames(bw)), drop = FALSE]
+}

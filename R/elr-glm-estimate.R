@@ -1,0 +1,120 @@
+# A regression's estimate, and the data for which it fails.
+
+#' @param start Any object: should hold a number for each column of `x`.
+#' @param x Design matrix.
+#' @noRd
+check_start <- function(start, x) {
+  if (length(check_number(start, "start", several = TRUE)) != ncol(x)) {
+    abort(
+      "argument", "`start` must have a value for each of ",
+      listed(colnames(x)), "."
+    )
+  }
+  start
+}
+
+#' The root of the score equations, or a point near it.
+#'
+#' @param rows List of `x`, from `basis_rows()`, and the double vectors `y`,
+#'   `trials`, `counts` and `offset`.
+#' @param family A family.
+#' @param start Numeric vector or `NULL`: the user's start, times the design.
+#' @noRd
+quasi_estimate <- function(rows, family, start) {
+  x <- rows$x
+  y <- rows$y
+  shares <- rows$counts / sum(rows$counts)
+  project <- function(values) drop((shares * values) %*% x)
+  if (is_linear(family_codes(family))) {
+    # A second pass removes the rounding that a large mean leaves in the first.
+    first <- project(y - rows$offset)
+    return(first + project(y - rows$offset - drop(x %*% first)))
+  }
+  weights <- rows$counts * rows$trials
+  level <- rep(weighted.mean(y, weights), length(y))
+  # The deviance is scaled so that glm.fit() stops alike in any units.
+  deviances <- family$dev.resids
+  unit <- sum(weights * (y - level)^2 / family$variance(level))
+  family$dev.resids <- function(...) deviances(...) / unit
+  family$aic <- function(...) 0
+  family$initialize <- expression(n <- rep(1, nobs))
+  attempt <- function(...) {
+    tryCatch(
+      suppressWarnings(glm.fit(
+        x, y, weights,
+        offset = rows$offset, family = family, mustart = (y + level) / 2,
+        control = list(epsilon = 1e-12, maxit = 100L), ...
+      ))$coefficients,
+      error = function(e) NULL
+    )
+  }
+  found <- attempt(start = if (!is.null(start)) project(start)) %||%
+    attempt(start = project(family$linkfun(level) - rows$offset))
+  if (is.null(found) || anyNA(found)) {
+    abort(
+      "data", "No coefficients were found that keep every mean in the range ",
+      "of the ", family$family, " family under the ", family$link, " link. ",
+      "Give `start`, or use another link."
+    )
+  }
+  unname(found)
+}
+
+#' Can the coefficients run off to infinity and fit no row worse? They can just
+#' when zero is not inside the hull of the design's rows, each signed by the
+#' ways in which its response pulls.
+#'
+#' @param model A regression's model.
+#' @param control A `tilt_control`.
+#' @noRd
+is_separated <- function(model, control) {
+  if (model$variance_power == 0 || model$link_power > 0) {
+    return(FALSE)
+  }
+  y <- model$outcome[, 1L]
+  up <- y > 0
+  down <- !model$binomial | y < 1 | elr_links[model$link + 1L] == "log"
+  if (all(up & down)) {
+    return(FALSE)
+  }
+  signed <- rbind(model$x[up, , drop = FALSE], -model$x[down, , drop = FALSE])
+  hull <- elr_model(
+    "mean", nrow(signed), ncol(signed), model$centre, NULL,
+    list(adjust = "none"),
+    x = signed, unknown = ncol(signed), groups = 1L
+  )
+  control$maxit <- 500L
+  found <- least_statistic(hull, point_space(ncol(signed)), control)
+  found$status != "converged"
+}
+
+#' Stop at a perfect fit, and warn of rows that are fitted exactly whatever
+#' their response is.
+#'
+#' @param rows List as for `quasi_estimate()`.
+#' @param means Double vector: their fitted means.
+#' @param used Logical vector: which of the fit's rows they are.
+#' @noRd
+check_exact_rows <- function(rows, means, used) {
+  size <- function(values) max(abs(cpp_range(values)))
+  if (size(rows$y - means) <= 1e-14 * size(rows$y)) {
+    abort(
+      "data", "The model fits every response exactly, so the data show no ",
+      "error from which to judge its precision."
+    )
+  }
+  bound <- ncol(rows$x) * size(rows$x)^2 * size(rows$counts)
+  if (bound < sum(rows$counts) / 2) {
+    return()
+  }
+  leverage <- drop(rows$x^2 %*% rep(1, ncol(rows$x))) * rows$counts
+  exact <- leverage > (1 - 1e-9) * sum(rows$counts)
+  if (any(exact)) {
+    warn(
+      "data", "Fitted exactly, whatever the response: row ",
+      listed(which(used)[exact], ""), ". That happens when a factor's level ",
+      "has one row. Its error is taken to be zero, so do not rely on tests or ",
+      "intervals for the coefficients that it determines; merge rare levels."
+    )
+  }
+}

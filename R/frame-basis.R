@@ -1,0 +1,83 @@
+# The orthonormal columns in which a regression is solved.
+
+#' Columns that span a design and are orthonormal in the weighted mean. Where
+#' the first column is the intercept, the others are centred first, so that a
+#' far origin costs no digits and aliases nothing.
+#'
+#' @param x Design matrix.
+#' @param weights Double vector of positive counts.
+#' @return A list: `transform`, which takes the new columns' coefficients to the
+#'   design's, and the flags `aliased`. `basis_rows()` applies it.
+#' @noRd
+regression_basis <- function(x, weights = rep(1, nrow(x))) {
+  share <- weights / sum(weights)
+  centre <- numeric(ncol(x))
+  if (ncol(x) > 1L && all(cpp_range(x[, 1L]) == 1)) {
+    centre[-1L] <- (share %*% x)[-1L]
+  }
+  even <- diff(cpp_range(weights)) == 0
+  upper <- sound_cholesky(
+    if (even) crossprod(x) / nrow(x) else crossprod(x * sqrt(share))
+  )
+  # A well-conditioned design needs no copy of itself.
+  if (!is.null(upper)) {
+    rotation <- transform <- backsolve(upper, diag(ncol(x)))
+    if (any(centre != 0)) rotation[1L, -1L] <- 0
+    return(structure(
+      list(
+        centre = centre, rotation = rotation, transform = transform,
+        aliased = logical(ncol(x))
+      ),
+      direct = TRUE
+    ))
+  }
+  root <- sqrt(share)
+  for (j in seq_len(ncol(x))) {
+    column <- x[, j]
+    # A column that is constant but for rounding is aliased with the intercept.
+    flat <- j > 1L && diff(cpp_range(column)) < 1e-14 * abs(centre[j])
+    x[, j] <- if (flat) 0 else (column - centre[j]) * root
+  }
+  decomposition <- qr(x, tol = 1e-8)
+  rank <- decomposition$rank
+  kept <- decomposition$pivot[seq_len(rank)]
+  rotation <- matrix(0, ncol(x), rank)
+  if (rank > 0L) {
+    # Positive pivots make the result the same for rows in any order.
+    signs <- sign(decomposition$qr[cbind(seq_len(rank), seq_len(rank))])
+    rotation[kept, ] <- backsolve(decomposition$qr, diag(signs, rank), rank)
+  }
+  transform <- rotation
+  if (any(centre != 0)) transform[1L, ] <- rotation[1L, ] - centre %*% rotation
+  list(
+    centre = centre, rotation = rotation, transform = transform,
+    aliased = !seq_len(ncol(x)) %in% kept
+  )
+}
+
+#' The Cholesky factor of a matrix of cross products, or `NULL` if they are so
+#' ill conditioned that it would lose more than four digits.
+#'
+#' @param square Symmetric matrix.
+#' @noRd
+sound_cholesky <- function(square) {
+  upper <- tryCatch(chol(square), error = function(e) NULL)
+  if (is.null(upper) || !all(is.finite(upper))) {
+    return(NULL)
+  }
+  scaled <- upper / rep(sqrt(diag(square)), each = nrow(upper))
+  if (rcond(scaled, triangular = TRUE) > 0.01) upper
+}
+
+#' Rows of a design in the new columns.
+#'
+#' @param basis List from `regression_basis()`.
+#' @param x Design matrix.
+#' @noRd
+basis_rows <- function(basis, x) {
+  if (isTRUE(attr(basis, "direct"))) {
+    return(x %*% basis$transform)
+  }
+  for (j in which(basis$centre != 0)) x[, j] <- x[, j] - basis$centre[j]
+  x %*% basis$rotation
+}
