@@ -1,6 +1,5 @@
 # Coverage of the 95% intervals and regions of empirical likelihood, and the
 # level of its 5% tests. A set covers when the truth is not rejected.
-# At n = 200 the bootstrap is run only where it is the default.
 
 # Each law has mean 0 and variance 1.
 laws <- list(
@@ -82,7 +81,7 @@ studies <- list(
 rejections <- function(fit, truth, resample) {
   test <- lr_test(
     fit, truth,
-    calibrate = if (resample) "bootstrap" else "chisq", B = 39
+    calibrate = if (resample) "bootstrap" else "chisq", B = 99
   )
   statistic <- test$statistic[[1L]]
   df <- test$parameter[["df"]]
@@ -97,7 +96,7 @@ rejections <- function(fit, truth, resample) {
   } else if (resample) {
     mean(test$replicates[is.finite(test$replicates)]) / df
   }
-  c(
+  rejected <- c(
     chisq = statistic > qchisq(0.95, df),
     F = statistic > scale * qf(0.95, df, df2),
     bartlett = statistic > factor * qchisq(0.95, df),
@@ -106,6 +105,7 @@ rejections <- function(fit, truth, resample) {
       wald_test(fit, truth)$p.value <= 0.05
     }
   )
+  c(default = rejected[[lr_test(fit, truth, B = 1)$calibrate]], rejected)
 }
 
 rows <- list()
@@ -114,16 +114,14 @@ for (name in names(studies)) {
   for (data in one$data) {
     for (n in c(20, 50, 200)) {
       set.seed(1)
-      suppressWarnings(classes = "tiltlik_warning", {
-        first <- one$fit(n, laws[[data]])
-        default <- lr_test(first, one$truth, B = 19)$calibrate
-        resample <- one$resample && (n < 200 || default == "bootstrap")
-        methods <- names(rejections(first, one$truth, resample))
-      })
+      methods <- names(suppressWarnings(
+        rejections(one$fit(n, laws[[data]]), one$truth, one$resample),
+        classes = "tiltlik_warning"
+      ))
       # Data that are refused, separated or unsolved count as a rejection.
       runs <- simulate_runs(2000L, function() {
         tryCatch(
-          rejections(one$fit(n, laws[[data]]), one$truth, resample),
+          rejections(one$fit(n, laws[[data]]), one$truth, one$resample),
           tiltlik_error = function(e) rep(NA, length(methods))
         )
       })
@@ -133,7 +131,7 @@ for (name in names(studies)) {
         rate_row(
           paste0(name, ": ", methods[j]), data, n,
           if (level) "level" else "coverage", runs[, j] == level,
-          methods[j] == default
+          methods[j] == "default"
         )
       }))
     }
