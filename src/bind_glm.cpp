@@ -64,7 +64,7 @@ std::vector<int> from_zero(const Rcpp::IntegerVector& ranks) {
 }
 
 struct Problem {
-  explicit Problem(const Rcpp::List& problem)
+  explicit Problem(const Rcpp::List& problem, int threads = 1)
       : link(to_link(problem["link"])),
         design(Rcpp::as<Rcpp::NumericMatrix>(problem["design"])),
         offset(Rcpp::as<Rcpp::NumericVector>(problem["offset"])),
@@ -72,7 +72,7 @@ struct Problem {
         response(to_values(problem["support"]), from_zero(problem["rank"]),
                  view(Rcpp::as<Rcpp::NumericVector>(problem["weights"])),
                  link ? &*link : nullptr),
-        model{response, view(design), view(offset)} {}
+        model{response, view(design), view(offset), threads} {}
 
   std::optional<glm::Link> link;
   Rcpp::NumericMatrix design;
@@ -136,7 +136,8 @@ Rcpp::List describe(const glm::Likelihood& at, const glm::Summit& summit,
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_glm_fit(Rcpp::List problem, Rcpp::NumericVector hint, bool thorough,
                  Rcpp::List control) {
-  const Problem data(problem);
+  const Control settings = to_control(control);
+  const Problem data(problem, settings.threads);
   if (!data.response.usable) return R_NilValue;
   // Past this many rows, memory read out of order is the main cost.
   constexpr Index kCachedRows = 30000;
@@ -153,7 +154,7 @@ SEXP cpp_glm_fit(Rcpp::List problem, Rcpp::NumericVector hint, bool thorough,
     std::iota(selection.rows.begin(), selection.rows.end(), 0);
   }
   glm::Ascent ascent(sorted ? sorted->model : data.model, data.barrier,
-                     to_control(control));
+                     settings);
   const glm::Summit summit = glm::search(ascent, view(hint), thorough);
   if (summit.point.size() == 0) {
     return Rcpp::List::create(Rcpp::Named("status") =

@@ -70,6 +70,11 @@ class RowQueue {
   Index taken_ = 0;
 };
 
+Series add_series(Series sums, const Series& more) {
+  for (Index k = 0; k < kTerms; ++k) sums[k] += more[k];
+  return sums;
+}
+
 }  // namespace
 
 // The even terms of each series serve both signs of the shift, as do the odd.
@@ -94,28 +99,53 @@ Points Laws::points(const Panel& panel) const {
           panel.scale};
 }
 
+// The sums of mass values x^k over the support. `values` may be null.
+Series Laws::support_sums(const Panel& panel, const double* values) const {
+  const auto sums = [&](Index first, Index end) {
+    return power_sums(
+        points(panel).part(first, end), &panel.mass[first],
+        values == nullptr ? nullptr : values + panel.window.first + first);
+  };
+  return merge_blocks(panel.window.size, threads_, sums, add_series);
+}
+
 // The law at the tilt `at`. `origin` is near its mean, to keep logits accurate.
 bool Laws::expand(const double* log_mass, double at, double origin,
                   Panel& panel) const {
   const Logits all{log_mass, support_.data(),
                    static_cast<Index>(support_.size()), at, origin};
-  const Window window = find_window(all);
-  if (!std::isfinite(window.top)) return false;
-  if (window.size > 4096) check_interrupt();
+  const double top = merge_blocks(
+      all.size, threads_,
+      [&](Index first, Index end) {
+        return largest_logit(all.part(first, end));
+      },
+      [](double a, double b) { return std::max(a, b); });
+  if (!std::isfinite(top)) return false;
+  const Window window = find_window(all, top);
   panel.window = window;
   panel.tilt = at;
   panel.origin = origin;
   if (static_cast<Index>(panel.mass.size()) < window.size) {
     panel.mass.resize(window.size);
   }
-  const Totals totals =
-      exponentiate({log_mass + window.first, support_.data() + window.first,
-                    window.size, at, origin},
-                   window.top, panel.mass.data());
+  const Logits kept = all.part(window.first, window.first + window.size);
+  const Totals totals = merge_blocks(
+      kept.size, threads_,
+      [&](Index first, Index end) {
+        return exponentiate(kept.part(first, end), top, &panel.mass[first]);
+      },
+      [](const Totals& a, const Totals& b) {
+        return Totals{a.mass + b.mass, a.moment + b.moment};
+      });
   panel.total = totals.mass;
   panel.centre = origin + totals.moment / totals.mass;
-  panel.scale = safe_change(all, window.top, panel.centre);
-  panel.moments = power_sums(points(panel), panel.mass.data(), nullptr);
+  panel.scale = merge_blocks(
+      all.size, threads_,
+      [&](Index first, Index end) {
+        return safe_change(all.part(first, end), top, panel.centre);
+      },
+      [](double a, double b) { return std::min(a, b); });
+  panel.moments = support_sums(panel, nullptr);
   const double inverse = 1 / totals.mass;
   for (double& moment : panel.moments) moment *= inverse;
   constexpr Index kPower = kTerms - 4;
@@ -193,9 +223,8 @@ bool Laws::place(const double* log_mass, double lowest, Key key) {
              : cover_tilt(log_mass, lowest, lead, last.centre, panel);
 }
 
-bool Laws::fill_rows(const Panel& panel, const double* keys, Key key) {
-  const Index first = panel.first_row;
-  const Index end = first + panel.rows;
+bool Laws::fill_rows(const Panel& panel, Index first, Index end,
+                     const double* keys, Key key) {
   const bool by_mean = key == Key::kMean;
   for (Index k = first; k < end; ++k) {
     if (by_mean) {
@@ -206,11 +235,11 @@ bool Laws::fill_rows(const Panel& panel, const double* keys, Key key) {
     }
   }
   if (!complete_rows(panel.moments, panel.radius, by_mean,
-                     {panel.rows, &shift_[first], &offset_[first],
+                     {end - first, &shift_[first], &offset_[first],
                       &total_[first], &variance[first], &third[first]})) {
     return false;
   }
-  log_array(&total_[first], panel.rows, &level[first]);
+  log_array(&total_[first], end - first, &level[first]);
   const double unit = 1 / panel.scale;
   const double log_total = panel.window.top + std::log(panel.total);
   for (Index k = first; k < end; ++k) {
@@ -253,7 +282,11 @@ bool Laws::solve(const double* log_mass, const double* keys, Index rows,
     panel.first_row = queue.taken();
     queue.take_up_to(std::max(limit, lowest));
     panel.rows = queue.taken() - panel.first_row;
-    if (!fill_rows(panel, keys, key)) return false;
+    const auto failures = [&](Index first, Index end) {
+      const Index base = panel.first_row;
+      return fill_rows(panel, base + first, base + end, keys, key) ? 0 : 1;
+    };
+    if (merge_blocks(panel.rows, threads_, failures) > 0) return false;
   }
   return true;
 }
@@ -262,50 +295,61 @@ void Laws::expect(const double* values, Quadratics& out) const {
   for (Values& column : out) column.resize(order.size());
   for (Index p = 0; p < used_; ++p) {
     const Panel& panel = panels_[p];
-    const Index first = panel.first_row;
-    const Series sums = power_sums(points(panel), panel.mass.data(),
-                                   values + panel.window.first);
-    for (Index power = 0; power < 3; ++power) {
-      apply_polynomial({&shift_[first], panel.rows},
-                       derivative_series(sums, power), nullptr,
-                       &out[power][first]);
-    }
+    const Series sums = support_sums(panel, values);
     const double unit = 1 / panel.scale;
-    for (Index k = first; k < first + panel.rows; ++k) {
-      const double inverse = 1 / (total_[k] * panel.total);
-      const double centred = out[1][k] - offset_[k] * out[0][k];
-      out[2][k] = (out[2][k] - offset_[k] * (out[1][k] + centred)) * inverse *
-                  unit * unit;
-      out[1][k] = centred * inverse * unit;
-      out[0][k] *= inverse;
-    }
+    for_blocks(panel.rows, threads_, [&](Index first, Index end) {
+      first += panel.first_row;
+      end += panel.first_row;
+      for (Index power = 0; power < 3; ++power) {
+        apply_polynomial({&shift_[first], end - first},
+                         derivative_series(sums, power), nullptr,
+                         &out[power][first]);
+      }
+      for (Index k = first; k < end; ++k) {
+        const double inverse = 1 / (total_[k] * panel.total);
+        const double centred = out[1][k] - offset_[k] * out[0][k];
+        out[2][k] = (out[2][k] - offset_[k] * (out[1][k] + centred)) * inverse *
+                    unit * unit;
+        out[1][k] = centred * inverse * unit;
+        out[0][k] *= inverse;
+      }
+    });
   }
 }
 
 void Laws::spread(Quadratics& terms, double* out) const {
   for (Index p = 0; p < used_; ++p) {
     const Panel& panel = panels_[p];
-    const Index first = panel.first_row;
     const double unit = 1 / panel.scale;
-    // From powers of s - mean to powers of x.
-    for (Index k = first; k < first + panel.rows; ++k) {
-      const double inverse = 1 / (total_[k] * panel.total);
-      const double square = terms[2][k] * inverse * unit * unit;
-      const double linear = terms[1][k] * inverse * unit - offset_[k] * square;
-      terms[0][k] = terms[0][k] * inverse - offset_[k] * linear;
-      terms[1][k] = linear - offset_[k] * square;
-      terms[2][k] = square;
-    }
-    Series coefficients{};
-    for (Index power = 0; power < 3; ++power) {
-      const Series sums = power_sums({&shift_[first], panel.rows},
-                                     &terms[power][first], nullptr);
-      for (Index k = 0; k + power < kTerms; ++k) {
-        coefficients[k + power] += sums[k] * kInverseFactorials[k];
+    const auto polynomial = [&](Index first, Index end) {
+      first += panel.first_row;
+      end += panel.first_row;
+      // From powers of s - mean to powers of x.
+      for (Index k = first; k < end; ++k) {
+        const double inverse = 1 / (total_[k] * panel.total);
+        const double square = terms[2][k] * inverse * unit * unit;
+        const double linear =
+            terms[1][k] * inverse * unit - offset_[k] * square;
+        terms[0][k] = terms[0][k] * inverse - offset_[k] * linear;
+        terms[1][k] = linear - offset_[k] * square;
+        terms[2][k] = square;
       }
-    }
-    apply_polynomial(points(panel), coefficients, panel.mass.data(),
-                     out + panel.window.first);
+      Series coefficients{};
+      for (Index power = 0; power < 3; ++power) {
+        const Series sums = power_sums({&shift_[first], end - first},
+                                       &terms[power][first], nullptr);
+        for (Index k = 0; k + power < kTerms; ++k) {
+          coefficients[k + power] += sums[k] * kInverseFactorials[k];
+        }
+      }
+      return coefficients;
+    };
+    const Series coefficients =
+        merge_blocks(panel.rows, threads_, polynomial, add_series);
+    for_blocks(panel.window.size, threads_, [&](Index first, Index end) {
+      apply_polynomial(points(panel).part(first, end), coefficients,
+                       &panel.mass[first], out + panel.window.first + first);
+    });
   }
 }
 

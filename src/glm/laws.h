@@ -27,7 +27,8 @@ using Quadratics = std::array<Values, 3>;
 class Laws {
  public:
   // `support` increases, has two values or more, and outlives this object.
-  explicit Laws(const Values& support) : support_(support) {}
+  explicit Laws(const Values& support, int threads = 1)
+      : support_(support), threads_(threads) {}
 
   // False if some law cannot be found. Means lie strictly inside the support.
   bool solve(const double* log_mass, const double* keys, Index rows, Key key);
@@ -81,9 +82,12 @@ class Laws {
   bool cover_tilt(const double* log_mass, double target, double lead,
                   double origin, Panel& panel) const;
   bool place(const double* log_mass, double lowest, Key key);
-  bool fill_rows(const Panel& panel, const double* keys, Key key);
+  bool fill_rows(const Panel& panel, Index first, Index end, const double* keys,
+                 Key key);
+  Series support_sums(const Panel& panel, const double* values) const;
 
   const Values& support_;
+  int threads_;
   std::vector<Panel> panels_;  // The first `used_` count; others keep memory.
   Index used_ = 0;
   Values shift_;

@@ -13,6 +13,7 @@
 #include <cmath>
 
 #include "numeric/arrays.h"
+#include "numeric/parallel.h"
 
 namespace tiltlik::glm {
 
@@ -89,6 +90,46 @@ bool Likelihood::evaluate(const Vector& point, const Barrier& barrier) {
   return std::isfinite(objective);
 }
 
+double Likelihood::differentiate_rows(Index first, Index end,
+                                      const Barrier& barrier,
+                                      const Barrier& in_hessian) {
+  const Response& response = model.response;
+  double rounding = 0;
+  for (Index k = first; k < end; ++k) {
+    const Index i = laws.order[k];
+    const double weight = weight_[k];
+    work_[0][k] = weight;
+    work_[1][k] = work_[2][k] = 0;
+    if (response.link == nullptr) {
+      score[i] = weight * pull_[k];
+      information[i] = observed_[i] = weight * laws.variance[k];
+      continue;
+    }
+    const double precision = 1 / laws.variance[k];
+    double rate = pull_[k] * precision;
+    work_[1][k] = weight * rate;
+    pull_[k] = rate * precision;
+    double wall = 0;
+    for (Index side = 0; side < 2; ++side) {
+      const End& edge = response.ends[side];
+      if (barrier[side] == 0 || response.rank[i] != edge.rank) continue;
+      const double inverse = 1 / (laws.mean[k] - edge.value);
+      rate += barrier[side] * inverse;
+      wall = in_hessian[side] * inverse * inverse;
+    }
+    slope_[k] = slope[i];
+    const double square = weight * slope_[k] * slope_[k];
+    score[i] = weight * rate * slope_[k];
+    information[i] = square * (precision + wall);
+    observed_[i] = information[i] +
+                   square * pull_[k] * laws.third[k] * precision -
+                   weight * rate * bend_[i];
+    rounding += std::abs(weight * rate * laws.mean[k]) +
+                std::abs(score[i] * predictor[i]);
+  }
+  return rounding;
+}
+
 void Likelihood::differentiate(const Barrier& barrier,
                                const Barrier& in_hessian) {
   const Response& response = model.response;
@@ -97,41 +138,11 @@ void Likelihood::differentiate(const Barrier& barrier,
   for (Vector* values : {&score, &information, &observed_})
     values->resize(rows);
   slope_.resize(rows);
-  work_[0] = weight_;
-  work_[1].assign(rows, 0);
-  work_[2].assign(rows, 0);
-  double rounding = 0;
-  for (Index k = 0; k < rows; ++k) {
-    const Index i = laws.order[k];
-    const double weight = weight_[k];
-    if (!linked) {
-      score[i] = weight * pull_[k];
-      information[i] = observed_[i] = weight * laws.variance[k];
-      continue;
-    }
-    const double precision = 1 / laws.variance[k];
-    double first = pull_[k] * precision;
-    work_[1][k] = weight * first;
-    pull_[k] = first * precision;
-    double wall = 0;
-    for (Index side = 0; side < 2; ++side) {
-      const End& end = response.ends[side];
-      if (barrier[side] == 0 || response.rank[i] != end.rank) continue;
-      const double inverse = 1 / (laws.mean[k] - end.value);
-      first += barrier[side] * inverse;
-      wall = in_hessian[side] * inverse * inverse;
-    }
-    slope_[k] = slope[i];
-    const double square = weight * slope_[k] * slope_[k];
-    score[i] = weight * first * slope_[k];
-    information[i] = square * (precision + wall);
-    observed_[i] = information[i] +
-                   square * pull_[k] * laws.third[k] * precision -
-                   weight * first * bend_[i];
-    rounding += std::abs(weight * first * laws.mean[k]) +
-                std::abs(score[i] * predictor[i]);
-  }
-  noise += 1e-15 * rounding;
+  for (Values& column : work_) column.resize(rows);
+  noise +=
+      1e-15 * merge_blocks(rows, model.threads, [&](Index first, Index end) {
+        return differentiate_rows(first, end, barrier, in_hessian);
+      });
   fitted_count_.setZero(model.points());
   laws.spread(work_, fitted_count_.data());
   gradient.resize(model.width() + model.points());
@@ -143,12 +154,9 @@ void Likelihood::differentiate(const Barrier& barrier,
   gradient.tail(model.points()) = response.count - fitted_count_;
 }
 
-void Likelihood::curve(const Vector& direction, Vector& out) {
+void Likelihood::curve_rows(Index first, Index end) {
   const bool linked = model.response.link != nullptr;
-  const auto masses = direction.tail(model.points());
-  model.combine(direction.data(), change_, centre.data());
-  laws.expect(masses.data(), work_);
-  for (Index k = 0; k < model.rows(); ++k) {
+  for (Index k = first; k < end; ++k) {
     const Index i = laws.order[k];
     const double weight = weight_[k];
     const double step = change_[i];
@@ -173,9 +181,20 @@ void Likelihood::curve(const Vector& direction, Vector& out) {
     work_[1][k] = -weight * linear * precision - pull * square - moved * skew;
     work_[2][k] = moved - pull * linear;
   }
+}
+
+void Likelihood::curve(const Vector& direction, Vector& out) {
+  const auto masses = direction.tail(model.points());
+  model.combine(direction.data(), change_, centre.data());
+  laws.expect(masses.data(), work_);
+  for_blocks(model.rows(), model.threads,
+             [this](Index first, Index end) { curve_rows(first, end); });
   out.resize(direction.size());
   out.head(model.width()) = model.project(change_, centre.data());
-  out.tail(model.points()) = fitted_count_.cwiseProduct(masses);
+  for_blocks(model.points(), model.threads, [&](Index first, Index end) {
+    for (Index j = first; j < end; ++j)
+      out[model.width() + j] = fitted_count_[j] * masses[j];
+  });
   laws.spread(work_, out.data() + model.width());
 }
 

@@ -17,7 +17,7 @@ using Barrier = std::array<double, 2>;
 class Likelihood {
  public:
   explicit Likelihood(const Model& model)
-      : model(model), laws(model.response.support) {}
+      : model(model), laws(model.response.support, model.threads) {}
 
   // False where the point puts a mean outside the response's range.
   bool evaluate(const Vector& point, const Barrier& barrier);
@@ -67,6 +67,12 @@ class Likelihood {
 
  private:
   bool find_means();
+
+  // Each works on the places from `first` to `end`. The first returns their
+  // share of the objective's rounding error, in units of precision.
+  double differentiate_rows(Index first, Index end, const Barrier& barrier,
+                            const Barrier& in_hessian);
+  void curve_rows(Index first, Index end);
 
   Vector bend_;
   Vector observed_;  // Minus the second derivative in each row's predictor.

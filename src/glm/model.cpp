@@ -80,39 +80,53 @@ Response::Response(const Values& points, std::vector<int> ranks, Vector weights,
 
 void Model::combine(const double* coefficients, Vector& out,
                     const double* centre) const {
-  out.setZero(rows());
-  for (Index j = 0; j < width(); ++j) {
-    out.array() += coefficients[j] * (design.col(j).array() - entry(centre, j));
-  }
+  out.resize(rows());
+  for_blocks(rows(), threads, [&](Index first, Index end) {
+    auto part = out.segment(first, end - first).array();
+    part.setZero();
+    for (Index j = 0; j < width(); ++j) {
+      part +=
+          coefficients[j] * (design.col(j).segment(first, end - first).array() -
+                             entry(centre, j));
+    }
+  });
 }
 
 Vector Model::project(const Vector& values, const double* centre) const {
-  Vector out(width());
-  for (Index j = 0; j < width(); ++j) {
-    out[j] =
-        ((design.col(j).array() - entry(centre, j)) * values.array()).sum();
-  }
-  return out;
+  return merge_blocks(rows(), threads, [&](Index first, Index end) {
+    const auto part = values.segment(first, end - first).array();
+    Vector out(width());
+    for (Index j = 0; j < width(); ++j) {
+      out[j] = ((design.col(j).segment(first, end - first).array() -
+                 entry(centre, j)) *
+                part)
+                   .sum();
+    }
+    return out;
+  });
 }
 
 Matrix Model::gram(const Vector& weights, const double* centre) const {
   const Index block = std::min<Index>(rows(), 256);
-  Matrix out = Matrix::Zero(width(), width());
-  Matrix plain(block, width());
-  Matrix weighted(block, width());
-  for (Index first = 0; first < rows(); first += block) {
-    if (width() > 64) check_interrupt();
-    const Index size = std::min(block, rows() - first);
-    for (Index j = 0; j < width(); ++j) {
-      for (Index i = 0; i < size; ++i) {
-        plain(i, j) = design(first + i, j) - entry(centre, j);
-        weighted(i, j) = plain(i, j) * weights[first + i];
+  const auto sums = [&](Index begin, Index end) {
+    Matrix out = Matrix::Zero(width(), width());
+    Matrix plain(block, width());
+    Matrix weighted(block, width());
+    for (Index first = begin; first < end; first += block) {
+      if (width() > 64) check_interrupt();
+      const Index size = std::min(block, end - first);
+      for (Index j = 0; j < width(); ++j) {
+        for (Index i = 0; i < size; ++i) {
+          plain(i, j) = design(first + i, j) - entry(centre, j);
+          weighted(i, j) = plain(i, j) * weights[first + i];
+        }
       }
+      add_symmetric_product(weighted.data(), plain.data(), size, width(), block,
+                            out.data(), width());
     }
-    add_symmetric_product(weighted.data(), plain.data(), size, width(), block,
-                          out.data(), width());
-  }
-  return out;
+    return out;
+  };
+  return merge_blocks(rows(), threads, sums);
 }
 
 }  // namespace tiltlik::glm

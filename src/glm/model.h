@@ -53,6 +53,7 @@ struct Model {
   const Response& response;
   Eigen::Map<const Matrix> design;
   Eigen::Map<const Vector> offset;
+  int threads = 1;
 
   Index rows() const { return design.rows(); }
   Index width() const { return design.cols(); }

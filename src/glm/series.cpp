@@ -5,8 +5,12 @@
 
 namespace tiltlik::glm {
 
-Window find_window(const Logits& logits) {
-  return TILTLIK_DISPATCH(find_window)(logits);
+double largest_logit(const Logits& logits) {
+  return TILTLIK_DISPATCH(largest_logit)(logits);
+}
+
+Window find_window(const Logits& logits, double top) {
+  return TILTLIK_DISPATCH(find_window)(logits, top);
 }
 
 Totals exponentiate(const Logits& logits, double top, double* out) {

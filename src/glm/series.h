@@ -25,6 +25,10 @@ struct Logits {
   Index size;
   double tilt;
   double origin;
+
+  Logits part(Index first, Index end) const {
+    return {log_mass + first, support + first, end - first, tilt, origin};
+  }
 };
 
 // The values x = (values - centre) scale.
@@ -33,6 +37,10 @@ struct Points {
   Index size;
   double centre = 0;
   double scale = 1;
+
+  Points part(Index first, Index end) const {
+    return {values + first, end - first, centre, scale};
+  }
 };
 
 // The run of points outside which all are negligible, and the largest logit.
@@ -57,7 +65,9 @@ struct RowLaws {
   double* third;  // The third central moment.
 };
 
-Window find_window(const Logits& logits);
+double largest_logit(const Logits& logits);
+
+Window find_window(const Logits& logits, double top);
 
 // out = exp(logits - top).
 Totals exponentiate(const Logits& logits, double top, double* out);

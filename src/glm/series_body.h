@@ -27,12 +27,15 @@ TILTLIK_INLINE Vec series_at(const glm::Series& coefficients, Vec x) {
   return odd * x + even;
 }
 
-inline glm::Window find_window(const glm::Logits& logits) {
+inline double largest_logit(const glm::Logits& logits) {
   Vec high = broadcast(-kInfinity);
   for (Index j = 0; j < logits.size; j += kLanes) {
     high = vmax(logits_at(logits, j), high);
   }
-  const double top = largest(high);
+  return largest(high);
+}
+
+inline glm::Window find_window(const glm::Logits& logits, double top) {
   const double floor = top - glm::kNegligible - glm::kLargestExponent;
   Index first = 0;
   Index last = (logits.size - 1) / kLanes * kLanes;

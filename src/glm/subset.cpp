@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "numeric/arrays.h"
+#include "numeric/parallel.h"
 
 namespace tiltlik::glm {
 namespace {
@@ -43,11 +44,14 @@ Subset::Subset(const Model& whole, const Selection& selection)
       offset(design.rows()),
       model{response,
             {design.data(), design.rows(), design.cols()},
-            {offset.data(), offset.size()}} {
-  gather(whole.offset.data(), selection.rows, offset.data());
-  for (Index j = 0; j < whole.width(); ++j) {
-    gather(whole.design.col(j).data(), selection.rows, design.col(j).data());
-  }
+            {offset.data(), offset.size()},
+            whole.threads} {
+  const int threads = design.rows() > kCacheBlock ? whole.threads : 1;
+  parallel_for(whole.width() + 1, threads, [&](Index j, int) {
+    const bool last = j == whole.width();
+    gather(last ? whole.offset.data() : whole.design.col(j).data(),
+           selection.rows, last ? offset.data() : design.col(j).data());
+  });
 }
 
 Selection by_predictor(const Model& model, const Vector& coefficients) {

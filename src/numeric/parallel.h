@@ -2,7 +2,9 @@
 #ifndef TILTLIK_NUMERIC_PARALLEL_H_
 #define TILTLIK_NUMERIC_PARALLEL_H_
 
+#include <algorithm>
 #include <functional>
+#include <vector>
 
 #include "numeric/types.h"
 
@@ -25,6 +27,34 @@ int usable_threads(int wanted);
 // order: then the number of threads changes no bit.
 void parallel_for(Index count, int threads,
                   const std::function<void(Index, int)>& task);
+
+// A block of this many rows stays in the cache from one loop to the next.
+inline constexpr Index kCacheBlock = 4096;
+
+// Runs work(first, end) on fixed blocks that cover the indices below `size`.
+template <typename Work>
+void for_blocks(Index size, int threads, const Work& work) {
+  if (size <= kCacheBlock) return work(Index{0}, size);
+  parallel_for((size - 1) / kCacheBlock + 1, threads, [&](Index block, int) {
+    work(block * kCacheBlock, std::min(size, (block + 1) * kCacheBlock));
+  });
+}
+
+// The same, with the blocks' results merged in order.
+template <typename Work, typename Merge = std::plus<>>
+auto merge_blocks(Index size, int threads, const Work& work, Merge merge = {}) {
+  if (size <= kCacheBlock) return work(Index{0}, size);
+  using Result = decltype(work(size, size));
+  std::vector<Result> results((size - 1) / kCacheBlock + 1);
+  for_blocks(size, threads, [&](Index first, Index end) {
+    results[first / kCacheBlock] = work(first, end);
+  });
+  Result total = results[0];
+  for (std::size_t k = 1; k < results.size(); ++k) {
+    total = merge(total, results[k]);
+  }
+  return total;
+}
 
 }  // namespace tiltlik
 
