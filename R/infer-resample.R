@@ -17,15 +17,8 @@ draw_seed <- function() sum(floor(runif(2L) * 2^26) * c(2^26, 1))
 run_replicates <- function(B, worker, control, label = "Resampling",
                            seed = draw_seed()) {
   force(seed)
-  began <- proc.time()[[3L]]
-  frame <- environment()
-  bar <- NULL
-  progress <- function(done) {
-    if (control$progress && proc.time()[[3L]] - began > 1) {
-      bar <<- bar %||% cli::cli_progress_bar(label, total = B, .envir = frame)
-      cli::cli_progress_update(id = bar, set = done, .envir = frame)
-    }
-  }
+  progress <- progress_ticker(control, label, B)
+  on.exit(progress(done = TRUE))
   results <- if (has_future_plan()) {
     future_chunks(B, worker, seed, progress)
   } else {

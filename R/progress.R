@@ -20,8 +20,8 @@ by_chunks <- function(count, size, work, control) {
   })
 }
 
-#' A function to call after each step, and with `done = TRUE` at the end. It
-#' shows a bar once a second has passed.
+#' A function to call after each step, or with the number of `steps` so far, and
+#' with `done = TRUE` at the end. It shows a bar once a second has passed.
 #'
 #' @param control A `tilt_control`.
 #' @param label String: the bar's name.
@@ -30,10 +30,10 @@ by_chunks <- function(count, size, work, control) {
 progress_ticker <- function(control, label, total = NA) {
   began <- proc.time()[[3L]]
   owner <- parent.frame()
-  steps <- 0L
+  taken <- 0L
   bar <- NULL
-  function(done = FALSE) {
-    steps <<- steps + 1L
+  function(steps = taken + 1L, done = FALSE) {
+    taken <<- steps
     if (done) {
       if (!is.null(bar)) cli::cli_progress_done(bar)
     } else if (control$progress && proc.time()[[3L]] - began > 1) {
@@ -41,7 +41,7 @@ progress_ticker <- function(control, label, total = NA) {
         label,
         total = total, auto_terminate = FALSE, .envir = owner
       )
-      cli::cli_progress_update(id = bar, set = steps)
+      cli::cli_progress_update(id = bar, set = taken)
     }
   }
 }
