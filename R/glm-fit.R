@@ -49,7 +49,8 @@
 #' mean to that end. `barrier = 1` holds them back as firmly as the likelihood
 #' holds back any other row, and its effect fades as the sample grows. Tests and
 #' intervals then compare values of this objective; [logLik()] leaves the
-#' barrier out.
+#' barrier out. With a link of your own, the search stops short if a mean that
+#' the barrier holds would round to its end.
 #'
 #' @param formula Formula, as for [glm()]. The response is numeric or logical.
 #'   With a link for probabilities it may be a factor with two levels.

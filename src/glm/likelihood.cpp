@@ -29,9 +29,8 @@ bool Likelihood::find_means() {
   response.link->inverse(predictor.data(), rows,
                          {mean.data(), slope.data(), bend_.data()});
   if (!std::isfinite(mean.sum() + slope.sum() + bend_.sum())) return false;
-  // A mean that rounds to an end, as the logit's do, is kept just inside.
   for (const End& end : response.ends) {
-    const double least = 0x1p-52 * std::max(std::abs(end.value), end.gap);
+    const double least = end.least_distance();
     for (Index i = 0; i < rows; ++i) {
       if (end.distance(mean[i]) >= least) continue;
       if (response.rank[i] != end.rank) return false;
@@ -79,8 +78,15 @@ bool Likelihood::evaluate(const Vector& point, const Barrier& barrier) {
       if (response.rank[i] != end.rank) continue;
       const double distance = end.distance(mean[i]);
       if (barrier[side] > 0) {
-        objective +=
-            barrier[side] * response.weight[i] * std::log(distance / end.gap);
+        // Without the link's tail, a mean lost to rounding has no barrier.
+        if (end.tail == nullptr && std::isinf(end.predictor) &&
+            distance <= end.least_distance()) {
+          return false;
+        }
+        objective += barrier[side] * response.weight[i] *
+                     (end.tail == nullptr
+                          ? std::log(distance / end.gap)
+                          : end.tail(predictor[i])[0] - std::log(end.gap));
       }
       if (std::isinf(end.predictor)) continue;
       clearance = std::min(clearance, distance / end.gap);
@@ -109,21 +115,31 @@ double Likelihood::differentiate_rows(Index first, Index end,
     double rate = pull_[k] * precision;
     work_[1][k] = weight * rate;
     pull_[k] = rate * precision;
-    double wall = 0;
-    for (Index side = 0; side < 2; ++side) {
-      const End& edge = response.ends[side];
-      if (barrier[side] == 0 || response.rank[i] != edge.rank) continue;
-      const double inverse = 1 / (laws.mean[k] - edge.value);
-      rate += barrier[side] * inverse;
-      wall = in_hessian[side] * inverse * inverse;
-    }
     slope_[k] = slope[i];
     const double square = weight * slope_[k] * slope_[k];
     score[i] = weight * rate * slope_[k];
-    information[i] = square * (precision + wall);
+    information[i] = square * precision;
     observed_[i] = information[i] +
                    square * pull_[k] * laws.third[k] * precision -
                    weight * rate * bend_[i];
+    for (Index side = 0; side < 2; ++side) {
+      const End& edge = response.ends[side];
+      if (barrier[side] == 0 || response.rank[i] != edge.rank) continue;
+      // The log distance's derivatives.
+      const double inverse = 1 / (laws.mean[k] - edge.value);
+      Triple own{0, slope_[k] * inverse, bend_[i] * inverse};
+      if (edge.tail == nullptr) {
+        own[2] -= own[1] * own[1];
+        rate += barrier[side] * inverse;
+      } else {
+        own = edge.tail(predictor[i]);
+      }
+      const double wall = weight * own[1] * own[1];
+      score[i] += barrier[side] * weight * own[1];
+      information[i] += in_hessian[side] * wall;
+      observed_[i] += (in_hessian[side] - barrier[side]) * wall -
+                      barrier[side] * weight * own[2];
+    }
     rounding += std::abs(weight * rate * laws.mean[k]) +
                 std::abs(score[i] * predictor[i]);
   }

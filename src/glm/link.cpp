@@ -1,7 +1,6 @@
 #include "glm/link.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <stdexcept>
 
@@ -10,11 +9,11 @@
 namespace tiltlik::glm {
 namespace {
 
-using Triple = std::array<double, 3>;
 constexpr double kPi = 3.141592653589793;
 
 template <typename Forward, typename Inverse>
-Link pointwise(Forward forward, Inverse inverse) {
+Link pointwise(Forward forward, Inverse inverse,
+               decltype(Link::tails) tails = {}) {
   return {[forward](const double* mean, Index size, double* out) {
             std::transform(mean, mean + size, out, forward);
           },
@@ -25,7 +24,8 @@ Link pointwise(Forward forward, Inverse inverse) {
               out.slope[i] = values[1];
               out.bend[i] = values[2];
             }
-          }};
+          },
+          tails};
 }
 
 void inverse_log(const double* predictor, Index size, const Curve& out) {
@@ -59,6 +59,47 @@ Triple inverse_cauchit(double eta) {
   return {std::atan2(1, -eta) / kPi, slope, -2 * kPi * eta * slope * slope};
 }
 
+Triple log_tail(double eta) { return {eta, 1, 0}; }
+
+Triple logit_tail(double eta) {
+  const Triple other = inverse_logit(-eta);
+  return {std::min(eta, 0.0) - std::log1p(std::exp(-std::abs(eta))), other[0],
+          -other[1]};
+}
+
+Triple probit_tail(double eta) {
+  if (eta > -8) {
+    const Triple values = inverse_probit(eta);
+    const double rate = values[1] / values[0];
+    return {std::log(values[0]), rate, -rate * (eta + rate)};
+  }
+  // Laplace's continued fraction.
+  double ratio = 0;
+  for (int k = 20; k > 0; --k) ratio = k / (ratio - eta);
+  const double rate = ratio - eta;
+  return {-eta * eta / 2 - std::log(rate * std::sqrt(2 * kPi)), rate,
+          -rate * ratio};
+}
+
+Triple cloglog_lower_tail(double eta) {
+  if (eta < -40) return log_tail(eta);
+  const double hazard = std::exp(std::min(eta, 700.0));
+  const double rate = hazard / std::expm1(hazard);
+  return {std::log(-std::expm1(-hazard)), rate, rate * (1 - hazard - rate)};
+}
+
+Triple cloglog_upper_tail(double eta) {
+  const double value = -std::exp(eta);
+  return {value, value, value};
+}
+
+// The upper tail of a symmetric link.
+template <Triple (*kLower)(double)>
+Triple mirrored(double eta) {
+  const Triple lower = kLower(-eta);
+  return {lower[0], -lower[1], lower[2]};
+}
+
 double cauchit(double mean) {
   if (mean <= 0 || mean >= 1) return kNotANumber;
   return std::tan(kPi * (mean - 0.5));
@@ -86,15 +127,18 @@ Link named_link(const std::string& name, double (*normal_quantile)(double)) {
                        return Triple{eta, 1, 0};
                      });
   }
-  if (name == "log") return {log_array, inverse_log};
+  if (name == "log") return {log_array, inverse_log, {log_tail, nullptr}};
   if (name == "logit") {
     return pointwise([](double mean) { return std::log(mean / (1 - mean)); },
-                     inverse_logit);
+                     inverse_logit, {logit_tail, mirrored<logit_tail>});
   }
-  if (name == "probit") return pointwise(normal_quantile, inverse_probit);
+  if (name == "probit") {
+    return pointwise(normal_quantile, inverse_probit,
+                     {probit_tail, mirrored<probit_tail>});
+  }
   if (name == "cloglog") {
     return pointwise([](double mean) { return std::log(-std::log1p(-mean)); },
-                     inverse_cloglog);
+                     inverse_cloglog, {cloglog_lower_tail, cloglog_upper_tail});
   }
   if (name == "cauchit") return pointwise(cauchit, inverse_cauchit);
   if (name == "inverse") {

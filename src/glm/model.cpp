@@ -35,6 +35,9 @@ bool locate_predictors(Response& response) {
     end.predictor = reached ? predictors[side] : outward * kInfinity;
     (outward > 0 ? response.highest_predictor : response.lowest_predictor) =
         end.predictor;
+    if (std::isinf(end.predictor) && end.value == static_cast<double>(side)) {
+      end.tail = response.link->tails[side];
+    }
   }
   return true;
 }

@@ -2,7 +2,9 @@
 #ifndef TILTLIK_GLM_MODEL_H_
 #define TILTLIK_GLM_MODEL_H_
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <vector>
 
 #include "glm/laws.h"
@@ -20,8 +22,14 @@ struct End {
   double gap;     // To the next support point.
   // The link of `value`; infinite where the link never gets there.
   double predictor;
+  // The log distance from `value`, if that is a limit of the link; else null.
+  Triple (*tail)(double predictor) = nullptr;
 
   double distance(double mean) const { return inward * (mean - value); }
+  // A mean that rounds to the end is kept this far inside.
+  double least_distance() const {
+    return 0x1p-52 * std::max(std::abs(value), gap);
+  }
 };
 
 struct Response {

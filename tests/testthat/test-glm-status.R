@@ -28,6 +28,38 @@ test_that("a barrier gives an interior maximum of the stated objective", {
   }
 })
 
+test_that("a barrier acts on a mean that has rounded to an end", {
+  set.seed(1)
+  x <- c(rnorm(4000), 60, -70)
+  y <- rbinom(4002, 1, plogis(2 * x))
+  log_tails <- list(
+    logit = function(eta) plogis(c(eta, -eta), log.p = TRUE),
+    probit = function(eta) pnorm(c(eta, -eta), log.p = TRUE),
+    cloglog = function(eta) c(pexp(exp(eta), log.p = TRUE), -exp(eta))
+  )
+  for (link in names(log_tails)) {
+    if (link == "cloglog") x[4001] <- 4
+    fit <- tilt_glm(y ~ x, link = link, barrier = 1)
+    objective <- function(beta) {
+      tails <- matrix(log_tails[[link]](beta[1] + beta[2] * x), ncol = 2)
+      sum(tails[y == 1, 1], tails[y == 0, 2]) +
+        mean(tails[y == 0, 1]) + mean(tails[y == 1, 2])
+    }
+    slopes <- apply(diag(1e-5, 2), 1, function(step) {
+      (objective(coef(fit) + step) - objective(coef(fit) - step)) / 2e-5
+    })
+    expect_identical(fit$status, "converged")
+    expect_gt(max(fitted(fit)), 1 - 1e-15)
+    expect_lt(max(abs(slopes)), 1e-5)
+  }
+  own <- make.link("logit")
+  own$name <- "own"
+  own$linkinv <- plogis
+  own$mu.eta <- dlogis
+  fit <- with_status(tilt_glm(y ~ x, link = own, barrier = 1))
+  expect_identical(fit$status, "not_converged")
+})
+
 test_that("a mean that reaches an end is found exactly", {
   data <- data.frame(x = 0:9, y = c(0, 0, 0, 1, 0, 2, 1, 3, 1, 2))
   fit <- with_status(tilt_glm(y ~ x, data))
