@@ -165,6 +165,10 @@ cpp_columns <- function(x) {
     .Call(`_tiltlik_cpp_columns`, x)
 }
 
+cpp_repeat <- function(value, size) {
+    .Call(`_tiltlik_cpp_repeat`, value, size)
+}
+
 cpp_range <- function(x) {
     .Call(`_tiltlik_cpp_range`, x)
 }

@@ -141,7 +141,7 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
     return(outside_hull(fit, problem$df))
   }
   found <- least_statistic(
-    problem$model, problem$space, fit$control, start, quick
+    problem$model, problem$space, fit$control, start %||% problem$start, quick
   )
   if (found$status == "infeasible") {
     if (!quick && is.null(start)) check_defined(problem)

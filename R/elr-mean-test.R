@@ -58,7 +58,8 @@ mean_problem <- function(fit, hypothesis) {
   if (size < model$width || any(hypothesis$L != diag(size))) {
     model$x <- tcrossprod(model$x, hypothesis$L)
   }
-  error <- sqrt(diag(hypothesis_covariance(hypothesis, fit$covariance)))
+  covariance <- hypothesis_covariance(hypothesis, fit$covariance)
+  error <- sqrt(diag(covariance))
   gap <- hypothesis_value(hypothesis, fit$coefficients) - hypothesis$rhs
   fields <- list(
     width = size, unknown = size, centre = hypothesis$rhs,
@@ -68,8 +69,21 @@ mean_problem <- function(fit, hypothesis) {
   model$pull <- NULL
   list(
     model = model, space = point_space(size), df = size,
-    basis = list(lift = diag(1 / error, size))
+    basis = list(lift = diag(1 / error, size)),
+    start = if (model$size > 1e4) first_multipliers(covariance * model$total, gap)
   )
+}
+
+#' Newton's first step from zero, which the moments give without a pass over the
+#' rows; or `NULL` where the hypothesis is too far for that to help.
+#'
+#' @param covariance Matrix: of one row.
+#' @param gap Double vector: the mean less its hypothesised value.
+#' @noRd
+first_multipliers <- function(covariance, gap) {
+  upper <- sound_cholesky(covariance + tcrossprod(gap))
+  lambda <- if (!is.null(upper)) drop(chol2inv(upper) %*% gap)
+  if (!is.null(lambda) && sum(lambda * gap) < 0.01) list(lambda = lambda)
 }
 
 #' The space that holds the origin alone.

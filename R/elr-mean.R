@@ -180,7 +180,12 @@ solve_means <- function(sample, settings) {
   covariance <- moments[[1L]]$covariance / model$total
   spectrum <- eigen(cov2cor(covariance), symmetric = TRUE)
   list(
-    model = model, status = "converged", masses = counts / model$total,
+    model = model, status = "converged",
+    masses = if (is.null(sample$weights)) {
+      cpp_repeat(1 / model$total, nrow(x))
+    } else {
+      counts / model$total
+    },
     factor = sqrt(diag(covariance)) *
       t(t(spectrum$vectors) * sqrt(pmax(spectrum$values, 0))),
     singular = spectrum$values[ncol(x)] <= 1e-13

@@ -78,7 +78,7 @@ refuse_block_weights <- function(weights) {
 #' @noRd
 elr_counts <- function(size, weights, block) {
   if (is.null(block)) {
-    return(weights %||% rep(1, size))
+    return(weights %||% cpp_repeat(1, size))
   }
   refuse_block_weights(weights)
   check_number(block[1L], "block", 1, size)

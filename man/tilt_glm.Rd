@@ -107,7 +107,8 @@ the greatest response can reach an end. For each end, the objective gains
 mean to that end. \code{barrier = 1} holds them back as firmly as the likelihood
 holds back any other row, and its effect fades as the sample grows. Tests and
 intervals then compare values of this objective; \code{\link[=logLik]{logLik()}} leaves the
-barrier out.
+barrier out. With a link of your own, the search stops short if a mean that
+the barrier holds would round to its end.
 }
 
 \examples{

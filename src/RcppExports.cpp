@@ -515,6 +515,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_repeat
+Rcpp::NumericVector cpp_repeat(double value, int size);
+RcppExport SEXP _tiltlik_cpp_repeat(SEXP valueSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type value(valueSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_repeat(value, size));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_range
 Rcpp::NumericVector cpp_range(Rcpp::NumericVector x);
 RcppExport SEXP _tiltlik_cpp_range(SEXP xSEXP) {
@@ -591,6 +602,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_exp", (DL_FUNC) &_tiltlik_cpp_exp, 1},
     {"_tiltlik_cpp_log", (DL_FUNC) &_tiltlik_cpp_log, 1},
     {"_tiltlik_cpp_columns", (DL_FUNC) &_tiltlik_cpp_columns, 1},
+    {"_tiltlik_cpp_repeat", (DL_FUNC) &_tiltlik_cpp_repeat, 2},
     {"_tiltlik_cpp_range", (DL_FUNC) &_tiltlik_cpp_range, 1},
     {"_tiltlik_cpp_uniforms", (DL_FUNC) &_tiltlik_cpp_uniforms, 2},
     {"_tiltlik_cpp_dominance", (DL_FUNC) &_tiltlik_cpp_dominance, 3},

@@ -14,7 +14,11 @@ using namespace tiltlik;
 namespace {
 
 Vector vector_in(const Rcpp::List& list, const char* name) {
-  return matrix_in(list, name).col(0);
+  const elr::DataView values = matrix_in(list, name);
+  Vector out(values.rows());
+  prefer_huge_pages(out.data(), out.size());
+  out = values.col(0);
+  return out;
 }
 
 // The R function returns doubles of the right shape, or NULL outside its
@@ -180,7 +184,7 @@ Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::List from,
       const Vector& counts = objective.model().counts;
       weights = to_r(Vector(point.ratios.cwiseProduct(counts) / counts.sum()));
     } else if (current || elr::revisit(objective, point)) {
-      weights = Rcpp::NumericVector(Rcpp::no_init(objective.rows()));
+      weights = new_numbers(objective.rows());
       Eigen::Map<Vector> filled(weights.begin(), weights.size());
       objective.find_weights(filled);
     } else {

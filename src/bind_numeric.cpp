@@ -50,6 +50,14 @@ Rcpp::List cpp_columns(SEXP x) {
   return columns;
 }
 
+// `value`, `size` times: quicker than rep() for a large size.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_repeat(double value, int size) {
+  Rcpp::NumericVector out = new_numbers(size);
+  std::fill_n(out.begin(), size, value);
+  return out;
+}
+
 // The least and greatest values, in one pass. NaN is skipped.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_range(Rcpp::NumericVector x) {

@@ -23,30 +23,48 @@ TILTLIK_INLINE void add_dual_terms(Vec product, Vec count, double share,
   terms.curvature = count * inverse * inverse;
 }
 
-// Few equations: every sum stays in a register.
+// Few equations. Short loops over a panel let the processor overlap the rows,
+// and keep the sums in registers.
 template <Index kWidth>
 inline elr::Sums add_narrow_sums(const elr::Rows& rows, const double* lambda,
                                  double* derivatives) {
+  constexpr Index kPanel = kWidth == 1 ? 1 : 32;
   const double share = 1.0 / rows.total;
   DualTerms terms = {};
   Vec sums[kWidth][kWidth + 1] = {};
-  for (Index i = 0; i < rows.size; i += kLanes) {
-    Vec z[kWidth];
-    Vec product = {};
+  Vec z[kPanel][kWidth];
+  Vec products[kPanel];
+  Vec slopes[kPanel];
+  Vec curvatures[kPanel];
+  for (Index first = 0; first < rows.size; first += kPanel * kLanes) {
+    const Index left = rows.size - first;
+    const Index size = std::min(kPanel, (left - 1) / kLanes + 1);
+    for (Index v = 0; v < size; ++v) {
+      const double* row = rows.values + first + v * kLanes;
+      Vec product = {};
 #pragma GCC unroll 8
-    for (Index j = 0; j < kWidth; ++j) {
-      z[j] = load(rows.values + j * rows.stride + i, rows.size - i, 0.0) -
-             rows.shift[j];
-      product += z[j] * lambda[j];
+      for (Index j = 0; j < kWidth; ++j) {
+        z[v][j] =
+            load(row + j * rows.stride, left - v * kLanes, 0.0) - rows.shift[j];
+        product += z[v][j] * lambda[j];
+      }
+      products[v] = product;
     }
-    const Vec count = load(rows.counts + i, rows.size - i, 0.0);
-    add_dual_terms(product, count, share, terms);
+    for (Index v = 0; v < size; ++v) {
+      const Vec count =
+          load(rows.counts + first + v * kLanes, left - v * kLanes, 0.0);
+      add_dual_terms(products[v], count, share, terms);
+      slopes[v] = terms.slope;
+      curvatures[v] = terms.curvature;
+    }
 #pragma GCC unroll 8
     for (Index j = 0; j < kWidth; ++j) {
-      const Vec scaled = z[j] * terms.curvature;
-      sums[j][0] += z[j] * terms.slope;
+      for (Index v = 0; v < size; ++v) {
+        const Vec scaled = z[v][j] * curvatures[v];
+        sums[j][0] += z[v][j] * slopes[v];
 #pragma GCC unroll 8
-      for (Index k = 0; k <= j; ++k) sums[j][k + 1] += scaled * z[k];
+        for (Index k = 0; k <= j; ++k) sums[j][k + 1] += scaled * z[v][k];
+      }
     }
   }
   for (Index j = 0; j < kWidth; ++j) {

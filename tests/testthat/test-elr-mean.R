@@ -206,3 +206,14 @@ test_that("the bootstrap is the default for the mean of very skewed values", {
   expect_identical(chosen(rivers, weights = rep(4, 141)), "chisq")
   expect_identical(chosen(rivers, adjust = "adjusted"), "chisq")
 })
+
+test_that("a large sample's statistic is the same from any start", {
+  set.seed(1)
+  x <- matrix(rexp(6e4) - 1, ncol = 3)
+  fit <- elr_mean(x)
+  for (null in list(numeric(3), c(0.05, 0, -0.05), c(0.5, 0, 0))) {
+    expect_equal(
+      unname(lr_test(fit, null)$statistic), plain_statistic(t(t(x) - null))
+    )
+  }
+})

@@ -84,3 +84,15 @@ test_that("the statistic's slope in the hypothesis is its derivative", {
     )
   }
 })
+
+test_that("the number of threads changes no bit of a large fit", {
+  set.seed(1)
+  data <- data.frame(x = rnorm(4e4))
+  data$y <- rgamma(4e4, 3, exp(-data$x / 3))
+  fits <- lapply(1:2, function(threads) {
+    fit <- tilt_glm(y ~ x, data, "log", control = list(threads = threads))
+    fit[c("coefficients", "log_mass", "tilt", "covariance", "status")]
+  })
+  expect_identical(fits[[1L]], fits[[2L]])
+  expect_identical(fits[[1L]]$status, "converged")
+})
