@@ -89,7 +89,11 @@ problems <- list(
     )
     list(fit = elr_glm(y ~ x[, -1L], family), rows = function(beta, w) {
       eta <- drop(x %*% replace(beta, is.na(beta), 0))
-      cbind(1, scale(x[, -1L], scale = FALSE)) * scores(family, y, eta)
+      design <- cbind(1, scale(x[, -1L], scale = FALSE))
+      score <- scores(family, y, eta)
+      # An equation of exactly fitted rows holds rounding error alone.
+      live <- abs(score) > 1e-9 * max(abs(score))
+      (design * score)[, colSums(design * live != 0) > 0, drop = FALSE]
     })
   },
   ratio = function(n) {

@@ -44,7 +44,9 @@ fault_of <- function(fit) {
   masses <- exp(logits - apply(logits, 1L, max))
   masses <- masses / rowSums(masses)
   own <- cbind(seq_along(w), fit$ranks)
-  if (abs(sum(w * log(masses[own])) - logLik(fit)) > 1e-5) {
+  # Log masses that diverge are stored with few decimal places.
+  rounding <- 1e-15 * sum(w * abs(fit$log_mass[fit$ranks]))
+  if (abs(sum(w * log(masses[own])) - logLik(fit)) > 1e-5 + rounding) {
     return("the masses do not give the log-likelihood")
   }
   if (fit$status != "converged") {
@@ -67,6 +69,18 @@ fault_of <- function(fit) {
   }
 }
 
+# The derivative of the log distance from a mean to a response of 0 or 1, up to
+# its sign, where that distance is tiny.
+tail_rates <- function(link, eta, y) {
+  switch(link,
+    logit = rep(1, length(y)),
+    log = ifelse(y == 0, 1, NA),
+    probit = exp(dnorm(eta, log = TRUE) - pnorm(-abs(eta), log.p = TRUE)),
+    cloglog = ifelse(y == 1, exp(pmin(eta, 20)), 1),
+    NA
+  )
+}
+
 # Twice what one scoring step in the coefficients would gain.
 coefficient_gain <- function(fit, residual, variance) {
   w <- fit$prior.weights
@@ -75,6 +89,10 @@ coefficient_gain <- function(fit, residual, variance) {
   information <- 1 / variance
   if (fit$parameterization == "mean") {
     slope <- fit$link$mu.eta(fit$linear.predictors)
+    # Where a mean rounds to 0 or 1, only its rate of approach counts.
+    rate <- tail_rates(fit$link$name, fit$linear.predictors, fit$y)
+    far <- fit$y %in% 0:1 & abs(residual) < 1e-9 & !is.na(rate)
+    slope[far] <- abs(residual * rate)[far]
     for (end in if (fit$barrier > 0) c(1L, length(fit$support))) {
       held <- fit$ranks == end
       share <- fit$barrier / sum(w[held])

@@ -109,6 +109,5 @@ design_rows <- function(name, n) {
 }
 
 do.call(rbind, Map(
-  design_rows, rep(names(designs), c(3L, 2L, 2L)),
-  c(20L, 50L, 200L, 50L, 200L, 50L, 200L)
+  design_rows, rep(names(designs), each = 3L), c(20L, 50L, 200L)
 ))
