@@ -48,8 +48,9 @@ bool Likelihood::evaluate(const Vector& point, const Barrier& barrier) {
   predictor += model.offset;
   if (!std::isfinite(predictor.sum() + log_mass.sum()) ||
       (linked && !find_means()) ||
-      !laws.solve(log_mass.data(), linked ? mean.data() : predictor.data(),
-                  model.rows(), linked ? Key::kMean : Key::kTilt)) {
+      !nodes.solve(laws, log_mass.data(),
+                   linked ? mean.data() : predictor.data(), model.rows(),
+                   linked ? Key::kMean : Key::kTilt)) {
     return false;
   }
   long double sum = 0;
@@ -160,7 +161,7 @@ void Likelihood::differentiate(const Barrier& barrier,
         return differentiate_rows(first, end, barrier, in_hessian);
       });
   fitted_count_.setZero(model.points());
-  laws.spread(work_, fitted_count_.data());
+  nodes.spread(laws, work_, fitted_count_.data());
   gradient.resize(model.width() + model.points());
   centre.setZero(model.width());
   if (!linked) {
@@ -202,7 +203,7 @@ void Likelihood::curve_rows(Index first, Index end) {
 void Likelihood::curve(const Vector& direction, Vector& out) {
   const auto masses = direction.tail(model.points());
   model.combine(direction.data(), change_, centre.data());
-  laws.expect(masses.data(), work_);
+  nodes.expect(laws, masses.data(), work_);
   for_blocks(model.rows(), model.threads,
              [this](Index first, Index end) { curve_rows(first, end); });
   out.resize(direction.size());
@@ -211,7 +212,7 @@ void Likelihood::curve(const Vector& direction, Vector& out) {
     for (Index j = first; j < end; ++j)
       out[model.width() + j] = fitted_count_[j] * masses[j];
   });
-  laws.spread(work_, out.data() + model.width());
+  nodes.spread(laws, work_, out.data() + model.width());
 }
 
 void Likelihood::uncentre(Vector& step) const {

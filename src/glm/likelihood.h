@@ -7,6 +7,7 @@
 
 #include "glm/laws.h"
 #include "glm/model.h"
+#include "glm/nodes.h"
 
 namespace tiltlik::glm {
 
@@ -17,7 +18,9 @@ using Barrier = std::array<double, 2>;
 class Likelihood {
  public:
   explicit Likelihood(const Model& model)
-      : model(model), laws(model.response.support, model.threads) {}
+      : model(model),
+        nodes(model.response.support, model.threads),
+        laws(nodes.support(), model.threads) {}
 
   // False where the point puts a mean outside the response's range.
   bool evaluate(const Vector& point, const Barrier& barrier);
@@ -42,6 +45,7 @@ class Likelihood {
   }
 
   const Model& model;
+  Nodes nodes;
   Laws laws;
 
   // From evaluate(). Rows are in the model's order.

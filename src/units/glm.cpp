@@ -9,6 +9,7 @@
 #include "glm/likelihood.cpp"
 #include "glm/link.cpp"
 #include "glm/model.cpp"
+#include "glm/nodes.cpp"
 #include "glm/search.cpp"
 #include "glm/separation.cpp"
 #include "glm/start.cpp"
