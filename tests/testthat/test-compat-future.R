@@ -3,6 +3,8 @@ skip_if_not_installed("future")
 # Two new R processes on this machine, as the plan until the caller ends.
 local_cluster <- function(frame = parent.frame()) {
   skip_on_cran()
+  # Under covr, future 1.31 sends calls to busy workers and loses their answers.
+  skip_on_covr()
   cluster <- parallelly::makeClusterPSOCK(2L, rscript_libs = .libPaths())
   old <- future::plan("cluster", workers = cluster)
   withr::defer(envir = frame, {
@@ -190,6 +192,8 @@ test_that("a packed function holds what it names and nothing else", {
 })
 
 test_that("a fit's formula does not bring its frame to the workers", {
+  # Traced functions carry the package's source.
+  skip_on_covr()
   fit <- local({
     large <- runif(1e6)
     drm_fit(len ~ supp, ToothGrowth)
