@@ -1,7 +1,5 @@
 #include "kernel/pair_loops.h"
 
-#include <functional>
-
 #include "kernel/tree.h"
 
 #define TILTLIK_VECTOR_BODY "kernel/pair_loops_body.h"

@@ -108,7 +108,11 @@ inline void fill_kernel(const Pairs& pairs, kernel::Shape shape,
     return;
   }
   fill_squared_distance(pairs, block);
-  if (std::all_of(shift, shift + kTile, std::logical_not<>())) {
+  Vec shifted = {};
+  for (Index lane = 0; lane < kTile; lane += kLanes) {
+    shifted += vabs(load(shift + lane));
+  }
+  if (sum(shifted) == 0) {
     gaussian_values<false>(shift, size, block);
   } else {
     gaussian_values<true>(shift, size, block);

@@ -33,7 +33,11 @@ bool small_cholesky(Matrix& a) {
 Matrix product(const MatrixView& a, const MatrixView& b) { return a * b; }
 
 Matrix cross_product(const MatrixView& a, const MatrixView& b) {
-  return a.transpose() * b;
+  if (b.cols() != 1) return a.transpose() * b;
+  // A general product would first copy all of `a`.
+  Matrix out(a.cols(), 1);
+  for (Index j = 0; j < a.cols(); ++j) out(j, 0) = a.col(j).dot(b.col(0));
+  return out;
 }
 
 bool cholesky_in_place(Matrix& a) {
