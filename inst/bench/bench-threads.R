@@ -1,12 +1,14 @@
-# Two threads against one. The answers must be identical.
+# Two threads against one. The answers must be identical. The two sides take
+# turns, so that a change in the machine's load falls on both.
 thread_row <- function(work, prepare) {
-  runs <- lapply(1:2, function(threads) {
-    run <- prepare(tilt_control(threads = threads))
+  runs <- lapply(1:2, function(n) prepare(tilt_control(threads = n)))
+  answers <- lapply(runs, function(run) {
     set.seed(1)
-    list(answer = run(), seconds = seconds(run))
+    run()
   })
-  stopifnot(identical(runs[[1L]]$answer, runs[[2L]]$answer))
-  speed_row(work, "one thread", runs[[2L]]$seconds, runs[[1L]]$seconds, NA)
+  stopifnot(identical(answers[[1L]], answers[[2L]]))
+  turns <- replicate(11L, vapply(runs, timed, 0))
+  speed_row(work, "one thread", median(turns[2L, ]), median(turns[1L, ]), NA)
 }
 
 normal_rows <- function(n, terms, groups) {

@@ -1,24 +1,29 @@
 # Timing and reporting for the benchmarks. Each bench-*.R script returns a data
 # frame of rows from `speed_row()` and `limit_row()`.
 
+#' The mean elapsed seconds of a call that is made `repeats` times.
+#'
+#' @param run Function of no arguments.
+#' @param repeats Integer.
+timed <- function(run, repeats = 1L) {
+  gc()
+  began <- Sys.time()
+  for (i in seq_len(repeats)) run()
+  as.double(Sys.time() - began, units = "secs") / repeats
+}
+
 #' The median elapsed seconds of a call, after one run to warm up. Quick calls
 #' are repeated within each timing, and a slow one is timed only once.
 #'
 #' @param run Function of no arguments.
 #' @param times Integer: the number of timings.
 seconds <- function(run, times = 7L) {
-  timed <- function(repeats) {
-    gc()
-    began <- Sys.time()
-    for (i in seq_len(repeats)) run()
-    as.double(Sys.time() - began, units = "secs") / repeats
-  }
-  first <- timed(1L)
+  first <- timed(run)
   if (first > 5) {
     return(first)
   }
-  repeats <- max(1L, floor(0.1 / max(timed(1L), 1e-5)))
-  median(replicate(if (first > 1) 3L else times, timed(repeats)))
+  repeats <- max(1L, floor(0.1 / max(timed(run), 1e-5)))
+  median(replicate(if (first > 1) 3L else times, timed(run, repeats)))
 }
 
 #' The peak resident memory, in megabytes, of a new R process that runs `code`.
