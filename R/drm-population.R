@@ -9,20 +9,8 @@
 #' @noRd
 population <- function(x, ratio, tilt, method, draws, control) {
   pilot <- inherits(x, "drm_fit")
-  if (!pilot && !(is.list(x) && length(x) >= 2L &&
-    all(vapply(x, is.function, NA)))) {
-    abort(
-      "argument", "`x` must be a fit from drm_fit(), or a list of two or more ",
-      "functions such as function(n) rnorm(n, 1); it is ", described(x), "."
-    )
-  }
-  tilt <- check_tilt(tilt %||% if (pilot) x$settings$tilt else "linear")
-  if (identical(tilt, "boxcox") || inherits(tilt, "tilt_function")) {
-    abort(
-      "unsupported", "Power needs a tilt with fixed terms. Give `tilt` as a ",
-      "name other than \"boxcox\", or as a formula."
-    )
-  }
+  if (!pilot) check_samplers(x)
+  tilt <- check_fixed_tilt(tilt %||% if (pilot) x$settings$tilt else "linear")
   groups <- if (pilot) {
     names(x$sizes)
   } else {
@@ -43,6 +31,30 @@ population <- function(x, ratio, tilt, method, draws, control) {
     statistic = fit$statistic, variance = 4 * cpp_drm_ratio_variance(fit$core),
     size = fit$sizes[[ref]], ratio = ratio, drawn = !pilot, fit = fit
   )
+}
+
+#' @param x Any object: should be a list of functions that draw samples.
+#' @noRd
+check_samplers <- function(x) {
+  if (!(is.list(x) && length(x) >= 2L && all(vapply(x, is.function, NA)))) {
+    abort(
+      "argument", "`x` must be a fit from drm_fit(), or a list of two or more ",
+      "functions such as function(n) rnorm(n, 1); it is ", described(x), "."
+    )
+  }
+}
+
+#' @param tilt Any object: should be a tilt with no parameters of its own.
+#' @noRd
+check_fixed_tilt <- function(tilt) {
+  tilt <- check_tilt(tilt)
+  if (identical(tilt, "boxcox") || inherits(tilt, "tilt_function")) {
+    abort(
+      "unsupported", "Power needs a tilt with fixed terms. Give `tilt` as a ",
+      "name other than \"boxcox\", or as a formula."
+    )
+  }
+  tilt
 }
 
 #' @param fit A `drm_fit`.

@@ -53,7 +53,7 @@ default_elr_calibration <- function(fit, restrictions) {
 }
 
 #' Is it one plain mean of 20 or more values whose skewness is over 1.5 in size?
-#' With fewer, or with a rare event, too many resamples miss the mean altogether.
+#' With fewer, or with a rare event, too many resamples miss the mean entirely.
 #'
 #' @param fit An `elr_mean` fit.
 #' @noRd

@@ -70,7 +70,9 @@ mean_problem <- function(fit, hypothesis) {
   list(
     model = model, space = point_space(size), df = size,
     basis = list(lift = diag(1 / error, size)),
-    start = if (model$size > 1e4) first_multipliers(covariance * model$total, gap)
+    start = if (model$size > 1e4) {
+      first_multipliers(covariance * model$total, gap)
+    }
   )
 }
 

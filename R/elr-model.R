@@ -171,7 +171,7 @@ start_budget <- function(model) {
 #' @param from `NULL`, or `at`, `lambda` and `ratios` from a space nearby.
 #' @param quick Flag: follow one path only, and give the gradient, not weights?
 #' @return A list: `statistic`, `status`, `at`, `lambda`, `ratios`, `weights`,
-#'   `gradient`, and `final`, which is `TRUE` if no further search is called for.
+#'   `gradient`, and `final`, which is `TRUE` if no further search is needed.
 #' @noRd
 least_statistic <- function(model, space, control, from = NULL, quick = FALSE) {
   from <- from %||% list(at = model$estimate)

@@ -110,7 +110,11 @@ marginal_density <- function(x, variables, estimator) {
     is_grid(points, x[[1L]])
   if (!usable || estimator != "combined") {
     data <- kernel_data(made$fit, variables, made$exact)
-    at <- if (usable) unique(points) else density_grid(made$fit$x[variables], bw)
+    at <- if (usable) {
+      unique(points)
+    } else {
+      density_grid(made$fit$x[variables], bw)
+    }
     groups <- match(shown, labels)
     made$se <- estimator == "combined" && length(variables) == 1L
     if (estimator != "combined") data <- one_sample_data(data)

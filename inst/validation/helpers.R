@@ -1,6 +1,11 @@
 # Simulation and reporting for the validation. Each validate-*.R script returns
 # a data frame of rows from `paper_row()` or from `rate_row()`.
 
+#' One of the arguments, at random. Only that one is evaluated.
+#'
+#' @param ... Any objects.
+pick <- function(...) ...elt(sample.int(...length(), 1L))
+
 #' Repeat a simulation on two processes. Run `i` has seed `seed + i`, so that
 #' the result does not depend on how the runs are shared out.
 #'

@@ -5,12 +5,11 @@
 # ends in a list of `kinds`, and of `outcome_of(kind)`, which solves a problem
 # and names the outcome, starting with "FAULT" if it is not allowed.
 library(tiltlik)
+source("inst/validation/helpers.R")
 options(tiltlik.threads = 1, tiltlik.progress = FALSE, width = 160)
 arguments <- commandArgs(trailingOnly = TRUE)
 numbers <- as.integer(arguments[-1L])
 seeds <- c(numbers[-1L], 1L)[1L] - 1L + seq_len(c(numbers, 1e5)[1L])
-
-pick <- function(...) ...elt(sample.int(...length(), 1L))
 
 name <- paste0("stress-", arguments[1L])
 family <- source(sprintf("inst/validation/%s.R", name))$value
