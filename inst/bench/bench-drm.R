@@ -86,7 +86,7 @@ permutation_row <- function() {
   )
 }
 
-lasso_row <- function() {
+lasso_rows <- function() {
   n <- 1e4
   group <- gl(2L, n / 2)
   x <- matrix(rnorm(100 * n), n) + 0.5 * rnorm(n)
@@ -95,16 +95,21 @@ lasso_row <- function() {
   ours <- function() {
     drm_path(drm_fit(x ~ group), lambda, q = 1, folds = 0, B = 0)
   }
-  # This threshold gives glmnet four digits; ours has eight.
-  theirs <- function() {
-    glmnet::glmnet(x, group, "binomial",
-      lambda = lambda / n, standardize = FALSE, thresh = 1e-10
-    )
+  path <- t(coef(ours())[, -1L])
+  our_time <- seconds(ours)
+  beside <- function(label, thresh, agreement, target) {
+    theirs <- function() {
+      glmnet::glmnet(x, group, "binomial",
+        lambda = lambda / n, standardize = FALSE, thresh = thresh
+      )
+    }
+    check_agreement(path, as.matrix(theirs()$beta), agreement)
+    work <- paste("Lasso path of 100 values, n = 1e4, 100 terms,", label)
+    speed_row(work, "glmnet", our_time, seconds(theirs), target)
   }
-  check_agreement(t(coef(ours())[, -1L]), as.matrix(theirs()$beta), 1e-4)
-  speed_row(
-    "Lasso path of 100 values, n = 1e4, 100 terms", "glmnet", seconds(ours),
-    seconds(theirs), 1 / 1.5
+  rbind(
+    beside("glmnet to four digits", 1e-10, 1e-4, 1 / 1.5),
+    beside("glmnet at its default", 1e-7, 1e-2, NA)
   )
 }
 
@@ -123,7 +128,7 @@ rbind(
   fit_row("drm_fit(), two gamma samples, n = 1e6", 1e6, 2L, 25),
   fit_row("drm_fit(), five gamma samples, n = 1e5", 1e5, 5L, 15),
   permutation_row(),
-  if (has_peer("glmnet")) lasso_row(),
+  if (has_peer("glmnet")) lasso_rows(),
   test_row(),
   growth_rows()
 )
