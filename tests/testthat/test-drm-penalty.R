@@ -18,6 +18,12 @@ test_that("the reference ridge fits are reproduced", {
 
 test_that("ridge and lasso agree with glmnet", {
   skip_if_not_installed("glmnet")
+  # Newer versions of glmnet take the threshold in `control`.
+  precise <- if ("control" %in% names(formals(glmnet::glmnet))) {
+    function(...) glmnet::glmnet(..., control = list(thresh = 1e-16))
+  } else {
+    function(...) glmnet::glmnet(..., thresh = 1e-16)
+  }
   set.seed(1)
   g <- gl(2, 40)
   for (terms in c(6, 120)) {
@@ -30,9 +36,9 @@ test_that("ridge and lasso agree with glmnet", {
           lambda = 3, q = q, penalty_factor = factor, standardize = standardize
         )
         # glmnet divides the likelihood by n, and halves a ridge penalty.
-        peer <- glmnet::glmnet(x, g, "binomial",
+        peer <- precise(x, g, "binomial",
           alpha = 2 - q, lambda = q * 3 / 80, penalty.factor = factor,
-          standardize = standardize, thresh = 1e-16
+          standardize = standardize
         )
         expected <- as.vector(coef(peer))
         expect_equal(unname(coef(fit)), expected, tolerance = 1e-5)
