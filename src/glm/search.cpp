@@ -134,9 +134,10 @@ void Search::scatter(int starts) {
 // The likelihood has been evaluated at the best point.
 void Search::check_separation() {
   const double tolerance = ascent_.control.tolerance;
-  Separation separation = find_separation(
-      ascent_.likelihood, best_.point, ascent_.user_barrier,
-      settled() ? std::max(1e-4, 100 * tolerance * tolerance) : kInfinity);
+  double slack = kInfinity;
+  if (settled()) slack = std::max(1e-4, 100 * tolerance * tolerance);
+  Separation separation = find_separation(ascent_.likelihood, best_.point,
+                                          ascent_.user_barrier, slack);
   if (!separation.found()) return;
   if (!settled() && model_.response.link == nullptr) {
     // Where the responses' gaps differ widely, Newton's steps only creep.
