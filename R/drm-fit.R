@@ -30,7 +30,8 @@
 #' estimate exists and the status is `"separated"`. The diverging coefficients
 #' are shown as `Inf` or `-Inf`, and there are no standard errors. The ratio
 #' statistic is still finite, and is calibrated by permutation. A penalty gives
-#' finite estimates.
+#' finite estimates. Separation is decided to about nine digits, which can be
+#' too few if a value lies 1e7 spreads or more from the rest; transform it.
 #'
 #' @section Penalties:
 #' The fit maximises the log-likelihood less

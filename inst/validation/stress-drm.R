@@ -59,6 +59,11 @@ outcome_of <- function(kind) {
     expected <- lambda == 0 && is_separated(x[, 1L], group)
     right <- right && expected == (fit$status == "separated")
   }
+  if (fit$status == "converged" && lambda == 0) {
+    varies <- apply(x, 2L, var) > 0
+    alone <- apply(x, 2L, is_separated, group)
+    right <- right && !any(varies & alone)
+  }
   if (right) fit$status else paste("FAULT: wrongly", fit$status)
 }
 

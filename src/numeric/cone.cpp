@@ -102,6 +102,18 @@ void keep_positive(ActiveSet& active, const Vector& target,
   }
 }
 
+// Nearly dependent columns blur their span, so that a vector within it can seem
+// to lie outside. Adding it would remove a dimension on rounding error alone.
+// Returns the column whose place it should take, which sharpens the span, or
+// -1.
+Index blurring_column(const ActiveSet& active, Vector vector) {
+  if (active.size() == 0) return -1;
+  Index column = 0;
+  const double part = active.least_squares(vector).cwiseAbs().maxCoeff(&column);
+  active.project_out(vector);
+  return vector.norm() < 1e-14 * part ? column : -1;
+}
+
 // The shortest sum_j (1 + u_j) a_j with u >= 0, over the `used` vectors, by
 // Lawson and Hanson's (1974) method. Its optimality conditions say that it lies
 // in the cone; if it is 0, Stiemke's lemma says that no direction is strict.
@@ -121,9 +133,15 @@ Vector shortest_sum(const ConeRows& rows, const Vector& used) {
     if (rows.times(direction).cwiseProduct(used).minCoeff(&worst) >= -kSlack) {
       return direction;
     }
-    if (!active.add(rows.row(worst))) break;
+    const Vector violator = rows.row(worst);
+    const Index replaced = blurring_column(active, violator);
+    if (replaced >= 0) {
+      active.remove(replaced);
+      weights.erase(weights.begin() + replaced);
+    }
+    if (!active.add(violator)) break;
     weights.push_back(0);
-    keep_positive(active, target, weights);
+    if (replaced < 0) keep_positive(active, target, weights);
   }
   return {};
 }
@@ -137,13 +155,19 @@ ConeInterior cone_interior(const ConeRows& rows) {
     Vector direction = shortest_sum(rows, result.tight);
     if (direction.size() == 0) return result;
     const Vector gains = rows.times(direction);
+    // Where the answer would be that no direction exists, a faint gain counts
+    // if it stands clear of the worst loss, which is rounding error.
+    const bool faint =
+        result.direction.size() == 0 && gains.maxCoeff() <= kStrict;
+    const double strict =
+        faint ? std::max(kSlack, -100 * gains.minCoeff()) : kStrict;
     // Enough of the old direction keeps its strict vectors strict.
     double keep = 1;
     bool found = false;
     for (Index j = 0; j < rows.count; ++j) {
       if (result.tight[j] == 0) {
         keep = std::max(keep, -2 * gains[j] / margins[j]);
-      } else if (gains[j] > kStrict) {
+      } else if (gains[j] > strict) {
         result.tight[j] = 0;
         found = true;
       }

@@ -161,6 +161,31 @@ test_that("a far outlier in a group of its own does not stall the search", {
   expect_equal(fit$statistic, rest$statistic + 2 * log(10) + 18 * log(10 / 9))
 })
 
+test_that("a far outlier does not hide an empty cell", {
+  # Only the second and third groups have a row with u = 1.
+  x <- c(
+    0.42274985, -1.0032098, -1.465204, 0.39620133, 1.042711, 0.9135094,
+    1.358555, 3.1446166, 0.63658763, 1.275575, 1.4584008
+  )
+  u <- c(0, 0, 1, 0, 0, 0, 1, 1, 1, 1, 1, 0)
+  g <- rep(1:3, c(2, 5, 5))
+  for (far in 10^seq(4, 7, by = 0.1)) {
+    fit <- without_warnings(drm_fit(cbind(x = c(x, far), u) ~ g))
+    expect_identical(fit$status, "separated")
+    expect_identical(unname(coef(fit)[c("2:u", "3:u")]), c(Inf, Inf))
+  }
+
+  # The outlier alone has u = 1, so the other rows decide the slope of x.
+  x <- c(1e8, -0.44, 0.81, 1.54, 1.45, 3.33, 2.31, 1)
+  u <- c(1, rep(0, 7))
+  g <- gl(2, 4)
+  fit <- without_warnings(drm_fit(cbind(x, u) ~ g))
+  rest <- glm(g ~ x, binomial, subset = u == 0, epsilon = 1e-14)
+  expect_identical(fit$status, "separated")
+  expect_equal(unname(coef(fit)), c(unname(coef(rest)), -Inf), tolerance = 1e-6)
+  expect_equal(fit$statistic, 16 * log(2) - deviance(rest))
+})
+
 test_that("heavy tails are not mistaken for separation", {
   set.seed(5)
   for (wild in list(rcauchy(200), c(rnorm(199), 1e6), c(-1e6, rnorm(199)))) {
