@@ -31,7 +31,8 @@
 #' are shown as `Inf` or `-Inf`, and there are no standard errors. The ratio
 #' statistic is still finite, and is calibrated by permutation. A penalty gives
 #' finite estimates. Separation is decided to about nine digits, which can be
-#' too few if a value lies 1e7 spreads or more from the rest; transform it.
+#' too few for the status and the statistic if a value lies millions of spreads
+#' from the rest. The warning then says so.
 #'
 #' @section Penalties:
 #' The fit maximises the log-likelihood less
@@ -229,7 +230,13 @@ drm_status_detail <- function(fit) {
     listed(paste(groups[pairs[, 1L]], "from", groups[pairs[, 2L]]), "", 6L),
     " without error, in some rows or all, so no finite estimate exists. The ",
     "ratio statistic is its supremum. For finite estimates, add a penalty ",
-    "such as `lambda = 1`", if (fit$lambda > 0) " on every term", "."
+    "such as `lambda = 1`", if (fit$lambda > 0) " on every term", ".",
+    if (max(fit$core$basis$reach) > 2e6) {
+      paste(
+        " A value lies so far from the rest that rounding may have changed",
+        "this status and the statistic; transform its variable."
+      )
+    }
   )
 }
 

@@ -99,7 +99,8 @@ estimate exists and the status is \code{"separated"}. The diverging coefficients
 are shown as \code{Inf} or \code{-Inf}, and there are no standard errors. The ratio
 statistic is still finite, and is calibrated by permutation. A penalty gives
 finite estimates. Separation is decided to about nine digits, which can be
-too few if a value lies 1e7 spreads or more from the rest; transform it.
+too few for the status and the statistic if a value lies millions of spreads
+from the rest. The warning then says so.
 }
 
 \section{Penalties}{
