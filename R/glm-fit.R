@@ -41,7 +41,8 @@
 #' Ratio tests and profile intervals use the likelihood's supremum in each case.
 #' Coefficients and linear predictors that grow without end are shown as `Inf`
 #' or `-Inf`. Where the data allow either sign, one is shown, and [confint()]
-#' gives the whole line.
+#' gives the whole line. Separation is decided to about nine digits, which can
+#' be too few if a term's value lies millions of spreads from the rest.
 #'
 #' `barrier` keeps the means inside the range. Only rows that have the least or
 #' the greatest response can reach an end. For each end, the objective gains

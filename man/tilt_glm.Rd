@@ -99,7 +99,8 @@ starting points and keeps the best; it draws no random numbers.\tabular{lll}{
 Ratio tests and profile intervals use the likelihood's supremum in each case.
 Coefficients and linear predictors that grow without end are shown as \code{Inf}
 or \code{-Inf}. Where the data allow either sign, one is shown, and \code{\link[=confint]{confint()}}
-gives the whole line.
+gives the whole line. Separation is decided to about nine digits, which can
+be too few if a term's value lies millions of spreads from the rest.
 
 \code{barrier} keeps the means inside the range. Only rows that have the least or
 the greatest response can reach an end. For each end, the objective gains

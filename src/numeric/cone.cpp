@@ -111,7 +111,7 @@ Index blurring_column(const ActiveSet& active, Vector vector) {
   Index column = 0;
   const double part = active.least_squares(vector).cwiseAbs().maxCoeff(&column);
   active.project_out(vector);
-  return vector.norm() < 1e-14 * part ? column : -1;
+  return vector.norm() < 1e-11 * part ? column : -1;
 }
 
 // The shortest sum_j (1 + u_j) a_j with u >= 0, over the `used` vectors, by

@@ -133,3 +133,16 @@ test_that("a mean can run to a limit of the link inside the range", {
   expect_equal(unname(fitted(fit)[6:10]), numeric(5L))
   expect_identical(unbounded(confint(fit, "g2"))[[1L]], -Inf)
 })
+
+test_that("a row that is far in two terms does not hide an empty cell", {
+  # Both rows with u = 1 have y = 0.
+  x <- c(-0.44, -0.19, 0.61, 0.26, 1.09, 1.08, 1.18, -0.34)
+  z <- c(0.26, -0.03, 1.25, 1.74, -0.66, 0.25, 0.71, 0.5)
+  u <- c(1, 0, 1, rep(0, 6))
+  y <- rep(0:1, 4:5)
+  for (far in 10^seq(4, 6.5, by = 0.25)) {
+    fit <- with_status(tilt_glm(y ~ c(x, far) + c(z, far) + u, link = "logit"))
+    expect_identical(fit$status, "separated")
+    expect_identical(coef(fit)[["u"]], -Inf)
+  }
+})
