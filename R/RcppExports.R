@@ -69,6 +69,10 @@ cpp_elr_multipliers <- function(x, counts) {
     .Call(`_tiltlik_cpp_elr_multipliers`, x, counts)
 }
 
+cpp_has_strict_direction <- function(x) {
+    .Call(`_tiltlik_cpp_has_strict_direction`, x)
+}
+
 cpp_elr_rows <- function(model) {
     .Call(`_tiltlik_cpp_elr_rows`, model)
 }

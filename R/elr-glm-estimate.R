@@ -65,9 +65,8 @@ quasi_estimate <- function(rows, family, start) {
 #' ways in which its response pulls.
 #'
 #' @param model A regression's model.
-#' @param control A `tilt_control`.
 #' @noRd
-is_separated <- function(model, control) {
+is_separated <- function(model) {
   if (model$variance_power == 0 || model$link_power > 0) {
     return(FALSE)
   }
@@ -78,14 +77,7 @@ is_separated <- function(model, control) {
     return(FALSE)
   }
   signed <- rbind(model$x[up, , drop = FALSE], -model$x[down, , drop = FALSE])
-  hull <- elr_model(
-    "mean", nrow(signed), ncol(signed), model$centre, NULL,
-    list(adjust = "none"),
-    x = signed, unknown = ncol(signed), groups = 1L
-  )
-  control$maxit <- 500L
-  found <- least_statistic(hull, point_space(ncol(signed)), control)
-  found$status != "converged"
+  cpp_has_strict_direction(signed)
 }
 
 #' Stop at a perfect fit, and warn of rows that are fitted exactly whatever

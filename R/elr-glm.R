@@ -24,7 +24,7 @@
 #' @return A fit of class `elr_glm`; see [elr()] and [predict.elr_glm()]. The
 #'   fields that it shares with [glm()]'s mean the same. If the responses are
 #'   separated, so that no finite estimate exists, its status says so and it has
-#'   no tests or intervals.
+#'   no tests or intervals. Separation is decided as in [tilt_glm()].
 #' @inherit elr references
 #' @examples
 #' fit <- elr_glm(mpg ~ wt + hp, data = mtcars)
@@ -95,7 +95,7 @@ fit_elr_glm <- function(fields, settings, start = NULL) {
   } else {
     cbind(rows$y, eta, rows$trials, deparse.level = 0L)
   }
-  separated <- is_separated(model, settings$control)
+  separated <- is_separated(model)
   solved <- if (separated) {
     list(
       model = model, status = "separated", singular = FALSE,

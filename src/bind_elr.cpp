@@ -7,6 +7,7 @@
 #include "bind.h"
 #include "elr/reach.h"
 #include "elr/statistic.h"
+#include "numeric/cone.h"
 #include "numeric/parallel.h"
 
 using namespace tiltlik;
@@ -117,6 +118,11 @@ Rcpp::NumericVector cpp_elr_multipliers(Rcpp::NumericMatrix x,
   elr::DualSolver solver({1e-11, 200, 1});
   const Status status = solver.solve(rows, {}, kInfinity, lambda);
   return to_r(status == Status::kConverged ? lambda : Vector());
+}
+
+// [[Rcpp::export(rng = false)]]
+bool cpp_has_strict_direction(Rcpp::NumericMatrix x) {
+  return has_strict_direction(view(x));
 }
 
 // The rows at the model's centre.

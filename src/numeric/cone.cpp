@@ -179,4 +179,18 @@ ConeInterior cone_interior(const ConeRows& rows) {
   }
 }
 
+bool has_strict_direction(const MatrixView& x) {
+  // A row that is zero but for rounding must not get length 1.
+  const Vector scales = x.rowwise().norm().cwiseMax(1e-4).cwiseInverse();
+  const ConeRows rows = {
+      x.rows(), [&](Index i) -> Vector { return scales[i] * x.row(i); },
+      [&](const Vector& direction) -> Vector {
+        return product(x, direction).cwiseProduct(scales);
+      },
+      [&](const Vector& weights) -> Vector {
+        return cross_product(x, Vector(weights.cwiseProduct(scales)));
+      }};
+  return cone_interior(rows).direction.size() > 0;
+}
+
 }  // namespace tiltlik

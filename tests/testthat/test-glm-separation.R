@@ -141,7 +141,9 @@ test_that("a row that is far in two terms does not hide an empty cell", {
   u <- c(1, 0, 1, rep(0, 6))
   y <- rep(0:1, 4:5)
   for (far in 10^seq(4, 6.5, by = 0.25)) {
-    fit <- with_status(tilt_glm(y ~ c(x, far) + c(z, far) + u, link = "logit"))
+    model <- y ~ c(x, far) + c(z, far) + u
+    expect_identical(with_status(elr_glm(model, binomial))$status, "separated")
+    fit <- with_status(tilt_glm(model, link = "logit"))
     expect_identical(fit$status, "separated")
     expect_identical(coef(fit)[["u"]], -Inf)
   }
