@@ -79,8 +79,7 @@ class PairCone {
     const Index rows = model_.rows();
     scales_.resize(count());
     for (Index k = 0; k < count(); ++k) {
-      // Rows that differ by rounding alone must not give a vector of length 1.
-      scales_[k] = 1 / std::max(difference(k).norm(), 1e-4);
+      scales_[k] = cone_scale(difference(k).norm());
     }
     const auto row = [&](Index k) -> Vector {
       return k == count() ? extra : Vector(scales_[k] * difference(k));

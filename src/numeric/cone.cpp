@@ -180,8 +180,7 @@ ConeInterior cone_interior(const ConeRows& rows) {
 }
 
 bool has_strict_direction(const MatrixView& x) {
-  // A row that is zero but for rounding must not get length 1.
-  const Vector scales = x.rowwise().norm().cwiseMax(1e-4).cwiseInverse();
+  const Vector scales = x.rowwise().norm().unaryExpr(&cone_scale);
   const ConeRows rows = {
       x.rows(), [&](Index i) -> Vector { return scales[i] * x.row(i); },
       [&](const Vector& direction) -> Vector {

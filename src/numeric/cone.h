@@ -2,6 +2,7 @@
 #ifndef TILTLIK_NUMERIC_CONE_H_
 #define TILTLIK_NUMERIC_CONE_H_
 
+#include <algorithm>
 #include <functional>
 #include <vector>
 
@@ -17,6 +18,10 @@ struct ConeRows {
   std::function<Vector(const Vector&)> times;     // Every a_j'd.
   std::function<Vector(const Vector&)> combined;  // sum_j u_j a_j.
 };
+
+// Scales a vector to length 1, among others whose lengths are near 1. One that
+// is zero but for rounding stays short.
+inline double cone_scale(double length) { return 1 / std::max(length, 1e-4); }
 
 struct ConeInterior {
   Vector direction;  // Empty if every such d has all a_j'd = 0.

@@ -179,10 +179,7 @@ test_that("a far outlier does not hide an empty cell", {
   x <- c(1e8, -0.44, 0.81, 1.54, 1.45, 3.33, 2.31, 1)
   u <- c(1, rep(0, 7))
   g <- gl(2, 4)
-  expect_warning(
-    fit <- drm_fit(cbind(x, u) ~ g), "rounding",
-    class = "tiltlik_warning_status"
-  )
+  fit <- with_status(drm_fit(cbind(x, u) ~ g), "rounding")
   rest <- glm(g ~ x, binomial, subset = u == 0, epsilon = 1e-14)
   expect_identical(fit$status, "separated")
   expect_equal(unname(coef(fit)), c(unname(coef(rest)), -Inf), tolerance = 1e-6)
