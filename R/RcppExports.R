@@ -69,8 +69,8 @@ cpp_elr_multipliers <- function(x, counts) {
     .Call(`_tiltlik_cpp_elr_multipliers`, x, counts)
 }
 
-cpp_has_strict_direction <- function(x) {
-    .Call(`_tiltlik_cpp_has_strict_direction`, x)
+cpp_cone_interior <- function(x) {
+    .Call(`_tiltlik_cpp_cone_interior`, x)
 }
 
 cpp_elr_rows <- function(model) {

@@ -49,7 +49,8 @@ check_level <- function(value, name = "level", several = FALSE) {
 #' @noRd
 check_count <- function(value, name, lower = 1) {
   check_number(value, name, lower, whole = TRUE)
-  as.integer(check_number(value, name, lower, .Machine$integer.max))
+  if (value > 2^31 - 1) check_number(value, name, lower, 2^31 - 1)
+  as.integer(value)
 }
 
 #' @param value Any object: should be `TRUE` or `FALSE`.
@@ -131,7 +132,7 @@ check_fit <- function(fit, class = "tiltlik_fit",
       "."
     )
   }
-  fit
+  check_format(fit)
 }
 
 #' @param count Number: how many there are.
@@ -172,3 +173,9 @@ check_installed <- function(package, purpose) {
 `%||%` <- function(value, otherwise) { # nolint: object_name_linter.
   if (is.null(value)) otherwise else value
 }
+
+#' A function that gives a value, and computes it only when first called.
+#'
+#' @param value Promise.
+#' @noRd
+lazily <- function(value) function() value

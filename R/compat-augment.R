@@ -43,9 +43,6 @@ augment.tilt_glm <- function(x, data = NULL, newdata = NULL,
                              interval = "none", conf.level = 0.95, ...) {
   check_dots(...)
   type <- check_choice(type.predict, c("link", "response"), "type.predict")
-  interval <- check_choice(interval, c(
-    "none", "confidence", if (inherits(x, "tilt_glm")) "prediction"
-  ), "interval")
   fit <- unpadded(x)
   columns <- regression_predictions(
     fit, newdata, type, check_flag(se_fit, "se_fit"), interval,
@@ -69,24 +66,15 @@ augment.elr_glm <- augment.tilt_glm
 #' @noRd
 regression_predictions <- function(fit, newdata, type, errors, interval,
                                    level) {
-  columns <- list(.fitted = predict(fit, newdata, type = type))
-  if (interval != "none") {
-    ends <- if (inherits(fit, "tilt_glm")) {
-      predict(fit, newdata, type = type, interval = interval, level = level)
-    } else {
-      link <- predict(fit, newdata, se.fit = TRUE)
-      multiple <- qt((1 + level) / 2, wald_df(fit, "interval"))
-      ends <- link$fit + outer(link$se.fit, c(0, -1, 1) * multiple)
-      if (type == "response") ends[] <- fit$family$linkinv(ends)
-      ends
-    }
-    columns$.lower <- pmin(ends[, 2L], ends[, 3L])
-    columns$.upper <- pmax(ends[, 2L], ends[, 3L])
-  }
-  if (errors) {
-    columns$.se.fit <- predict(fit, newdata, type = type, se.fit = TRUE)$se.fit
-  }
-  columns
+  result <- predict(
+    fit, newdata,
+    type = type, se.fit = errors, interval = interval, level = level
+  )
+  values <- as.matrix(if (errors) result$fit else result)
+  columns <- setNames(
+    table_columns(values), c(".fitted", ".lower", ".upper")[seq_len(ncol(values))]
+  )
+  c(columns, if (errors) list(.se.fit = result$se.fit))
 }
 
 #' @rdname augment.tiltlik_fit

@@ -23,7 +23,7 @@ unseen_directions <- function(x, aliased) {
 #' @param fit A `tilt_glm` or `elr_glm` fit.
 #' @noRd
 emmeans_link <- function(fit) {
-  link <- fit[["link"]] %||% c(fit$family, name = fit$family$link)
+  link <- mean_model(fit)$link
   if (!(link$compiled %||% (link$name %in% link_names))) {
     parts <- link[c("linkfun", "linkinv", "mu.eta", "name")]
     parts$valideta <- link$valideta %||% function(eta) TRUE
@@ -60,7 +60,7 @@ emm_basis.tiltlik_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
   estimate <- unname(coef(object))
   x <- object$x[object$prior.weights > 0, , drop = FALSE]
   misc <- emmeans_link(object)
-  if (identical(object$parameterization, "tilt")) {
+  if (lacks_origin(object)) {
     # The baseline absorbs a constant, as if an intercept were aliased.
     rows <- cbind(1, rows[, attr(rows, "assign") != 0L, drop = FALSE])
     estimate <- c(NA, estimate)

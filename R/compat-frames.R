@@ -1,23 +1,6 @@
 # Accessors of base R, through which other packages read a fit. Where one has no
 # meaning, R's default would return something else or fail obscurely.
 
-#' @param fit Any fit.
-#' @noRd
-is_regression <- function(fit) inherits(fit, c("tilt_glm", "elr_glm"))
-
-#' @param fit Any fit.
-#' @param purpose String: what needs a regression.
-#' @param advice String or `NULL`: what to do instead.
-#' @noRd
-check_regression <- function(fit, purpose, advice = NULL) {
-  if (!is_regression(fit)) {
-    abort(
-      "unsupported", purpose, " needs a regression from tilt_glm() or ",
-      "elr_glm().", if (!is.null(advice)) c(" ", advice)
-    )
-  }
-}
-
 #' @export
 formula.elr <- function(x, ...) {
   if (is.null(x[["formula"]])) {
@@ -86,7 +69,7 @@ user_rows <- function(user) {
 #' @export
 model.matrix.drm_fit <- function(object, ...) {
   check_dots(...)
-  if (object$tilt$kind == "custom") {
+  if (!tilt_traits(object$tilt)$design) {
     abort("unsupported", "A tilt from tilt_function() has no design matrix.")
   }
   do.call(cbind, c(list("(Intercept)" = 1), tilt_terms(object$tilt, object$x)))
@@ -112,69 +95,9 @@ logLik.drm_regress <- function(object, ...) {
 }
 
 #' @export
-residuals.tiltlik_fit <- function(object, ...) {
-  check_regression(object, "residuals()")
-}
-
-#' @export
 weights.drm_fit <- function(object, type = "prior", ...) {
   if (!identical(type, "prior")) {
     check_regression(object, "Any weight but the rows' counts")
   }
   if (!is.null(object$weights)) naresid(object$na.action, object$weights)
-}
-
-#' The slope of a regression's mean in its predictor, and its variance but for a
-#' constant, at each row.
-#'
-#' @param fit A `tilt_glm` or `elr_glm` fit.
-#' @noRd
-mean_and_variance <- function(fit) {
-  eta <- unname(fit$linear.predictors)
-  if (inherits(fit, "elr_glm")) {
-    return(list(
-      slope = fit$family$mu.eta(eta),
-      variance = fit$family$variance(fit$fitted.values)
-    ))
-  }
-  list(
-    slope = if (models_mean(fit)) fit$link$mu.eta(eta) else fit$variance,
-    variance = fit$variance
-  )
-}
-
-#' The weights of iterated least squares, as in `glm()`.
-#'
-#' @param fit A `tilt_glm` or `elr_glm` fit.
-#' @noRd
-working_weights <- function(fit) {
-  rows <- mean_and_variance(fit)
-  weights <- fit$prior.weights * rows$slope^2 / rows$variance
-  replace(weights, fit$prior.weights == 0, 0)
-}
-
-#' @export
-weights.elr_glm <- function(object, type = c("empirical", "prior", "working"),
-                            ...) {
-  switch(check_choice(type, c("empirical", "prior", "working"), "type"),
-    empirical = NextMethod(),
-    prior = naresid(object$na.action, object$prior.weights),
-    working = naresid(object$na.action, working_weights(object))
-  )
-}
-
-#' @export
-hatvalues.tiltlik_fit <- function(model, ...) {
-  check_regression(model, "hatvalues()")
-  root <- sqrt(working_weights(model))
-  if (model$status != "converged" || !all(is.finite(root))) {
-    abort(
-      "unsupported", "A fit with status \"", model$status, "\" has no ",
-      "leverages."
-    )
-  }
-  x <- model$x[, !is.na(coef(model)), drop = FALSE]
-  # The baseline stands for the intercept of a tilt.
-  if (identical(model$parameterization, "tilt")) x <- cbind(1, x)
-  naresid(model$na.action, rowSums(qr.Q(qr(x * root, tol = 0))^2))
 }

@@ -69,22 +69,18 @@ tidy.tiltlik_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
                              calibrate = "auto", B = 999, type = NULL, ...) {
   check_dots(...)
   check_level(conf.level, "conf.level")
-  covariance <- if (is.null(type)) vcov(x) else vcov(x, type = type)
-  table <- list(term = names(coef(x)))
-  if (inherits(x, "drm_fit")) table$group <- coefficient_groups(x)
-  table$estimate <- coef(x)
-  table$std.error <- sqrt(pmax(diag(covariance), 0))
-  table[c("statistic", "p.value")] <- coefficient_tests(
-    x, table$estimate / table$std.error, calibrate, B
+  typed <- function(f, ...) if (is.null(type)) f(...) else f(..., type = type)
+  table <- c(
+    coefficient_labels(x),
+    typed(coefficient_table, x, calibrate, B)[
+      c("estimate", "std.error", "statistic", "p.value")
+    ]
   )
   if (check_flag(conf.int, "conf.int")) {
     if (!is.null(type) && identical(method, "auto")) method <- "wald"
-    intervals <- function(...) {
-      confint(x,
-        level = conf.level, method = method, calibrate = calibrate, B = B, ...
-      )
-    }
-    ends <- if (is.null(type)) intervals() else intervals(type = type)
+    ends <- typed(confint, x,
+      level = conf.level, method = method, calibrate = calibrate, B = B
+    )
     table[c("conf.low", "conf.high")] <- list(ends[, 1L], ends[, 2L])
   }
   if (check_flag(exponentiate, "exponentiate")) {
@@ -106,42 +102,12 @@ tidy_table <- function(columns) {
   table
 }
 
-#' Each coefficient's group; `NA` for the Box-Cox power, which all share.
-#'
-#' @param fit A `drm_fit`.
-#' @noRd
-coefficient_groups <- function(fit) {
-  groups <- setdiff(names(fit$sizes), fit$ref)
-  own <- length(coef(fit)) - (fit$tilt$kind == "boxcox")
-  rep(groups, each = own / length(groups))[seq_along(coef(fit))]
-}
-
-#' @param fit A `tiltlik_fit`.
-#' @param ratio Numeric vector: the estimates over their standard errors.
-#' @param calibrate,B The user's choices.
-#' @return A list of the statistics and their p-values.
-#' @noRd
-coefficient_tests <- function(fit, ratio, calibrate, B) {
-  if (inherits(fit, "elr")) {
-    tests <- if (is_regression(fit) && fit$status != "separated") {
-      zero_tests(fit, calibrate, B)
-    } else {
-      matrix(NA_real_, length(ratio), 2L)
-    }
-    return(list(tests[, 1L], tests[, 2L]))
-  }
-  wald <- wald_coefficients(fit)
-  if (inherits(fit, "drm_fit")) wald$valid <- wald$valid & is_slope(fit)
-  ratio[!wald$valid] <- NA
-  list(ratio, 2 * pt(-abs(ratio), wald$df))
-}
-
 #' @rdname tidy.tiltlik_fit
 #' @export
 glance.tiltlik_fit <- function(x, calibrate = "auto", B = 999, ...) {
   check_dots(...)
-  testable <- !(inherits(x, "elr") && x$status == "separated") && tryCatch(
-    is.list(as_hypothesis(x)),
+  testable <- tryCatch(
+    length(valid_calibrations(x, as_hypothesis(x), "test")$valid) > 0L,
     tiltlik_error_hypothesis = function(e) FALSE
   )
   test <- if (testable) lr_test(x, calibrate = calibrate, B = B)
@@ -151,13 +117,7 @@ glance.tiltlik_fit <- function(x, calibrate = "auto", B = 999, ...) {
       p.value = test$p.value %||% NA_real_,
       df = as.double(test$parameter[1L] %||% NA), logLik = c(logLik(x))
     ),
-    # An empirical likelihood's maximum says nothing of how well a model fits.
-    if (!inherits(x, "elr")) list(AIC = AIC(x), BIC = BIC(x)),
-    unclass(x)[c(
-      if (inherits(x, "drm_fit")) "lambda",
-      if (inherits(x, "tilt_glm")) "df.residual"
-    )],
-    list(nobs = nobs(x), status = x$status)
+    fit_measures(x), list(nobs = nobs(x), status = x$status)
   ))
 }
 
@@ -174,7 +134,7 @@ tidy.drm_regress <- function(x, ...) {
 glance.drm_regress <- function(x, ...) {
   check_dots(...)
   y <- x$fit$x[[x$response]]
-  average <- function(values) sum(values * (x$fit$weights %||% 1)) / nobs(x)
+  average <- function(values) sum(values * row_counts(x$fit)) / nobs(x)
   mse <- average(x$residuals^2)
   tidy_table(list(
     r.squared = 1 - mse / average((y - average(y))^2), mse = mse,

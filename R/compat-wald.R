@@ -1,25 +1,6 @@
 # lmtest, car and multcomp would take any coef() and vcov(), and guess the
 # degrees of freedom. These methods hold them to the rules of wald_test().
 
-#' Which coefficients `wald_test()` would test, one at a time.
-#'
-#' @param fit A `tiltlik_fit`.
-#' @return A list: the flags `valid`, and the denominator's `df`.
-#' @noRd
-wald_coefficients <- function(fit) {
-  rule <- inference(fit)$wald
-  df <- vapply(seq_along(coef(fit)), function(j) {
-    tryCatch(
-      rule(fit, fixing(fit, j, 0), "test")$df,
-      tiltlik_error_unsupported = function(e) NA_real_
-    )
-  }, 1)
-  list(
-    valid = !is.na(df) & (diag(vcov(fit)) > 0) %in% TRUE,
-    df = c(df[!is.na(df)], Inf)[1L]
-  )
-}
-
 #' Stop unless the fit has Wald figures, and pass on any caution about them.
 #'
 #' @param fit A `tiltlik_fit`.
@@ -32,12 +13,11 @@ wald_df <- function(fit, purpose) {
   if (length(known) == 0L) {
     abort("unsupported", "This fit has no estimates, and so no Wald figures.")
   }
-  rule <- inference(fit)$wald
-  one <- fixing(fit, known[1L], 0)
-  wald <- rule(fit, one, if (purpose == "any") "test" else purpose)
-  if (purpose == "any" && inherits(fit, "drm_fit") && has_equality(fit)) {
-    rule(fit, as_hypothesis(fit), "test")
-  }
+  if (purpose != "any") known <- known[1L]
+  wald <- checked_wald_rule(
+    fit, fixing(fit, known, numeric(length(known))),
+    if (purpose == "any") "test" else purpose
+  )
   if (purpose == "any" &&
     (isTRUE(fit[["singular"]]) || anyNA(known_vcov(fit)))) {
     abort(
@@ -54,14 +34,12 @@ wald_df <- function(fit, purpose) {
 #'
 #' @param fit A `tiltlik_fit`.
 #' @param given The user's matrix or function of the fit, or `NULL` for ours.
+#' @param ... Passed to that function.
 #' @noRd
-known_vcov <- function(fit, given = NULL) {
-  covariance <- if (is.function(given)) given(fit) else given %||% vcov(fit)
-  known <- !is.na(coef(fit))
-  if (NROW(covariance) != length(known)) {
-    return(covariance)
-  }
-  as.matrix(covariance)[known, known, drop = FALSE]
+known_vcov <- function(fit, given = NULL, ...) {
+  estimable_part(
+    fit, if (is.function(given)) given(fit, ...) else given %||% vcov(fit)
+  )
 }
 
 #' Another package's default method.
@@ -84,7 +62,7 @@ wald_label <- function(df) if (is.finite(df)) "F" else "Chisq"
 coeftest.tiltlik_fit <- function(x, vcov. = NULL, df = NULL, ...) {
   own <- wald_df(x, "test")
   table <- default_method("lmtest", "coeftest")(x, vcov., df %||% own, ...)
-  refused <- names(coef(x))[!wald_coefficients(x)$valid]
+  refused <- names(coef(x))[is.na(wald_table(x)$df)]
   table[rownames(table) %in% refused, 3:4] <- NA
   table
 }
@@ -93,7 +71,12 @@ coeftest.tiltlik_fit <- function(x, vcov. = NULL, df = NULL, ...) {
 coefci.tiltlik_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL,
                                df = NULL, ...) {
   own <- wald_df(x, "interval")
-  default_method("lmtest", "coefci")(x, parm, level, vcov., df %||% own, ...)
+  ends <- default_method("lmtest", "coefci")(
+    x, parm, level, vcov., df %||% own, ...
+  )
+  refused <- names(coef(x))[is.na(wald_table(x, purpose = "interval")$df)]
+  ends[rownames(ends) %in% refused, ] <- NA
+  ends
 }
 
 #' @exportS3Method lmtest::waldtest

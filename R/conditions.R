@@ -8,6 +8,7 @@
 #' |---|---|
 #' | `tiltlik_error_argument` | An argument's value or name |
 #' | `tiltlik_error_data` | A column, group or weight that cannot be used |
+#' | `tiltlik_error_format` | A fit saved by a newer version of the package |
 #' | `tiltlik_error_formula` | A formula that cannot be read |
 #' | `tiltlik_error_function` | Your function failed, or gave a wrong result |
 #' | `tiltlik_error_hypothesis` | A hypothesis that cannot be tested |
@@ -59,4 +60,31 @@ warn <- function(kind, ...) {
     paste(c(...), collapse = ""),
     class = c(paste0("tiltlik_warning_", kind), "tiltlik_warning")
   ))
+}
+
+#' A sentence on a status, or `NULL` for `"converged"`.
+#'
+#' @param status String.
+#' @param detail String or `NULL`: the family's own account.
+#' @noRd
+status_note <- function(status, detail = NULL) {
+  if (status == "converged") {
+    return(NULL)
+  }
+  paste0("Status \"", status, "\": ", detail %||% switch(status,
+    separated = "no finite estimate exists; the statistic is its supremum.",
+    boundary = "the maximum lies on the edge of the parameter space.",
+    infeasible = "no weights on the data satisfy the hypothesis.",
+    not_converged = paste(
+      "the search stopped short of the maximum, so do not rely on these",
+      "numbers. Try a larger `maxit` in tilt_control()."
+    )
+  ))
+}
+
+#' @param status String.
+#' @param detail String or `NULL`: the family's own account.
+#' @noRd
+warn_status <- function(status, detail = NULL) {
+  if (status != "converged") warn("status", status_note(status, detail))
 }

@@ -1,10 +1,7 @@
 # Which tests and intervals are valid for a density ratio fit.
 
-#' @param fit A `drm_fit`.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param purpose `"test"` or `"interval"`.
-#' @noRd
-drm_calibrations <- function(fit, hypothesis, purpose) {
+#' @export
+valid_calibrations.drm_fit <- function(fit, hypothesis, purpose) {
   equality <- purpose == "test" && is_equality(fit, hypothesis)
   obstacle <- chisq_obstacle(fit, equality)
   if (!equality && uses_intercept(fit, hypothesis)) {
@@ -19,7 +16,7 @@ drm_calibrations <- function(fit, hypothesis, purpose) {
   resampled_calibrations(fit, purpose, equality, obstacle)
 }
 
-#' @inheritParams drm_calibrations
+#' @inheritParams valid_calibrations
 #' @param equality Flag: is the hypothesis that the groups are equal?
 #' @param obstacle String from `chisq_obstacle()`.
 #' @noRd
@@ -38,7 +35,7 @@ resampled_calibrations <- function(fit, purpose, equality, obstacle) {
       "penalty if the fit is separated."
     )
   }
-  list(valid = valid, advice = advice)
+  list(valid = valid, advice = advice, wald = clustered || fit$lambda > 0)
 }
 
 #' Why the chi-squared does not hold, or `NULL` if it does.
@@ -53,19 +50,19 @@ chisq_obstacle <- function(fit, equality) {
     "under a penalty"
   } else if (fit$status == "separated") {
     "for separated data"
-  } else if (equality && !is_regular(fit$tilt)) {
+  } else if (equality && !tilt_traits(fit$tilt)$regular) {
     "when a parameter has no meaning for equal groups"
   }
 }
 
-#' @inheritParams drm_calibrations
+#' @inheritParams valid_calibrations
 #' @param obstacle String or `NULL`, from `chisq_obstacle()`.
 #' @noRd
 intercept_calibrations <- function(fit, hypothesis, purpose, obstacle) {
   complete <- nrow(hypothesis$L) == sum(!is.na(coef(fit))) &&
     purpose == "test" && is.null(obstacle) && is.null(fit$core$tangent)
   list(
-    valid = if (complete) "chisq",
+    valid = if (complete) "chisq", wald = TRUE,
     advice = paste(
       "An intercept is fixed by the slopes and the reference distribution, so",
       "it has no profile. Leave it out, or use wald_test() or",
@@ -74,37 +71,46 @@ intercept_calibrations <- function(fit, hypothesis, purpose, obstacle) {
   )
 }
 
-#' @inheritParams drm_calibrations
-#' @noRd
-drm_wald <- function(fit, hypothesis, purpose) {
-  refusal <- if (!has_covariance(fit)) {
-    paste0("A fit with status \"", fit$status, "\" has no Wald figures.")
-  } else if (purpose == "test" && fit$lambda > 0 && fit$settings$q != 2) {
-    "The Wald statistic is chi-squared only for a ridge penalty, `q = 2`."
-  } else if (purpose == "test" && is_equality(fit, hypothesis) &&
-    !is_regular(fit$tilt)) {
-    "This tilt has a parameter with no meaning for equal groups."
-  }
+#' @export
+wald_rule.drm_fit <- function(fit, hypothesis, purpose) {
+  equality <- purpose == "test" && is_equality(fit, hypothesis)
+  refusal <- drm_wald_refusal(fit, hypothesis, purpose, equality)
   if (!is.null(refusal)) {
-    abort(
-      "unsupported", refusal, " Use lr_test(), or fit with a ridge penalty ",
-      "such as `lambda = 1`."
-    )
+    return(list(refusal = refusal))
   }
-  biased <- fit$lambda > 0 &&
-    (purpose == "interval" || !is_equality(fit, hypothesis))
   list(df = cluster_df(fit), note = c(
-    if (biased) "The penalty makes the estimates biased toward 0.",
+    if (fit$lambda > 0 && !equality) {
+      "The penalty makes the estimates biased toward 0."
+    },
     if (identical(fit$settings$lambda, "cv")) {
       "This takes lambda as given; lr_test() allows for its choice."
     }
   ))
 }
 
-#' @param fit A `drm_fit`.
-#' @param index Integer: a coefficient's position.
+#' Why a hypothesis has no Wald test or interval, or `NULL` if it has.
+#'
+#' @inheritParams wald_rule
+#' @param equality Flag: is it a test that the groups are equal?
 #' @noRd
-drm_interval_method <- function(fit, index) {
-  plain <- fit$lambda == 0 && is.null(fit$cluster)
-  if (plain && fit$term_labels[index] != "(Intercept)") "profile" else "wald"
+drm_wald_refusal <- function(fit, hypothesis, purpose, equality) {
+  traits <- tilt_traits(fit$tilt)
+  cause <- if (!has_covariance(fit)) {
+    paste0(
+      "A fit with status \"", fit$status, "\" has no Wald tests or intervals."
+    )
+  } else if (purpose == "test" && fit$lambda > 0 && fit$settings$q != 2) {
+    "The Wald statistic is chi-squared only for a ridge penalty, `q = 2`."
+  } else if (equality && !traits$regular) {
+    "This tilt has a parameter with no meaning for equal groups."
+  } else if (any(hypothesis$L[, is_slope(fit)] != 0)) {
+    traits$wald_refusal
+  }
+  if (!is.null(cause)) {
+    paste0(
+      cause, " Use lr_test() or a profile interval",
+      if (traits$fixed) ", or fit with a ridge penalty such as `lambda = 1`",
+      "."
+    )
+  }
 }

@@ -17,33 +17,6 @@ bare_core <- function(core) {
   core[c("group", "weights", "sizes", "cluster", "reference")]
 }
 
-#' Fit a tilt with fixed terms.
-#'
-#' @param core List: the groups, weights and reference.
-#' @param tilt A settled tilt.
-#' @param x Data frame of measured variables.
-#' @param settings List from `drm_settings()`.
-#' @noRd
-fit_linear <- function(core, tilt, x, settings) {
-  terms <- tilt_terms(tilt, x)
-  check_coefficient_limit((length(core$sizes) - 1) * (length(terms) + 1))
-  if (tilt$kind == "formula" || tilt$products) check_terms(terms)
-  core <- if (has_penalty(settings)) {
-    with_penalty(core, terms, settings)
-  } else {
-    with_terms(core, terms, TRUE, tilt$centres)
-  }
-  core <- solve_core(core, settings$control)
-  list(
-    coefficients = core_coefficients(core), status = core$status,
-    statistic = max(0, 2 * core$objective),
-    df = length(core$terms) * (length(core$sizes) - 1L),
-    terms = c("(Intercept)", names(terms)),
-    labels = c("(Intercept)", attr(terms, "labels") %||% names(terms)),
-    tilt = tilt, core = core
-  )
-}
-
 #' Give a core its terms, less the aliased ones, and their basis.
 #'
 #' @param core List.

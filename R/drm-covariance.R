@@ -1,19 +1,5 @@
 # Covariances, all of the form bread %*% meat %*% bread in the working basis.
 
-#' The inverse of a positive definite matrix in any units; `NA` if singular.
-#'
-#' @param matrix Symmetric numeric matrix.
-#' @noRd
-safe_inverse <- function(matrix) {
-  scale <- 1 / sqrt(pmax(diag(matrix), 0))
-  scale <- outer(scale, scale)
-  factor <- tryCatch(chol(matrix * scale), error = function(e) NULL)
-  if (is.null(factor) || !isTRUE(min(diag(factor)) > 1e-7)) {
-    return(matrix * NA)
-  }
-  chol2inv(factor) * scale
-}
-
 #' The diagonal of the penalty's Hessian, `Inf` where it holds a parameter at 0.
 #'
 #' @param core List with a solution.
@@ -142,20 +128,15 @@ vcov.drm_fit <- function(object, type = c("model", "sandwich"), complete = TRUE,
   } else {
     check_choice(type, c("model", "sandwich"), "type")
   }
-  estimate <- coef(object)
-  known <- !is.na(estimate)
-  result <- matrix(NA_real_, length(known), length(known),
-    dimnames = list(names(known), names(known))
-  )
+  covariance <- diag(NA_real_, length(coef(object))) * NA
   if (has_covariance(object)) {
     map <- coefficient_map(core)
-    result[known, known] <-
-      map %*% tcrossprod(parameter_covariance(core, type), map)
+    covariance <- map %*% tcrossprod(parameter_covariance(core, type), map)
     # A coefficient that the penalty holds at 0 has no standard error.
-    held <- which(known)[which(is.infinite(penalty_curvature(core)))]
-    result[held, ] <- result[, held] <- NA
+    held <- which(is.infinite(penalty_curvature(core)))
+    covariance[held, ] <- covariance[, held] <- NA
   }
-  if (check_flag(complete, "complete")) result else result[known, known]
+  labelled_covariance(object, covariance, complete)
 }
 
 #' Fokianos's first-order bias, -I^-1 lambda J'(beta). At the estimate the

@@ -50,7 +50,7 @@ cdf_curves <- function(fit, name, groups, level) {
   do.call(rbind, lapply(groups, function(k) {
     curve <- running_probabilities(fit, order, counts, k)
     table <- probability_table(fit, points, k, curve, level)
-    own <- (fit$weights %||% 1) * (as.integer(fit$group) == k)
+    own <- row_counts(fit) * (as.integer(fit$group) == k)
     data.frame(
       group = factor(names(fit$sizes)[k], names(fit$sizes)[groups]), points,
       table[c("estimate", "conf.low", "conf.high")],
@@ -77,7 +77,7 @@ ratio_curves <- function(fit, name, groups, level) {
   }
   x <- ratio_grid(fit, name)
   z <- new_working_terms(fit, x)
-  eta <- log_ratios(fit, x, z)
+  eta <- tilt_log_ratios(fit$tilt, fit, x, z)
   covariance <- theta_covariance(fit)
   do.call(rbind, lapply(groups, function(k) {
     slot <- k - (k > core$reference)
@@ -105,11 +105,8 @@ ratio_grid <- function(fit, name) {
   } else {
     seq(min(values), max(values), length.out = 200L)
   }
-  counts <- fit$weights %||% rep(1, length(values))
   x <- lapply(fit$x, function(column) {
-    order <- order(column)
-    middle <- order[which(cumsum(counts[order]) >= sum(counts) / 2)[1L]]
-    rep(column[middle], length(grid))
+    rep(weighted_quantile(column, row_counts(fit), 0.5), length(grid))
   })
   x[[name]] <- grid
   as_frame(x)

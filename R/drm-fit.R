@@ -159,18 +159,14 @@ new_drm_fit <- function(frame, settings) {
   if (!is.null(core$cluster) && max(core$cluster) < 2L) {
     abort("data", "`cluster` has only one value. At least two are needed.")
   }
-  tilt <- settle_tilt(settings, frame$x, length(groups))
-  result <- switch(tilt$kind,
-    boxcox = fit_boxcox(core, tilt, frame$x, settings$control),
-    custom = fit_custom(core, tilt, frame$x, settings$control),
-    fit_linear(core, tilt, frame$x, settings)
-  )
+  tilt <- new_tilt(settings, frame)
+  result <- fit_tilt(tilt, core, frame$x, settings)
   labels <- rep(result$terms, length(groups) - 1L)
   names(result$coefficients) <- c(
     paste0(rep(groups[-reference], each = length(result$terms)), ":", labels),
     result$shared
   )
-  data_name <- paste(toString(names(frame$x), 60L), "by", frame$group_name)
+  data_name <- paste(short_list(names(frame$x)), "by", frame$group_name)
   fit <- c(
     result[c("coefficients", "status", "statistic", "df", "tilt", "core")],
     frame[c(

@@ -77,7 +77,7 @@ variable_ranks <- function(x) {
 cdf_pairs <- function(fit, groups = seq_along(fit$sizes)) {
   ranks <- variable_ranks(fit$x)
   masses <- fitted_masses(fit)
-  counts <- fit$weights %||% rep(1, nrow(ranks))
+  counts <- row_counts(fit)
   own <- split(seq_along(counts), fit$group)[groups]
   sums <- function(weights) {
     unlist(Map(function(k, rows) {
@@ -124,30 +124,16 @@ gof_measures <- function(pairs, alpha, k) {
   data.frame(group = factor(groups, groups), t(measures), row.names = NULL)
 }
 
-#' The median of `rep(values, counts)`.
-#'
-#' @param values,counts Numeric vectors.
-#' @noRd
-counted_median <- function(values, counts) {
-  order <- order(values)
-  middle <- (sum(counts) + 1) / 2
-  ends <- findInterval(
-    c(floor(middle), ceiling(middle)), cumsum(counts[order]),
-    left.open = TRUE
-  )
-  mean(values[order[ends + 1L]])
-}
-
 #' @param fit A `drm_fit`.
 #' @noRd
 gap_worker <- function(fit) {
   plan <- masses_plan(fit, fitted_masses(fit))
-  if (fit$tilt$kind == "custom") {
+  loop <- replicate_inputs(fit$tilt, fit, FALSE)
+  if (is.null(loop)) {
     return(refit_worker(fit, plan, length(fit$sizes), function(refit) {
       gof_measures(cdf_pairs(refit), 0.05, 2)$max_gap
     }))
   }
-  core <- resampling_core(fit)
-  plan$ranks <- variable_ranks(fit$x)[core$rows, , drop = FALSE]
-  core_worker(cpp_drm_gaps, core, c(plan, tuning_plan(fit)), fit$control)
+  plan$ranks <- variable_ranks(fit$x)[loop$core$rows, , drop = FALSE]
+  core_worker(cpp_drm_gaps, loop$core, c(plan, loop$plan), fit$control)
 }

@@ -1,23 +1,17 @@
-# The density ratio model's side of the inference layer; see new_inference().
+# The density ratio model's side of the inference layer; see infer-family.R.
 
 #' @export
-inference.drm_fit <- function(fit) { # nolint: object_name_linter.
-  new_inference(
-    "Density ratio model",
-    restrict = drm_restrict, default_null = drm_default_null,
-    calibrations = drm_calibrations, replicates = drm_replicates,
-    wald = drm_wald, interval_method = drm_interval_method,
-    search_start = drm_search_start, profile_ends = drm_profile_ends,
-    nesting = drm_nesting, keep_terms = drm_keep_terms
-  )
-}
+family_name.drm_fit <- function(fit) "Density ratio model"
+
+#' @export
+row_counts.drm_fit <- function(fit) fit$weights %||% cpp_repeat(1, nrow(fit$x))
 
 #' Can the tilt make the groups equal? A user's function may not.
 #'
 #' @param fit A `drm_fit`.
 #' @noRd
 has_equality <- function(fit) {
-  fit$tilt$kind != "custom" || (!is.null(fit$tilt$equal) && fit$df > 0L)
+  !is.null(tilt_traits(fit$tilt)$equal) && fit$df > 0L
 }
 
 #' The coefficients at which the groups are equal.
@@ -25,19 +19,21 @@ has_equality <- function(fit) {
 #' @param fit A `drm_fit`.
 #' @noRd
 equal_coefficients <- function(fit) {
-  setNames(rep_len(fit$tilt$equal %||% 0, length(coef(fit))), names(coef(fit)))
+  rep_len(tilt_traits(fit$tilt)$equal %||% 0, length(fit$term_labels))
 }
 
-#' @param fit A `drm_fit`.
-#' @noRd
-drm_default_null <- function(fit) {
+#' @export
+default_null.drm_fit <- function(fit) {
   if (!has_equality(fit)) {
     abort(
       "hypothesis", "No value of theta was found at which `w` is constant, so ",
       "there is no test of equal distributions. Give `null`."
     )
   }
-  equal_coefficients(fit)[is_slope(fit) & !is.na(coef(fit))]
+  slopes <- which(is_slope(fit) & !is.na(coef(fit)))
+  hypothesis <- fixing(fit, slopes, equal_coefficients(fit)[slopes])
+  hypothesis$equality <- TRUE
+  as_stated(hypothesis)
 }
 
 #' Does a hypothesis say just that the groups are equal? It may add that the
@@ -47,12 +43,16 @@ drm_default_null <- function(fit) {
 #' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 is_equality <- function(fit, hypothesis) {
+  if (!is.null(hypothesis$equality)) {
+    return(hypothesis$equality)
+  }
   used <- colSums(hypothesis$L != 0) > 0
   slopes <- is_slope(fit) & !is.na(coef(fit))
-  extra <- used & !slopes
+  if (!all(used[slopes]) || nrow(hypothesis$L) != sum(used)) {
+    return(FALSE)
+  }
   equal <- hypothesis_value(hypothesis, equal_coefficients(fit))
-  has_equality(fit) && all(used[slopes]) && nrow(hypothesis$L) == sum(used) &&
-    all(fit$term_labels[extra] == "(Intercept)") &&
+  has_equality(fit) && all(fit$term_labels[used & !slopes] == "(Intercept)") &&
     all(abs(hypothesis$rhs - equal) <= 1e-9 * abs(equal))
 }
 
@@ -74,22 +74,16 @@ core_space <- function(core, rows, rhs) {
   solution_space(rows %*% coefficient_map(core), rhs)
 }
 
-#' @param fit A `drm_fit`.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param start Unused: the problem is concave, and a cold start is cheap.
-#' @noRd
-drm_restrict <- function(fit, hypothesis, start = NULL) {
+#' @export
+restricted_fit.drm_fit <- function(fit, hypothesis, start = NULL,
+                                   quick = FALSE) {
   if (is_equality(fit, hypothesis)) {
     return(list(statistic = fit$statistic, status = "converged", df = fit$df))
   }
   core <- if (uses_intercept(fit, hypothesis)) {
     restrict_all(fit, hypothesis)
   } else {
-    switch(fit$tilt$kind,
-      boxcox = restrict_boxcox(fit, hypothesis),
-      custom = restrict_custom(fit, hypothesis),
-      restrict_linear(fit, hypothesis)
-    )
+    restrict_tilt(fit$tilt, fit, hypothesis)
   }
   gain <- fit$core$objective - core$objective
   # A restricted fit above the full one shows that the full one is only local.
@@ -98,24 +92,6 @@ drm_restrict <- function(fit, hypothesis, start = NULL) {
     statistic = max(0, 2 * gain), core = core,
     status = if (local) "not_converged" else core$status
   )
-}
-
-#' @param fit A `drm_fit` with fixed terms.
-#' @param hypothesis List of `L` and `rhs`.
-#' @noRd
-restrict_linear <- function(fit, hypothesis) {
-  core <- fit$core
-  space <- core_space(core, hypothesis$L, hypothesis$rhs)
-  if (fit$status == "converged") {
-    # Start where the likelihood's quadratic approximation peaks.
-    pull <- crossprod(space$free, core$information)
-    move <- safe_inverse(pull %*% space$free) %*% pull %*%
-      (core$theta - space$origin)
-    if (!anyNA(move) && fit$lambda == 0) {
-      space$origin <- space$origin + drop(space$free %*% move)
-    }
-  }
-  solve_core(core, fit$control, space)
 }
 
 #' With the intercepts fixed too, the dual is no longer the likelihood.
@@ -132,14 +108,12 @@ restrict_all <- function(fit, hypothesis) {
   )
 }
 
-#' @param fit A `drm_fit`.
-#' @param index Integer: a coefficient's position.
-#' @noRd
-drm_search_start <- function(fit, index) {
+#' @export
+search_start.drm_fit <- function(fit, index) {
   if (has_covariance(fit)) {
-    return(wald_search_start(fit, index))
+    return(NextMethod())
   }
-  if (!has_fixed_terms(fit$tilt) || fit$status != "separated") {
+  if (!tilt_traits(fit$tilt)$fixed || fit$status != "separated") {
     abort(
       "unsupported", "This fit, with status \"", fit$status, "\", has no ",
       "intervals. Use a tilt with fixed terms."
@@ -151,7 +125,7 @@ drm_search_start <- function(fit, index) {
   heading <- sign(start$centre)
   for (distance in if (is.infinite(start$centre)) 2^(0:30)) {
     start$centre <- heading * distance * start$scale
-    restricted <- drm_restrict(fit, fixing(fit, index, start$centre))
+    restricted <- restricted_fit(fit, fixing(fit, index, start$centre))
     if (restricted$statistic < 1e-4) break
   }
   start
@@ -164,24 +138,71 @@ coefficient_row <- function(fit, index) {
   coefficient_map(fit$core)[sum(!is.na(coef(fit))[seq_len(index)]), ]
 }
 
+#' @export
+profile_ends.drm_fit <- function(fit, index, start, critical) {
+  if (!is_shared(fit)[index]) {
+    return(NextMethod())
+  }
+  shared_interval(fit$tilt, fit, critical)
+}
+
+#' @export
+can_diverge.drm_fit <- function(fit, index, side) {
+  cpp_drm_can_diverge(fit$core, side * coefficient_row(fit, index))
+}
+
+#' @export
+coefficient_tests.drm_fit <- function(fit, table, calibrate, B) {
+  table <- without_tests(table, !is_slope(fit))
+  # The columns depend on the model alone, and not on the fit's status.
+  tested <- is.null(tilt_traits(fit$tilt)$wald_refusal) &&
+    (fit$lambda == 0 || fit$settings$q == 2)
+  table$test <- if (is.null(fit$cluster)) "z" else "t"
+  without_tests(table, !tested)
+}
+
+#' @export
+estimating_functions.drm_fit <- function(fit) {
+  core <- fit$core
+  group <- as.integer(fit$group)
+  counts <- row_counts(fit)
+  gaps <- outer(group, seq_along(fit$sizes), `==`) -
+    predict(unpadded(fit), type = "group")
+  z <- working_terms(core)
+  scores <- do.call(cbind, lapply(
+    seq_along(fit$sizes)[-core$reference], function(k) z * gaps[, k]
+  ))
+  # The groups' sizes are fixed, so only the spread within each counts.
+  means <- rowsum(counts * scores, group) / fit$sizes
+  list(
+    scores = scores - means[group, , drop = FALSE], counts = counts,
+    bread = coefficient_map(core) %*% score_response(core)
+  )
+}
+
+#' Which coefficients are neither intercepts nor shared by all the groups?
+#'
 #' @param fit A `drm_fit`.
-#' @param index Integer: a coefficient's position.
-#' @param critical Number.
 #' @noRd
-drm_profile_ends <- function(fit, index, critical) {
-  if (fit$tilt$kind == "boxcox" && index == length(coef(fit))) {
-    return(power_interval(fit, critical))
-  }
-  if (is.finite(coef(fit)[[index]])) {
-    return(NULL)
-  }
-  start <- drm_search_start(fit, index)
-  vapply(c(-1, 1), function(side) {
-    if (cpp_drm_can_diverge(fit$core, side * coefficient_row(fit, index))) {
-      return(side * Inf)
-    }
-    step <- side * start$scale
-    start$centre +
-      step * profile_distance(fit, index, start$centre, step, critical)
-  }, 1)
+is_slope <- function(fit) fit$term_labels != "(Intercept)" & !is_shared(fit)
+
+#' Which coefficients do all the groups share, as they do a Box-Cox power?
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+is_shared <- function(fit) {
+  count <- length(fit$term_labels)
+  seq_len(count) > count - tilt_traits(fit$tilt)$shared
+}
+
+#' @export
+coefficient_labels.drm_fit <- function(fit) {
+  groups <- setdiff(names(fit$sizes), fit$ref)
+  own <- rep(groups, each = sum(!is_shared(fit)) / length(groups))
+  c(NextMethod(), list(group = own[seq_along(fit$term_labels)]))
+}
+
+#' @export
+fit_measures.drm_fit <- function(fit) {
+  list(AIC = AIC(fit), BIC = BIC(fit), lambda = fit$lambda)
 }

@@ -3,7 +3,7 @@
 #' @param fit A `drm_fit`.
 #' @noRd
 check_fixed_terms <- function(fit) {
-  if (!has_fixed_terms(fit$tilt) || fit$lambda > 0) {
+  if (!tilt_traits(fit$tilt)$fixed || fit$lambda > 0) {
     abort(
       "unsupported", "anova() needs tilts with fixed terms and no penalty. ",
       "Use lr_test(), as in lr_test(fit, c(power = 1)) for a Box-Cox tilt."
@@ -11,19 +11,18 @@ check_fixed_terms <- function(fit) {
   }
 }
 
-#' @param small,large Fits from `drm_fit()`.
-#' @noRd
-drm_nesting <- function(small, large) {
+#' @export
+nesting_hypothesis.drm_fit <- function(fit, small) {
   check_fixed_terms(small)
-  check_fixed_terms(large)
+  check_fixed_terms(fit)
   same <- c("group", "weights", "cluster")
-  if (!identical(unclass(small)[same], unclass(large)[same])) {
+  if (!identical(unclass(small)[same], unclass(fit)[same])) {
     abort(
       "hypothesis", "The fits have different rows, groups, weights or ",
       "clusters. Fit both to the same data."
     )
   }
-  core <- large$core
+  core <- fit$core
   working <- nesting_rows(working_terms(small$core), working_terms(core))
   rows <- matrix(0, nrow(working), length(core$estimable))
   rows[, core$estimable] <-
@@ -32,12 +31,13 @@ drm_nesting <- function(small, large) {
   list(null = kronecker(diag(length(core$sizes) - 1L), rows))
 }
 
-#' @param fit A `drm_fit`.
-#' @param terms Character vector: the terms to keep.
-#' @noRd
-drm_keep_terms <- function(fit, terms) {
-  check_fixed_terms(fit)
+#' @export
+keep_terms.drm_fit <- function(fit, terms) {
   keep <- fit$term_labels %in% c("(Intercept)", terms)
+  if (all(keep | is.na(coef(fit)))) {
+    return(fit)
+  }
+  check_fixed_terms(fit)
   # Terms are dropped from the end, so the basis of the others stands.
   core <- fit$core
   core$estimable <- core$estimable & keep[seq_along(core$estimable)]

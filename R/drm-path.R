@@ -94,7 +94,7 @@ path_core <- function(fit, q) {
   settings <- fit$settings
   settings$q <- check_number(q %||% settings$q, "q", 0, open = TRUE)
   settings$lambda <- 1
-  tilt <- settle_tilt(settings, fit$x, length(fit$sizes))
+  tilt <- new_tilt(settings, fit)
   with_penalty(bare_core(fit$core), tilt_terms(tilt, fit$x), settings)
 }
 

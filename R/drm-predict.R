@@ -25,7 +25,7 @@ predict.drm_fit <- function(object, newdata = NULL,
   core <- object$core
   x <- if (!is.null(newdata)) measured_newdata(object, newdata)
   z <- new_working_terms(object, x)
-  eta <- log_ratios(object, x, z)
+  eta <- tilt_log_ratios(object$tilt, object, x, z)
   if (type == "group") {
     if (!is.null(prior)) core$sizes <- check_prior(prior, names(core$sizes))
     result <- t(t(exp(pooled_log_ratios(core, eta))) * prop.table(core$sizes))
@@ -59,19 +59,6 @@ new_working_terms <- function(fit, x) {
   }
   kept <- which(fit$core$estimable[-1L])
   working_terms(fit$core, tilt_terms(fit$tilt, x)[kept])
-}
-
-#' Log density ratios, for all groups but the reference.
-#'
-#' @param fit A `drm_fit`.
-#' @param x Data frame of measured variables, or `NULL` for the fitted rows.
-#' @param z Matrix: their working terms.
-#' @noRd
-log_ratios <- function(fit, x, z) {
-  if (fit$tilt$kind == "custom") {
-    return(custom_log_ratios(fit$tilt, x %||% fit$x))
-  }
-  z %*% matrix(fit$core$theta, ncol(z))
 }
 
 #' Measured variables from whatever form the user gave them in.

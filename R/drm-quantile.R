@@ -91,15 +91,6 @@ variable_quantiles <- function(values, fit, probs, groups, level) {
   result
 }
 
-#' Where a curve first reaches each probability. The fuzz keeps a CDF of exactly
-#' p, less rounding error, from missing it.
-#'
-#' @param curve,probs Numeric vectors.
-#' @noRd
-first_reaching <- function(curve, probs) {
-  findInterval(probs - 1e-10, cummax(curve), left.open = TRUE) + 1L
-}
-
 #' @param support Increasing numeric vector.
 #' @param cdf Numeric vector: the CDF there.
 #' @param variance_at Function of some positions: the CDF's variance there.

@@ -78,7 +78,7 @@ residual_law <- function(j, fit, data, k) {
 #' @param probs Numeric vector.
 #' @noRd
 residual_quantile <- function(law, probs) {
-  law$support[findInterval(probs - 1e-11, law$cdf) + 1L]
+  step_quantile(law$support, law$cdf, probs)
 }
 
 #' Each row's a(x), whose expectation varies as the conditional CDF does.

@@ -44,29 +44,6 @@ refit_worker <- function(fit, plan, width, measure) {
   }
 }
 
-#' The core that replicates draw from: one row for each copy, and for Box-Cox
-#' the logarithms, so that each replicate finds its own power.
-#'
-#' @param fit A `drm_fit`.
-#' @noRd
-resampling_core <- function(fit) {
-  core <- fit$core
-  if (fit$tilt$kind == "boxcox") core$terms <- boxcox_logs(fit$tilt, fit$x)
-  repeated_core(core)
-}
-
-#' What each replicate must choose again from its own data.
-#'
-#' @param fit A `drm_fit`.
-#' @noRd
-tuning_plan <- function(fit) {
-  lambdas <- fit$core$penalty$candidates
-  list(
-    lambdas = lambdas, folds = if (!is.null(lambdas)) fold_count(fit$core, 10L),
-    power_limit = if (fit$tilt$kind == "boxcox") power_limit
-  )
-}
-
 #' The plan that draws each group from given masses.
 #'
 #' @param fit A `drm_fit`.
@@ -76,21 +53,15 @@ tuning_plan <- function(fit) {
 #' @noRd
 masses_plan <- function(fit, masses, sizes = fit$sizes) {
   rows <- repeated_rows(fit$weights, nrow(masses))
-  masses <- masses / (fit$weights %||% 1)
+  masses <- masses / row_counts(fit)
   list(
     scheme = "masses", masses = masses[rows, , drop = FALSE],
     sizes = as.double(sizes)
   )
 }
 
-#' The density ratio model's `replicates`; see `new_inference()`.
-#'
-#' @param fit A `drm_fit`.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param restricted List from `drm_restrict()`.
-#' @param method `"bootstrap"` or `"permutation"`.
-#' @noRd
-drm_replicates <- function(fit, hypothesis, restricted, method) {
+#' @export
+null_replicates.drm_fit <- function(fit, hypothesis, restricted, method) {
   equality <- is_equality(fit, hypothesis)
   if (method == "permutation") {
     plan <- list(scheme = "permutation")
@@ -98,29 +69,28 @@ drm_replicates <- function(fit, hypothesis, restricted, method) {
     # Among resampled clusters, it is the estimate that is true.
     plan <- list(scheme = "clusters")
     hypothesis$rhs <- hypothesis_value(hypothesis, coef(fit))
+    hypothesis$equality <- NULL
     equality <- FALSE
   } else if (equality) {
-    pooled <- matrix(fit$weights %||% 1, nrow(fit$x), length(fit$sizes))
+    pooled <- matrix(row_counts(fit), nrow(fit$x), length(fit$sizes))
     plan <- masses_plan(fit, pooled)
   } else {
     plan <- masses_plan(fit, fitted_masses(list(
       core = restricted$core, sizes = fit$sizes
     )))
   }
-  if (fit$tilt$kind == "custom" || (fit$tilt$kind == "boxcox" && !equality)) {
+  loop <- replicate_inputs(fit$tilt, fit, !equality)
+  if (is.null(loop)) {
     return(refit_worker(fit, plan, 1L, function(refit) {
       if (equality) {
         return(refit$statistic)
       }
-      result <- drm_restrict(refit, hypothesis)
+      result <- restricted_fit(refit, hypothesis)
       if (result$status == "not_converged") NA_real_ else result$statistic
     }))
   }
   if (!equality) {
     plan$space <- core_space(fit$core, hypothesis$L, hypothesis$rhs)
   }
-  core_worker(
-    cpp_drm_replicates, resampling_core(fit), c(plan, tuning_plan(fit)),
-    fit$control
-  )
+  core_worker(cpp_drm_replicates, loop$core, c(plan, loop$plan), fit$control)
 }

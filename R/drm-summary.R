@@ -18,22 +18,10 @@
 #' summary(drm_fit(weight ~ feed, chickwts))
 #' @export
 summary.drm_fit <- function(object, calibrate = "auto", B = 999, ...) {
-  estimate <- coef(object)
-  error <- sqrt(pmax(diag(vcov(object, ...)), 0))
-  table <- cbind(Estimate = estimate, "Std. Error" = error)
-  if (object$lambda > 0 && has_covariance(object)) {
-    table <- cbind(table, Bias = penalty_bias(object))
-  }
-  # A Box-Cox slope's size follows the power, so its Wald test would mislead.
-  if ((object$lambda == 0 || object$settings$q == 2) &&
-    object$tilt$kind != "boxcox") {
-    z <- replace(estimate / error, !is_slope(object), NA)
-    tests <- cbind(z, 2 * pt(-abs(z), cluster_df(object)))
-    colnames(tests) <- sprintf(
-      c("%s value", "Pr(>|%s|)"), if (is.null(object$cluster)) "z" else "t"
-    )
-    table <- cbind(table, tests)
-  }
+  table <- coefficient_matrix(
+    coefficient_table(object, ...),
+    Bias = if (object$lambda > 0 && has_covariance(object)) penalty_bias(object)
+  )
   test <- if (has_equality(object)) {
     lr_test(object, calibrate = calibrate, B = B)
   }
@@ -49,16 +37,6 @@ summary.drm_fit <- function(object, calibrate = "auto", B = 999, ...) {
   )
 }
 
-#' Which coefficients are neither intercepts nor the Box-Cox power?
-#'
-#' @param fit A `drm_fit`.
-#' @noRd
-is_slope <- function(fit) {
-  slope <- fit$term_labels != "(Intercept)"
-  if (fit$tilt$kind == "boxcox") slope[length(slope)] <- FALSE
-  slope
-}
-
 #' @export
 print.summary.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L),
                                   ...) {
@@ -68,13 +46,8 @@ print.summary.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L),
   if (all(is.na(table[, 2L]))) {
     print(table[, 1L, drop = FALSE], digits = digits)
   } else {
-    tested <- any(startsWith(colnames(table), "Pr("))
     table <- table[!is.na(table[, 1L]), , drop = FALSE]
-    printCoefmat(table,
-      digits = digits, na.print = "", has.Pvalue = tested,
-      cs.ind = seq_len(ncol(table) - 2L * tested),
-      tst.ind = if (tested) ncol(table) - 1L, ...
-    )
+    print_coefficients(table, digits, na.print = "", ...)
   }
   cat("\n")
   if (!is.null(x$test)) {
@@ -91,8 +64,7 @@ print.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print_notes(drm_header(x))
   cat("\nCoefficients:\n")
   groups <- setdiff(names(x$sizes), x$ref)
-  estimate <- coef(x)
-  if (x$tilt$kind == "boxcox") estimate <- estimate[-length(estimate)]
+  estimate <- coef(x)[!is_shared(x)]
   table <- matrix(estimate, length(groups), byrow = TRUE)
   dimnames(table) <- list(groups, substring(
     names(estimate)[seq_len(ncol(table))], nchar(groups[1L]) + 2L
@@ -101,7 +73,7 @@ print.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   cat("\n")
   if (has_equality(x)) {
     # Printing draws no random numbers, so it leaves permutations to summary().
-    quick <- drm_calibrations(x, as_hypothesis(x), "test")$valid[1L] == "chisq"
+    quick <- choose_calibration(x, as_hypothesis(x), "auto", "test") == "chisq"
     print_notes(paste("Equal distributions:", if (quick) {
       test_line(lr_test(x), digits)
     } else {
@@ -125,13 +97,7 @@ drm_header <- function(fit) {
   )
   c(
     paste("Density ratio model:", fit$data_name),
-    paste0(
-      "Tilt: ", fit$tilt$label,
-      if (fit$tilt$kind == "custom") " weight function",
-      if (fit$tilt$kind == "boxcox") {
-        paste(", power", format(fit$tilt$power, digits = 3L))
-      }
-    ),
+    paste("Tilt:", describe_tilt(fit$tilt)),
     paste("Groups:", listed(sizes, "")),
     if (!is.null(fit$cluster)) paste("Clusters:", max(fit$cluster)),
     if (fit$lambda > 0) paste("Penalty:", penalty_label(fit))

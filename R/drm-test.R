@@ -78,10 +78,6 @@ drm_test.default <- function(x, y, paired = FALSE, tilt = "linear", lambda = 0,
     )
   }
   name <- paste(label_of(substitute(x)), "and", label_of(substitute(y)))
-  test <- if (nargs() == 2L) plain_test(x, y, name)
-  if (!is.null(test)) {
-    return(test)
-  }
   frame <- two_sample_frame(x, y, check_flag(paired, "paired"))
   fit <- new_drm_fit(frame, drm_settings(tilt, lambda = lambda, ...))
   fit$data_name <- name
@@ -109,43 +105,10 @@ equality_test <- function(fit, statistic, calibrate, B, conf.level) {
     test <- wald_test(fit)
     test$calibrate <- if (is.null(fit$cluster)) "chisq" else "F"
   }
-  test[c("estimate", "null.value", "alternative")] <- NULL
-  with_group_figures(test, fit, conf.level)
-}
-
-#' `drm_test(x, y)` for two clean vectors, which simulations call many times. It
-#' skips the general layers, and returns `NULL` wherever they are needed.
-#'
-#' @param x,y Any objects.
-#' @param name String: what the user called them.
-#' @noRd
-plain_test <- function(x, y, name) {
-  sizes <- c(x = length(x), y = length(y)) + 0
-  if (!is.vector(x, "numeric") || !is.vector(y, "numeric") || any(sizes == 0)) {
-    return(NULL)
-  }
-  values <- as.double(c(x, y, use.names = FALSE))
-  width <- max(values) - min(values)
-  if (!is.finite(width) || width == 0) {
-    return(NULL)
-  }
-  core <- list(group = rep.int(1:2, sizes), sizes = sizes, reference = 1L)
-  core <- solve_core(with_terms(core, list(x = values), TRUE), tilt_control())
-  if (core$status != "converged") {
-    return(NULL)
-  }
-  fit <- list(
-    statistic = max(0, 2 * core$objective), df = 1L, sizes = sizes, lambda = 0,
-    status = core$status, core = core
+  # Plain lists are much quicker to read and change than classed ones.
+  `class<-`(
+    with_group_figures(unclass(test), unclass(fit), conf.level), class(test)
   )
-  test <- list(
-    statistic = c("-2 log R" = fit$statistic), parameter = c(df = 1L),
-    p.value = pchisq(fit$statistic, 1, lower.tail = FALSE),
-    method = "Density ratio model: likelihood ratio test (chi-squared)",
-    data.name = name, status = core$status, notes = NULL, calibrate = "chisq"
-  )
-  class(test) <- c("tiltlik_test", "htest")
-  with_group_figures(test, fit, 0.95)
 }
 
 #' Add what `drm_test()` says beyond the test itself.
@@ -155,6 +118,7 @@ plain_test <- function(x, y, name) {
 #' @param conf.level Number.
 #' @noRd
 with_group_figures <- function(test, fit, conf.level) {
+  test[c("estimate", "null.value", "alternative")] <- NULL
   test$alternative <- "the distributions differ"
   test["notes"] <- list(c(
     test$notes, missing_note(fit$na.action),

@@ -1,10 +1,7 @@
 # The reference distributions of empirical likelihood.
 
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param purpose `"test"` or `"interval"`.
-#' @noRd
-elr_calibrations <- function(fit, hypothesis, purpose) {
+#' @export
+valid_calibrations.elr <- function(fit, hypothesis, purpose) {
   switch(fit$status,
     separated = list(valid = character(), advice = separated_advice),
     infeasible = list(
@@ -68,17 +65,20 @@ is_skewed_mean <- function(fit) {
   isTRUE(abs(skewness) > 1.5) && length(unique(c(z))) > 2L
 }
 
-#' Hotelling's reference, but a regression's where there are groups or slopes.
-#'
-#' @param fit An `elr` fit.
-#' @param df Number.
-#' @noRd
-elr_f_reference <- function(fit, df) {
-  total <- fit$equations$total
-  if (inherits(fit, "elr_glm") || !is.null(fit$groups)) {
-    return(c(df, total - (fit$rank %||% length(fit$groups))))
+#' @export
+null_reference.elr <- function(fit, hypothesis, restricted, calibrate, B, df) {
+  if (calibrate == "F") {
+    # Hotelling's reference, but a regression's for groups or slopes.
+    total <- fit$equations$total
+    fitted <- fit$rank %||% length(fit$groups)
+    return(f_reference(df, if (fitted > 0L) {
+      c(df, total - fitted)
+    } else {
+      c(df * (total - 1) / (total - df), total - df)
+    }))
   }
-  c(df * (total - 1) / (total - df), total - df)
+  factor <- if (calibrate == "bartlett") mean_bartlett(fit, hypothesis)
+  if (is.null(factor)) NextMethod() else chisq_reference(df, factor)
 }
 
 #' The Bartlett factor for a mean (DiCiccio, Hall and Romano 1991), or `NULL`
@@ -88,7 +88,8 @@ elr_f_reference <- function(fit, df) {
 #' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 mean_bartlett <- function(fit, hypothesis) {
-  if (!is_one_mean(fit) || fit$adjust != "none" || !is.null(fit$block)) {
+  plain <- inherits(fit, "elr_mean") && fit$adjust == "none"
+  if (!plain || !is_one_mean(fit) || !is.null(fit$block)) {
     return(NULL)
   }
   hypothesis$rhs <- hypothesis_value(hypothesis, coef(fit))
@@ -103,14 +104,10 @@ mean_bartlett <- function(fit, hypothesis) {
   1 + (fourth / 2 - third / 3) / (ncol(z) * model$total)
 }
 
-#' Resample the rows, with the fitted weights if equations outnumber the
-#' parameters, and test the estimate, which is the truth in that population.
-#'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param restricted,method Not used: only the bootstrap is valid.
-#' @noRd
-elr_replicates <- function(fit, hypothesis, restricted, method) {
+# Resample the rows, with the fitted weights if equations outnumber the
+# parameters, and test the estimate, which is the truth in that population.
+#' @export
+null_replicates.elr <- function(fit, hypothesis, restricted, method) {
   hypothesis$rhs <- hypothesis_value(hypothesis, coef(fit))
   problem <- elr_problem(fit, hypothesis)
   chances <- fit$equations$counts

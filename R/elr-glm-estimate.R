@@ -60,24 +60,50 @@ quasi_estimate <- function(rows, family, start) {
   unname(found)
 }
 
-#' Can the coefficients run off to infinity and fit no row worse? They can just
-#' when zero is not inside the hull of the design's rows, each signed by the
-#' ways in which its response pulls.
+#' Where the coefficients can run off to infinity and fit no row worse. They can
+#' just when zero is not inside the hull of the design's rows, each signed by
+#' the ways in which its mean may move.
 #'
 #' @param model A regression's model.
+#' @return `NULL` if they cannot; or a list of a `direction` in which they can,
+#'   and `unknown`, a basis of all the directions that the data leave free.
 #' @noRd
-is_separated <- function(model) {
+find_separation <- function(model) {
   if (model$variance_power == 0 || model$link_power > 0) {
-    return(FALSE)
+    return(NULL)
   }
   y <- model$outcome[, 1L]
   up <- y > 0
   down <- !model$binomial | y < 1 | elr_links[model$link + 1L] == "log"
   if (all(up & down)) {
-    return(FALSE)
+    return(NULL)
   }
   signed <- rbind(model$x[up, , drop = FALSE], -model$x[down, , drop = FALSE])
-  cpp_has_strict_direction(signed)
+  cone <- cpp_cone_interior(signed)
+  if (length(cone$direction) == 0L) {
+    return(NULL)
+  }
+  held <- qr(t(signed[cone$tight > 0, , drop = FALSE]), tol = tolerance$aliased)
+  basis <- qr.qy(held, diag(ncol(signed)))
+  list(
+    # Under a negative power, a mean falls as its predictor grows.
+    direction = cone$direction * if (model$link_power < 0) -1 else 1,
+    unknown = basis[, seq_len(ncol(basis)) > held$rank, drop = FALSE]
+  )
+}
+
+#' Replace the values that a separated fit does not determine by their limits.
+#'
+#' @param fit An `elr_glm` fit.
+#' @param values Double vector: `x` times the coefficients.
+#' @param x Matrix with a column for each estimable coefficient.
+#' @noRd
+elr_limits <- function(fit, values, x) {
+  if (is.null(fit$separation)) {
+    return(values)
+  }
+  rows <- x %*% fit$separation$transform
+  drop(with_limits(as.matrix(values), fit$separation, rows))
 }
 
 #' Stop at a perfect fit, and warn of rows that are fitted exactly whatever

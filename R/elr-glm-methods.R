@@ -8,37 +8,59 @@
 #' @param type String. For `predict()`, `"link"` or `"response"`. For
 #'   `residuals()`, `"deviance"`, `"pearson"`, `"working"` or `"response"`.
 #' @param se.fit `TRUE` or `FALSE`: return standard errors too?
+#' @param interval String: `"none"`, or `"confidence"` for a Wald interval that
+#'   is built on the link's scale.
+#' @param level Number between 0 and 1: the interval's level.
 #' @param ... Must be empty.
-#' @return A numeric vector, or with `se.fit` a list of `fit` and `se.fit`.
+#' @return A numeric vector, or with `interval` a matrix with the columns `fit`,
+#'   `lwr` and `upr`. With `se.fit`, a list of that result as `fit`, `se.fit`
+#'   and `df`.
 #' @examples
 #' fit <- elr_glm(dist ~ speed, Gamma("log"), cars)
 #' predict(fit, data.frame(speed = c(10, 20)), type = "response", se.fit = TRUE)
 #' plot(fitted(fit), residuals(fit))
 #' @export
 predict.elr_glm <- function(object, newdata = NULL,
-                            type = c("link", "response"), se.fit = FALSE, ...) {
+                            type = c("link", "response"), se.fit = FALSE,
+                            interval = c("none", "confidence"), level = 0.95,
+                            ...) {
   check_dots(...)
   type <- check_choice(type, c("link", "response"), "type")
-  design <- if (is.null(newdata)) object else prediction_design(object, newdata)
+  if (identical(interval, "prediction")) {
+    abort(
+      "unsupported", "elr_glm() models the mean alone, so it has no ",
+      "prediction interval. Use tilt_glm(), which estimates the distribution."
+    )
+  }
+  interval <- check_choice(interval, c("none", "confidence"), "interval")
+  errors <- check_flag(se.fit, "se.fit") || interval == "confidence"
+  rows <- regression_rows(object, newdata)
   known <- !is.na(coef(object))
-  x <- design$x[, known, drop = FALSE]
-  eta <- drop(x %*% coef(object)[known]) + (design$offset %||% 0)
-  padded <- function(values) {
-    if (is.null(newdata)) napredict(object$na.action, values) else values
-  }
-  fit <- eta
-  if (type == "response") fit[] <- object$family$linkinv(eta)
-  if (!check_flag(se.fit, "se.fit")) {
-    return(padded(fit))
-  }
-  # The covariance is the square of `map`, which avoids cancellation.
-  variance <- if (object$singular || object$status == "separated") {
-    rowSums((x %*% vcov(object)[known, known]) * x)
+  x <- rows$x[, known, drop = FALSE]
+  eta <- drop(x %*% (object$separation$estimate %||% coef(object))[known])
+  eta <- elr_limits(object, eta, x) + (rows$offset %||% 0)
+  error <- if (errors) elr_predictor_error(object, x)
+  result <- if (type == "link") {
+    symmetric_prediction(eta, error)
   } else {
-    rowSums((x %*% object$map[known, , drop = FALSE])^2)
+    mean_prediction(eta, error, object$family$linkinv, object$family$mu.eta)
   }
-  slope <- if (type == "response") abs(object$family$mu.eta(eta)) else 1
-  list(fit = padded(fit), se.fit = padded(sqrt(pmax(variance, 0)) * slope))
+  prediction_result(object, rows, result, se.fit, interval, check_level(level))
+}
+
+#' The standard errors of linear predictors.
+#'
+#' @param fit An `elr_glm` fit.
+#' @param x Matrix: the design's estimable columns.
+#' @noRd
+elr_predictor_error <- function(fit, x) {
+  # The covariance is the square of `map`, which avoids cancellation.
+  variance <- if (fit$singular || fit$status == "separated") {
+    rowSums((x %*% vcov(fit, complete = FALSE)) * x)
+  } else {
+    rowSums((x %*% fit$map[!is.na(coef(fit)), , drop = FALSE])^2)
+  }
+  sqrt(pmax(variance, 0))
 }
 
 #' @rdname predict.elr_glm
@@ -65,32 +87,75 @@ residuals.elr_glm <- function(object, type = "deviance", ...) {
 family.elr_glm <- function(object, ...) object$family
 
 #' @export
-model.matrix.elr_glm <- function(object, ...) object$x
-
-#' @export
-inference.elr_glm <- function(fit) { # nolint: object_name_linter.
-  family <- NextMethod()
-  family$default_null <- function(fit) {
-    slopes <- setdiff(fit$term_labels, "(Intercept)")
-    if (length(slopes) == 0L) elr_default_null(fit) else slopes
+coefficient_tests.elr_glm <- function(fit, table, calibrate, B) {
+  if (fit$status %in% c("infeasible", "separated")) {
+    return(NextMethod())
   }
-  family$nesting <- function(small, large) {
-    regression_nesting(small, large, function(fit) {
-      list(family_codes(fit$family), fit[c("adjust", "adjust_value", "block")])
-    }, "family, adjustment and blocks")
-  }
-  family$keep_terms <- keep_elr_terms
-  family
+  with_ratio_tests(fit, table, calibrate, B)
 }
 
-#' @param fit An `elr_glm` fit.
-#' @param terms Character vector: the terms to keep, besides the intercept.
-#' @noRd
-keep_elr_terms <- function(fit, terms) {
-  kept <- fit$term_labels %in% c("(Intercept)", terms)
-  fields <- fit[c("y", "counts", "trials", "family", "title", "data_name")]
-  fields$offset <- fit$offset
-  fields$x <- fit$x[, kept, drop = FALSE]
-  fields$term_labels <- fit$term_labels[kept]
-  fit_elr_glm(fields, fit[c("adjust", "adjust_value", "block", "control")])
+#' @export
+nesting_hypothesis.elr_glm <- function(fit, small) {
+  regression_nesting(small, fit, function(fit) {
+    list(family_codes(fit$family), fit[c("adjust", "adjust_value", "block")])
+  }, "family, adjustment and blocks")
+}
+
+#' @export
+keep_terms.elr_glm <- function(fit, terms) {
+  with_leading_terms(fit, terms, function(fit) {
+    fields <- c(
+      "y", "x", "offset", "counts", "trials", "family", "term_labels", "title",
+      "data_name"
+    )
+    fit_elr_glm(
+      fit[intersect(fields, names(fit))],
+      fit[c("adjust", "adjust_value", "block", "control")]
+    )
+  })
+}
+
+# The bread is the observed derivative, as in vcov().
+#' @export
+estimating_functions.elr_glm <- function(fit) {
+  if (!is.null(fit$block)) {
+    return(NextMethod())
+  }
+  model <- fit$equations
+  rows <- lapply(mean_model(fit)[c("slope", "variance")], used_rows, fit = fit)
+  spread <- sqrt(rows$variance / used_rows(fit, fit$trials))
+  jacobian <- equations_at_estimate(fit)$jacobian
+  transform <- t(solve(t(model$root), t(fit$map), tol = 0))
+  regression_scores(
+    model$x, unname(rows$slope / spread),
+    unname(used_rows(fit, fit$y - fit$fitted.values) / spread), model$counts,
+    -model$root %*% solve(jacobian, tol = 0) / model$total,
+    transform[!is.na(coef(fit)), , drop = FALSE]
+  )
+}
+
+#' @export
+mean_model.elr_glm <- function(fit) {
+  list(
+    link = c(fit$family, name = fit$family$link),
+    slope = fit$family$mu.eta(unname(fit$linear.predictors)),
+    variance = fit$family$variance(unname(fit$fitted.values))
+  )
+}
+
+# The model has no distribution, so draws need only keep the fitted means.
+#' @export
+draw_responses.elr_glm <- function(fit, uniforms) {
+  means <- unname(fit$fitted.values)
+  if (fit$equations$binomial) {
+    trials <- pmax(fit$trials, 1)
+    return(array(qbinom(uniforms, trials, means) / trials, dim(uniforms)))
+  }
+  if (fit$equations$variance_power == 0) {
+    errors <- fit$y - means
+    errors <- unname(errors) - weighted.mean(errors, fit$counts)
+    drawn <- weighted_quantile(errors, fit$counts, uniforms)
+    return(means + array(drawn, dim(uniforms)))
+  }
+  draw_responses(baseline_for_means(fit$y, means, fit$counts), uniforms)
 }

@@ -24,7 +24,7 @@
 #' @return A fit of class `elr_glm`; see [elr()] and [predict.elr_glm()]. The
 #'   fields that it shares with [glm()]'s mean the same. If the responses are
 #'   separated, so that no finite estimate exists, its status says so and it has
-#'   no tests or intervals. Separation is decided as in [tilt_glm()].
+#'   no tests or intervals. Separation is decided and shown as in [tilt_glm()].
 #' @inherit elr references
 #' @examples
 #' fit <- elr_glm(mpg ~ wt + hp, data = mtcars)
@@ -48,6 +48,7 @@ elr_glm <- function(formula, family = gaussian(), data = NULL, adjust = "none",
   )
   frame <- regression_frame(formula, data, extras, na.action)
   outcome <- glm_outcome(frame, family, label_of(formula[[2L]]))
+  names(outcome$y) <- row_labels(data, frame$rows, length(outcome$y))
   fit_elr_glm(
     c(outcome, list(
       x = frame$x, offset = frame$offset, family = family,
@@ -70,6 +71,7 @@ fit_elr_glm <- function(fields, settings, start = NULL) {
   used <- fields$counts > 0
   offset <- fields$offset %||% numeric(length(used))
   rows <- c(fields[c("x", "y", "trials", "counts")], list(offset = offset))
+  names(rows$y) <- NULL
   if (!all(used)) rows <- take_rows(rows, used)
   basis <- regression_basis(rows$x, rows$counts)
   rank <- ncol(basis$transform)
@@ -95,7 +97,8 @@ fit_elr_glm <- function(fields, settings, start = NULL) {
   } else {
     cbind(rows$y, eta, rows$trials, deparse.level = 0L)
   }
-  separated <- is_separated(model)
+  separation <- find_separation(model)
+  separated <- !is.null(separation)
   solved <- if (separated) {
     list(
       model = model, status = "separated", singular = FALSE,
@@ -109,13 +112,23 @@ fit_elr_glm <- function(fields, settings, start = NULL) {
     coefficients <- first + solved$model$centre
     eta <- drop(basis_rows(basis, fields$x) %*% coefficients) + offset
   }
+  base <- replace(drop(basis$transform %*% first), basis$aliased, NA)
+  if (separated) {
+    known <- !basis$aliased
+    fields$separation <- c(separation, list(
+      estimate = base, transform = basis$transform[known, , drop = FALSE]
+    ))
+    base[known] <- elr_limits(fields, base[known], diag(rank))
+    eta <- elr_limits(fields, eta, fields$x[, known, drop = FALSE])
+  }
+  named <- function(values) setNames(values, names(fields$y))
   do.call(new_elr, quote = TRUE, c(
     list(
       solved, colnames(fields$x), settings, "elr_glm",
-      transform = basis$transform,
-      base = replace(drop(basis$transform %*% first), basis$aliased, NA),
+      transform = basis$transform, base = base,
       note = if (separated) separated_advice,
-      linear.predictors = eta, fitted.values = fields$family$linkinv(eta),
+      linear.predictors = named(eta),
+      fitted.values = named(fields$family$linkinv(eta)),
       prior.weights = fields$counts * fields$trials, rank = rank,
       df.residual = sum(fields$counts) - rank
     ),
@@ -130,5 +143,5 @@ is_linear <- function(codes) codes$link_power == 1 && codes$variance_power == 0
 separated_advice <- paste(
   "The terms predict some responses perfectly, so no finite estimate exists",
   "under any weights, and there are no tests or intervals. Drop or merge the",
-  "terms with huge coefficients."
+  "terms with infinite coefficients."
 )

@@ -1,49 +1,14 @@
 # What empirical likelihood gives the inference layer.
 
-#' @export
-inference.elr <- function(fit) { # nolint: object_name_linter.
-  new_inference(
-    name = elr_name(fit), restrict = restrict_elr,
-    quick_restrict = function(fit, hypothesis, start = NULL) {
-      restrict_elr(fit, hypothesis, start, quick = TRUE)
-    },
-    default_null = elr_default_null, calibrations = elr_calibrations,
-    replicates = elr_replicates, f_reference = elr_f_reference,
-    bartlett = mean_bartlett, ray_end = elr_ray_end,
-    profile_ends = function(fit, index, critical) {
-      if (critical == Inf) fit$equations$limits
-    },
-    wald = function(fit, hypothesis, purpose) {
-      if (fit$status == "separated") abort("unsupported", separated_advice)
-      list(df = Inf)
-    }
-  )
-}
-
-#' @param fit An `elr` fit.
-#' @noRd
-elr_name <- function(fit) {
-  switch(fit$adjust,
-    none = "Empirical likelihood",
-    adjusted = "Adjusted empirical likelihood",
-    balanced = "Balanced empirical likelihood",
-    extended = "Extended empirical likelihood",
-    penalized = "Penalized empirical likelihood"
-  )
-}
-
 #' The hypothesis that restricts no coefficient, and so tests the equations
 #' that outnumber them.
 #'
 #' @param fit An `elr` fit.
 #' @noRd
-extra_equations <- function(fit) {
-  structure(fixing(fit, integer(), NULL), class = "tiltlik_hypothesis")
-}
+extra_equations <- function(fit) as_stated(fixing(fit, integer(), NULL))
 
-#' @param fit An `elr` fit.
-#' @noRd
-elr_default_null <- function(fit) {
+#' @export
+default_null.elr <- function(fit) {
   if (!is.null(fit$groups)) {
     return(equal_means(fit))
   }
@@ -53,6 +18,54 @@ elr_default_null <- function(fit) {
   abort(
     "hypothesis", "This fit has no usual hypothesis, so `null` must give ",
     "values for some of ", listed(names(coef(fit))), "."
+  )
+}
+
+#' @export
+family_name.elr <- function(fit) {
+  switch(fit$adjust,
+    none = "Empirical likelihood",
+    adjusted = "Adjusted empirical likelihood",
+    balanced = "Balanced empirical likelihood",
+    extended = "Extended empirical likelihood",
+    penalized = "Penalized empirical likelihood"
+  )
+}
+
+#' @export
+row_counts.elr <- function(fit) fit[["counts"]] %||% fit$equations$counts
+
+#' @export
+wald_rule.elr <- function(fit, hypothesis, purpose) {
+  list(df = Inf, refusal = if (fit$status == "separated") separated_advice)
+}
+
+# Zero is no natural null value for a mean, a quantile or a variance.
+#' @export
+coefficient_tests.elr <- function(fit, table, calibrate, B) without_tests(table)
+
+#' @export
+profile_ends.elr <- function(fit, index, start, critical) {
+  (if (critical == Inf) fit$equations$limits) %||% NextMethod()
+}
+
+#' @export
+profile_distance.elr <- function(fit, index, centre, direction, critical,
+                                 guess = sqrt(critical)) {
+  direct_distance(fit, fixing(fit, index, centre), direction, critical) %||%
+    NextMethod()
+}
+
+# A row's influence is -(G' S^-1 G)^-1 G' S^-1 z, as in Qin and Lawless (1994).
+#' @export
+estimating_functions.elr <- function(fit) {
+  rows <- equations_at_estimate(fit)
+  upper <- qr.R(qr(rows$z * sqrt(rows$masses), tol = 0))
+  whitening <- backsolve(upper, diag(ncol(upper)), transpose = TRUE)
+  bread <- qr.coef(qr(whitening %*% rows$jacobian, tol = 0), whitening)
+  list(
+    scores = rows$z, counts = fit$equations$counts,
+    bread = -fit$map %*% bread / fit$equations$total
   )
 }
 
@@ -108,7 +121,7 @@ varying_part <- function(fit, hypothesis) {
     hypothesis_covariance(hypothesis, fit$covariance) / outer(scale, scale),
     symmetric = TRUE
   )
-  varies <- spectrum$values > 1e-13
+  varies <- spectrum$values > tolerance$singular
   if (all(varies)) {
     return(c(hypothesis, consistent = TRUE))
   }
@@ -123,12 +136,8 @@ varying_part <- function(fit, hypothesis) {
   )
 }
 
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param start List or `NULL`: the point found for one nearby.
-#' @param quick Flag: follow one path only?
-#' @noRd
-restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
+#' @export
+restricted_fit.elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
   if (nrow(hypothesis$L) == 0L) {
     return(list(
       statistic = fit$equations$minimum, status = fit$status, note = fit$note,
@@ -145,15 +154,17 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
   )
   if (found$status == "infeasible") {
     if (!quick && is.null(start)) check_defined(problem)
-    return(outside_hull(fit, problem$df))
+    return(c(outside_hull(fit, problem$df), final = !quick))
   }
   # A restricted minimum below the fit's shows that the fit missed its own.
-  if (isTRUE(found$statistic < -1e-4)) found$status <- "not_converged"
+  if (isTRUE(found$statistic < -tolerance$local_maximum)) {
+    found$status <- "not_converged"
+  }
   finite <- is.finite(found$statistic)
   whole <- finite && !quick
   list(
     statistic = if (finite) max(found$statistic, 0) else NA_real_,
-    status = found$status, df = problem$df, final = found$final,
+    status = found$status, df = problem$df, final = !quick || isTRUE(found$final),
     start = c(found[c("at", "lambda", "ratios")], list(basis = problem$basis)),
     slope = if (length(found$gradient) > 0L && !fit$singular) {
       drop(found$gradient %*% problem$basis$lift)
@@ -165,14 +176,15 @@ restrict_elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
   )
 }
 
-#' The end of a ray in one search, where a local minimum is conclusive.
+#' The end of a ray in one search, or `NULL` unless a local minimum is
+#' conclusive.
 #'
 #' @param fit An `elr` fit.
 #' @param hypothesis List of `L` and `rhs`, which the estimate satisfies.
 #' @param direction Numeric vector: a step in `rhs`.
 #' @param critical Number.
 #' @noRd
-elr_ray_end <- function(fit, hypothesis, direction, critical) {
+direct_distance <- function(fit, hypothesis, direction, critical) {
   model <- fit$equations
   convex <- model$kind == "mean"
   needs <- c(
@@ -180,7 +192,7 @@ elr_ray_end <- function(fit, hypothesis, direction, critical) {
     convex || length(model$counts) > many_rows
   )
   if (!all(needs)) {
-    return(NA_real_)
+    return(NULL)
   }
   hypothesis$rhs <- hypothesis_value(hypothesis, fit$coefficients)
   problem <- elr_problem(fit, hypothesis)
@@ -194,7 +206,7 @@ elr_ray_end <- function(fit, hypothesis, direction, critical) {
   )
   distance <- sum(found$at * step) / sum(step^2)
   sound <- found$status == "converged" && distance > 0
-  if (sound && (convex || is_near_uniform(found, model))) distance else NA_real_
+  if (sound && (convex || is_near_uniform(found, model))) distance
 }
 
 #' @param fit An `elr` fit.
@@ -238,4 +250,18 @@ restricted_coefficients <- function(fit, hypothesis, found) {
   added <- fit$adjust_value * found$weights[nrow(x) + 1L]
   weights <- found$weights[seq_len(nrow(x))]
   (drop(unname(weights %*% x)) - added * coef(fit)) / (sum(weights) - added)
+}
+
+#' The equations at the estimate, `z`, and the `jacobian` of their mean in the
+#' coordinates that `fit$map` takes to the coefficients.
+#'
+#' @param fit An `elr` fit.
+#' @noRd
+equations_at_estimate <- function(fit) {
+  core <- core_model(fit$equations)
+  masses <- prop.table(fit$masses[seq_along(core$counts)])
+  list(
+    z = cpp_elr_rows(core), masses = masses,
+    jacobian = cpp_elr_sandwich(core, masses)$jacobian %*% core$root
+  )
 }

@@ -188,7 +188,7 @@ solve_means <- function(sample, settings) {
     },
     factor = sqrt(diag(covariance)) *
       t(t(spectrum$vectors) * sqrt(pmax(spectrum$values, 0))),
-    singular = spectrum$values[ncol(x)] <= 1e-13
+    singular = spectrum$values[ncol(x)] <= tolerance$singular
   )
 }
 

@@ -25,65 +25,27 @@ summary.elr <- function(object, level = 0.95, calibrate = "auto", B = 999,
   check_dots(...)
   check_level(level)
   usable <- !object$status %in% c("infeasible", "separated")
-  regression <- inherits(object, "elr_glm")
-  table <- function(fit, index = seq_along(coef(fit))) {
-    basic <- cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit))))
-    more <- if (usable && regression) {
-      zero_tests(fit, calibrate, B)
-    } else if (usable) {
+  figures <- function(fit, index = seq_along(coef(fit))) {
+    table <- coefficient_table(fit, calibrate, B)
+    ends <- if (usable && table$test == "none") {
       confint(fit, index, level, calibrate = calibrate, B = B)
     }
     structure(
-      cbind(basic[index, , drop = FALSE], more),
-      method = attr(more, "method")[1L]
+      cbind(coefficient_matrix(table)[index, , drop = FALSE], ends),
+      method = table$label %||% attr(ends, "method")[1L]
     )
   }
-  result <- list(fit = object, coefficients = table(object))
+  result <- list(fit = object, coefficients = figures(object))
   if (usable && !is.null(object$groups) && !isTRUE(object$differences)) {
     later <- seq_along(coef(object))[-seq_len(object$equations$unknown)]
-    result$differences <- table(as_differences(object), later)
+    result$differences <- figures(as_differences(object), later)
   }
-  slopes <- object$term_labels != "(Intercept)" & !is.na(coef(object))
-  if (usable && (!is.null(object$groups) || (regression && any(slopes)))) {
+  if (usable && (!is.null(object$groups) || has_slopes(object))) {
     result$test <- quietly_infeasible(
       lr_test(object, calibrate = calibrate, B = B)
     )
   }
   structure(result, class = "summary.elr")
-}
-
-#' A test whose infinite statistic needs no warning, since a table explains it.
-#'
-#' @param code Promise: a call of `lr_test()`.
-#' @noRd
-quietly_infeasible <- function(code) {
-  caught <- NULL
-  test <- withCallingHandlers(code, tiltlik_warning_status = function(w) {
-    caught <<- w
-    invokeRestart("muffleWarning")
-  })
-  if (!is.null(caught) && test$status != "infeasible") warning(caught)
-  test
-}
-
-#' Each coefficient's ratio test against zero.
-#'
-#' @param fit An `elr` fit.
-#' @param calibrate String.
-#' @param B Whole number.
-#' @noRd
-zero_tests <- function(fit, calibrate, B) {
-  table <- matrix(
-    NA_real_, length(coef(fit)), 2L,
-    dimnames = list(NULL, c("-2 log R", "Pr(>LR)"))
-  )
-  for (j in which(!is.na(coef(fit)))) {
-    test <- quietly_infeasible(
-      ratio_test(fit, fixing(fit, j, 0), calibrate, check_count(B, "B"))
-    )
-    table[j, ] <- c(test$statistic, test$p.value)
-  }
-  structure(table, method = sub(".*[(](.*)[)]$", "\\1", test$method))
 }
 
 #' @export
@@ -92,15 +54,7 @@ print.summary.elr <- function(x, digits = max(3L, getOption("digits") - 3L),
   print_elr_heading(x$fit)
   table <- x$coefficients
   tested <- "Pr(>LR)" %in% colnames(table)
-  if (tested) {
-    # printCoefmat() cannot round a column that is wholly infinite.
-    suppressWarnings(printCoefmat(
-      table, digits,
-      cs.ind = 1:2, tst.ind = 3L, has.Pvalue = TRUE, ...
-    ))
-  } else {
-    print(table[, , drop = FALSE], digits = digits)
-  }
+  print_coefficients(table, digits, ...)
   if (!is.null(x$differences)) {
     cat("\nDifferences:\n")
     print(x$differences[, , drop = FALSE], digits = digits)
@@ -140,7 +94,7 @@ print.elr <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
 #' @param fit An `elr` fit.
 #' @noRd
 print_elr_heading <- function(fit) {
-  cat(elr_name(fit), " for ", fit$title, "\n", sep = "")
+  cat(family_name(fit), " for ", fit$title, "\n", sep = "")
   rows <- counted(nobs(fit), "row")
   cat("Data: ", fit$data_name, ", ", rows, "\n\n", sep = "")
 }
@@ -176,9 +130,9 @@ elr_notes <- function(fit, digits) {
 #' @rdname summary.elr
 #' @export
 vcov.elr <- function(object, type = "sandwich", complete = TRUE, ...) {
+  check_dots(...)
   check_choice(type, "sandwich", "type")
-  shown <- check_flag(complete, "complete") | !is.na(coef(object))
-  object$covariance[shown, shown, drop = FALSE]
+  labelled_covariance(object, object$covariance, complete)
 }
 
 #' @rdname summary.elr
@@ -212,8 +166,8 @@ logLik.elr <- function(object, ...) {
 #'
 #' @param object A fit from [elr()] or one of its relatives, or an [lr_test()]
 #'   of one.
-#' @param ... For [elr_glm()], `type = "prior"` or `"working"` gives those
-#'   weights instead, as for a [glm()].
+#' @param ... For [elr_glm()], these weights need `type = "empirical"`. Its
+#'   other types, `"prior"` (the default) and `"working"`, are a [glm()]'s.
 #' @return A numeric vector, or `NULL` if no weights satisfy the equations.
 #' @examples
 #' test <- lr_test(elr_mean(precip), 38)

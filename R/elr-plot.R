@@ -78,17 +78,15 @@ profile_curves <- function(fit, parm = NULL, level = 0.95, calibrate = "auto",
 #' @param values Numeric vector.
 #' @noRd
 profile_along <- function(fit, index, values) {
-  family <- inference(fit)
-  quick <- family$quick_restrict
-  outward <- seq_along(values)
   statistics <- rep(NA_real_, length(values))
+  final <- logical(length(values))
   start <- NULL
-  for (i in c(outward, if (!is.null(quick)) rev(outward))) {
-    full <- is.null(quick) || (is.na(statistics[i]) && i %% 6L == 0L)
-    result <- (if (full) family$restrict else quick)(
-      fit, fixing(fit, index, values[i]), start
-    )
+  for (i in c(seq_along(values), rev(seq_along(values)))) {
+    if (final[i]) next
+    quick <- !is.na(statistics[i]) || i %% 6L != 0L
+    result <- restricted_fit(fit, fixing(fit, index, values[i]), start, quick)
     if (result$status == "not_converged") next
+    final[i] <- !isFALSE(result$final)
     statistics[i] <- min(statistics[i], result$statistic, na.rm = TRUE)
     start <- result$start %||% start
   }

@@ -1,18 +1,6 @@
 # The statistic for quantiles. Weights that are equal between the hypothesised
 # values are best, so it depends on the shares of the data between them alone.
 
-#' @export
-inference.elr_quantile <- function(fit) { # nolint: object_name_linter.
-  family <- NextMethod()
-  family$restrict <- restrict_quantiles
-  family["quick_restrict"] <- list(NULL)
-  family$ray_end <- function(...) NA_real_
-  family$replicates <- quantile_replicates
-  family$profile_ends <- quantile_ends
-  family$bartlett <- function(fit, hypothesis) NULL
-  family
-}
-
 #' The constraints that bind when some values are to be quantiles. Drawn against
 #' the empirical distribution function, the fitted one is a taut string that
 #' passes over each (F(q), prob) and under each (F(q-), prob).
@@ -90,11 +78,9 @@ quantile_ratio <- function(fit, index, values) {
   c(found, list(cuts = cuts))
 }
 
-#' @param fit An `elr_quantile` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param start Not used.
-#' @noRd
-restrict_quantiles <- function(fit, hypothesis, start = NULL) {
+#' @export
+restricted_fit.elr_quantile <- function(fit, hypothesis, start = NULL,
+                                        quick = FALSE) {
   index <- which(colSums(hypothesis$L != 0) > 0)
   rows <- hypothesis$L[, index, drop = FALSE]
   if (ncol(rows) > nrow(rows) + 1L) {
@@ -181,13 +167,15 @@ binomial_statistics <- function(fit, prob, values) {
   ifelse(is.nan(divergence), Inf, 2 * fit$equations$total * divergence)
 }
 
-#' The outermost values of the data that are not rejected, by bisection.
-#'
-#' @param fit An `elr_quantile` fit.
-#' @param index Integer: a coefficient's position.
-#' @param critical Number.
-#' @noRd
-quantile_ends <- function(fit, index, critical) {
+# The statistic is a step function, so only the general search can follow it.
+#' @export
+profile_distance.elr_quantile <- function(fit, ...) {
+  profile_distance.tiltlik_fit(fit, ...)
+}
+
+# The outermost values of the data that are not rejected, by bisection.
+#' @export
+profile_ends.elr_quantile <- function(fit, index, start, critical) {
   values <- c(-Inf, fit$steps$values, Inf)
   accepted <- function(place) {
     quantile_ratio(fit, index, values[place])$statistic <= critical * (1 + 1e-9)
@@ -203,14 +191,10 @@ quantile_ends <- function(fit, index, critical) {
   }, 1)
 }
 
-#' For continuous data the counts between true quantiles are multinomial,
-#' whatever the distribution, so they are drawn from that.
-#'
-#' @param fit An `elr_quantile` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param restricted,method Not used: only the bootstrap is valid.
-#' @noRd
-quantile_replicates <- function(fit, hypothesis, restricted, method) {
+# For continuous data the counts between true quantiles are multinomial,
+# whatever the distribution, so they are drawn from that.
+#' @export
+null_replicates.elr_quantile <- function(fit, hypothesis, restricted, method) {
   prob <- sort(fit$prob[colSums(hypothesis$L != 0) > 0])
   if (length(prob) > nrow(hypothesis$L)) {
     abort(

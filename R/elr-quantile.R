@@ -51,7 +51,7 @@ elr_quantile <- function(x, prob = 0.5, adjust = "none", adjust_value = NULL,
   )
   warn_of_far_quantiles(prob, model$total)
   steps <- empirical_steps(model)
-  model$centre <- step_quantile(steps, prob)
+  model$centre <- step_quantile(steps$values, steps$levels[-1L], prob)
   solved <- list(
     model = model, status = "converged", masses = model$counts / model$total,
     factor = quantile_factor(model, steps, prob), singular = FALSE
@@ -107,14 +107,6 @@ empirical_steps <- function(model) {
   list(values = sorted[last], levels = levels, at_row = at_row)
 }
 
-#' @param steps List from `empirical_steps()`.
-#' @param prob Numeric vector.
-#' @noRd
-step_quantile <- function(steps, prob) {
-  place <- findInterval(prob - 1e-13, steps$levels, left.open = TRUE)
-  steps$values[pmin(pmax(place, 1L), length(steps$values))]
-}
-
 #' A factor of the quantiles' covariance, with the density taken from the width
 #' of Woodruff's (1952) interval. Where ties make that zero, it is widened.
 #'
@@ -133,7 +125,7 @@ quantile_factor <- function(model, steps, prob) {
     reach <- max(qnorm(0.975) * error[k], 1 / sum(model$size))
     repeat {
       ends <- pmin(pmax(prob[k] + c(-1, 1) * reach, 0), 1)
-      width <- diff(step_quantile(steps, ends))
+      width <- diff(step_quantile(steps$values, steps$levels[-1L], ends))
       if (width > 0 || reach > 1) break
       reach <- 2 * reach
     }

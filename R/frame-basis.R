@@ -38,7 +38,7 @@ regression_basis <- function(x, weights = rep(1, nrow(x))) {
     flat <- j > 1L && diff(cpp_range(column)) < 1e-14 * abs(centre[j])
     x[, j] <- if (flat) 0 else (column - centre[j]) * root
   }
-  decomposition <- qr(x, tol = 1e-8)
+  decomposition <- qr(x, tol = tolerance$aliased)
   rank <- decomposition$rank
   kept <- decomposition$pivot[seq_len(rank)]
   rotation <- matrix(0, ncol(x), rank)

@@ -195,7 +195,7 @@ check_finite <- function(values, name) {
 #' @noRd
 check_varies <- function(values, name) {
   range <- check_finite(values, name)
-  if (range[2L] - range[1L] <= 1e-15 * max(abs(range))) {
+  if (range[2L] - range[1L] <= tolerance$constant * max(abs(range))) {
     abort(
       "data", "`", name, "` is constant: every value is ", format(range[1L]),
       ". It carries no information, so leave it out."

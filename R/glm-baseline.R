@@ -58,3 +58,21 @@ baseline_masses <- function(fit, mean) {
   tilt <- laws_at(fit, mean - fit$origin, by_mean = TRUE)$tilt
   tilted_masses(fit$log_mass, tilt, fit$support - mean)
 }
+
+#' The best baseline for given means, as a fit with no coefficients. A mean
+#' beyond the responses' range is moved just inside it.
+#'
+#' @param y,means,counts Double vectors.
+#' @param control A `tilt_control`.
+#' @noRd
+baseline_for_means <- function(y, means, counts, control = tilt_control()) {
+  support <- sort(unique(y[counts > 0]))
+  last <- length(support)
+  ends <- support[c(1L, last)]
+  ends <- ends + (support[c(2L, last - 1L)] - ends) / max(last, 100)
+  fit_tilt_glm(c(tilt_glm_settings("identity", "mean", 0, control), list(
+    y = y, x = matrix(0, length(y), 0L), prior.weights = counts,
+    offset = pmin(pmax(means, ends[1L]), ends[2L]), term_labels = character(),
+    response_name = "y"
+  )))
+}

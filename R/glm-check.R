@@ -184,11 +184,10 @@ compare_with_family <- function(fit, means, weights, family, probs) {
   gaps <- c(
     cdf - family$cdf(support, mean, parameter), c(0, cdf[-length(cdf)]) - before
   )
-  reached <- findInterval(probs, cdf, left.open = TRUE) + 1L
   list(
     mean = mean, parameter = parameter, distance = max(abs(gaps)),
     theoretical = family$quantile(probs, mean, parameter),
-    estimate = support[pmin(reached, length(support))]
+    estimate = step_quantile(support, cdf, probs)
   )
 }
 

@@ -96,16 +96,12 @@ vcov.tilt_glm <- function(object, type = c("model", "profile", "sandwich"),
                           complete = TRUE, ...) {
   check_dots(...)
   type <- check_choice(type, c("model", "profile", "sandwich"), "type")
+  if (type == "sandwich" && (has_sandwich(object) || !models_mean(object))) {
+    parts <- estimating_functions(object)
+    covariance <- sandwich_covariance(parts, 1 / (1 - capped_leverage(parts)))
+    return(labelled_covariance(object, covariance, complete))
+  }
   covariance <- object$covariance
-  if (type == "sandwich" && !models_mean(object)) {
-    abort(
-      "unsupported", "`type = \"sandwich\"` is for `parameterization = ",
-      "\"mean\"`. Use `type = \"model\"`."
-    )
-  }
-  if (type == "sandwich" && has_sandwich(object)) {
-    covariance <- sandwich_covariance(row_influence(object))
-  }
   if (type == "profile" && models_mean(object) && !object$diverged) {
     columns <- if (object$status != "boundary") {
       inverse_hessian(tilt_glm_problem(object), object)
@@ -120,9 +116,7 @@ vcov.tilt_glm <- function(object, type = c("model", "profile", "sandwich"),
     covariance <- columns[seq_len(object$rank), , drop = FALSE]
   }
   transform <- object$basis$transform
-  transform[object$basis$aliased, ] <- NA_real_
-  covariance <- transform %*% tcrossprod(covariance, transform)
-  dimnames(covariance) <- rep(list(names(coef(object))), 2L)
-  shown <- check_flag(complete, "complete") | !object$basis$aliased
-  ((covariance + t(covariance)) / 2)[shown, shown, drop = FALSE]
+  labelled_covariance(
+    object, transform %*% tcrossprod(covariance, transform), complete
+  )
 }

@@ -170,18 +170,6 @@ tilt_glm_response <- function(y, name, settings) {
   as_number_column(y, name)
 }
 
-#' The data's row names, for the rows that were kept.
-#'
-#' @param data List or `NULL`.
-#' @param rows Integer vector, or `NULL` for all.
-#' @param size Integer: how many were kept.
-#' @noRd
-row_labels <- function(data, rows, size) {
-  rows <- rows %||% seq_len(size)
-  named <- is.data.frame(data) && .row_names_info(data) >= max(rows)
-  if (named) attr(data, "row.names")[rows] else rows
-}
-
 #' Fit from matrices.
 #'
 #' @param fit Named list: the settings, `y`, `x`, `prior.weights`, `offset` and

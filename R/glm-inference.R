@@ -1,40 +1,35 @@
-# The semiparametric GLM's side of the inference layer.
+# The semiparametric GLM's side of the inference layer; see infer-family.R.
 
 #' @export
-inference.tilt_glm <- function(fit) { # nolint: object_name_linter.
-  new_inference(
-    name = "Semiparametric GLM",
-    restrict = restrict_tilt_glm,
-    quick_restrict = if (models_mean(fit) && fit$nobs <= 1000) {
-      function(...) restrict_tilt_glm(..., thorough = FALSE)
-    },
-    default_null = tilt_glm_slopes,
-    calibrations = tilt_glm_calibrations,
-    sandwich = tilt_glm_sandwich,
-    replicates = tilt_glm_replicates,
-    f_reference = function(fit, df) c(df, fit$df.residual),
-    wald = tilt_glm_wald,
-    search_start = tilt_glm_search_start,
-    profile_ends = tilt_glm_profile_ends,
-    nesting = function(small, large) {
-      regression_nesting(small, large, function(fit) {
-        list(fit$link$name, fit$parameterization, fit$barrier)
-      }, "link, parameterization and barrier")
-    },
-    keep_terms = function(fit, terms) {
-      kept <- fit$term_labels %in% c("(Intercept)", terms)
-      fit$x <- fit$x[, kept, drop = FALSE]
-      fit$term_labels <- fit$term_labels[kept]
-      fit_tilt_glm(fit)
-    }
+family_name.tilt_glm <- function(fit) "Semiparametric GLM"
+
+#' @export
+row_counts.tilt_glm <- function(fit) fit$prior.weights
+
+#' @export
+null_reference.tilt_glm <- function(fit, hypothesis, restricted, calibrate, B,
+                                    df) {
+  switch(calibrate,
+    F = f_reference(df, c(df, fit$df.residual)),
+    sandwich = sandwich_reference(df, tilt_glm_sandwich(fit, hypothesis)),
+    NextMethod()
   )
 }
 
-#' @param fit A `tilt_glm` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param purpose `"test"` or `"interval"`.
-#' @noRd
-tilt_glm_calibrations <- function(fit, hypothesis, purpose) {
+#' @export
+nesting_hypothesis.tilt_glm <- function(fit, small) {
+  regression_nesting(small, fit, function(fit) {
+    list(fit$link$name, fit$parameterization, fit$barrier)
+  }, "link, parameterization and barrier")
+}
+
+#' @export
+keep_terms.tilt_glm <- function(fit, terms) {
+  with_leading_terms(fit, terms, fit_tilt_glm)
+}
+
+#' @export
+valid_calibrations.tilt_glm <- function(fit, hypothesis, purpose) {
   valid <- c(
     "F", "chisq", "bootstrap", "bartlett", if (has_sandwich(fit)) "sandwich"
   )
@@ -50,24 +45,9 @@ tilt_glm_calibrations <- function(fit, hypothesis, purpose) {
   )
 }
 
-#' @param fit A `tilt_glm` fit.
-#' @noRd
-tilt_glm_slopes <- function(fit) {
-  slopes <- setdiff(fit$term_labels[!is.na(coef(fit))], "(Intercept)")
-  if (length(slopes) == 0L) {
-    abort("hypothesis", "This model has no slopes to test. Give `null`.")
-  }
-  slopes
-}
-
-#' Responses are drawn from the null fit, at the observed covariates.
-#'
-#' @param fit A `tilt_glm` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param restricted List from `restrict_tilt_glm()`.
-#' @param method String: always `"bootstrap"`.
-#' @noRd
-tilt_glm_replicates <- function(fit, hypothesis, restricted, method) {
+# Responses are drawn from the null fit, at the observed covariates.
+#' @export
+null_replicates.tilt_glm <- function(fit, hypothesis, restricted, method) {
   if (is.null(restricted$laws)) {
     abort(
       "unsupported", "The model cannot be fitted under this hypothesis, so ",
@@ -86,25 +66,29 @@ tilt_glm_replicates <- function(fit, hypothesis, restricted, method) {
   function(chunk) cpp_glm_bootstrap(full, null, laws, chunk, control)
 }
 
-#' @param fit A `tilt_glm` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param purpose `"test"` or `"interval"`.
-#' @noRd
-tilt_glm_wald <- function(fit, hypothesis, purpose) {
+#' @export
+wald_rule.tilt_glm <- function(fit, hypothesis, purpose) {
   if (anyNA(fit$covariance)) {
-    abort(
-      "unsupported", "This fit has no standard errors, so it has no Wald ",
-      purpose, ". Use lr_test(), or a profile interval."
-    )
+    return(list(refusal = paste0(
+      "This fit has no standard errors, so it has no Wald ", purpose,
+      ". Use lr_test(), or a profile interval."
+    )))
   }
   list(df = fit$df.residual, note = standard_error_note(fit))
 }
 
-#' @param fit A `tilt_glm` fit.
-#' @param index Integer: a coefficient's position.
-#' @noRd
-tilt_glm_search_start <- function(fit, index) {
-  start <- wald_search_start(fit, index)
+#' @export
+can_diverge.tilt_glm <- function(fit, index, side) {
+  problem <- tilt_glm_problem(fit)
+  cpp_glm_can_diverge(
+    problem, c(fit$coordinates + problem$shift, fit$log_mass),
+    side * fit$basis$transform[index, ]
+  )
+}
+
+#' @export
+search_start.tilt_glm <- function(fit, index) {
+  start <- NextMethod()
   start$centre <- finite_coefficients(fit)[[index]]
   if (!isTRUE(start$scale > 0)) {
     # The standard error in a model with no effects.
@@ -118,28 +102,4 @@ tilt_glm_search_start <- function(fit, index) {
     start$scale <- unit * sqrt(sum(fit$basis$transform[index, ]^2) / fit$nobs)
   }
   start
-}
-
-#' A diverging coefficient has no limit on one side, or on either.
-#'
-#' @param fit A `tilt_glm` fit.
-#' @param index Integer: a coefficient's position.
-#' @param critical Number.
-#' @noRd
-tilt_glm_profile_ends <- function(fit, index, critical) {
-  if (is.finite(coef(fit)[[index]])) {
-    return(NULL)
-  }
-  problem <- tilt_glm_problem(fit)
-  point <- c(fit$coordinates + problem$shift, fit$log_mass)
-  start <- tilt_glm_search_start(fit, index)
-  vapply(c(-1, 1), function(side) {
-    contrast <- side * fit$basis$transform[index, ]
-    if (cpp_glm_can_diverge(problem, point, contrast)) {
-      return(side * Inf)
-    }
-    step <- side * start$scale
-    start$centre +
-      step * profile_distance(fit, index, start$centre, step, critical)
-  }, 1)
 }

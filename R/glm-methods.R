@@ -33,20 +33,15 @@ summary.tilt_glm <- function(object, type = c("model", "profile", "sandwich"),
                              ...) {
   check_dots(...)
   known <- !is.na(coef(object))
-  estimate <- coef(object)[known]
-  error <- sqrt(diag(vcov(object, type, complete = FALSE)))
-  ratio <- estimate / error
-  has_slopes <- any(known & object$term_labels != "(Intercept)")
+  table <- coefficient_table(object, type = type)
+  table$test <- "t"
   structure(
     list(
       call = object$call, description = describe_tilt_glm(object),
-      coefficients = cbind(
-        Estimate = estimate, "Std. Error" = error, "t value" = ratio,
-        "Pr(>|t|)" = 2 * pt(-abs(ratio), object$df.residual)
-      ),
+      coefficients = coefficient_matrix(table)[known, , drop = FALSE],
       aliased = !known, df.residual = object$df.residual,
       loglik = logLik(object), iter = object$iter, status = object$status,
-      test = if (has_slopes) suppressWarnings(lr_test(object)),
+      test = if (has_slopes(object)) suppressWarnings(lr_test(object)),
       notes = c(tilt_glm_notes(object), standard_error_note(object))
     ),
     class = "summary.tilt_glm"
@@ -64,7 +59,7 @@ print.summary.tilt_glm <- function(x,
       names(x$aliased), colnames(x$coefficients)
     ))
     table[!x$aliased, ] <- x$coefficients
-    printCoefmat(table, digits = digits, ...)
+    print_coefficients(table, digits, ...)
   }
   cat("\n")
   print_notes(c(
@@ -152,20 +147,15 @@ logLik.tilt_glm <- function(object, ...) {
 nobs.tilt_glm <- function(object, ...) object$nobs
 
 #' @export
-formula.tilt_glm <- function(x, ...) formula(x$terms)
-
-#' @export
-model.matrix.tilt_glm <- function(object, ...) {
-  structure(
-    object$x,
-    assign = match(object$term_labels, labels(object$terms), 0L),
-    contrasts = object$contrasts
+mean_model.tilt_glm <- function(fit) {
+  eta <- unname(fit$linear.predictors)
+  list(
+    link = fit$link, variance = fit$variance,
+    slope = if (models_mean(fit)) fit$link$mu.eta(eta) else fit$variance
   )
 }
 
 #' @export
-weights.tilt_glm <- function(object, type = c("prior", "working"), ...) {
-  prior <- check_choice(type, c("prior", "working"), "type") == "prior"
-  weights <- if (prior) object$prior.weights else working_weights(object)
-  naresid(object$na.action, setNames(weights, names(object$y)))
+fit_measures.tilt_glm <- function(fit) {
+  list(AIC = AIC(fit), BIC = BIC(fit), df.residual = fit$df.residual)
 }

@@ -63,32 +63,11 @@ predict.tilt_glm <- function(object, newdata = NULL,
     cdf = predict_cdf(object, rows, at, errors),
     quantile = list(fit = predict_quantiles(object, rows, probs))
   )
-  shaped <- function(values) {
-    if (is.matrix(values)) {
-      rownames(values) <- rows$names
-    } else {
-      names(values) <- rows$names
-    }
-    if (is.null(newdata)) napredict(object$na.action, values) else values
+  ends <- if (interval == "prediction") {
+    tails <- predict_quantiles(object, rows, c(1 - level, 1 + level) / 2)
+    list(lwr = tails[, 1L], upr = tails[, 2L])
   }
-  ends <- switch(interval,
-    confidence = result$ends(qt((1 + level) / 2, object$df.residual)),
-    prediction = {
-      ends <- predict_quantiles(object, rows, c(1 - level, 1 + level) / 2)
-      list(lwr = ends[, 1L], upr = ends[, 2L])
-    }
-  )
-  fit <- if (is.null(ends)) {
-    shaped(result$fit)
-  } else if (type == "cdf") {
-    lapply(c(result["fit"], ends), shaped)
-  } else {
-    shaped(cbind(fit = result$fit, lwr = ends$lwr, upr = ends$upr))
-  }
-  if (!se.fit) {
-    return(fit)
-  }
-  list(fit = fit, se.fit = shaped(result$error), df = object$df.residual)
+  prediction_result(object, rows, result, se.fit, interval, level, ends)
 }
 
 #' Refuse arguments that do not go together.
@@ -124,15 +103,7 @@ check_prediction <- function(type, errors, interval, has_at, has_probs) {
 #'   `predictor`; and the rows' `names`.
 #' @noRd
 prediction_rows <- function(fit, newdata = NULL) {
-  if (is.null(newdata)) {
-    rows <- list(x = fit$x, offset = fit$offset, names = names(fit$y))
-  } else {
-    rows <- prediction_design(fit, newdata)
-    rows$names <- rownames(rows$x)
-    kept <- models_mean(fit) | attr(rows$x, "assign") != 0L
-    rows$x <- unname(rows$x[, kept, drop = FALSE])
-    check_finite(rows$x[!is.na(rows$x)], "newdata")
-  }
+  rows <- regression_rows(fit, newdata)
   rows$design <- basis_rows(fit$basis, rows$x)
   rows$predictor <- tilt_glm_predictor(fit, rows$x, rows$offset, rows$design)
   rows
@@ -163,14 +134,6 @@ predictor_error <- function(fit, design) {
   sqrt(pmax(rowSums((design %*% fit$covariance) * design), 0))
 }
 
-#' @param value,error Double vectors.
-#' @noRd
-symmetric_prediction <- function(value, error) {
-  list(fit = value, error = error, ends = function(multiple) {
-    list(lwr = value - multiple * error, upr = value + multiple * error)
-  })
-}
-
 #' @param fit A `tilt_glm` fit.
 #' @param rows List from `prediction_rows()`.
 #' @param errors Flag: are standard errors needed?
@@ -183,18 +146,10 @@ predict_mean <- function(fit, rows, errors) {
       if (errors) tilted_mean_errors(fit, laws, rows$design)
     ))
   }
-  mean_at <- function(eta) link_part(fit, "linkinv", eta) + fit$origin
-  eta <- rows$predictor
-  if (!errors) {
-    return(list(fit = mean_at(eta)))
-  }
-  error <- predictor_error(fit, rows$design)
-  list(
-    fit = mean_at(eta), error = error * abs(link_part(fit, "mu.eta", eta)),
-    ends = function(multiple) {
-      ends <- lapply(c(-multiple, multiple), \(by) mean_at(eta + by * error))
-      list(lwr = do.call(pmin, ends), upr = do.call(pmax, ends))
-    }
+  mean_prediction(
+    rows$predictor, if (errors) predictor_error(fit, rows$design),
+    function(eta) link_part(fit, "linkinv", eta) + fit$origin,
+    function(eta) link_part(fit, "mu.eta", eta)
   )
 }
 

@@ -8,19 +8,6 @@
 #' @noRd
 models_mean <- function(fit) fit$parameterization == "mean"
 
-#' The rows that have weight.
-#'
-#' @param fit A `tilt_glm` fit, perhaps under construction.
-#' @param values Vector or matrix with a row for each of the fit's; or one
-#'   number for all.
-#' @noRd
-used_rows <- function(fit, values) {
-  if (NROW(values) == 1L || cpp_range(fit$prior.weights)[1L] > 0) {
-    return(values)
-  }
-  take_rows(list(values), fit$prior.weights > 0)[[1L]]
-}
-
 #' The distinct responses. Those that differ by rounding alone are one.
 #'
 #' @param y Double vector.

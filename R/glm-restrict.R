@@ -36,12 +36,12 @@ null_start <- function(fit, space, near) {
   coordinates <- near$coordinates
   gap <- space$rhs - drop(space$rows %*% coordinates)
   along <- tcrossprod(fit$covariance, space$rows)
-  pull <- tryCatch(solve(space$rows %*% along, gap), error = function(e) NA)
-  if (!anyNA(pull)) {
-    if (sum(pull * gap) > 100) {
+  multipliers <- safe_inverse(space$rows %*% along) %*% gap
+  if (!anyNA(multipliers)) {
+    if (sum(multipliers * gap) > 100) {
       return(NULL)
     }
-    coordinates <- coordinates + drop(along %*% pull)
+    coordinates <- coordinates + drop(along %*% multipliers)
   }
   list(
     coordinates = drop(crossprod(space$free, coordinates)),
@@ -96,12 +96,11 @@ solve_diverged_null <- function(fit, space, thorough) {
   solve(space$null, diverged_null_start(fit, space), 4L)
 }
 
-#' @param fit A `tilt_glm` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param start `NULL`, or the `start` of an earlier result.
-#' @param thorough Flag: look for other maxima in a small sample?
-#' @noRd
-restrict_tilt_glm <- function(fit, hypothesis, start = NULL, thorough = TRUE) {
+#' @export
+restricted_fit.tilt_glm <- function(fit, hypothesis, start = NULL,
+                                    quick = FALSE) {
+  # Only a small sample's likelihood has other maxima to look for.
+  thorough <- !(quick && models_mean(fit) && fit$nobs <= 1000)
   space <- null_problem(fit, hypothesis)
   found <- if (fit$diverged) {
     solve_diverged_null(fit, space, thorough)
@@ -113,6 +112,7 @@ restrict_tilt_glm <- function(fit, hypothesis, start = NULL, thorough = TRUE) {
     infeasible <- found$status == "infeasible"
     return(list(
       statistic = if (infeasible) Inf else NA_real_, status = found$status,
+      final = thorough,
       note = if (infeasible) {
         "the hypothesis puts a mean outside the range of the responses."
       }
@@ -125,7 +125,7 @@ restrict_tilt_glm <- function(fit, hypothesis, start = NULL, thorough = TRUE) {
     boundary = "under the hypothesis, a mean is on an end of the range.",
     separated = "under the hypothesis, a coefficient grows without end."
   )
-  if (statistic < -1e-4) {
+  if (statistic < -tolerance$local_maximum) {
     status <- "not_converged"
     note <- paste(
       "the hypothesis has a higher likelihood than the fit, which is",
@@ -140,6 +140,6 @@ restrict_tilt_glm <- function(fit, hypothesis, start = NULL, thorough = TRUE) {
     statistic = max(statistic, 0), status = status, note = note,
     slope = -2 * multipliers / space$size,
     start = found[c("coordinates", "log_mass", "status", "split")],
-    laws = found$laws
+    laws = found$laws, final = thorough
   )
 }

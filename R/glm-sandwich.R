@@ -4,45 +4,43 @@
 # split. Its variance is then too small and its weight too large, so the
 # information overstates what is known, and the ratio statistic is too large.
 
-#' What the sandwich needs of the rows that have weight.
-#'
-#' @param fit A `tilt_glm` fit of the mean, with a covariance.
-#' @return A list: `weights`; `influence`, each row's effect on the coordinates
-#'   for a Pearson residual of 1; `leverage`; and that `residual`.
-#' @noRd
-row_influence <- function(fit) {
+#' @export
+estimating_functions.tilt_glm <- function(fit) {
+  if (!models_mean(fit)) {
+    abort(
+      "unsupported", "A sandwich variance needs a model for the mean. Use ",
+      "`parameterization = \"mean\"`, or `type = \"model\"`."
+    )
+  }
   design <- basis_rows(fit$basis, used_rows(fit, fit$x))
+  # The field `steady` is set where the covariance comes from another point.
   at <- fit$steady %||% list(
     coordinates = fit$coordinates, variance = used_rows(fit, fit$variance)
   )
   predictor <- drop(design %*% at$coordinates) +
     (used_rows(fit, fit$offset %||% 0) - fit$predictor_origin)
   spread <- sqrt(at$variance)
-  design <- design * (link_part(fit, "mu.eta", predictor) / spread)
-  influence <- design %*% fit$covariance
   y <- (fit$support - fit$origin)[fit$ranks]
-  list(
-    weights = used_rows(fit, fit$prior.weights), influence = influence,
-    # The cap keeps one row from swamping the sandwich.
-    leverage = pmin(rowSums(influence * design), 0.7),
-    residual = (y - link_part(fit, "linkinv", predictor)) / spread
+  regression_scores(
+    design, link_part(fit, "mu.eta", predictor) / spread,
+    (y - link_part(fit, "linkinv", predictor)) / spread,
+    used_rows(fit, fit$prior.weights), fit$covariance,
+    fit$basis$transform[!fit$basis$aliased, , drop = FALSE]
   )
 }
 
+#' Each row's leverage, capped so that one row cannot swamp the HC3 sandwich.
+#'
+#' @param parts List from `regression_scores()`.
+#' @noRd
+capped_leverage <- function(parts) pmin(copy_leverage(parts), 0.7)
+
+#' Has the fit finite coefficients that describe the mean?
+#'
 #' @param fit A `tilt_glm` fit.
 #' @noRd
 has_sandwich <- function(fit) {
   models_mean(fit) && fit$rank > 0L && !anyNA(fit$covariance)
-}
-
-#' The HC3 covariance of the coordinates.
-#'
-#' @param rows List from `row_influence()`.
-#' @noRd
-sandwich_covariance <- function(rows) {
-  crossprod(
-    rows$influence * (sqrt(rows$weights) * rows$residual / (1 - rows$leverage))
-  )
 }
 
 #' The statistic is referred to a multiple of an F distribution. The multiple is
@@ -55,13 +53,14 @@ sandwich_covariance <- function(rows) {
 #' @return Two numbers: that multiple, and those degrees of freedom.
 #' @noRd
 tilt_glm_sandwich <- function(fit, hypothesis) {
-  rows <- row_influence(fit)
-  root <- sqrt(rows$weights)
-  tested <- rows$influence %*% t(hypothesis$L %*% fit$basis$transform)
+  rows <- estimating_functions(fit)
+  root <- sqrt(rows$counts)
+  tested <- rows$design %*%
+    t(hypothesis$L[, !fit$basis$aliased, drop = FALSE] %*% rows$bread)
   # Each row's share of the tested coefficients' variance.
   share <- rowSums((qr.Q(qr(tested * root, tol = 0)) / root)^2) / ncol(tested)
-  share <- share / (1 - rows$leverage)^2
-  total <- function(values) sum(rows$weights * values)
+  share <- share / (1 - capped_leverage(rows))^2
+  total <- function(values) sum(rows$counts * values)
   df <- total(share)^2 / total(share^2)
   c(
     max(total(share * rows$residual^2), total(share)),
@@ -80,9 +79,10 @@ has_pinched_rows <- function(fit) {
   if (!has_sandwich(fit)) {
     return(FALSE)
   }
-  rows <- row_influence(fit)
-  relative <- rows$leverage * fit$nobs / fit$rank
-  heavy <- which(rows$leverage > 0.05 & relative > 1.1)
+  rows <- estimating_functions(fit)
+  leverage <- capped_leverage(rows)
+  relative <- leverage * fit$nobs / fit$rank
+  heavy <- which(leverage > 0.05 & relative > 1.1)
   if (length(heavy) == 0L || !is.null(fit$steady)) {
     return(length(heavy) > 0L)
   }
@@ -91,7 +91,7 @@ has_pinched_rows <- function(fit) {
     fit, used_rows(fit, fit$tilt)[heavy],
     by_mean = FALSE, counts = outer(rep(1L, length(heavy)), c(1L, last - 1L))
   )$cdf
-  count <- function(rank) sum(rows$weights[fit$ranks == rank])
+  count <- function(rank) sum(rows$counts[fit$ranks == rank])
   piled <- pmax(cdf[, 1L] / count(1L), (1 - cdf[, 2L]) / count(last))
   any(pmax(relative[heavy], 3) * piled > 1.5)
 }

@@ -13,10 +13,6 @@
 #' anova(linear, update(linear, tilt = "quadratic"))
 #' @export
 anova.tiltlik_fit <- function(object, ..., calibrate = "auto", B = 999) {
-  family <- inference(object)
-  if (is.null(family$nesting)) {
-    abort("unsupported", "This model has no nested fits. Use lr_test().")
-  }
   fits <- list(object, ...)
   same <- vapply(fits, inherits, NA, class(object)[1L])
   if (!all(same)) {
@@ -31,10 +27,10 @@ anova.tiltlik_fit <- function(object, ..., calibrate = "auto", B = 999) {
   if (length(fits) == 1L) {
     terms <- setdiff(object$term_labels[!is.na(coef(object))], "(Intercept)")
     tests <- lapply(seq_along(terms), function(j) {
-      fit <- object
-      if (j < length(terms)) fit <- family$keep_terms(object, terms[seq_len(j)])
+      fit <- keep_terms(object, terms[seq_len(j)])
       own <- which(fit$term_labels == terms[j] & !is.na(coef(fit)))
-      lr_test(fit, names(coef(fit))[own], calibrate = calibrate, B = B)
+      null <- selection_rows(own, names(coef(fit)))
+      lr_test(fit, unname(null), calibrate = calibrate, B = B)
     })
     return(test_table(
       tests, terms, c(sub("Model 1", "Model", heading), "Terms added in order")
@@ -64,9 +60,7 @@ anova.tiltlik_fit <- function(object, ..., calibrate = "auto", B = 999) {
 #' @export
 drop1.tiltlik_fit <- function(object, scope, calibrate = "auto", B = 999, ...) {
   check_dots(...)
-  if (is.null(object[["terms"]]) || is.null(inference(object)$nesting)) {
-    abort("unsupported", "drop1() is for regressions. Use lr_test().")
-  }
+  check_regression(object, "drop1()", "Use lr_test().")
   if (missing(scope)) {
     scope <- drop.scope(object$terms)
   } else if (inherits(scope, "formula")) {
@@ -95,7 +89,7 @@ nested_test <- function(first, second, calibrate, B) {
   if (rank(first) > rank(second)) {
     return(nested_test(second, first, calibrate, B))
   }
-  nesting <- inference(second)$nesting(first, second)
+  nesting <- nesting_hypothesis(second, first)
   lr_test(second, nesting$null, nesting$rhs, calibrate = calibrate, B = B)
 }
 

@@ -16,7 +16,7 @@ choose_calibration <- function(fit, hypothesis, calibrate, purpose) {
   calibrate <- check_choice(
     calibrate, c("auto", calibration_names), "calibrate"
   )
-  allowed <- inference(fit)$calibrations(fit, hypothesis, purpose)
+  allowed <- valid_calibrations(fit, hypothesis, purpose)
   chosen <- if (calibrate == "auto") allowed$valid[1L] else calibrate
   if (length(allowed$valid) == 0L) abort("unsupported", allowed$advice)
   if (!chosen %in% allowed$valid) {
@@ -29,38 +29,35 @@ choose_calibration <- function(fit, hypothesis, calibrate, purpose) {
   chosen
 }
 
-#' The statistic's distribution under a hypothesis.
+#' The statistic's distribution under a hypothesis. A family adds a method for
+#' the calibrations that depend on its model, such as `"F"`.
 #'
 #' @param fit A `tiltlik_fit`.
 #' @param hypothesis List of `L` and `rhs`.
-#' @param restricted List: the family's maximum under it. Forced only to
-#'   resample.
+#' @param restricted List from `restricted_fit()`. Forced only to resample.
 #' @param calibrate String from `choose_calibration()`.
 #' @param B Integer: the number of replicates.
 #' @param df Number: the degrees of freedom.
 #' @return A list: `label`; `parameter`; the functions `p_value(statistic)` and
 #'   `critical(level)`; `notes`; and `fields` to add to a test.
 #' @noRd
-null_reference <- function(fit, hypothesis, restricted, calibrate, B,
-                           df = nrow(hypothesis$L)) {
-  family <- inference(fit)
+null_reference <- function(fit, hypothesis, restricted, calibrate, B, df) {
+  UseMethod("null_reference")
+}
+
+#' @export
+null_reference.tiltlik_fit <- function(fit, hypothesis, restricted, calibrate,
+                                       B, df) {
   draw <- function(method) {
-    worker <- family$replicates(fit, hypothesis, restricted, method)
+    worker <- null_replicates(fit, hypothesis, restricted, method)
     run_replicates(B, worker, fit$control)
   }
   switch(calibrate,
     chisq = chisq_reference(df),
-    F = f_reference(df, family$f_reference(fit, df)),
-    sandwich = sandwich_reference(df, family$sandwich(fit, hypothesis)),
-    bartlett = {
-      factor <- family$bartlett(fit, hypothesis)
-      if (is.null(factor)) {
-        estimated_bartlett_reference(df, draw("bootstrap"))
-      } else {
-        chisq_reference(df, factor)
-      }
-    },
-    resampled_reference(draw(calibrate), calibrate, df)
+    bartlett = estimated_bartlett_reference(df, draw("bootstrap")),
+    bootstrap = ,
+    permutation = resampled_reference(draw(calibrate), calibrate, df),
+    lacking_method(fit)
   )
 }
 

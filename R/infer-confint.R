@@ -29,22 +29,16 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
                                 calibrate = "auto", B = 999, ...) {
   check_level(level)
   estimate <- coef(object)
-  index <- parameter_index(object, if (!missing(parm)) parm)
-  tails <- 100 * c(1 - level, 1 + level) / 2
-  ends <- matrix(NA_real_, length(index), 2L, dimnames = list(
-    names(estimate)[index],
-    paste(format(tails, trim = TRUE, scientific = FALSE, digits = 3L), "%")
-  ))
+  named <- !missing(parm)
+  index <- parameter_index(object, if (named) parm)
+  ends <- interval_matrix(names(estimate)[index], level)
   methods <- rep(NA_character_, length(index))
   notes <- NULL
+  covariance <- lazily(vcov(object, ...))
   for (j in which(!is.na(estimate[index]))) {
-    chosen <- choose_method(
-      object, index[j], method, calibrate, explicit = !missing(parm)
-    )
-    interval <- if (lacks_wald(object, chosen, method, missing(parm))) {
-      list(ends = NA, label = NA, note = status_note(object$status))
-    } else if (chosen == "wald") {
-      wald_interval(object, index[j], level, ...)
+    chosen <- choose_method(object, index[j], method, calibrate, named)
+    interval <- if (chosen == "wald") {
+      wald_interval(object, index[j], level, covariance(), strict = named)
     } else {
       check_dots(...)
       profile_interval(object, index[j], level, calibrate, check_count(B, "B"))
@@ -53,6 +47,7 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
     methods[j] <- interval$label
     notes <- union(notes, interval$note)
   }
+  if (all(is.na(methods)) && !is.null(notes)) abort("unsupported", notes[1L])
   warn_of_ends(ends[startsWith(methods, "profile") %in% TRUE, , drop = FALSE],
     "interval"
   )
@@ -62,16 +57,17 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
   )
 }
 
-#' A separated fit has no Wald intervals. Where one was not asked for by name,
-#' that should not cost the user the other coefficients' profile intervals.
+#' An empty matrix of intervals, labelled as `confint()` labels it.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param chosen,method Strings: the method resolved, and the user's choice.
-#' @param all Flag: were all the coefficients asked for?
+#' @param names Character vector: the rows' names.
+#' @param level Number.
 #' @noRd
-lacks_wald <- function(fit, chosen, method, all) {
-  all && chosen == "wald" && fit$status == "separated" &&
-    !identical(pmatch(method, "wald"), 1L)
+interval_matrix <- function(names, level) {
+  tails <- 100 * c(1 - level, 1 + level) / 2
+  matrix(NA_real_, length(names), 2L, dimnames = list(
+    names,
+    paste(format(tails, trim = TRUE, scientific = FALSE, digits = 3L), "%")
+  ))
 }
 
 #' @export
@@ -126,31 +122,34 @@ choose_method <- function(fit, index, method, calibrate, explicit = TRUE) {
       "use `method = \"profile\"`."
     )
   }
-  family <- inference(fit)
-  default <- function(index) {
-    vapply(index, function(j) family$interval_method(fit, j), "")
+  prefers_wald <- function(index) {
+    isTRUE(valid_calibrations(fit, fixing(fit, index, 0), "interval")$wald)
   }
-  if (method == "auto" && !calibrated) {
-    return(if (all(default(index) == "profile")) "profile" else "wald")
-  }
-  lone <- !explicit && default(index) == "wald" &&
-    any(default(seq_along(coef(fit))) == "profile")
-  if (method == "wald" || lone) "wald" else "profile"
+  wald <- method == "wald" || prefers_wald(index) && (
+    method == "auto" && !calibrated ||
+      !explicit && !all(vapply(seq_along(coef(fit)), prefers_wald, NA))
+  )
+  if (wald) "wald" else "profile"
 }
 
+#' One coefficient's Wald interval.
+#'
 #' @param fit A `tiltlik_fit`.
 #' @param index Integer: a coefficient's position.
 #' @param level Number.
-#' @param ... Passed to `vcov()`.
+#' @param covariance Matrix: of all the coefficients.
+#' @param strict Flag: stop if it has none? If not, its ends are `NA`, so that
+#'   the other coefficients keep their intervals.
 #' @noRd
-wald_interval <- function(fit, index, level, ...) {
+wald_interval <- function(fit, index, level, covariance, strict) {
   estimate <- coef(fit)[[index]]
-  wald <- inference(fit)$wald(fit, fixing(fit, index, estimate), "interval")
-  error <- sqrt(vcov(fit, ...)[index, index])
-  list(
-    ends = estimate + c(-1, 1) * qt((1 + level) / 2, wald$df) * error,
-    label = "Wald", note = wald$note
-  )
+  rule <- wald_rule(fit, fixing(fit, index, estimate), "interval")
+  if (!is.null(rule$refusal)) {
+    if (strict) abort("unsupported", rule$refusal)
+    return(list(ends = NA, label = NA, note = rule$refusal))
+  }
+  margin <- qt((1 + level) / 2, rule$df) * sqrt(covariance[index, index])
+  list(ends = estimate + c(-1, 1) * margin, label = "Wald", note = rule$note)
 }
 
 #' The reference distribution for an interval or region: that of the statistic
@@ -166,10 +165,13 @@ interval_reference <- function(fit, index, centre, calibrate, B) {
   hypothesis <- fixing(fit, index, centre)
   calibrate <- choose_calibration(fit, hypothesis, calibrate, "interval")
   null_reference(
-    fit, hypothesis, inference(fit)$restrict(fit, hypothesis), calibrate, B
+    fit, hypothesis, restricted_fit(fit, hypothesis), calibrate, B,
+    length(index)
   )
 }
 
+#' One coefficient's profile interval, with the critical value used.
+#'
 #' @param fit A `tiltlik_fit`.
 #' @param index Integer: a coefficient's position.
 #' @param level Number.
@@ -177,17 +179,11 @@ interval_reference <- function(fit, index, centre, calibrate, B) {
 #' @param B Integer: the number of replicates.
 #' @noRd
 profile_interval <- function(fit, index, level, calibrate, B) {
-  family <- inference(fit)
-  start <- family$search_start(fit, index)
+  start <- search_start(fit, index)
   reference <- interval_reference(fit, index, start$centre, calibrate, B)
   critical <- reference$critical(level)
-  ends <- family$profile_ends(fit, index, critical) %||%
-    vapply(c(-1, 1) * start$scale, function(step) {
-      start$centre +
-        step * profile_distance(fit, index, start$centre, step, critical)
-    }, 1)
   list(
-    ends = ends, label = paste0("profile (", reference$label, ")"),
-    critical = critical
+    ends = profile_ends(fit, index, start, critical),
+    label = paste0("profile (", reference$label, ")"), critical = critical
   )
 }

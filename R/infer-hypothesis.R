@@ -8,7 +8,7 @@
 #' @noRd
 as_hypothesis <- function(fit, null = NULL, rhs = NULL) {
   estimate <- coef(fit)
-  null <- null %||% inference(fit)$default_null(fit)
+  null <- null %||% default_null(fit)
   if (inherits(null, "tiltlik_hypothesis") && is.null(rhs)) {
     return(unclass(null))
   }
@@ -51,8 +51,10 @@ as_hypothesis <- function(fit, null = NULL, rhs = NULL) {
 #' @param names Character vector: all the coefficients' names.
 #' @noRd
 selection_rows <- function(index, names) {
-  rows <- matrix(0, length(index), length(names))
-  rows[cbind(seq_along(index), index)] <- 1
+  size <- length(index)
+  rows <- numeric(size * length(names))
+  rows[seq_len(size) + size * (index - 1)] <- 1
+  dim(rows) <- c(size, length(names))
   dimnames(rows) <- list(names[index], names)
   rows
 }
@@ -122,7 +124,10 @@ hypothesis_matrix <- function(null, names) {
       ", but needs one for each of ", listed(names), "."
     )
   }
-  columns <- match_names(colnames(null) %||% names, names, "coefficient")
+  columns <- seq_along(names)
+  if (!identical(colnames(null) %||% names, names)) {
+    columns <- match_names(colnames(null), names, "coefficient")
+  }
   rows <- null %*% selection_rows(columns, names)
   labels <- apply(rows, 1L, function(row) {
     used <- row != 0
@@ -170,6 +175,9 @@ independent_rows <- function(rows, rhs) {
 #' @param estimate Numeric vector.
 #' @noRd
 hypothesis_value <- function(hypothesis, estimate) {
+  if (all(is.finite(estimate))) {
+    return((hypothesis$L %*% estimate)[, 1L])
+  }
   terms <- t(hypothesis$L) * estimate
   terms[t(hypothesis$L) == 0] <- 0
   colSums(terms)
@@ -191,4 +199,13 @@ solution_space <- function(rows, rhs) {
     origin = drop(basis[, fixed, drop = FALSE] %*% along),
     free = basis[, -fixed, drop = FALSE]
   )
+}
+
+#' Mark a hypothesis as checked, so that `as_hypothesis()` takes it as it is.
+#'
+#' @param hypothesis List of `L` and `rhs`.
+#' @noRd
+as_stated <- function(hypothesis) {
+  class(hypothesis) <- "tiltlik_hypothesis"
+  hypothesis
 }

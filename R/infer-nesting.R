@@ -1,5 +1,26 @@
 # The hypothesis that makes one model of a larger one.
 
+#' The `null` and `rhs` that reduce a fit to a smaller one.
+#'
+#' @param fit,small Fits of one kind.
+#' @noRd
+nesting_hypothesis <- function(fit, small) UseMethod("nesting_hypothesis")
+
+#' @export
+nesting_hypothesis.tiltlik_fit <- function(fit, small) {
+  abort("unsupported", "This model has no nested fits. Use lr_test().")
+}
+
+#' A fit with its intercept and some leading terms alone.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param terms Character vector.
+#' @noRd
+keep_terms <- function(fit, terms) UseMethod("keep_terms")
+
+#' @export
+keep_terms.tiltlik_fit <- function(fit, terms) nesting_hypothesis(fit)
+
 #' The `null` that drops a term from a regression, or `NULL` if the other terms
 #' span it. An aliased column of another term can take its place.
 #'
@@ -10,18 +31,27 @@ term_null <- function(fit, term) {
   own <- fit$term_labels == term
   known <- !is.na(coef(fit))
   if (all(known[!own])) {
-    return(if (any(known[own])) names(coef(fit))[own & known])
+    rows <- unname(selection_rows(which(own & known), names(known)))
+    return(if (nrow(rows) > 0L) rows)
   }
   x <- weighted_rows(fit)
   small <- x[, !own, drop = FALSE]
   small <- small[, !regression_basis(small)$aliased, drop = FALSE]
   if (ncol(small) < sum(known)) {
-    large <- x[, known, drop = FALSE]
-    structure(
-      nesting_rows(small, large),
-      dimnames = list(NULL, colnames(large))
-    )
+    with_aliased(nesting_rows(small, x[, known, drop = FALSE]), known)
   }
+}
+
+#' Rows of a hypothesis, with a column of zeros for each aliased coefficient.
+#' Positions are used throughout, since two coefficients can share a name.
+#'
+#' @param rows Matrix with a column for each estimable coefficient.
+#' @param known Logical vector: which those are.
+#' @noRd
+with_aliased <- function(rows, known) {
+  all <- matrix(0, nrow(rows), length(known))
+  all[, known] <- rows
+  all
 }
 
 #' A regression's design, on the rows that have weight.
@@ -32,8 +62,8 @@ weighted_rows <- function(fit) {
   model.matrix(fit)[fit$prior.weights > 0, , drop = FALSE]
 }
 
-#' The `nesting` of two regressions. Their offsets may differ by a combination
-#' of the larger one's terms.
+#' `nesting_hypothesis()` for two regressions. Their offsets may differ by a
+#' combination of the larger one's terms.
 #'
 #' @param small,large Regressions, with `glm()`'s fields `y`, `prior.weights`
 #'   and `offset`, and a `model.matrix()` method.
@@ -53,10 +83,10 @@ regression_nesting <- function(small, large, settings, named) {
   design <- function(fit) weighted_rows(fit)[, !is.na(coef(fit)), drop = FALSE]
   x <- design(large)
   rows <- nesting_rows(design(small), x)
-  colnames(rows) <- colnames(x)
+  null <- with_aliased(rows, !is.na(coef(large)))
   moved <- (small[["offset"]] %||% 0) - (large[["offset"]] %||% 0)
   if (all(moved == 0)) {
-    return(list(null = rows))
+    return(list(null = null))
   }
   moved <- moved[large$prior.weights > 0]
   decomposition <- qr(x, tol = 1e-12)
@@ -66,7 +96,7 @@ regression_nesting <- function(small, large, settings, named) {
       "than the larger one's terms can supply. Compare them by AIC()."
     )
   }
-  list(null = rows, rhs = drop(rows %*% qr.coef(decomposition, moved)))
+  list(null = null, rhs = drop(rows %*% qr.coef(decomposition, moved)))
 }
 
 #' The rows L for which `large %*% theta` lies in the span of `small` just when

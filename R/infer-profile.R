@@ -1,6 +1,53 @@
 # The search for the point on a ray where the statistic reaches a critical
 # value. Intervals use two rays, and regions many.
 
+#' Where the search for a coefficient's interval begins.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param index Integer: a coefficient's position.
+#' @return A list: `centre`, a finite value where the statistic is 0, and
+#'   `scale`, a rough standard error.
+#' @noRd
+search_start <- function(fit, index) UseMethod("search_start")
+
+#' @export
+search_start.tiltlik_fit <- function(fit, index) {
+  list(centre = coef(fit)[[index]], scale = sqrt(vcov(fit)[index, index]))
+}
+
+#' The two values of a coefficient at which the statistic is `critical`.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param index Integer: a coefficient's position.
+#' @param start List from `search_start()`.
+#' @param critical Number.
+#' @noRd
+profile_ends <- function(fit, index, start, critical) UseMethod("profile_ends")
+
+#' @export
+profile_ends.tiltlik_fit <- function(fit, index, start, critical) {
+  diverged <- is.infinite(coef(fit)[[index]])
+  vapply(c(-1, 1), function(side) {
+    if (diverged && can_diverge(fit, index, side)) {
+      return(side * Inf)
+    }
+    step <- side * start$scale
+    start$centre +
+      step * profile_distance(fit, index, start$centre, step, critical)
+  }, 1)
+}
+
+#' Can a separated fit's coefficient grow without end in one direction, at no
+#' cost in likelihood?
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param index Integer: a coefficient's position.
+#' @param side -1 or 1.
+#' @noRd
+can_diverge <- function(fit, index, side) UseMethod("can_diverge")
+
+#' How far along a ray the statistic reaches a critical value.
+#'
 #' @param fit A `tiltlik_fit`.
 #' @param index Integer vector: the coefficients that the ray moves.
 #' @param centre Numeric vector: their values where the statistic is 0.
@@ -12,50 +59,52 @@
 #' @noRd
 profile_distance <- function(fit, index, centre, direction, critical,
                              guess = sqrt(critical)) {
-  family <- inference(fit)
+  if (critical == Inf) Inf else UseMethod("profile_distance")
+}
+
+#' @export
+profile_distance.tiltlik_fit <- function(fit, index, centre, direction,
+                                         critical, guess = sqrt(critical)) {
   hypothesis <- fixing(fit, index, centre)
   start <- NULL
   # The statistic's square root is nearly linear along the ray.
-  evaluate <- function(distance, restrict = family$restrict) {
+  evaluate <- function(distance, quick = FALSE) {
     hypothesis$rhs <- centre + distance * direction
-    result <- restrict(fit, hypothesis, start)
+    result <- restricted_fit(fit, hypothesis, start, quick)
     sound <- result$status != "not_converged" && !is.na(result$statistic)
     if (sound && is.finite(result$statistic)) start <<- result$start
     root <- if (is.na(result$statistic)) Inf else sqrt(max(result$statistic, 0))
     list(
       at = distance, gap = root - sqrt(critical), sound = sound,
-      final = isTRUE(result$final),
+      final = !isFALSE(result$final),
       slope = if (sound && !is.null(result$slope)) {
         sum(result$slope * direction) / (2 * root)
       }
     )
   }
-  if (critical == Inf) {
-    return(Inf)
-  }
-  distance <- family$ray_end(fit, hypothesis, direction, critical)
-  if (!is.na(distance)) {
-    return(distance)
-  }
   origin <- list(at = 0, gap = -sqrt(critical), sound = TRUE)
-  if (is.null(family$quick_restrict)) {
-    return(first_crossing(evaluate, origin, guess))
-  }
-  quickly <- function(distance) evaluate(distance, family$quick_restrict)
-  checked_crossing(quickly, evaluate, origin, guess)
+  checked_crossing(evaluate, origin, guess)
 }
 
-#' A crossing found by a quick search and checked by the full one. Where that
+#' A crossing found by quick searches and checked by a full one. Where that
 #' finds a smaller statistic, the search goes on from there.
 #'
-#' @param quickly,evaluate Functions of a distance, as for `first_crossing()`.
+#' @param evaluate Function of a distance and the flag `quick`.
 #' @param inside List: an evaluation with a negative `gap`.
 #' @param guess Number: the first distance to try.
 #' @noRd
-checked_crossing <- function(quickly, evaluate, inside, guess) {
+checked_crossing <- function(evaluate, inside, guess) {
   for (attempt in seq_len(10L)) {
     last <- NULL
-    distance <- first_crossing(function(at) last <<- quickly(at), inside, guess)
+    final <- TRUE
+    distance <- first_crossing(function(at) {
+      last <<- evaluate(at, quick = TRUE)
+      final <<- final && last$final
+      last
+    }, inside, guess)
+    if (final) {
+      return(distance)
+    }
     if (is.na(distance)) break
     if (distance == Inf || (last$final && abs(last$gap) < 1e-6)) {
       return(distance)
@@ -83,7 +132,7 @@ first_crossing <- function(evaluate, inside, guess) {
   previous <- inside
   for (iteration in seq_len(200L)) {
     point <- evaluate(guess)
-    if (point$sound && abs(point$gap) < 1e-8) {
+    if (point$sound && abs(point$gap) < tolerance$interval_end) {
       return(point$at)
     }
     if (point$gap < 0) inside <- point else outside <- point

@@ -31,7 +31,7 @@ conf_region <- function(fit, parm = NULL, level = 0.95,
   method <- choose_method(fit, index, method, calibrate)
   rays <- region_rays(vcov(fit)[index, index], angles)
   if (method == "wald") {
-    wald <- inference(fit)$wald(fit, hypothesis, "interval")
+    wald <- checked_wald_rule(fit, hypothesis, "interval")
     reference <- wald_reference(2, wald$df)
     distances <- rep(sqrt(reference$critical(level)), each = points)
   } else {

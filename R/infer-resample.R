@@ -62,7 +62,8 @@ local_chunks <- function(B, worker, seed, progress, threads) {
 #' @param replicates Numeric vector, `NA` for a failure.
 #' @noRd
 resampled_p_value <- function(observed, replicates) {
-  exceeds <- is.na(replicates) | replicates >= observed * (1 - 1e-7) - 1e-9
+  least <- observed * (1 - tolerance$resampled_tie) - 1e-9
+  exceeds <- is.na(replicates) | replicates >= least
   (1 + sum(exceeds)) / (1 + length(replicates))
 }
 

@@ -61,9 +61,8 @@ lr_test <- function(fit, null = NULL, rhs = NULL, calibrate = "auto", B = 999,
 #' @param B Integer: the number of replicates.
 #' @noRd
 ratio_test <- function(fit, hypothesis, calibrate, B) {
-  family <- inference(fit)
   calibrate <- choose_calibration(fit, hypothesis, calibrate, "test")
-  restricted <- family$restrict(fit, hypothesis)
+  restricted <- restricted_fit(fit, hypothesis)
   statistic <- restricted$statistic
   reference <- null_reference(
     fit, hypothesis, restricted, calibrate, B,
@@ -77,7 +76,7 @@ ratio_test <- function(fit, hypothesis, calibrate, B) {
   }
   test <- new_test(
     fit, hypothesis, c("-2 log R" = statistic), reference, status,
-    paste0(family$name, ": likelihood ratio test (", reference$label, ")"),
+    paste0(family_name(fit), ": likelihood ratio test (", reference$label, ")"),
     status_note(status, restricted$note)
   )
   test$calibrate <- calibrate
@@ -93,9 +92,8 @@ ratio_test <- function(fit, hypothesis, calibrate, B) {
 #' @export
 wald_test <- function(fit, null = NULL, rhs = NULL, ...) {
   check_fit(fit)
-  family <- inference(fit)
   hypothesis <- as_hypothesis(fit, null, rhs)
-  wald <- family$wald(fit, hypothesis, "test")
+  wald <- checked_wald_rule(fit, hypothesis, "test")
   df <- nrow(hypothesis$L)
   if (df == 0L) abort("hypothesis", "A Wald test of this fit needs a `null`.")
   gap <- hypothesis_value(hypothesis, coef(fit)) - hypothesis$rhs
@@ -105,7 +103,7 @@ wald_test <- function(fit, null = NULL, rhs = NULL, ...) {
   reference <- wald_reference(df, wald$df)
   new_test(
     fit, hypothesis, c(Wald = statistic), reference, fit$status,
-    paste0(family$name, ": Wald test (", reference$label, ")"),
+    paste0(family_name(fit), ": Wald test (", reference$label, ")"),
     c(status_note(fit$status), wald$note)
   )
 }
@@ -134,7 +132,7 @@ hypothesis_covariance <- function(hypothesis, covariance) {
 quadratic_form <- function(gap, covariance) {
   error <- sqrt(pmax(diag(covariance), 0))
   correlation <- covariance / outer(error, error)
-  if (!all(is.finite(correlation)) || rcond(correlation) < 1e-13) {
+  if (!all(is.finite(correlation)) || rcond(correlation) < tolerance$singular) {
     abort(
       "unsupported", "The covariance of the tested coefficients is singular ",
       "or unknown, so there is no Wald test. Use lr_test()."

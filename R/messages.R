@@ -49,3 +49,11 @@ described <- function(value) {
 print_notes <- function(notes) {
   writeLines(strwrap(as.character(notes), getOption("width")))
 }
+
+#' Names joined by commas, and cut short after 60 characters.
+#'
+#' @param names Character vector.
+#' @noRd
+short_list <- function(names) {
+  if (length(names) == 1L) names else toString(names, 60L)
+}

@@ -160,9 +160,7 @@ regression_curves <- function(object, groups, variables, at, compare, level) {
 #' @noRd
 held_covariates <- function(data, covariates, at) {
   held <- vapply(covariates, function(name) {
-    sorting <- order(data$x[, name])
-    reached <- cumsum(data$counts[sorting] %||% rep(1, length(sorting)))
-    data$x[sorting[which.max(reached >= sum(data$sizes) / 2)], name]
+    weighted_quantile(data$x[, name], data$counts, 0.5)
   }, 1)
   for (j in seq_along(at)) {
     name <- names(at)[j] %||% ""

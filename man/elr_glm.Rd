@@ -57,7 +57,7 @@ default they are dropped.}
 A fit of class \code{elr_glm}; see \code{\link[=elr]{elr()}} and \code{\link[=predict.elr_glm]{predict.elr_glm()}}. The
 fields that it shares with \code{\link[=glm]{glm()}}'s mean the same. If the responses are
 separated, so that no finite estimate exists, its status says so and it has
-no tests or intervals. Separation is decided as in \code{\link[=tilt_glm]{tilt_glm()}}.
+no tests or intervals. Separation is decided and shown as in \code{\link[=tilt_glm]{tilt_glm()}}.
 }
 \description{
 The estimates are those of \code{\link[=glm]{glm()}}, but tests and intervals come from the

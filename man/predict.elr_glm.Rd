@@ -10,6 +10,8 @@
   newdata = NULL,
   type = c("link", "response"),
   se.fit = FALSE,
+  interval = c("none", "confidence"),
+  level = 0.95,
   ...
 )
 
@@ -25,10 +27,17 @@
 
 \item{se.fit}{\code{TRUE} or \code{FALSE}: return standard errors too?}
 
+\item{interval}{String: \code{"none"}, or \code{"confidence"} for a Wald interval that
+is built on the link's scale.}
+
+\item{level}{Number between 0 and 1: the interval's level.}
+
 \item{...}{Must be empty.}
 }
 \value{
-A numeric vector, or with \code{se.fit} a list of \code{fit} and \code{se.fit}.
+A numeric vector, or with \code{interval} a matrix with the columns \code{fit},
+\code{lwr} and \code{upr}. With \code{se.fit}, a list of that result as \code{fit}, \code{se.fit}
+and \code{df}.
 }
 \description{
 They are those of \code{\link[=glm]{glm()}}, but standard errors come from the sandwich

@@ -2,8 +2,7 @@
 % Please edit documentation in R/glm-residuals.R
 \name{residuals.tilt_glm}
 \alias{residuals.tilt_glm}
-\alias{simulate.tilt_glm}
-\title{Residuals and simulated responses of a semiparametric GLM}
+\title{Residuals of a semiparametric GLM}
 \usage{
 \method{residuals}{tilt_glm}(
   object,
@@ -11,8 +10,6 @@
   random = TRUE,
   ...
 )
-
-\method{simulate}{tilt_glm}(object, nsim = 1, seed = NULL, ...)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=tilt_glm]{tilt_glm()}}.}
@@ -25,16 +22,9 @@ that over the fitted standard deviation, times the root of the weight as in
 point of the jump, or its middle?}
 
 \item{...}{Must be empty.}
-
-\item{nsim}{Whole number: how many sets of responses to draw.}
-
-\item{seed}{\code{NULL}, or a number for \code{\link[=set.seed]{set.seed()}}. With a number, the state of
-the generator is put back afterwards.}
 }
 \value{
-\code{residuals()} returns a vector. \code{simulate()} returns a data frame
-with a column for each set. It has one draw for each row, whatever the
-row's weight, and every draw is one of the observed responses.
+A numeric vector.
 }
 \description{
 A quantile residual is the normal quantile of the fitted CDF at the response.
@@ -45,7 +35,6 @@ are close to standard normal, for counts too.
 \examples{
 fit <- tilt_glm(breaks ~ wool + tension, warpbreaks, link = "log")
 qqnorm(residuals(fit, "quantile"))
-head(simulate(fit, 3, seed = 1))
 }
 \references{
 Dunn, P. K. and Smyth, G. K. (1996). Randomized quantile

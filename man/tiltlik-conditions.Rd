@@ -13,6 +13,7 @@ one of the classes below.
    Class \tab Cause \cr
    \code{tiltlik_error_argument} \tab An argument's value or name \cr
    \code{tiltlik_error_data} \tab A column, group or weight that cannot be used \cr
+   \code{tiltlik_error_format} \tab A fit saved by a newer version of the package \cr
    \code{tiltlik_error_formula} \tab A formula that cannot be read \cr
    \code{tiltlik_error_function} \tab Your function failed, or gave a wrong result \cr
    \code{tiltlik_error_hypothesis} \tab A hypothesis that cannot be tested \cr

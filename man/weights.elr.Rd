@@ -10,8 +10,8 @@
 \item{object}{A fit from \code{\link[=elr]{elr()}} or one of its relatives, or an \code{\link[=lr_test]{lr_test()}}
 of one.}
 
-\item{...}{For \code{\link[=elr_glm]{elr_glm()}}, \code{type = "prior"} or \code{"working"} gives those
-weights instead, as for a \code{\link[=glm]{glm()}}.}
+\item{...}{For \code{\link[=elr_glm]{elr_glm()}}, these weights need \code{type = "empirical"}. Its
+other types, \code{"prior"} (the default) and \code{"working"}, are a \code{\link[=glm]{glm()}}'s.}
 }
 \value{
 A numeric vector, or \code{NULL} if no weights satisfy the equations.

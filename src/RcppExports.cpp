@@ -212,13 +212,13 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_has_strict_direction
-bool cpp_has_strict_direction(Rcpp::NumericMatrix x);
-RcppExport SEXP _tiltlik_cpp_has_strict_direction(SEXP xSEXP) {
+// cpp_cone_interior
+Rcpp::List cpp_cone_interior(Rcpp::NumericMatrix x);
+RcppExport SEXP _tiltlik_cpp_cone_interior(SEXP xSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_has_strict_direction(x));
+    rcpp_result_gen = Rcpp::wrap(cpp_cone_interior(x));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -588,7 +588,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_gaps", (DL_FUNC) &_tiltlik_cpp_drm_gaps, 4},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
     {"_tiltlik_cpp_elr_multipliers", (DL_FUNC) &_tiltlik_cpp_elr_multipliers, 2},
-    {"_tiltlik_cpp_has_strict_direction", (DL_FUNC) &_tiltlik_cpp_has_strict_direction, 1},
+    {"_tiltlik_cpp_cone_interior", (DL_FUNC) &_tiltlik_cpp_cone_interior, 1},
     {"_tiltlik_cpp_elr_rows", (DL_FUNC) &_tiltlik_cpp_elr_rows, 1},
     {"_tiltlik_cpp_elr_sandwich", (DL_FUNC) &_tiltlik_cpp_elr_sandwich, 2},
     {"_tiltlik_cpp_elr_reach", (DL_FUNC) &_tiltlik_cpp_elr_reach, 6},

@@ -121,8 +121,12 @@ Rcpp::NumericVector cpp_elr_multipliers(Rcpp::NumericMatrix x,
 }
 
 // [[Rcpp::export(rng = false)]]
-bool cpp_has_strict_direction(Rcpp::NumericMatrix x) {
-  return has_strict_direction(view(x));
+Rcpp::List cpp_cone_interior(Rcpp::NumericMatrix x) {
+  const ConeInterior interior = cone_interior(MatrixView(view(x)));
+  Rcpp::List out;
+  put(out, "direction", to_r(interior.direction));
+  put(out, "tight", to_r(interior.tight));
+  return out;
 }
 
 // The rows at the model's centre.

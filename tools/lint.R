@@ -21,6 +21,15 @@ lints <- parallel::mclapply(
   setdiff(files, "R/RcppExports.R"), lintr::lint,
   mc.cores = if (.Platform$OS.type == "unix") 2L else 1L
 )
+# lintr takes a method for a badly styled name unless its generic is in sight.
+methods <- parseNamespaceFile(basename(getwd()), "..")$S3methods
+methods <- paste0(methods[, 1L], ".", methods[, 2L])
+lints <- lapply(lints, function(found) {
+  found[!vapply(found, function(lint) {
+    lint$linter == "object_name_linter" && lint$column_number == 1L &&
+      sub(" <-.*", "", lint$line) %in% methods
+  }, NA)]
+})
 for (found in Filter(length, lints)) print(found)
 
 # A second definition of a name would silently replace the first.
@@ -32,4 +41,14 @@ defined <- unlist(lapply(sources, function(file) {
 }))
 twice <- unique(defined[duplicated(defined)])
 if (length(twice) > 0L) cat("Defined twice:", twice, "\n")
-quit(status = as.integer(sum(lengths(lints)) + length(twice) > 0L))
+
+# An internal function's comment must say what it is for, before its arguments.
+unexplained <- unlist(lapply(Sys.glob("R/*.R"), function(file) {
+  lines <- readLines(file)
+  opening <- !startsWith(c("", lines[-length(lines)]), "#")
+  bare <- opening & grepl("^#' @(param|inheritParams|noRd)", lines)
+  sprintf("%s:%d", file, which(bare))
+}))
+if (length(unexplained) > 0L) cat("No purpose is given at", unexplained, "\n")
+faults <- sum(lengths(lints)) + length(twice) + length(unexplained)
+quit(status = as.integer(faults > 0L))

@@ -179,7 +179,7 @@ ConeInterior cone_interior(const ConeRows& rows) {
   }
 }
 
-bool has_strict_direction(const MatrixView& x) {
+ConeInterior cone_interior(const MatrixView& x) {
   const Vector scales = x.rowwise().norm().unaryExpr(&cone_scale);
   const ConeRows rows = {
       x.rows(), [&](Index i) -> Vector { return scales[i] * x.row(i); },
@@ -189,7 +189,7 @@ bool has_strict_direction(const MatrixView& x) {
       [&](const Vector& weights) -> Vector {
         return cross_product(x, Vector(weights.cwiseProduct(scales)));
       }};
-  return cone_interior(rows).direction.size() > 0;
+  return cone_interior(rows);
 }
 
 }  // namespace tiltlik

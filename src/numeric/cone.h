@@ -31,8 +31,8 @@ struct ConeInterior {
 // A direction that is strictly positive on as many of the vectors as any is.
 ConeInterior cone_interior(const ConeRows& rows);
 
-// Does some d have x d >= 0, but not 0? Typical rows have length near 1.
-bool has_strict_direction(const MatrixView& x);
+// The same for the rows of a matrix, of which typical ones have length near 1.
+ConeInterior cone_interior(const MatrixView& x);
 
 }  // namespace tiltlik
 

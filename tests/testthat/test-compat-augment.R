@@ -31,8 +31,8 @@ test_that("intervals are the link's, taken to the response's scale", {
     1 / (link$fit + outer(link$se.fit, qnorm(c(0.95, 0.05))))
   )
   expect_error(
-    ends(fit, interval = "prediction"),
-    class = "tiltlik_error_argument"
+    ends(fit, interval = "prediction"), "Use tilt_glm",
+    class = "tiltlik_error_unsupported"
   )
   fit <- tilt_glm(dist ~ speed, cars, link = "log")
   expect_equal(

@@ -85,7 +85,7 @@ test_that("leverages and working weights are glm()'s", {
     )
     expect_equal(unname(weights(fit, "prior")), rep(1, 32))
   }
-  expect_equal(weights(fits[[3L]]), rep(1 / 32, 32))
+  expect_equal(weights(fits[[3L]], "empirical"), rep(1 / 32, 32))
   expect_unsupported(hatvalues(elr_mean(precip)))
   expect_unsupported(residuals(elr_mean(precip)))
   counted <- drm_fit(mpg ~ vs, mtcars, weights = gear)

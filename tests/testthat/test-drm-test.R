@@ -12,7 +12,7 @@ test_that("the reference test is reproduced, by formula and by vectors", {
   expect_null(ridge$estimate)
 })
 
-test_that("the short way for two plain vectors equals the general one", {
+test_that("two vectors give the same test with or without further arguments", {
   for (x in list(tooth$OJ, 1:20, c(a = 1, b = 30), c(NA, tooth$OJ), 40:45)) {
     set.seed(1)
     short <- without_warnings(drm_test(x, tooth$VC))

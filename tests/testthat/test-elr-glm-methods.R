@@ -3,12 +3,9 @@ test_that("predictions and residuals are glm()'s", {
   fit <- elr_glm(formula, poisson, airquality, na.action = na.exclude)
   peer <- glm(formula, poisson, airquality, na.action = na.exclude)
   for (type in c("deviance", "pearson", "working", "response")) {
-    expect_equal(
-      residuals(fit, type), unname(residuals(peer, type)),
-      tolerance = 1e-6
-    )
+    expect_equal(residuals(fit, type), residuals(peer, type), tolerance = 1e-6)
   }
-  expect_equal(fitted(fit), unname(fitted(peer)), tolerance = 1e-6)
+  expect_equal(fitted(fit), fitted(peer), tolerance = 1e-6)
   expect_equal(predict(fit, type = "response"), fitted(fit))
   expect_identical(family(fit)$family, "poisson")
   one <- predict(fit, airquality[1L, ], "response", se.fit = TRUE)
@@ -30,10 +27,10 @@ test_that("an offset argument is found in new data", {
 test_that("rows of weight 0 keep their place", {
   counts <- rep(0:1, 25)
   fit <- elr_glm(dist ~ speed, data = cars, weights = counts)
-  expect_equal(
-    fitted(fit), unname(fitted(lm(dist ~ speed, cars, weights = counts)))
-  )
-  expect_equal(weights(fit), counts / 25)
+  peer <- glm(dist ~ speed, data = cars, weights = counts)
+  expect_equal(fitted(fit), fitted(peer))
+  expect_equal(weights(fit), weights(peer))
+  expect_equal(weights(fit, "empirical"), counts / 25)
   expect_identical(weights(lr_test(fit, calibrate = "F")) > 0, counts > 0)
 })
 

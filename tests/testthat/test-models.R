@@ -1,5 +1,6 @@
 # Every model against every test, interval, calibration and plot. A cell works,
-# or stops with a classed error that says what to use.
+# or stops with a classed error that says what to use; fixtures/refusals.csv lists
+# those that stop.
 
 calibrations <- c(
   "auto", "chisq", "F", "sandwich", "bartlett", "bootstrap", "permutation"
@@ -16,16 +17,18 @@ is_test <- function(test) {
     test$p.value <= 1
 }
 
+prefixed <- function(prefix, values) setNames(values, paste(prefix, values))
+
 questions <- c(
-  lapply(setNames(nm = calibrations), function(calibrate) {
+  lapply(prefixed("test", calibrations), function(calibrate) {
     function(fit) {
       is_test(lr_test(fit, near_estimate(fit), calibrate = calibrate, B = 19))
     }
   }),
-  lapply(setNames(nm = calibrations), function(calibrate) {
+  lapply(prefixed("default_test", calibrations), function(calibrate) {
     function(fit) is_test(lr_test(fit, calibrate = calibrate, B = 19))
   }),
-  lapply(setNames(nm = calibrations), function(calibrate) {
+  lapply(prefixed("interval", calibrations), function(calibrate) {
     function(fit) {
       last <- length(coef(fit))
       ends <- confint(fit, last, 0.8, calibrate = calibrate, B = 19)
@@ -34,7 +37,7 @@ questions <- c(
       !is.unsorted(c(ends[1], coef(fit)[[last]], ends[2]), na.rm = excused)
     }
   }),
-  lapply(setNames(nm = c("auto", "profile", "wald")), function(method) {
+  lapply(prefixed("region", c("auto", "profile", "wald")), function(method) {
     function(fit) {
       region <- conf_region(
         fit, length(coef(fit)) - 0:1,
@@ -73,21 +76,26 @@ distribution_questions <- list(
 )
 
 zoo <- model_zoo()
+refusals <- read.csv(test_path("fixtures", "refusals.csv"))
+
+test_that("the table of refusals has every model", {
+  expect_identical(refusals$model, names(zoo))
+})
+
 for (name in names(zoo)) {
   test_that(paste(name, "answers every question, or says what to use"), {
     skip_on_cran()
     set.seed(1)
     fit <- zoo[[name]]
     asked <- c(questions, if (inherits(fit, "drm_fit")) distribution_questions)
-    answered <- 0
-    for (j in seq_along(asked)) {
-      cell <- paste("question", j, names(asked)[j])
-      result <- tryCatch(without_warnings(asked[[j]](fit)), error = identity)
+    refused <- character()
+    for (cell in names(asked)) {
+      result <- tryCatch(without_warnings(asked[[cell]](fit)), error = identity)
       if (!inherits(result, "error")) {
         expect_true(result, label = cell)
-        answered <- answered + 1
         next
       }
+      refused <- c(refused, cell)
       expect_true(inherits(result, "tiltlik_error"), label = paste(
         cell, conditionMessage(result)
       ))
@@ -96,6 +104,7 @@ for (name in names(zoo)) {
         label = cell
       )
     }
-    expect_gte(answered, 6)
+    pinned <- strsplit(refusals$refused[refusals$model == name], "; ")[[1]]
+    expect_identical(refused, pinned)
   })
 }

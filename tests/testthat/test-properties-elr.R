@@ -110,7 +110,7 @@ test_that("a profile's slope agrees with differences", {
   for (fit in fits) {
     at <- function(by) {
       value <- coef(fit)[[1L]] + sqrt(vcov(fit)[1L]) + by
-      restrict_elr(fit, fixing(fit, 1L, value), quick = TRUE)
+      restricted_fit(fit, fixing(fit, 1L, value), quick = TRUE)
     }
     expect_equal(
       at(0)$slope, (at(1e-4)$statistic - at(-1e-4)$statistic) / 2e-4,
@@ -131,7 +131,7 @@ test_that("an end found in one search is the one that tests find", {
   )
   for (fit in fits) {
     error <- sqrt(vcov(fit)[1L])
-    steps <- elr_ray_end(fit, fixing(fit, 1L, coef(fit)[1L]), -error, 5)
+    steps <- direct_distance(fit, fixing(fit, 1L, coef(fit)[1L]), -error, 5)
     expect_equal(
       elr_statistic(fit, coef(fit)[1L] - steps * error), 5,
       tolerance = 1e-7

@@ -75,7 +75,7 @@ test_that("the statistic's slope in the hypothesis is its derivative", {
   for (model in tilt_models) {
     fit <- fit_model(model, gamma_rows(80))
     at <- function(value) {
-      restrict_tilt_glm(fit, as_hypothesis(fit, c(x = value), NULL))
+      restricted_fit(fit, as_hypothesis(fit, c(x = value), NULL))
     }
     expect_equal(
       unname(at(0.1)$slope),

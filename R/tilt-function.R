@@ -134,12 +134,9 @@ central_difference <- function(moved) {
   change / (2 * step)
 }
 
-#' The tangent model's terms: for each group, log w and then its derivatives.
-#'
-#' @param tilt A custom tilt with `theta`, a column for each group.
-#' @param x Data frame of measured variables.
-#' @noRd
-custom_terms <- function(tilt, x) {
+# The tangent model's terms: for each group, log w and then its derivatives.
+#' @export
+tilt_terms.custom_tilt <- function(tilt, x) {
   terms <- do.call(cbind, lapply(seq_len(ncol(tilt$theta)), function(k) {
     theta <- tilt$theta[, k]
     cbind(log_weight(tilt, x, theta), log_weight_slopes(tilt, x, theta))
@@ -151,7 +148,8 @@ custom_terms <- function(tilt, x) {
 
 #' log w with a column for each group but the reference.
 #'
-#' @inheritParams custom_terms
+#' @param tilt A custom tilt with `theta`, a column for each group.
+#' @param x Data frame of measured variables.
 #' @noRd
 custom_log_ratios <- function(tilt, x) {
   matrix(apply(tilt$theta, 2L, log_weight, tilt = tilt, x = x), nrow(x))

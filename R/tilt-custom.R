@@ -1,12 +1,9 @@
 # Fits a user's weight function. With a free scale, each step solves the tangent
-# model in C++. Without one, see drm-primal.R.
+# model in C++. Without one, see tilt-custom-primal.R.
 
-#' @param core List: the groups, weights and reference.
-#' @param tilt A custom tilt.
-#' @param x Data frame of measured variables.
-#' @param control A `tilt_control`.
-#' @noRd
-fit_custom <- function(core, tilt, x, control) {
+#' @export
+fit_tilt.custom_tilt <- function(tilt, core, x, settings) {
+  control <- settings$control
   others <- length(core$sizes) - 1L
   start <- c(if (tilt$normalize) 0, tilt$start)
   check_coefficient_limit(others * (1 + others * (length(start) + 1)))
@@ -58,10 +55,10 @@ with_scale <- function(tilt) {
 
 #' The tangent model at `tilt$theta`.
 #'
-#' @inheritParams fit_custom
+#' @inheritParams fit_tilt
 #' @noRd
 custom_core <- function(core, tilt, x) {
-  terms <- custom_terms(tilt, x)
+  terms <- tilt_terms(tilt, x)
   check_terms(terms)
   size <- nrow(tilt$theta)
   others <- ncol(tilt$theta)
@@ -79,7 +76,8 @@ custom_core <- function(core, tilt, x) {
 
 #' Maximise the dual likelihood of a tilt with a free scale.
 #'
-#' @inheritParams fit_custom
+#' @inheritParams fit_tilt
+#' @param control A `tilt_control`.
 #' @param free Matrix: the directions in which the coefficients may move.
 #' @return A list of `theta`, `value`, `status`, `core`, and `heading`, the sign
 #'   of each diverging coefficient.
@@ -147,14 +145,8 @@ tangent_step <- function(here, free, control) {
   )
 }
 
-#' The maximum under a hypothesis.
-#'
-#' @param fit A `drm_fit` with a custom tilt.
-#' @param hypothesis List of `L` and `rhs`.
-#' @return A core, with that `status` and `objective`.
-#' @noRd
-restrict_custom <- function(fit, hypothesis) {
-  tilt <- fit$tilt
+#' @export
+restrict_tilt.custom_tilt <- function(tilt, fit, hypothesis) {
   units <- 1 / pmax(sqrt(colSums(fit$core$tangent^2)), 1e-100)
   if (!any(tilt$scale)) units <- units[!fit$core$known]
   gap <- hypothesis$rhs - hypothesis$L %*% as.vector(tilt$theta)
@@ -177,3 +169,22 @@ restrict_custom <- function(fit, hypothesis) {
     list(status = result$status, objective = result$value)
   )
 }
+
+#' @export
+tilt_traits.custom_tilt <- function(tilt) {
+  list(
+    fixed = FALSE, design = FALSE, regular = tilt$regular, equal = tilt$equal,
+    shared = 0L
+  )
+}
+
+#' @export
+describe_tilt.custom_tilt <- function(tilt) "user's weight function"
+
+#' @export
+tilt_log_ratios.custom_tilt <- function(tilt, fit, x, z) {
+  custom_log_ratios(tilt, x %||% fit$x)
+}
+
+#' @export
+replicate_inputs.custom_tilt <- function(tilt, fit, restricted) NULL

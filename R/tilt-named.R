@@ -1,22 +1,38 @@
-# The values of a settled tilt's terms, for the fitted rows or new ones.
+# The tilts made of the variables, their logarithms and their products.
 
-#' A tilt's terms for some rows.
-#'
-#' @param tilt A settled tilt.
-#' @param x Data frame of measured variables.
-#' @return A named list of double vectors. Where columns share a formula's term,
-#'   the attribute `labels` says which.
-#' @noRd
-tilt_terms <- function(tilt, x) {
-  switch(tilt$kind,
-    named = {
-      first <- first_order_terms(tilt, x)
-      c(first, product_terms(first, tilt$centres))
-    },
-    formula = formula_terms(tilt, x),
-    boxcox = boxcox_terms(tilt, x),
-    custom = custom_terms(tilt, x)
-  )
+# Each named tilt's first-order terms, and which products of them it adds.
+named_tilts <- list(
+  linear = list(plain = TRUE, log = FALSE, products = FALSE),
+  quadratic = list(plain = TRUE, log = FALSE, products = TRUE),
+  log = list(plain = FALSE, log = TRUE, products = FALSE),
+  gamma = list(plain = TRUE, log = TRUE, products = FALSE),
+  lognormal = list(plain = FALSE, log = TRUE, products = TRUE)
+)
+
+#' @export
+settle_tilt.named_tilt <- function(tilt, frame, settings) {
+  x <- frame$x
+  tilt <- c(tilt, named_tilts[[tilt$label]])
+  numbers <- sum(vapply(x, is.double, NA))
+  indicators <- sum(vapply(x, nlevels, 1)) - (length(x) - numbers)
+  check_coefficient_limit((length(frame$sizes) - 1) * (1 + indicators +
+    numbers * (tilt$plain + tilt$log + tilt$products * (numbers + 1) / 2)))
+  if (tilt$products) {
+    # Squaring before centring would lose the digits of years or dates. But a
+    # penalty acts on the terms as given, so theirs are not centred.
+    first <- first_order_terms(tilt, x)[seq_len(numbers)]
+    tilt$centres <- vapply(first, function(values) {
+      spread <- values[seq(1L, length(values), length.out = 101L)]
+      if (has_penalty(settings)) 0 else median(spread)
+    }, 1)
+  }
+  tilt
+}
+
+#' @export
+tilt_terms.named_tilt <- function(tilt, x) {
+  first <- first_order_terms(tilt, x)
+  c(first, product_terms(first, tilt$centres))
 }
 
 #' Numbers come first, then their logarithms, then factors' indicators.
@@ -102,40 +118,4 @@ uncentring <- function(centres, width) {
       centres[[pair[1L]]]
   }
   map
-}
-
-#' @param tilt A formula tilt.
-#' @param x Data frame of measured variables.
-#' @noRd
-formula_terms <- function(tilt, x) {
-  frame <- formula_tilt_frame(tilt$terms, x)
-  for (name in names(tilt$levels)) {
-    frame[[name]] <- as_known_levels(frame[[name]], tilt$levels[[name]], name)
-  }
-  contrasts <- if (length(tilt$levels) > 0L) {
-    lapply(tilt$levels, function(levels) "contr.treatment")
-  }
-  design <- with_variables(
-    model.matrix(tilt$terms, frame, contrasts), tilt$terms, x,
-    environment(tilt$terms)
-  )
-  names <- verbatim(colnames(design)[-1L])
-  labels <- verbatim(labels(tilt$terms))[attr(design, "assign")]
-  structure(setNames(table_columns(design)[-1L], names), labels = labels)
-}
-
-#' Stop unless every term is finite.
-#'
-#' @param terms Named list of double vectors.
-#' @noRd
-check_terms <- function(terms) {
-  for (j in seq_along(terms)) {
-    if (anyNA(terms[[j]]) || !all(is.finite(cpp_range(terms[[j]])))) {
-      abort(
-        "data", "The tilt term `", names(terms)[j], "` is not finite in ",
-        counted(sum(!is.finite(terms[[j]])), "row"), ". Check for the ",
-        "logarithm or root of a value that is zero or negative."
-      )
-    }
-  }
 }

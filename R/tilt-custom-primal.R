@@ -82,7 +82,7 @@ climb_primal <- function(core, tilt, x, control, dual,
 #' The tangent model of a tilt with no free scale: the one with a scale, whose
 #' intercepts are known to be 0.
 #'
-#' @inheritParams fit_custom
+#' @inheritParams climb_dual
 #' @param primal List from `primal_likelihood()`.
 #' @noRd
 pinned_core <- function(core, tilt, x, control, primal) {

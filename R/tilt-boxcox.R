@@ -28,12 +28,9 @@ boxcox_logs <- function(tilt, x) {
   Map(`-`, log_terms(x, tilt$label), tilt$centres)
 }
 
-#' The tangent model's terms: the transforms, then their derivatives.
-#'
-#' @param tilt The Box-Cox tilt, with `centres` and `power`.
-#' @param x Data frame of measured variables.
-#' @noRd
-boxcox_terms <- function(tilt, x) {
+# The tangent model's terms: the transforms, then their derivatives.
+#' @export
+tilt_terms.boxcox_tilt <- function(tilt, x) {
   logs <- boxcox_logs(tilt, x)
   c(
     lapply(logs, boxcox_value, tilt$power),
@@ -60,14 +57,10 @@ boxcox_core <- function(core, tilt, logs, power) {
   core
 }
 
-#' @param core List: the groups, weights and reference.
-#' @param tilt The Box-Cox tilt.
-#' @param x Data frame of measured variables.
-#' @param control A `tilt_control`.
-#' @noRd
-fit_boxcox <- function(core, tilt, x, control) {
+#' @export
+fit_tilt.boxcox_tilt <- function(tilt, core, x, settings) {
+  control <- settings$control
   check_coefficient_limit((length(core$sizes) - 1) * (2 * length(x) + 1))
-  tilt$centres <- vapply(log_terms(x, tilt$label), mean, 1)
   logs <- boxcox_logs(tilt, x)
   best <- cpp_drm_boxcox(c(list(terms = logs), core), power_limit, control)
   tilt$power <- best$power
@@ -100,7 +93,7 @@ boxcox_tangent <- function(linear, tilt, x, control) {
   values <- slots[, which(kept), drop = FALSE]
   derivatives <- slots[, which(kept)[-1L] + length(x), drop = FALSE]
   core <- tangent_core(
-    bare_core(linear), boxcox_terms(tilt, x), as.vector(values %*% scaled),
+    bare_core(linear), tilt_terms(tilt, x), as.vector(values %*% scaled),
     cbind(kronecker(groups, values), as.vector(derivatives %*% slopes))
   )
   centres <- tilt$centres[kept[-1L]]
@@ -115,13 +108,9 @@ boxcox_tangent <- function(linear, tilt, x, control) {
   evaluate_core(core, control)
 }
 
-#' The maximum under a hypothesis, over the powers that it allows.
-#'
-#' @param fit A Box-Cox `drm_fit`.
-#' @param hypothesis List of `L` and `rhs`.
-#' @return A solved core.
-#' @noRd
-restrict_boxcox <- function(fit, hypothesis) {
+# The search is over the powers that the hypothesis allows.
+#' @export
+restrict_tilt.boxcox_tilt <- function(tilt, fit, hypothesis) {
   logs <- boxcox_logs(fit$tilt, fit$x)
   last <- ncol(hypothesis$L)
   by_power <- hypothesis$L[, last]
@@ -156,16 +145,14 @@ restrict_boxcox <- function(fit, hypothesis) {
   at_power(c(best$maximum, grid)[which.max(c(best$objective, values))])
 }
 
-#' The power's interval spans every power in its range that is not rejected; it
-#' is open on a side where the range's end is not.
-#'
-#' @param fit A Box-Cox `drm_fit`.
-#' @param critical Number.
-#' @noRd
-power_interval <- function(fit, critical) {
+# The power's interval spans every power in its range that is not rejected; it
+# is open on a side where the range's end is not.
+#' @export
+shared_interval.boxcox_tilt <- function(tilt, fit, critical) {
   gap <- function(power) {
     hypothesis <- fixing(fit, length(coef(fit)), power)
-    fit$statistic - 2 * restrict_boxcox(fit, hypothesis)$objective - critical
+    restricted <- restrict_tilt(tilt, fit, hypothesis)
+    fit$statistic - 2 * restricted$objective - critical
   }
   grid <- sort(c(fit$tilt$power, seq(-power_limit, power_limit, by = 0.25)))
   inside <- range(which(vapply(grid, gap, 1) < 0))
@@ -176,4 +163,36 @@ power_interval <- function(fit, critical) {
     uniroot(gap, grid[c(last, last + side)], tol = 1e-10)$root
   }
   c(end(inside[1L], -1L), end(inside[2L], 1L))
+}
+
+#' @export
+settle_tilt.boxcox_tilt <- function(tilt, frame, settings) {
+  tilt$label <- "Box-Cox"
+  tilt$centres <- vapply(log_terms(frame$x, tilt$label), mean, 1)
+  tilt
+}
+
+#' @export
+tilt_traits.boxcox_tilt <- function(tilt) {
+  list(
+    fixed = FALSE, design = TRUE, regular = FALSE, equal = 0, shared = 1L,
+    wald_refusal = paste(
+      "A Box-Cox slope's size follows the power, so its Wald test and",
+      "interval would mislead."
+    )
+  )
+}
+
+#' @export
+describe_tilt.boxcox_tilt <- function(tilt) {
+  paste("Box-Cox, power", format(tilt$power, digits = 3L))
+}
+
+# The loops get the logarithms, so that each replicate finds its own power.
+#' @export
+replicate_inputs.boxcox_tilt <- function(tilt, fit, restricted) {
+  if (!restricted) {
+    fit$core$terms <- boxcox_logs(tilt, fit$x)
+    list(core = repeated_core(fit$core), plan = list(power_limit = power_limit))
+  }
 }

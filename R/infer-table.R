@@ -1,0 +1,187 @@
+# The coefficient table, which summary(), tidy(), confint() and the methods for
+# other packages all read, so that they cannot disagree.
+
+#' Each coefficient's estimate, standard error and test against zero.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param calibrate,B The user's choices, for ratio tests.
+#' @param ... Passed to `vcov()`.
+#' @return A list of the vectors `estimate`, `std.error`, `statistic`, `df` and
+#'   `p.value`, which are `NA` where no test is valid; and `test`, one of `"z"`,
+#'   `"t"`, `"ratio"` and `"none"`. Ratio tests add their calibration's `label`.
+#' @noRd
+coefficient_table <- function(fit, calibrate = "auto", B = 999, ...) {
+  coefficient_tests(fit, wald_table(fit, vcov(fit, ...)), calibrate, B)
+}
+
+#' The table with Wald tests, wherever `wald_rule()` allows them.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param covariance Matrix with a row for each coefficient.
+#' @param purpose `"test"` or `"interval"`.
+#' @noRd
+wald_table <- function(fit, covariance = vcov(fit), purpose = "test") {
+  estimate <- coef(fit)
+  error <- sqrt(pmax(diag(covariance), 0))
+  df <- rep(NA_real_, length(estimate))
+  for (j in which(error > 0)) {
+    df[j] <- wald_rule(fit, fixing(fit, j, 0), purpose)$df %||% NA
+  }
+  statistic <- replace(estimate / error, is.na(df), NA)
+  list(
+    estimate = estimate, std.error = error, statistic = statistic, df = df,
+    p.value = 2 * pt(-abs(statistic), df),
+    test = if (any(is.finite(df))) "t" else "z"
+  )
+}
+
+#' The tests that a family shows beside its coefficients; Wald's by default.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param table List from `wald_table()`.
+#' @param calibrate,B The user's choices.
+#' @noRd
+coefficient_tests <- function(fit, table, calibrate, B) {
+  UseMethod("coefficient_tests")
+}
+
+#' @export
+coefficient_tests.tiltlik_fit <- function(fit, table, calibrate, B) table
+
+#' Take some coefficients' tests out of the table.
+#'
+#' @param table List from `wald_table()`.
+#' @param blank Logical vector.
+#' @noRd
+without_tests <- function(table, blank = TRUE) {
+  for (name in c("statistic", "df", "p.value")) table[[name]][blank] <- NA
+  if (all(blank)) table$test <- "none"
+  table
+}
+
+#' Put each coefficient's ratio test against zero in the table.
+#'
+#' @inheritParams coefficient_tests
+#' @noRd
+with_ratio_tests <- function(fit, table, calibrate, B) {
+  table <- without_tests(table)
+  for (j in which(!is.na(coef(fit)))) {
+    test <- quietly_infeasible(
+      ratio_test(fit, fixing(fit, j, 0), calibrate, check_count(B, "B"))
+    )
+    table$statistic[j] <- test$statistic
+    table$df[j] <- test$parameter[2L]
+    table$p.value[j] <- test$p.value
+    table$label <- sub(".*[(](.*)[)]$", "\\1", test$method)
+  }
+  table$test <- "ratio"
+  table
+}
+
+#' The table as the matrix that a summary holds.
+#'
+#' @param table List from `coefficient_table()`.
+#' @param ... More columns, to go before the tests.
+#' @noRd
+coefficient_matrix <- function(table, ...) {
+  tests <- if (table$test != "none") {
+    matrix(c(table$statistic, table$p.value), ncol = 2L, dimnames = list(
+      NULL, if (table$test == "ratio") {
+        c("-2 log R", "Pr(>LR)")
+      } else {
+        sprintf(c("%s value", "Pr(>|%s|)"), table$test)
+      }
+    ))
+  }
+  cbind(Estimate = table$estimate, "Std. Error" = table$std.error, ..., tests)
+}
+
+#' Print a summary's matrix, with or without tests.
+#'
+#' @param table Matrix from `coefficient_matrix()`.
+#' @param digits Integer.
+#' @param ... Passed to `printCoefmat()`.
+#' @noRd
+print_coefficients <- function(table, digits, ...) {
+  last <- ncol(table)
+  if (!startsWith(colnames(table)[last], "Pr(")) {
+    return(print(table[, , drop = FALSE], digits = digits))
+  }
+  # printCoefmat() warns of a column that is wholly infinite.
+  suppressWarnings(printCoefmat(
+    table, digits,
+    cs.ind = seq_len(last - 2L), tst.ind = last - 1L, has.Pvalue = TRUE, ...
+  ))
+}
+
+#' `wald_rule()`, with its refusal raised as an error.
+#'
+#' @inheritParams wald_rule
+#' @noRd
+checked_wald_rule <- function(fit, hypothesis, purpose) {
+  rule <- wald_rule(fit, hypothesis, purpose)
+  if (!is.null(rule$refusal)) abort("unsupported", rule$refusal)
+  rule
+}
+
+#' A covariance matrix as `vcov()` returns it.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param covariance Matrix with a row for each estimable coefficient, or for
+#'   each coefficient.
+#' @param complete Any object: should be a flag, to keep aliased coefficients.
+#' @noRd
+labelled_covariance <- function(fit, covariance, complete) {
+  known <- !is.na(coef(fit))
+  result <- matrix(NA_real_, length(known), length(known),
+    dimnames = list(names(known), names(known))
+  )
+  result[known, known] <- estimable_part(fit, (covariance + t(covariance)) / 2)
+  shown <- check_flag(complete, "complete") | known
+  result[shown, shown, drop = FALSE]
+}
+
+#' The rows and columns of the coefficients that are not aliased.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param covariance Matrix, which may have just those already.
+#' @noRd
+estimable_part <- function(fit, covariance) {
+  known <- !is.na(coef(fit))
+  if (NROW(covariance) != length(known)) {
+    return(covariance)
+  }
+  as.matrix(covariance)[known, known, drop = FALSE]
+}
+
+#' A test whose infinite statistic needs no warning, since a table explains it.
+#'
+#' @param code Promise: a call of `lr_test()`.
+#' @noRd
+quietly_infeasible <- function(code) {
+  caught <- NULL
+  test <- withCallingHandlers(code, tiltlik_warning_status = function(w) {
+    caught <<- w
+    invokeRestart("muffleWarning")
+  })
+  if (!is.null(caught) && test$status != "infeasible") warning(caught)
+  test
+}
+
+#' The columns that name a table's rows.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @noRd
+coefficient_labels <- function(fit) UseMethod("coefficient_labels")
+
+#' @export
+coefficient_labels.tiltlik_fit <- function(fit) list(term = names(coef(fit)))
+
+#' A family's own figures on a whole fit, as a named list; none by default.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @noRd
+fit_measures <- function(fit) UseMethod("fit_measures")
+
+#' @export
+fit_measures.tiltlik_fit <- function(fit) list()

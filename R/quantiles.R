@@ -1,0 +1,41 @@
+# Quantiles of discrete distributions, for all families.
+
+#' Where a CDF first reaches each probability, or one past its end if it never
+#' does. A value of exactly p, less rounding error, reaches p.
+#'
+#' @param cdf,probs Numeric vectors.
+#' @noRd
+first_reaching <- function(cdf, probs) {
+  findInterval(probs - tolerance$probability, cummax(cdf), left.open = TRUE) + 1L
+}
+
+#' The least value at which a CDF reaches each probability.
+#'
+#' @param support Increasing vector.
+#' @param cdf Numeric vector: the CDF there.
+#' @param probs Numeric vector.
+#' @noRd
+step_quantile <- function(support, cdf, probs) {
+  support[pmin(first_reaching(cdf, probs), length(support))]
+}
+
+#' Quantiles of values with weights, of `quantile()`'s type 1.
+#'
+#' @param values Numeric vector or factor.
+#' @param weights Double vector, or `NULL` for equal ones.
+#' @param probs Numeric vector.
+#' @noRd
+weighted_quantile <- function(values, weights, probs) {
+  order <- order(values)
+  total <- if (is.null(weights)) seq_along(order) else cumsum(weights[order])
+  step_quantile(values[order], total / total[length(total)], probs)
+}
+
+#' The median of `rep(values, counts)`.
+#'
+#' @param values,counts Numeric vectors.
+#' @noRd
+counted_median <- function(values, counts) {
+  middle <- 0.5 + c(0, 0.25 / sum(counts))
+  mean(weighted_quantile(values, counts, middle))
+}

@@ -1,0 +1,87 @@
+# The steps of predict() that the two regressions share.
+
+#' The rows to predict.
+#'
+#' @param fit A regression.
+#' @param newdata Data frame or list, or `NULL` for the fitted rows.
+#' @param offset Flag: is the offset needed?
+#' @return A list: the design `x`, the `offset`, the rows' `names`, and
+#'   `na.action`, by which results for the fitted rows are padded.
+#' @noRd
+regression_rows <- function(fit, newdata = NULL, offset = TRUE) {
+  if (is.null(newdata)) {
+    return(list(
+      x = fit$x, offset = fit[["offset"]], names = names(fit$y),
+      na.action = fit$na.action
+    ))
+  }
+  rows <- if (offset) {
+    prediction_design(fit, newdata)
+  } else {
+    rebuild_design(fit$recipe, newdata)
+  }
+  rows$names <- rownames(rows$x)
+  kept <- !lacks_origin(fit) | attr(rows$x, "assign") != 0L
+  rows$x <- rows$x[, kept, drop = FALSE]
+  dimnames(rows$x) <- list(NULL, colnames(fit$x))
+  check_finite(rows$x[!is.na(rows$x)], "newdata")
+  rows
+}
+
+#' A prediction of means, whose interval is that of the linear predictor.
+#'
+#' @param eta Double vector: the linear predictor.
+#' @param error Double vector: its standard errors; or `NULL`.
+#' @param inverse,slope Functions: the inverse link and its derivative.
+#' @noRd
+mean_prediction <- function(eta, error, inverse, slope) {
+  list(
+    fit = inverse(eta), error = if (!is.null(error)) error * abs(slope(eta)),
+    ends = function(multiple) {
+      ends <- lapply(c(-1, 1), function(by) inverse(eta + by * multiple * error))
+      list(lwr = do.call(pmin, ends), upr = do.call(pmax, ends))
+    }
+  )
+}
+
+#' Shape a prediction as `predict.lm()` does.
+#'
+#' @param fit A regression.
+#' @param rows List from `regression_rows()`.
+#' @param result List of `fit`, `error` and `ends`, a function from a multiple
+#'   of the error to an interval's `lwr` and `upr`.
+#' @param se.fit,interval,level The user's choices, checked.
+#' @param ends List of `lwr` and `upr`, for a prediction interval.
+#' @noRd
+prediction_result <- function(fit, rows, result, se.fit, interval, level,
+                              ends = NULL) {
+  shaped <- function(values) {
+    if (is.matrix(values)) {
+      rownames(values) <- rows$names
+    } else {
+      names(values) <- rows$names
+    }
+    napredict(rows$na.action, values)
+  }
+  df <- if (inherits(fit, "tilt_glm")) fit$df.residual else Inf
+  if (interval == "confidence") ends <- result$ends(qt((1 + level) / 2, df))
+  values <- if (is.null(ends)) {
+    shaped(result$fit)
+  } else if (is.matrix(result$fit)) {
+    lapply(c(result["fit"], ends), shaped)
+  } else {
+    shaped(cbind(fit = result$fit, lwr = ends$lwr, upr = ends$upr))
+  }
+  if (!se.fit) {
+    return(values)
+  }
+  list(fit = values, se.fit = shaped(result$error), df = df)
+}
+
+#' @param value,error Double vectors.
+#' @noRd
+symmetric_prediction <- function(value, error) {
+  list(fit = value, error = error, ends = function(multiple) {
+    list(lwr = value - multiple * error, upr = value + multiple * error)
+  })
+}

@@ -1,0 +1,158 @@
+# A *tilt* is plain data with a `kind` and a `label`. Its behaviour is in the
+# methods of the generics below, for the class `<kind>_tilt`; those for
+# `fixed_tilt`, a tilt with fixed terms, are the defaults. Saved fits hold their
+# tilt without a class, so the generics dispatch on its `kind`.
+
+# The kind of each tilt that users can name.
+tilt_kinds <- c(
+  linear = "named", quadratic = "named", log = "named", gamma = "named",
+  lognormal = "named", boxcox = "boxcox"
+)
+
+#' An empty object with a tilt's classes, for dispatch.
+#'
+#' @param tilt A tilt.
+#' @noRd
+tilt_class <- function(tilt) {
+  `class<-`(list(), c(paste0(tilt$kind, "_tilt"), "fixed_tilt"))
+}
+
+#' Check the user's `tilt`.
+#'
+#' @param tilt Any object: should be a name, a formula or a `tilt_function`.
+#' @noRd
+check_tilt <- function(tilt) {
+  if (is.function(tilt)) {
+    abort(
+      "argument", "Wrap a weight function in tilt_function(w, start), or give ",
+      "`tilt` as a formula such as ~ log(x)."
+    )
+  }
+  if (!inherits(tilt, c("formula", "tilt_function"))) {
+    return(check_choice(tilt, names(tilt_kinds), "tilt"))
+  }
+  if (is.call(tilt) && length(tilt) == 3L) {
+    abort(
+      "formula", "A formula for `tilt` has no left side, as in ~ x + log(x)."
+    )
+  }
+  tilt
+}
+
+#' The tilt that the user's settings ask for, fixed on these data.
+#'
+#' @param settings List from `drm_settings()`.
+#' @param frame List from `group_frame()`, or a fit.
+#' @noRd
+new_tilt <- function(settings, frame) {
+  given <- settings$tilt
+  tilt <- if (is.character(given)) {
+    list(kind = tilt_kinds[[given]], label = given)
+  } else if (is.call(given)) {
+    list(kind = "formula", label = deparse1(given))
+  } else {
+    c(list(kind = "custom", label = "user's"), unclass(given))
+  }
+  if (has_penalty(settings) && !tilt_traits(tilt)$fixed) {
+    abort(
+      "unsupported", "A penalty needs a tilt whose terms are fixed. With ",
+      "`lambda`, use a named tilt other than \"boxcox\", or a formula."
+    )
+  }
+  settle_tilt(tilt, frame, settings)
+}
+
+#' Add what a tilt takes from the data, such as knots and centres, so that it
+#' gives the same terms for new rows.
+#'
+#' @param tilt A tilt.
+#' @inheritParams new_tilt
+#' @noRd
+settle_tilt <- function(tilt, frame, settings) {
+  UseMethod("settle_tilt", tilt_class(tilt))
+}
+
+#' A tilt's terms for some rows. It is the one method that has no default.
+#'
+#' @param tilt A tilt.
+#' @param x Data frame of measured variables.
+#' @return A named list of double vectors. Where several belong to one term of a
+#'   formula, the attribute `labels` says which.
+#' @noRd
+tilt_terms <- function(tilt, x) UseMethod("tilt_terms", tilt_class(tilt))
+
+#' What tests and intervals must know of a tilt.
+#'
+#' @param tilt A tilt.
+#' @return A list of the flags `fixed` (are its terms the same for any
+#'   coefficients?), `design` (has it a design matrix?) and `regular` (does each
+#'   parameter have a meaning where the groups are equal?); `equal`, a group's
+#'   coefficients there, or `NULL` if there are none; `shared`, how many
+#'   coefficients, at the end, all groups share; and `wald_refusal`, `NULL` or a
+#'   sentence on why its slopes have no Wald tests.
+#' @noRd
+tilt_traits <- function(tilt) UseMethod("tilt_traits", tilt_class(tilt))
+
+#' The tilt in words, for a printout.
+#'
+#' @param tilt A tilt.
+#' @noRd
+describe_tilt <- function(tilt) UseMethod("describe_tilt", tilt_class(tilt))
+
+#' Maximise the likelihood.
+#'
+#' @param tilt A tilt.
+#' @param core List: the groups, weights and reference.
+#' @param x Data frame of measured variables.
+#' @param settings List from `drm_settings()`.
+#' @return A list of the fit's `coefficients`, `status`, `statistic`, `df`,
+#'   `tilt` and `core`; one group's `terms` and their `labels`; and the names of
+#'   any `shared` coefficients.
+#' @noRd
+fit_tilt <- function(tilt, core, x, settings) {
+  UseMethod("fit_tilt", tilt_class(tilt))
+}
+
+#' The core that maximises the likelihood under a hypothesis on the slopes.
+#'
+#' @param tilt A tilt.
+#' @param fit Its `drm_fit`.
+#' @param hypothesis List of `L` and `rhs`.
+#' @noRd
+restrict_tilt <- function(tilt, fit, hypothesis) {
+  UseMethod("restrict_tilt", tilt_class(tilt))
+}
+
+#' The profile interval of a coefficient that all groups share.
+#'
+#' @param tilt A tilt that has one.
+#' @param fit Its `drm_fit`.
+#' @param critical Number.
+#' @noRd
+shared_interval <- function(tilt, fit, critical) {
+  UseMethod("shared_interval", tilt_class(tilt))
+}
+
+#' Log density ratios, for all groups but the reference.
+#'
+#' @param tilt A tilt.
+#' @param fit Its `drm_fit`.
+#' @param x Data frame of measured variables, or `NULL` for the fitted rows.
+#' @param z Matrix: their working terms.
+#' @noRd
+tilt_log_ratios <- function(tilt, fit, x, z) {
+  UseMethod("tilt_log_ratios", tilt_class(tilt))
+}
+
+#' What the C++ resampling loops need to refit a tilt.
+#'
+#' @param tilt A tilt.
+#' @param fit Its `drm_fit`.
+#' @param restricted Flag: must replicates be fitted under a hypothesis too?
+#' @return A list of the `core`, with a row for each copy, and the part of the
+#'   `plan` that says what each replicate chooses again; or `NULL` if replicates
+#'   must be fitted in R.
+#' @noRd
+replicate_inputs <- function(tilt, fit, restricted) {
+  UseMethod("replicate_inputs", tilt_class(tilt))
+}
