@@ -3,6 +3,9 @@
 #' @param weights A vector of counts, perhaps with `NA`.
 #' @noRd
 check_weights <- function(weights) {
+  if (inherits(weights, "sampling_weights")) {
+    return(as.vector(unclass(weights)))
+  }
   weights <- as_number_column(weights, "weights")
   known <- weights[!is.na(weights)]
   check_finite(known, "weights")
@@ -16,7 +19,8 @@ check_weights <- function(weights) {
     abort(
       "data", "`weights` must be whole numbers, such as 3 for three equal ",
       "rows, but one is ", format(known[which.max(abs(known - round(known)))]),
-      ". Sampling weights would give wrong standard errors."
+      ". For sampling weights, give `design = survey::svydesign(~1, weights = ",
+      "~w, data = data)` in place of `data` and `weights`."
     )
   }
   round(weights)

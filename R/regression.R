@@ -152,7 +152,8 @@ hatvalues.tiltlik_fit <- function(model, ...) {
 #' [tilt_glm()] that is its fitted distribution. [elr_glm()] models only the
 #' mean, so the distribution depends on the family: binomial for a binomial
 #' family; the fitted mean plus a resampled residual for the gaussian; and
-#' otherwise the one that [tilt_glm()] would estimate for those means.
+#' otherwise the one that [tilt_glm()] would estimate for those means,
+#' which lies within the range of the responses.
 #'
 #' @param object A fit from [tilt_glm()] or [elr_glm()].
 #' @param nsim Whole number: how many sets of responses to draw.

@@ -32,7 +32,7 @@ test_that("both give intervals for means on the link's scale", {
 })
 
 test_that("simulated responses have the fitted means", {
-  fits <- c(both_regressions(mpg ~ wt, mtcars), list(
+  fits <- c(both_regressions(dist ~ speed, cars), list(
     elr_glm(mpg ~ wt, data = mtcars), elr_glm(am ~ qsec, binomial, mtcars)
   ))
   for (fit in fits) {
