@@ -111,7 +111,8 @@ formula_sample <- function(formula, data, extras, na.action) {
   frame <- group_frame(formula, data, extras, na.action)
   list(
     x = as_double_matrix(frame$x), names = names(frame$x), group = frame$group,
-    weights = frame$weights, na.action = frame$na.action,
+    weights = frame$weights, cluster = frame$cluster, rows = frame$rows,
+    na.action = frame$na.action,
     label = paste(left, "by", frame$group_name), group_name = frame$group_name
   )
 }

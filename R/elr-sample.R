@@ -18,12 +18,8 @@ sample_frame <- function(values, extras, na.action) {
   columns <- measured_columns(values, factors = FALSE)
   names <- names(columns)
   if (length(values) == 1L && !is.null(colnames(x))) names <- column_names()
-  columns[["(weights)"]] <- extras$weights
-  kept <- drop_zero_weights(select_rows(columns, extras$subset, na.action))
-  list(
-    x = as_double_matrix(kept$columns[seq_along(names)]), names = names,
-    weights = kept$columns[["(weights)"]], na.action = kept$na.action
-  )
+  kept <- used_rows(columns, extras, na.action)
+  c(list(x = as_double_matrix(kept$columns), names = names), kept[-1L])
 }
 
 #' @param value Any object: should be a vector, matrix or data frame.

@@ -25,23 +25,14 @@ group_frame <- function(formula, data, extras = list(), na.action = NULL,
   x <- measured_columns(values, factors)
   keys <- Map(as_key_column, keys, names(keys))
 
-  columns <- c(x, keys)
-  columns[["(weights)"]] <- extras$weights
-  if (!is.null(extras$cluster)) {
-    columns[["(cluster)"]] <- as_key_column(extras$cluster, "cluster")
-  }
-  kept <- drop_zero_weights(select_rows(columns, extras$subset, na.action))
+  kept <- used_rows(c(x, keys), extras, na.action)
   columns <- kept$columns
   group_name <- paste(names(keys), collapse = ":")
-  cluster <- columns[["(cluster)"]]
   c(
     list(x = checked_measures(columns[seq_along(x)])),
-    as_groups(
-      columns[length(x) + seq_along(keys)], columns[["(weights)"]], group_name
-    ),
+    as_groups(columns[length(x) + seq_along(keys)], kept$weights, group_name),
     list(
-      weights = columns[["(weights)"]],
-      cluster = if (!is.null(cluster)) match(cluster, unique(cluster)),
+      weights = kept$weights, cluster = kept$cluster,
       rows = kept$rows, na.action = kept$na.action, group_name = group_name,
       expressions = expressions
     )

@@ -2,12 +2,12 @@
 
 #' @param formula Formula, with or without a response.
 #' @param data List or `NULL`, from `check_data()`.
-#' @param extras Named list from `eval_extras()`: any of `weights`, `offset`
-#'   and `subset`.
+#' @param extras Named list from `eval_extras()`: any of `weights`, `cluster`,
+#'   `offset` and `subset`.
 #' @param na.action Function, its name, or `NULL`.
 #' @return A list: `y`, the response as it came; `x`, the design matrix, with no
-#'   row names; `weights` and `offset`, or `NULL`; `model`, the model frame;
-#'   `rows`; `na.action`; `term_labels`, the term of each column; and `recipe`,
+#'   row names; `weights`, `cluster` and `offset`, or `NULL`; `model`, the
+#'   model frame; `rows`; `na.action`; `term_labels`, the term of each column; and `recipe`,
 #'   for `rebuild_design()`. Rows of weight 0 are kept, as `glm()` keeps them.
 #' @noRd
 regression_frame <- function(formula, data, extras = list(),
@@ -18,14 +18,18 @@ regression_frame <- function(formula, data, extras = list(),
   if (length(columns) == 0L) {
     abort("formula", "The formula names no variable.")
   }
-  columns[["(weights)"]] <- extras$weights
+  variables <- length(columns)
   if (!is.null(extras$offset)) {
     columns[["(offset)"]] <- as_number_column(extras$offset, "offset")
   }
-  kept <- select_rows(columns, extras$subset, na.action)
-  weights <- kept$columns[["(weights)"]]
-  model <- as_frame(Map(checked_covariate, kept$columns, names(kept$columns),
+  kept <- used_rows(columns, extras, na.action, weightless = TRUE)
+  columns <- Map(
+    checked_covariate, kept$columns, names(columns),
     seq_along(columns) == attr(terms, "response")
+  )
+  model <- as_frame(append(
+    columns, if (!is.null(kept$weights)) list("(weights)" = kept$weights),
+    variables
   ))
   attr(model, "terms") <- terms
   check_coefficient_limit(design_width(terms, model))
@@ -33,7 +37,8 @@ regression_frame <- function(formula, data, extras = list(),
   dimnames(x) <- list(NULL, verbatim(colnames(x)))
   list(
     y = if (attr(terms, "response") == 1L) model[[1L]], x = x,
-    weights = weights, offset = as.vector(model.offset(model)), model = model,
+    weights = kept$weights, cluster = kept$cluster,
+    offset = as.vector(model.offset(model)), model = model,
     rows = kept$rows, na.action = kept$na.action,
     term_labels = c("(Intercept)", labels(terms))[attr(x, "assign") + 1L],
     recipe = list(

@@ -1,11 +1,10 @@
 # Which rows are used: subset, missing values and counts, for all families.
 
+#' Check that weights are counts of equal rows, and return them as numbers.
+#'
 #' @param weights A vector of counts, perhaps with `NA`.
 #' @noRd
 check_weights <- function(weights) {
-  if (inherits(weights, "sampling_weights")) {
-    return(as.vector(unclass(weights)))
-  }
   weights <- as_number_column(weights, "weights")
   known <- weights[!is.na(weights)]
   check_finite(known, "weights")
@@ -24,6 +23,33 @@ check_weights <- function(weights) {
     )
   }
   round(weights)
+}
+
+#' Keep the rows that a fit uses, with their weights and clusters.
+#'
+#' @param columns Named list of plain vectors or matrices.
+#' @param extras Named list from `eval_extras()`: any of `weights`, `cluster`
+#'   and `subset`.
+#' @param na.action Function, its name, or `NULL` for the option's.
+#' @param weightless Flag: keep the rows of weight 0, as `glm()` does?
+#' @return A list: `columns`; `weights`, and `cluster` as integer codes, or
+#'   `NULL`; `rows`, the positions in the data (`NULL` if all were kept); and
+#'   `na.action`.
+#' @noRd
+used_rows <- function(columns, extras, na.action, weightless = FALSE) {
+  own <- seq_along(columns)
+  columns[["(weights)"]] <- extras$weights
+  if (!is.null(extras$cluster)) {
+    columns[["(cluster)"]] <- as_key_column(extras$cluster, "cluster")
+  }
+  kept <- select_rows(columns, extras$subset, na.action)
+  if (!weightless) kept <- drop_zero_weights(kept)
+  cluster <- unclass(kept$columns[["(cluster)"]])
+  list(
+    columns = kept$columns[own], weights = kept$columns[["(weights)"]],
+    cluster = if (!is.null(cluster)) match(cluster, unique(cluster)),
+    rows = kept$rows, na.action = kept$na.action
+  )
 }
 
 #' @param columns Named list of vectors or matrices.
@@ -61,7 +87,7 @@ as_frame <- function(columns) {
 #' Apply `subset`, then `na.action`, to all columns together.
 #'
 #' @param columns Named list of plain vectors or matrices. One called
-#'   `(weights)` is checked as counts.
+#'   `(weights)` is checked as counts, unless it holds a design's weights.
 #' @param subset Logical or numeric vector, or `NULL`.
 #' @param na.action Function, its name, or `NULL` for the option's.
 #' @return A list: `columns`; `rows`, their positions in the data (`NULL` if all
@@ -77,12 +103,14 @@ select_rows <- function(columns, subset = NULL, na.action = NULL) {
       " but `", names(columns)[1L], "` has ", sizes[1L], "."
     )
   }
+  sampled <- inherits(columns[["(weights)"]], "sampling_weights")
+  if (sampled) attributes(columns[["(weights)"]]) <- NULL
   rows <- NULL
   if (!is.null(subset)) {
     rows <- subset_rows(subset, sizes[1L])
     columns <- take_rows(columns, rows)
   }
-  if (!is.null(columns[["(weights)"]])) {
+  if (!sampled && !is.null(columns[["(weights)"]])) {
     columns[["(weights)"]] <- check_weights(columns[["(weights)"]])
   }
   omitted <- missing_rows(columns, na.action)
