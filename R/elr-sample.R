@@ -18,7 +18,7 @@ sample_frame <- function(values, extras, na.action) {
   columns <- measured_columns(values, factors = FALSE)
   names <- names(columns)
   if (length(values) == 1L && !is.null(colnames(x))) names <- column_names()
-  kept <- used_rows(columns, extras, na.action)
+  kept <- keep_rows(columns, extras, na.action)
   c(list(x = as_double_matrix(kept$columns), names = names), kept[-1L])
 }
 

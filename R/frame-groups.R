@@ -25,7 +25,7 @@ group_frame <- function(formula, data, extras = list(), na.action = NULL,
   x <- measured_columns(values, factors)
   keys <- Map(as_key_column, keys, names(keys))
 
-  kept <- used_rows(c(x, keys), extras, na.action)
+  kept <- keep_rows(c(x, keys), extras, na.action)
   columns <- kept$columns
   group_name <- paste(names(keys), collapse = ":")
   c(

@@ -22,7 +22,7 @@ regression_frame <- function(formula, data, extras = list(),
   if (!is.null(extras$offset)) {
     columns[["(offset)"]] <- as_number_column(extras$offset, "offset")
   }
-  kept <- used_rows(columns, extras, na.action, weightless = TRUE)
+  kept <- keep_rows(columns, extras, na.action, weightless = TRUE)
   columns <- Map(
     checked_covariate, kept$columns, names(columns),
     seq_along(columns) == attr(terms, "response")

@@ -36,7 +36,7 @@ check_weights <- function(weights) {
 #'   `NULL`; `rows`, the positions in the data (`NULL` if all were kept); and
 #'   `na.action`.
 #' @noRd
-used_rows <- function(columns, extras, na.action, weightless = FALSE) {
+keep_rows <- function(columns, extras, na.action, weightless = FALSE) {
   own <- seq_along(columns)
   columns[["(weights)"]] <- extras$weights
   if (!is.null(extras$cluster)) {

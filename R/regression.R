@@ -192,6 +192,20 @@ simulate.tilt_glm <- function(object, nsim = 1, seed = NULL, ...) {
 #' @export
 simulate.elr_glm <- simulate.tilt_glm
 
+#' The rows that have weight.
+#'
+#' @param fit A `tilt_glm` fit, perhaps under construction.
+#' @param values Vector or matrix with a row for each of the fit's; or one
+#'   number for all.
+#' @noRd
+used_rows <- function(fit, values) {
+  counts <- fit[["counts"]] %||% fit$prior.weights
+  if (NROW(values) == 1L || cpp_range(counts)[1L] > 0) {
+    return(values)
+  }
+  take_rows(list(values), counts > 0)[[1L]]
+}
+
 #' The data's row names, for the rows that were kept.
 #'
 #' @param data List or `NULL`.

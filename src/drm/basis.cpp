@@ -5,6 +5,7 @@
 
 #include "numeric/arrays.h"
 #include "numeric/parallel.h"
+#include "numeric/tolerances.h"
 
 namespace tiltlik::drm {
 namespace {
@@ -35,7 +36,8 @@ void orthogonalise(Matrix z, const Vector& noise, Basis& basis) {
     }
     const double rest = z.col(a).norm();
     const double rounding = unit * transform.col(a).cwiseAbs().dot(noise);
-    if (rest <= std::max(1e-9 * length, 20 * rounding)) continue;
+    if (rest <= std::max(tolerances::kRedundant * length, 20 * rounding))
+      continue;
     basis.diagonal = basis.diagonal && rest > 0.1 * length;
     z.col(a) *= unit / rest;
     transform.col(a) *= unit / rest;
@@ -64,13 +66,13 @@ Basis basis_on(const Sample& sample, const std::vector<Index>& rows,
     centre[a] = median(z.col(a));
     z.col(a).array() -= centre[a];
     const double widest = z.col(a).cwiseAbs().maxCoeff();
-    if (widest <= 1e-15 * std::abs(centre[a])) {
+    if (widest <= tolerances::kConstant * std::abs(centre[a])) {
       z.col(a).setZero();
       continue;
     }
     // Where most values tie, as in an indicator, take the others' spread.
     Vector gaps = z.col(a).cwiseAbs();
-    const double tie = 1e-15 * std::abs(centre[a]);
+    const double tie = tolerances::kConstant * std::abs(centre[a]);
     const double* end = std::remove_if(gaps.data(), gaps.data() + size,
                                        [tie](double x) { return x <= tie; });
     scale[a] = 1 / median(gaps.head(end - gaps.data()));

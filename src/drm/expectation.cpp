@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "numeric/parallel.h"
+#include "numeric/sum.h"
 
 namespace tiltlik::drm {
 namespace {
@@ -44,8 +45,9 @@ void write_masses(const Sample& sample, const Basis& basis, const Vector& theta,
       }
     }
   }
-  for (Index k = 0; k < masses.cols(); ++k)
-    masses.col(k) /= masses.col(k).sum();
+  for (Index k = 0; k < masses.cols(); ++k) {
+    masses.col(k) /= compensated_sum(masses.col(k).data(), sample.rows);
+  }
 }
 
 Influence::Influence(const Sample& sample, const Basis& basis,

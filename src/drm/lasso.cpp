@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "numeric/parallel.h"
+#include "numeric/tolerances.h"
 
 namespace tiltlik::drm {
 namespace {
@@ -118,7 +119,8 @@ void update_curvature(Matrix& curvature, const Vector& step,
 void maximise_lasso(Likelihood& likelihood, const Vector& strength,
                     const Control& control, Fit& fit) {
   const double target = control.tolerance * control.tolerance;
-  const double noise = 1e-14 * (10 - likelihood.null_value());
+  const double noise =
+      tolerances::kLikelihoodNoise * (10 - likelihood.null_value());
   double previous = kInfinity;
   Evaluation trial;
   fit.status = Status::kNotConverged;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "numeric/parallel.h"
+#include "numeric/tolerances.h"
 
 namespace tiltlik::drm {
 namespace {
@@ -153,7 +154,8 @@ double Newton::take_step(bool extend, Fit& fit) {
   // Where the curvature has underflowed, the step's length means nothing.
   double length = std::min(1.0, (50 + fit.theta.cwiseAbs().maxCoeff()) /
                                     step_.cwiseAbs().maxCoeff());
-  const double noise = 1e-14 * (10 - likelihood_.null_value());
+  const double noise =
+      tolerances::kLikelihoodNoise * (10 - likelihood_.null_value());
   double slope = try_step(fit.theta, length);
   // By concavity a positive slope proves a gain, even one below rounding error.
   for (int halving = 0; !(slope >= 0); ++halving) {

@@ -4,6 +4,7 @@
 
 #include "numeric/cone.h"
 #include "numeric/parallel.h"
+#include "numeric/tolerances.h"
 
 namespace tiltlik::drm {
 namespace {
@@ -128,8 +129,9 @@ Separation find_separation(const Likelihood& likelihood, const Matrix& within) {
   const Vector tight = cone.tight.head(pairs.count());
   const Spectrum spectrum = symmetric_spectrum(cross_product(
       within, product(pairs.gram(tight.cwiseProduct(scales)), within)));
-  const Index unseen =
-      (spectrum.values.array() <= 1e-14 * std::max(1.0, tight.sum())).count();
+  const Index unseen = (spectrum.values.array() <=
+                        tolerances::kFlatDirection * std::max(1.0, tight.sum()))
+                           .count();
   const Matrix unknown = spectrum.vectors.leftCols(std::max<Index>(unseen, 1));
   Separation result;
   result.direction = product(within, cone.direction);

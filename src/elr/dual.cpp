@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "numeric/parallel.h"
+#include "numeric/tolerances.h"
 
 namespace tiltlik::elr {
 namespace {
@@ -12,9 +13,6 @@ namespace {
 // A weight this many times below the rest is lost in the rounding of the rows:
 // zero then lies on the hull's surface, as far as doubles can tell.
 constexpr double kVanishing = 1e14;
-
-// An equation this close to the span of the others is redundant.
-constexpr double kRedundant = 1e-9;
 
 // sum_i weights_i (x_i - centre) (x_i - centre)', for x = [left, right].
 Matrix square_about(const MatrixView& left, const Matrix& right,
@@ -166,12 +164,15 @@ bool DualSolver::advance(double decrement, const Matrix& ridge) {
 
 Status DualSolver::solve(const Rows& rows, const Matrix& ridge, double ceiling,
                          Vector& lambda) {
-  const Status status = iterate(rows, ridge, ceiling, kRedundant, lambda);
+  const Status status =
+      iterate(rows, ridge, ceiling, tolerances::kRedundant, lambda);
   if (status != Status::kConverged || rows_.width == rows.width) return status;
   // One huge row can make equations look redundant that are not.
   const auto balanced = [&] {
     const Matrix sums = balance(rows);
-    return (sums.col(0).array().abs() <= 1e-6 * sums.col(1).array()).all();
+    return (sums.col(0).array().abs() <=
+            tolerances::kEquationHolds * sums.col(1).array())
+        .all();
   };
   if (balanced()) return status;
   const Status second = iterate(rows, ridge, ceiling, 1e-15, lambda);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "numeric/tolerances.h"
+
 namespace tiltlik::elr {
 
 Objective::Objective(Model model, const Control& control)
@@ -90,7 +92,8 @@ bool Objective::is_tight(const Point& point) const {
   const Matrix sums = solver_.balance(rows_);
   const Vector scale = metric_.diagonal().cwiseSqrt();
   return sums.col(0).cwiseQuotient(scale).cwiseAbs().maxCoeff() <=
-         1e-6 * sums.col(1).cwiseQuotient(scale).maxCoeff();
+         tolerances::kEquationHolds *
+             sums.col(1).cwiseQuotient(scale).maxCoeff();
 }
 
 bool Objective::penalize(const Vector& target) {

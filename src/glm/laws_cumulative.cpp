@@ -4,6 +4,7 @@
 
 #include "glm/laws.h"
 #include "numeric/parallel.h"
+#include "numeric/tolerances.h"
 
 namespace tiltlik::glm {
 
@@ -37,8 +38,8 @@ class Laws::RunningSums {
 
   Index quantile(double shift, double probability) const {
     // A probability that is reached but for rounding counts as reached.
-    const double target =
-        probability * (1 - 1e-11) * polynomial_at(before_.back(), shift);
+    const double target = probability * (1 - tolerances::kProbability) *
+                          polynomial_at(before_.back(), shift);
     const Index block =
         std::partition_point(before_.begin() + 1, before_.end() - 1,
                              [&](const Series& sums) {

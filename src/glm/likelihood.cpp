@@ -14,6 +14,8 @@
 
 #include "numeric/arrays.h"
 #include "numeric/parallel.h"
+#include "numeric/sum.h"
+#include "numeric/tolerances.h"
 
 namespace tiltlik::glm {
 
@@ -53,7 +55,7 @@ bool Likelihood::evaluate(const Vector& point, const Barrier& barrier) {
                    linked ? Key::kMean : Key::kTilt)) {
     return false;
   }
-  long double sum = 0;
+  CompensatedSum sum;
   double size = 0;
   for (Index j = 0; j < model.points(); ++j) {
     sum += response.count[j] * log_mass[j];
@@ -68,8 +70,8 @@ bool Likelihood::evaluate(const Vector& point, const Barrier& barrier) {
     sum += weight_[k] * (term + laws.level[k]);
     size += weight_[k] * (std::abs(term) + std::abs(laws.level[k]));
   }
-  log_likelihood = objective = static_cast<double>(sum);
-  noise = 1e-14 * (size + response.total);
+  log_likelihood = objective = sum.value();
+  noise = tolerances::kLikelihoodNoise * (size + response.total);
   clearance = resolution = kInfinity;
   for (Index side = 0; linked && side < 2; ++side) {
     const End& end = response.ends[side];

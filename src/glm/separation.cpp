@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "numeric/cone.h"
+#include "numeric/tolerances.h"
 
 namespace tiltlik::glm {
 namespace {
@@ -60,7 +61,9 @@ class PairCone {
       rows.row(k) = tight[k] * scales_[k] * difference(k);
     }
     const Spectrum spectrum = symmetric_spectrum(cross_product(rows, rows));
-    const Index size = (spectrum.values.array() <= 1e-14 * tight.sum()).count();
+    const Index size =
+        (spectrum.values.array() <= tolerances::kFlatDirection * tight.sum())
+            .count();
     return spectrum.vectors.leftCols(std::max<Index>(size, 1));
   }
 

@@ -6,6 +6,7 @@
 #include "kernel/sort.h"
 #include "numeric/arrays.h"
 #include "numeric/parallel.h"
+#include "numeric/tolerances.h"
 
 namespace tiltlik::kernel {
 namespace {
@@ -26,8 +27,8 @@ void each_distinct(const std::vector<Item>& items, const Use& use) {
   for (Index i = 0; i < size_of(items);) {
     const double value = value_of(items[i]);
     double count = count_of(items[i++]);
-    while (i < size_of(items) &&
-           value_of(items[i]) - value <= 1e-15 * std::abs(value)) {
+    while (i < size_of(items) && value_of(items[i]) - value <=
+                                     tolerances::kConstant * std::abs(value)) {
       count += count_of(items[i++]);
     }
     use(value, count);

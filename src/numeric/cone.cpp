@@ -4,13 +4,13 @@
 #include <cmath>
 
 #include "numeric/parallel.h"
+#include "numeric/tolerances.h"
 
 namespace tiltlik {
 namespace {
 
-// Cosines above -kSlack count as zero or more, and above kStrict as positive.
-constexpr double kSlack = 1e-9;
-constexpr double kStrict = 1e-7;
+using tolerances::kPositiveCosine;
+using tolerances::kZeroCosine;
 
 // A QR factorisation whose columns come and go.
 class ActiveSet {
@@ -130,7 +130,8 @@ Vector shortest_sum(const ConeRows& rows, const Vector& used) {
     if (direction.norm() <= negligible) break;
     direction.normalize();
     Index worst = 0;
-    if (rows.times(direction).cwiseProduct(used).minCoeff(&worst) >= -kSlack) {
+    if (rows.times(direction).cwiseProduct(used).minCoeff(&worst) >=
+        -kZeroCosine) {
       return direction;
     }
     const Vector violator = rows.row(worst);
@@ -158,9 +159,9 @@ ConeInterior cone_interior(const ConeRows& rows) {
     // Where the answer would be that no direction exists, a faint gain counts
     // if it stands clear of the worst loss, which is rounding error.
     const bool faint =
-        result.direction.size() == 0 && gains.maxCoeff() <= kStrict;
-    const double strict =
-        faint ? std::max(kSlack, -100 * gains.minCoeff()) : kStrict;
+        result.direction.size() == 0 && gains.maxCoeff() <= kPositiveCosine;
+    const double strict = faint ? std::max(kZeroCosine, -100 * gains.minCoeff())
+                                : kPositiveCosine;
     // Enough of the old direction keeps its strict vectors strict.
     double keep = 1;
     bool found = false;
