@@ -169,6 +169,14 @@ cpp_columns <- function(x) {
     .Call(`_tiltlik_cpp_columns`, x)
 }
 
+cpp_rotate_clusters <- function(rows, residuals, cluster, count) {
+    .Call(`_tiltlik_cpp_rotate_clusters`, rows, residuals, cluster, count)
+}
+
+cpp_product <- function(a, b, cross = FALSE) {
+    .Call(`_tiltlik_cpp_product`, a, b, cross)
+}
+
 cpp_repeat <- function(value, size) {
     .Call(`_tiltlik_cpp_repeat`, value, size)
 }

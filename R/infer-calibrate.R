@@ -2,7 +2,7 @@
 # and regions so that they always agree.
 
 calibration_names <- c(
-  "chisq", "F", "bartlett", "bootstrap", "permutation", "sandwich"
+  "chisq", "F", "bartlett", "bootstrap", "permutation", "sandwich", "robust"
 )
 
 #' Resolve `"auto"`, and refuse a calibration that is not valid here.
@@ -54,6 +54,7 @@ null_reference.tiltlik_fit <- function(fit, hypothesis, restricted, calibrate,
   }
   switch(calibrate,
     chisq = chisq_reference(df),
+    robust = robust_reference(fit, hypothesis),
     bartlett = estimated_bartlett_reference(df, draw("bootstrap")),
     bootstrap = ,
     permutation = resampled_reference(draw(calibrate), calibrate, df),

@@ -182,8 +182,13 @@ profile_interval <- function(fit, index, level, calibrate, B) {
   start <- search_start(fit, index)
   reference <- interval_reference(fit, index, start$centre, calibrate, B)
   critical <- reference$critical(level)
+  ends <- profile_ends(fit, index, start, critical)
+  if (!is.null(reference$least)) {
+    wald <- start$centre + c(-1, 1) * reference$toward(1)$least(level)
+    ends <- c(min(ends[1L], wald[1L]), max(ends[2L], wald[2L]))
+  }
   list(
-    ends = profile_ends(fit, index, start, critical),
-    label = paste0("profile (", reference$label, ")"), critical = critical
+    ends = ends, label = paste0("profile (", reference$label, ")"),
+    critical = critical
   )
 }

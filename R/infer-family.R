@@ -71,7 +71,7 @@ null_replicates <- function(fit, hypothesis, restricted, method) {
 #' @param purpose `"test"` or `"interval"`.
 #' @return A list of `refusal`, a message that says why they are not and what to
 #'   use; or else of `df`, the t or F denominator's (`Inf` for the normal), and
-#'   perhaps a cautionary `note`.
+#'   perhaps a cautionary `note` and a `scale`, as from `robust_rule()`.
 #' @noRd
 wald_rule <- function(fit, hypothesis, purpose) UseMethod("wald_rule")
 

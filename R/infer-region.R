@@ -32,15 +32,15 @@ conf_region <- function(fit, parm = NULL, level = 0.95,
   rays <- region_rays(vcov(fit)[index, index], angles)
   if (method == "wald") {
     wald <- checked_wald_rule(fit, hypothesis, "interval")
-    reference <- wald_reference(2, wald$df)
+    reference <- wald_reference(2, wald)
     distances <- rep(sqrt(reference$critical(level)), each = points)
   } else {
     wald <- NULL
     reference <- interval_reference(
       fit, index, centre, calibrate, check_count(B, "B")
     )
-    distances <- unlist(lapply(reference$critical(level), function(critical) {
-      region_distances(fit, index, rays, critical)
+    distances <- unlist(lapply(level, function(level) {
+      region_distances(fit, index, rays, reference, level)
     }))
   }
   outline <- function(distances) {
@@ -103,20 +103,26 @@ region_rays <- function(covariance, angles) {
   )
 }
 
+#' How far along each ray a region's boundary lies.
+#'
 #' @param fit A `tiltlik_fit`.
 #' @param index Two integers: the coefficients' positions.
 #' @param rays Matrix from `region_rays()`.
-#' @param critical Number.
+#' @param reference List from `null_reference()`.
+#' @param level Number.
 #' @noRd
-region_distances <- function(fit, index, rays, critical) {
+region_distances <- function(fit, index, rays, reference, level) {
   centre <- unname(coef(fit)[index])
   distances <- numeric(nrow(rays))
-  guess <- sqrt(critical)
+  guess <- sqrt(qchisq(level, 2))
   for (j in seq_along(distances)) {
-    distances[j] <- profile_distance(
-      fit, index, centre, rays[j, ], critical, guess
+    own <- reference
+    if (!is.null(reference$toward)) own <- reference$toward(rays[j, ])
+    distance <- profile_distance(
+      fit, index, centre, rays[j, ], own$critical(level), guess
     )
-    if (is.finite(distances[j]) && distances[j] > 0) guess <- distances[j]
+    if (is.finite(distance) && distance > 0) guess <- distance
+    distances[j] <- max(distance, if (!is.null(own$least)) own$least(level))
   }
   distances
 }

@@ -100,7 +100,7 @@ wald_test <- function(fit, null = NULL, rhs = NULL, ...) {
   statistic <- quadratic_form(
     gap, hypothesis_covariance(hypothesis, vcov(fit, ...))
   )
-  reference <- wald_reference(df, wald$df)
+  reference <- wald_reference(df, wald)
   new_test(
     fit, hypothesis, c(Wald = statistic), reference, fit$status,
     paste0(family_name(fit), ": Wald test (", reference$label, ")"),
@@ -108,11 +108,17 @@ wald_test <- function(fit, null = NULL, rhs = NULL, ...) {
   )
 }
 
+#' The reference distribution of a Wald statistic.
+#'
 #' @param df Number: the hypothesis's degrees of freedom.
-#' @param df2 Number: the denominator's, or `Inf`.
+#' @param rule List from `wald_rule()`.
 #' @noRd
-wald_reference <- function(df, df2) {
-  if (is.finite(df2)) f_reference(df, c(df, df2)) else chisq_reference(df)
+wald_reference <- function(df, rule) {
+  if (is.finite(rule$df)) {
+    f_reference(df, c(df * (rule$scale %||% 1), rule$df))
+  } else {
+    chisq_reference(df)
+  }
 }
 
 #' @param hypothesis List of `L` and `rhs`.
@@ -154,11 +160,9 @@ new_test <- function(fit, hypothesis, statistic, reference, status, method,
   test <- c(
     list(
       statistic = statistic, parameter = reference$parameter,
-      p.value = if (status == "infeasible") {
-        0
-      } else {
-        reference$p_value(statistic[[1L]])
-      },
+      p.value = reference$p_value(
+        if (status == "infeasible") Inf else statistic[[1L]]
+      ),
       estimate = hypothesis_value(hypothesis, coef(fit)),
       null.value = setNames(hypothesis$rhs, rownames(hypothesis$L)),
       alternative = "two.sided", method = method, data.name = fit$data_name,

@@ -14,6 +14,10 @@ tolerance <- list(
   # A correlation matrix whose reciprocal condition number, or least eigenvalue,
   # is below this is singular.
   singular = 1e-13,
+  # A row or cluster whose leverage is this near 1 has no usable residual.
+  leverage = 1e-7,
+  # A contrast with this share of its variance from such units rests on them.
+  lone_share = 0.05,
   # A column is aliased if the others leave less than this share of its length.
   aliased = 1e-8,
   # A column whose range is this small, relative to its size, is constant.

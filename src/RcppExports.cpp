@@ -525,6 +525,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_rotate_clusters
+Rcpp::List cpp_rotate_clusters(Rcpp::NumericMatrix rows, Rcpp::NumericVector residuals, Rcpp::IntegerVector cluster, int count);
+RcppExport SEXP _tiltlik_cpp_rotate_clusters(SEXP rowsSEXP, SEXP residualsSEXP, SEXP clusterSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type cluster(clusterSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rotate_clusters(rows, residuals, cluster, count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_product
+Rcpp::NumericMatrix cpp_product(Rcpp::NumericMatrix a, Rcpp::NumericMatrix b, bool cross);
+RcppExport SEXP _tiltlik_cpp_product(SEXP aSEXP, SEXP bSEXP, SEXP crossSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type a(aSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type b(bSEXP);
+    Rcpp::traits::input_parameter< bool >::type cross(crossSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_product(a, b, cross));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_repeat
 Rcpp::NumericVector cpp_repeat(double value, int size);
 RcppExport SEXP _tiltlik_cpp_repeat(SEXP valueSEXP, SEXP sizeSEXP) {
@@ -613,6 +638,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_exp", (DL_FUNC) &_tiltlik_cpp_exp, 1},
     {"_tiltlik_cpp_log", (DL_FUNC) &_tiltlik_cpp_log, 1},
     {"_tiltlik_cpp_columns", (DL_FUNC) &_tiltlik_cpp_columns, 1},
+    {"_tiltlik_cpp_rotate_clusters", (DL_FUNC) &_tiltlik_cpp_rotate_clusters, 4},
+    {"_tiltlik_cpp_product", (DL_FUNC) &_tiltlik_cpp_product, 3},
     {"_tiltlik_cpp_repeat", (DL_FUNC) &_tiltlik_cpp_repeat, 2},
     {"_tiltlik_cpp_range", (DL_FUNC) &_tiltlik_cpp_range, 1},
     {"_tiltlik_cpp_uniforms", (DL_FUNC) &_tiltlik_cpp_uniforms, 2},

@@ -1,5 +1,6 @@
 #include "bind.h"
 #include "numeric/arrays.h"
+#include "numeric/clusters.h"
 #include "numeric/dominance.h"
 #include "numeric/isa.h"
 #include "numeric/parallel.h"
@@ -48,6 +49,25 @@ Rcpp::List cpp_columns(SEXP x) {
     columns[j] = column;
   }
   return columns;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_rotate_clusters(Rcpp::NumericMatrix rows,
+                               Rcpp::NumericVector residuals,
+                               Rcpp::IntegerVector cluster, int count) {
+  const RotatedRows rotated =
+      rotate_clusters(view(rows), view(residuals), cluster.begin(), count);
+  return Rcpp::List::create(Rcpp::Named("rows") = to_r(rotated.rows),
+                            Rcpp::Named("residual") = to_r(rotated.residuals),
+                            Rcpp::Named("cluster") = rotated.cluster);
+}
+
+// a b, or a' b, several times as fast as R's reference BLAS.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_product(Rcpp::NumericMatrix a, Rcpp::NumericMatrix b,
+                                bool cross = false) {
+  return to_r(cross ? cross_product(view(a), view(b))
+                    : product(view(a), view(b)));
 }
 
 // `value`, `size` times: quicker than rep() for a large size.

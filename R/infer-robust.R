@@ -1,0 +1,209 @@
+# Variances that do not assume the model, for independent rows, clusters and
+# survey designs, and the tests that use them. Every family gets them from its
+# `estimating_functions()`.
+#
+# A *variance estimate* has the class `leverage_variance`, `cluster_variance` or
+# `design_variance`, and the field `covariance`.
+
+#' The degrees of freedom with which a variance estimate knows some contrasts.
+#'
+#' @param variance A variance estimate.
+#' @param contrasts Matrix with a column for each contrast.
+#' @param joint Flag: one number for all together, and not one for each?
+#' @return `NA` for a contrast that a single cluster decides.
+#' @noRd
+variance_df <- function(variance, contrasts, joint = FALSE) {
+  UseMethod("variance_df")
+}
+
+# A table asks for the same fit's variance once for each coefficient, and a fit
+# is plain data that cannot store it.
+last_variance <- new.env(parent = emptyenv())
+
+#' The variance estimate of a fit's estimable coefficients.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @noRd
+robust_variance <- function(fit) {
+  key <- list(fit, if (has_design(fit)) survey_options())
+  if (!identical(key, last_variance$key)) {
+    parts <- estimating_functions(fit)
+    last_variance$value <- if (is.null(parts$design) || has_design(fit)) {
+      total_variance(fit, row_influence(parts))
+    } else {
+      leverage_variance(parts, counted_rows(fit, sampling_of(fit)$cluster))
+    }
+    last_variance$key <- key
+  }
+  last_variance$value
+}
+
+#' The covariance of the estimable coefficients under the fit's sampling.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @noRd
+robust_covariance <- function(fit) robust_variance(fit)$covariance
+
+#' The values at the rows that have a count.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param values Vector with a value for each stored row, or for each of those
+#'   already; or `NULL`.
+#' @noRd
+counted_rows <- function(fit, values) {
+  counts <- row_counts(fit)
+  if (length(values) == length(counts)) values[counts > 0] else values
+}
+
+#' The fixed groups within which a fit's scores sum to zero.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @return A factor with a value for each stored row, or `NULL` for one group.
+#' @noRd
+row_groups <- function(fit) UseMethod("row_groups")
+
+#' @export
+row_groups.tiltlik_fit <- function(fit) .subset2(fit, "group")
+
+#' The variance estimate of `colSums(counts * influence)`.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param influence Matrix with a row for each row that has a count.
+#' @noRd
+total_variance <- function(fit, influence) {
+  influence <- as.matrix(influence)
+  counts <- counted_rows(fit, row_counts(fit))
+  sampling <- sampling_of(fit)
+  if (has_design(fit)) {
+    rows <- counted_rows(fit, sampling$rows)
+    return(design_variance(sampling$design, rows, influence * counts))
+  }
+  cluster_variance(
+    influence, counts, counted_rows(fit, sampling$cluster),
+    counted_rows(fit, row_groups(fit))
+  )
+}
+
+#' The covariance of `colSums(counts * influence)` under the fit's sampling.
+#'
+#' @inheritParams total_variance
+#' @noRd
+total_covariance <- function(fit, influence) {
+  total_variance(fit, influence)$covariance
+}
+
+#' The degrees of freedom of each of those totals.
+#'
+#' @param variance List from `total_variance()`.
+#' @noRd
+total_df <- function(variance) {
+  variance_df(variance, diag(nrow(variance$covariance)))
+}
+
+#' The degrees of freedom of each of some combinations of the coefficients.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param rows Matrix with a column for each coefficient.
+#' @noRd
+contrast_df <- function(fit, rows) {
+  variance_df(
+    robust_variance(fit), t(rows[, !is.na(coef(fit)), drop = FALSE])
+  )
+}
+
+#' A `wald_rule()` for the robust covariance. The statistic is taken to follow
+#' Hotelling's distribution (Korn and Graubard 1990; Tipton and Pustejovsky
+#' 2015): `scale` times its number of restrictions times an F on `df`.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param hypothesis List of `L` and `rhs`.
+#' @noRd
+robust_rule <- function(fit, hypothesis) {
+  total <- joint_df(fit, hypothesis)
+  df <- total - max(nrow(hypothesis$L), 1L) + 1
+  if (is.na(df)) {
+    return(list(refusal = lone_cluster_advice))
+  }
+  if (df < 0.999) {
+    return(list(refusal = paste0(
+      "The robust covariance has about ", round(total, 1L), " degrees of ",
+      "freedom, too few for a Wald test of ",
+      counted(nrow(hypothesis$L), "restriction"), ". Use lr_test()."
+    )))
+  }
+  list(df = df, scale = if (is.finite(df)) total / df else 1)
+}
+
+lone_cluster_advice <- paste(
+  "A single cluster decides this comparison, so its variation between clusters",
+  "cannot be estimated. Merge groups or levels until each has two clusters."
+)
+
+#' The degrees of freedom of the covariance of a hypothesis's contrasts.
+#'
+#' @inheritParams robust_rule
+#' @noRd
+joint_df <- function(fit, hypothesis) {
+  if (nrow(hypothesis$L) == 0L) {
+    return(sampling_df(fit))
+  }
+  contrasts <- t(hypothesis$L[, !is.na(coef(fit)), drop = FALSE])
+  variance_df(robust_variance(fit), contrasts, joint = TRUE)
+}
+
+#' The denominator's degrees of freedom for a robust test; `NA` if it has none.
+#'
+#' @inheritParams robust_rule
+#' @noRd
+robust_df <- function(fit, hypothesis) {
+  robust_rule(fit, hypothesis)$df %||% NA_real_
+}
+
+#' The degrees of freedom of a fit's clusters or design; `Inf` with neither.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @noRd
+sampling_df <- function(fit) {
+  sampling <- sampling_of(fit)
+  if (has_design(fit)) {
+    design_df(sampling$design, counted_rows(fit, sampling$rows))
+  } else if (is.null(sampling)) {
+    Inf
+  } else {
+    length(unique(counted_rows(fit, sampling$cluster))) - 1
+  }
+}
+
+#' A printout's sentence on a fit's clusters or design; `NULL` with neither.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @noRd
+sampling_note <- function(fit) {
+  if (has_design(fit)) {
+    paste0(
+      "Standard errors and tests allow for the survey design, which has ",
+      counted(sampling_df(fit), "degree"), " of freedom."
+    )
+  } else if (!is_independent(fit)) {
+    paste0(
+      "Standard errors and tests allow for ",
+      counted(sampling_df(fit) + 1, "cluster"), "."
+    )
+  }
+}
+
+#' Stop where a method would treat clustered or survey rows as independent.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param what String: the method, to start a sentence.
+#' @param advice String: what to use instead.
+#' @noRd
+refuse_dependent <- function(fit, what, advice) {
+  if (!is_independent(fit)) {
+    abort(
+      "unsupported", what, " takes the rows to be independent, but this fit ",
+      "has ", if (has_design(fit)) "a survey design" else "clusters", ". ",
+      advice
+    )
+  }
+}
