@@ -56,31 +56,8 @@ drm_compare <- function(estimates, contrast = c("reference", "pairwise"),
 #' @param estimates Any object: should be an estimates table.
 #' @noRd
 present_estimates <- function(estimates) {
-  joint <- attr(estimates, "joint")
-  needed <- c("group", names(joint$points), "estimate")
-  if (is.null(joint) || !all(needed %in% names(estimates))) {
-    abort(
-      "argument", "`estimates` must be a table from drm_cdf(), drm_mean(), ",
-      "quantile() or drm_density(), with its group, point and estimate columns."
-    )
-  }
-  key <- function(table) {
-    do.call(paste, unname(Map(match, table[names(joint$points)], joint$points)))
-  }
-  cells <- cbind(
-    match(key(estimates), key(joint$points)),
-    match(estimates$group, joint$groups)
-  )
-  if (anyNA(cells) || !identical(joint$estimate[cells], estimates$estimate)) {
-    abort(
-      "argument", "`estimates` has rows that were changed, or that came from ",
-      "another call, so their covariances are unknown. Ask for all the points ",
-      "and groups in one call."
-    )
-  }
-  present <- array(FALSE, dim(joint$estimate))
-  present[cells] <- TRUE
-  present
+  cells <- table_cells(estimates)
+  replace(array(FALSE, dim(attr(estimates, "joint")$estimate)), cells, TRUE)
 }
 
 #' @param joint List: a table's attribute.

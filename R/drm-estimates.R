@@ -1,39 +1,102 @@
-# The estimates table, which carries the groups' covariances for drm_compare().
+# The estimates table: groups' estimates at some points, with their covariance.
+#
+# Its attribute `joint` holds what `new_estimates()` was given. There,
+# `covariance` has a slice for each point, and `full`, if it is known, relates
+# every row to every other. A table saved by the first release has only
+# `points`, `groups`, `estimate`, `covariance`, `level` and `ref`.
 
-#' @param fit A `drm_fit`.
+#' Build an estimates table, for any family.
+#'
 #' @param points Data frame with a row for each point.
-#' @param groups Integer vector of positions.
+#' @param groups Character vector: the groups' names.
 #' @param estimate Matrix with a row for each point and a column for each group.
-#' @param covariance Array with a slice, group by group, for each point.
+#' @param covariance Matrix: that of `as.vector(estimate)`. Or, where that would
+#'   be too large, an array with a slice, group by group, for each point.
 #' @param level Number.
-#' @param conf List of matrices `low` and `high`, or `NULL` for normal
-#'   intervals.
+#' @param df Degrees of freedom: a number, or a matrix like `estimate`.
+#' @param ref String: the group that others are compared with.
+#' @param sizes For probabilities, which get Wilson's intervals, each group's
+#'   size. Otherwise `NULL`.
+#' @param conf List of matrices `low` and `high`, for intervals of another kind.
+#' @param labels List of strings for plots: `group`, the grouping variable's
+#'   name, and `estimate`, what is estimated.
+#' @param df_limit Number: the most degrees of freedom that a contrast can have.
 #' @noRd
-estimates_table <- function(fit, points, groups, estimate, covariance, level,
-                            conf = NULL) {
-  error <- sqrt(group_variances(covariance))
-  margin <- qnorm((1 + level) / 2) * error
-  labels <- names(fit$sizes)
-  results <- lapply(list(
-    estimate = estimate, std.error = error,
-    conf.low = conf$low %||% (estimate - margin),
-    conf.high = conf$high %||% (estimate + margin)
-  ), as.vector)
+new_estimates <- function(points, groups, estimate, covariance, level,
+                          df = Inf, ref = groups[1L], sizes = NULL, conf = NULL,
+                          labels = NULL, df_limit = max(df)) {
   # A measured variable may itself be called "group" or "estimate".
-  taken <- c("group", names(results))
+  taken <- c("group", "estimate", "std.error", "conf.low", "conf.high")
   names(points) <- make.unique(c(taken, names(points)))[-seq_along(taken)]
-  table <- as_frame(c(
-    list(group = gl(length(groups), nrow(points), labels = labels[groups])),
-    take_rows(points, rep(seq_len(nrow(points)), length(groups))), results
-  ))
-  attr(table, "joint") <- list(
-    points = points, groups = labels[groups], estimate = estimate,
-    covariance = covariance, level = level, ref = fit$ref
+  full <- if (is.matrix(covariance)) unname(covariance)
+  if (!is.null(full)) covariance <- point_slices(full, length(groups))
+  joint <- list(
+    points = points, groups = groups,
+    estimate = matrix(estimate, nrow(points), length(groups)),
+    covariance = covariance, level = level, ref = ref, full = full, df = df,
+    df_limit = df_limit, sizes = unname(sizes), labels = labels,
+    symmetric = is.null(conf)
   )
+  conf <- conf %||% joint_intervals(joint, qt((1 + level) / 2, df))
+  table <- as_frame(c(
+    list(group = gl(length(groups), nrow(points), labels = groups)),
+    take_rows(points, rep(seq_len(nrow(points)), length(groups))),
+    lapply(list(
+      estimate = estimate, std.error = sqrt(group_variances(covariance)),
+      conf.low = conf$low, conf.high = conf$high
+    ), as.vector)
+  ))
+  attr(table, "joint") <- joint
   class(table) <- c("drm_estimates", "data.frame")
   table
 }
 
+#' An estimates table for some groups of a density ratio fit.
+#'
+#' @param fit A `drm_fit`.
+#' @param groups Integer vector of positions.
+#' @param what String: what is estimated, for a plot's axis.
+#' @param ... Other arguments to `new_estimates()`.
+#' @inheritParams new_estimates
+#' @noRd
+estimates_table <- function(fit, points, groups, estimate, covariance, level,
+                            conf = NULL, what = NULL, ...) {
+  new_estimates(
+    points, names(fit$sizes)[groups], estimate, covariance, level,
+    ref = fit$ref, conf = conf,
+    labels = list(group = fit$group_name, estimate = what), ...
+  )
+}
+
+#' An estimates table of probabilities.
+#'
+#' @param result List as from `expectations()`.
+#' @inheritParams estimates_table
+#' @noRd
+probability_table <- function(fit, points, groups, result, level,
+                              what = "Probability") {
+  estimates_table(
+    fit, points, groups, result$estimate, result$covariance, level,
+    what = what, sizes = fit$sizes[groups]
+  )
+}
+
+#' The groups' covariances at each point, from those of all the rows.
+#'
+#' @param full Matrix, ordered by group and then by point.
+#' @param count Integer: the number of groups.
+#' @noRd
+point_slices <- function(full, count) {
+  points <- nrow(full) %/% count
+  slices <- vapply(seq_len(points), function(point) {
+    rows <- seq(point, by = points, length.out = count)
+    full[rows, rows]
+  }, numeric(count^2))
+  array(slices, c(count, count, points))
+}
+
+#' The variances in an array of covariances.
+#'
 #' @param covariance Array with a slice, group by group, for each point.
 #' @return A matrix with a row for each point and a column for each group.
 #' @noRd
@@ -43,6 +106,25 @@ group_variances <- function(covariance) {
   diagonal <- seq(1L, count^2, by = count + 1L)
   variance <- t(covariance[diagonal, , drop = FALSE])
   replace(pmax(variance, 0), is.na(variance), NA)
+}
+
+#' Intervals for every point and group: Wilson's for probabilities, and
+#' otherwise the estimate plus or minus a multiple of its standard error.
+#'
+#' @param joint List: a table's attribute.
+#' @param critical The multiple: a number, or one for each estimate.
+#' @noRd
+joint_intervals <- function(joint, critical) {
+  variance <- group_variances(joint$covariance)
+  if (is.null(joint$sizes)) {
+    margin <- critical * sqrt(variance)
+    return(list(low = joint$estimate - margin, high = joint$estimate + margin))
+  }
+  sizes <- rep(joint$sizes, each = nrow(variance))
+  wilson_interval(
+    joint$estimate, effective_size(joint$estimate, variance, sizes),
+    critical = critical
+  )
 }
 
 #' The size of a plain sample whose proportion would have this variance.
@@ -59,30 +141,16 @@ effective_size <- function(estimate, variance, otherwise) {
 #'
 #' @param estimate,size Numeric vectors or matrices.
 #' @param level Number.
+#' @param critical Numeric vector: the normal or t quantile, in its place.
 #' @noRd
-wilson_interval <- function(estimate, size, level) {
-  pull <- qnorm((1 + level) / 2)^2 / size
-  half <- sqrt(pull * estimate * (1 - estimate) + pull^2 / 4)
+wilson_interval <- function(estimate, size, level,
+                            critical = qnorm((1 + level) / 2)) {
+  shrinkage <- critical^2 / size
+  centre <- estimate + shrinkage / 2
+  half <- sqrt(shrinkage * estimate * (1 - estimate) + shrinkage^2 / 4)
   list(
-    low = pmin(pmax((estimate + pull / 2 - half) / (1 + pull), 0), estimate),
-    high = pmax(pmin((estimate + pull / 2 + half) / (1 + pull), 1), estimate)
-  )
-}
-
-#' @param fit A `drm_fit`.
-#' @param points Data frame with a row for each point.
-#' @param groups Integer vector of positions.
-#' @param result List as from `expectations()`.
-#' @param level Number.
-#' @noRd
-probability_table <- function(fit, points, groups, result, level) {
-  size <- effective_size(
-    result$estimate, group_variances(result$covariance),
-    rep(fit$sizes[groups], each = nrow(points))
-  )
-  estimates_table(
-    fit, points, groups, result$estimate, result$covariance, level,
-    wilson_interval(result$estimate, size, level)
+    low = pmin(pmax((centre - half) / (1 + shrinkage), 0), estimate),
+    high = pmax(pmin((centre + half) / (1 + shrinkage), 1), estimate)
   )
 }
 

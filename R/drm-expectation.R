@@ -20,6 +20,8 @@
 #'   out may take any value.
 #' @param group Character vector: the groups wanted. All by default.
 #' @param level Number between 0 and 1: the confidence level.
+#' @param simultaneous `TRUE` or `FALSE`: should each group's intervals hold at
+#'   all the points together, as a confidence band?
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return `drm_masses()` returns a matrix with a row for each row used and a
 #'   column for each group; each column sums to 1. The others return an
@@ -35,7 +37,14 @@
 #' drm_compare(drm_mean(fit, ~ cbind(glu, bmi)))
 #' colSums(drm_masses(fit))
 #' @export
-drm_cdf <- function(fit, at, group = NULL, level = 0.95, ...) {
+drm_cdf <- function(fit, at, group = NULL, level = 0.95, simultaneous = FALSE,
+                    ...) {
+  UseMethod("drm_cdf")
+}
+
+#' @export
+drm_cdf.default <- function(fit, at, group = NULL, level = 0.95,
+                            simultaneous = FALSE, ...) {
   check_dots(...)
   groups <- group_index(check_drm_fit(fit), group)
   check_level(level)
@@ -53,7 +62,7 @@ drm_cdf <- function(fit, at, group = NULL, level = 0.95, ...) {
       Reduce(`&`, below)
     })
   }
-  probability_table(fit, points, groups, result, level)
+  with_band(probability_table(fit, points, groups, result, level), simultaneous)
 }
 
 #' @param fit A `drm_fit`.
@@ -87,6 +96,12 @@ cdf_points <- function(fit, at) {
 #'   gives a row for each column. By default, the mean of each numeric variable.
 #' @export
 drm_mean <- function(fit, expression = NULL, group = NULL, level = 0.95, ...) {
+  UseMethod("drm_mean")
+}
+
+#' @export
+drm_mean.default <- function(fit, expression = NULL, group = NULL, level = 0.95,
+                             ...) {
   check_dots(...)
   groups <- group_index(check_drm_fit(fit), group)
   check_level(level)
