@@ -2,7 +2,8 @@
 # and regions so that they always agree.
 
 calibration_names <- c(
-  "chisq", "F", "bartlett", "bootstrap", "permutation", "sandwich", "robust"
+  "chisq", "F", "bartlett", "bootstrap", "permutation", "sandwich", "robust",
+  "signed"
 )
 
 #' Resolve `"auto"`, and refuse a calibration that is not valid here.
@@ -50,7 +51,10 @@ null_reference.tiltlik_fit <- function(fit, hypothesis, restricted, calibrate,
                                        B, df) {
   draw <- function(method) {
     worker <- null_replicates(fit, hypothesis, restricted, method)
-    run_replicates(B, worker, fit$control)
+    # A default that permutes must repeat, and leave the user's seed alone.
+    fixed <- isTRUE(hypothesis$by_default) && method == "permutation"
+    seed <- if (fixed) 20080101 else draw_seed()
+    run_replicates(B, worker, fit$control, seed = seed)
   }
   switch(calibrate,
     chisq = chisq_reference(df),

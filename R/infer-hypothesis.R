@@ -76,6 +76,7 @@ fixing <- function(fit, index, values) {
 #' @noRd
 named_coefficients <- function(fit, wanted) {
   estimate <- coef(fit)
+  wanted <- named_terms(fit, wanted)
   terms <- verbatim(fit$term_labels)
   quoted <- !wanted %in% c(names(estimate), terms)
   wanted[quoted] <- verbatim(wanted[quoted])
@@ -209,3 +210,13 @@ as_stated <- function(hypothesis) {
   class(hypothesis) <- "tiltlik_hypothesis"
   hypothesis
 }
+
+#' Replace names of a family's own, such as a variable's, by their terms.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param wanted Character vector.
+#' @noRd
+named_terms <- function(fit, wanted) UseMethod("named_terms")
+
+#' @export
+named_terms.tiltlik_fit <- function(fit, wanted) wanted

@@ -13,14 +13,31 @@
 #' |---|---|
 #' | `"chisq"` | The chi-squared distribution |
 #' | `"F"` | A multiple of an F distribution |
-#' | `"sandwich"` | An F, widened by a sandwich variance; see [tilt_glm()] |
+#' | `"robust"` | An F, after rescaling by a sandwich variance; see below |
+#' | `"sandwich"` | An F, widened but never narrowed by an HC3 variance |
+#' | `"signed"` | Its signed root on `B` bootstrap samples; see [elr()] |
 #' | `"bartlett"` | The chi-squared, scaled to the statistic's mean |
 #' | `"bootstrap"` | Its values on `B` samples in which the hypothesis holds |
 #' | `"permutation"` | Its values on `B` shuffles of the group labels |
 #'
 #' A resampled p-value is (1 + exceedances) / (1 + `B`). A replicate that cannot
 #' be fitted is reported, and counts as exceeding. [set.seed()] fixes the
-#' result, whatever the number of threads.
+#' result, whatever the number of threads. Where `"auto"` permutes, it uses a
+#' seed of its own, so it gives the same answer each time.
+#'
+#' @section Robust tests, clusters and survey designs:
+#' The ratio statistic assumes a variance for the estimates. That variance is
+#' wrong if the rows are clustered or come from a survey, or if a regression's
+#' spread does not follow its model. `"robust"` rescales the statistic by a
+#' sandwich variance, which needs none of that.
+#'
+#' * For independent rows the sandwich is HC2, and for clusters CR2, with the
+#'   degrees of freedom of Bell and McCaffrey (2002). Few degrees of freedom
+#'   mean that a few rows or clusters carry most of the information.
+#' * For a `design`, the survey package computes the variance, and the statistic
+#'   gets Rao and Scott's (1984) second-order correction.
+#' * A regression rejects only if the Wald test with the same variance does too.
+#'   Its p-value is the larger of the two, and its interval holds both.
 #'
 #' @param fit A fit from any of this package's models.
 #' @param null The hypothesis, as one of: a named numeric vector of values, such
@@ -38,7 +55,8 @@
 #' @return An `htest`. For `lr_test()`, `statistic` is always the uncorrected -2
 #'   log ratio. It also has `status` (see [tiltlik-conditions]) and `calibrate`;
 #'   after resampling, `B`, `failed` and the `replicates`; after a Bartlett
-#'   correction, its factor `bartlett`; and with the sandwich, its `inflation`.
+#'   correction, its factor `bartlett`; and with a sandwich, the `inflation` by
+#'   which the statistic was divided and perhaps the `wald` statistic.
 #' @seealso [confint.tiltlik_fit()], [conf_region()], [anova.tiltlik_fit()]
 #' @examples
 #' fit <- drm_fit(weight ~ feed, chickwts)
@@ -52,15 +70,31 @@ lr_test <- function(fit, null = NULL, rhs = NULL, calibrate = "auto", B = 999,
                     ...) {
   check_dots(...)
   check_fit(fit)
+  fit <- tested_fit(fit, null, calibrate)
   ratio_test(fit, as_hypothesis(fit, null, rhs), calibrate, check_count(B, "B"))
 }
 
+#' The fit in which a hypothesis is tested. A family that chooses its model from
+#' the data may give another.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param null The user's hypothesis.
+#' @param calibrate The user's choice, or `"wald"`.
+#' @noRd
+tested_fit <- function(fit, null, calibrate) UseMethod("tested_fit")
+
+#' @export
+tested_fit.tiltlik_fit <- function(fit, null, calibrate) fit
+
+#' The likelihood ratio test of a hypothesis that has been checked.
+#'
 #' @param fit A `tiltlik_fit`.
 #' @param hypothesis List of `L` and `rhs`.
 #' @param calibrate String: the user's choice.
 #' @param B Integer: the number of replicates.
 #' @noRd
 ratio_test <- function(fit, hypothesis, calibrate, B) {
+  hypothesis$by_default <- identical(calibrate, "auto")
   calibrate <- choose_calibration(fit, hypothesis, calibrate, "test")
   restricted <- restricted_fit(fit, hypothesis)
   statistic <- restricted$statistic
@@ -92,6 +126,7 @@ ratio_test <- function(fit, hypothesis, calibrate, B) {
 #' @export
 wald_test <- function(fit, null = NULL, rhs = NULL, ...) {
   check_fit(fit)
+  fit <- tested_fit(fit, null, "wald")
   hypothesis <- as_hypothesis(fit, null, rhs)
   wald <- checked_wald_rule(fit, hypothesis, "test")
   df <- nrow(hypothesis$L)
