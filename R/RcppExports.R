@@ -61,6 +61,10 @@ cpp_drm_gaps <- function(core, plan, control, chunk) {
     .Call(`_tiltlik_cpp_drm_gaps`, core, plan, control, chunk)
 }
 
+cpp_drm_evaluate <- function(core, control) {
+    .Call(`_tiltlik_cpp_drm_evaluate`, core, control)
+}
+
 cpp_elr_moments <- function(x, weights) {
     .Call(`_tiltlik_cpp_elr_moments`, x, weights)
 }

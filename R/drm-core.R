@@ -188,3 +188,17 @@ repeated_core <- function(core) {
   core$rows <- rows
   core
 }
+
+#' Each row's score, with a column for each of `theta`.
+#'
+#' @param core List with terms and `theta`.
+#' @noRd
+row_scores <- function(core) {
+  z <- working_terms(core)
+  fitted <- exp(pooled_log_ratios(core, z %*% matrix(core$theta, ncol(z))))
+  shares <- core$sizes / sum(core$sizes)
+  group <- as.integer(core$group)
+  do.call(cbind, lapply(seq_along(shares)[-core$reference], function(k) {
+    z * ((group == k) - shares[[k]] * fitted[, k])
+  }))
+}

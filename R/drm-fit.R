@@ -67,6 +67,8 @@
 #' @param subset Logical or integer vector: the rows to use.
 #' @param na.action Function such as [na.omit()] or [na.exclude()].
 #' @param control List from [tilt_control()].
+#' @param design Survey design from [survey::svydesign()] or
+#'   [survey::svrepdesign()], in place of `data`, `weights` and `cluster`.
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A list of class `drm_fit`. Its fields include `coefficients`, group
 #'   by group; `statistic` and `df`, for equal distributions; `status` (see
@@ -92,11 +94,11 @@
 drm_fit <- function(formula, data = NULL, tilt = "linear", ref = NULL,
                     lambda = 0, q = 2, penalty_factor = 1, standardize = FALSE,
                     weights, cluster, subset, na.action,
-                    control = tilt_control(), ...) {
+                    control = tilt_control(), design = NULL, ...) {
   check_dots(...)
   frame <- read_groups(
     formula, data, environment(), parent.frame(),
-    if (!missing(na.action)) na.action
+    if (!missing(na.action)) na.action, design
   )
   fit <- new_drm_fit(frame, drm_settings(
     tilt, ref, lambda, q, penalty_factor, standardize, control
@@ -105,18 +107,23 @@ drm_fit <- function(formula, data = NULL, tilt = "linear", ref = NULL,
   warn_drm_status(fit)
 }
 
-#' @param formula,data The user's arguments.
+#' Read a formula of measured variables and groups, with the rows' weights,
+#' clusters or survey design.
+#'
+#' @param formula,data,design The user's arguments.
 #' @param frame Environment: the running function's, which has the arguments
 #'   `weights`, `cluster` and `subset`.
 #' @param env Environment: its caller's.
 #' @param na.action Function or `NULL`.
 #' @noRd
-read_groups <- function(formula, data, frame, env, na.action) {
+read_groups <- function(formula, data, frame, env, na.action, design = NULL) {
   formula <- check_formula(formula, "weight ~ group", env)
-  data <- check_data(data)
+  data <- sampled_data(data, design)
   extras <- eval_extras(c("weights", "cluster", "subset"), data, frame, env)
+  extras <- with_design_weights(extras, design)
   groups <- group_frame(formula, data, extras, na.action, factors = TRUE)
   groups$formula <- formula
+  groups$sampling <- new_sampling(NULL, design, groups$rows)
   groups
 }
 
@@ -182,6 +189,7 @@ new_drm_fit <- function(frame, settings) {
       control = settings$control, format = fit_format
     )
   )
+  fit$sampling <- .subset2(frame, "sampling")
   class(fit) <- c("drm_fit", "tiltlik_fit")
   fit
 }

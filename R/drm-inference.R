@@ -166,17 +166,18 @@ estimating_functions.drm_fit <- function(fit) {
   core <- fit$core
   group <- as.integer(fit$group)
   counts <- row_counts(fit)
-  gaps <- outer(group, seq_along(fit$sizes), `==`) -
-    predict(unpadded(fit), type = "group")
-  z <- working_terms(core)
-  scores <- do.call(cbind, lapply(
-    seq_along(fit$sizes)[-core$reference], function(k) z * gaps[, k]
-  ))
-  # The groups' sizes are fixed, so only the spread within each counts.
-  means <- rowsum(counts * scores, group) / fit$sizes
+  scores <- row_scores(core)
+  totals <- rowsum(counts * scores, group)
+  if (has_design(fit)) {
+    # A design's group sizes are random, and the intercepts move with them. The
+    # score responds to a group's size by the information for its intercept.
+    intercepts <- seq(1L, length(core$theta), length(core$terms) + 1L)
+    totals[-core$reference, ] <- core$information[intercepts, ]
+    totals[core$reference, ] <- -colSums(totals[-core$reference, , drop = FALSE])
+  }
   list(
-    scores = scores - means[group, , drop = FALSE], counts = counts,
-    bread = coefficient_map(core) %*% score_response(core)
+    scores = scores - unname(totals / fit$sizes)[group, , drop = FALSE],
+    counts = counts, bread = coefficient_map(core) %*% score_response(core)
   )
 }
 

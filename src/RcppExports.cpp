@@ -190,6 +190,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_drm_evaluate
+Rcpp::List cpp_drm_evaluate(Rcpp::List core, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_drm_evaluate(SEXP coreSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_evaluate(core, control));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_elr_moments
 Rcpp::List cpp_elr_moments(Rcpp::NumericMatrix x, Rcpp::NumericVector weights);
 RcppExport SEXP _tiltlik_cpp_elr_moments(SEXP xSEXP, SEXP weightsSEXP) {
@@ -611,6 +622,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_path_replicates", (DL_FUNC) &_tiltlik_cpp_drm_path_replicates, 4},
     {"_tiltlik_cpp_drm_draws", (DL_FUNC) &_tiltlik_cpp_drm_draws, 3},
     {"_tiltlik_cpp_drm_gaps", (DL_FUNC) &_tiltlik_cpp_drm_gaps, 4},
+    {"_tiltlik_cpp_drm_evaluate", (DL_FUNC) &_tiltlik_cpp_drm_evaluate, 2},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
     {"_tiltlik_cpp_elr_multipliers", (DL_FUNC) &_tiltlik_cpp_elr_multipliers, 2},
     {"_tiltlik_cpp_cone_interior", (DL_FUNC) &_tiltlik_cpp_cone_interior, 1},

@@ -1,4 +1,4 @@
-// Replicates of a density ratio model.
+// Replicates and checks of a density ratio model.
 #include <optional>
 #include <string>
 
@@ -85,4 +85,20 @@ Rcpp::NumericMatrix cpp_drm_gaps(Rcpp::List core, Rcpp::List plan,
   return to_r(replicate_gaps(
       to_resampling(sample, core, plan), to_estimator(core, plan),
       ranks.begin(), ranks.ncol(), to_control(control), to_chunk(chunk)));
+}
+
+// The likelihood's value, score and information at the core's own `theta`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_drm_evaluate(Rcpp::List core, Rcpp::List control) {
+  const Sample sample = to_sample(core);
+  const Basis basis = to_basis(core);
+  Likelihood likelihood(to_control(control).threads);
+  likelihood.reset(sample, basis);
+  Evaluation at;
+  likelihood.evaluate(matrix_in(core, "theta"), true, at);
+  Rcpp::List out;
+  put(out, "value", Rf_ScalarReal(at.value));
+  put(out, "score", to_r(at.score));
+  put(out, "information", to_r(at.information));
+  return out;
 }
