@@ -85,16 +85,24 @@ cpp_elr_sandwich <- function(model, mass) {
     .Call(`_tiltlik_cpp_elr_sandwich`, model, mass)
 }
 
-cpp_elr_reach <- function(model, free, direction, wanted, from, control) {
-    .Call(`_tiltlik_cpp_elr_reach`, model, free, direction, wanted, from, control)
+cpp_elr_crossing <- function(model, free, direction, wanted, from, control) {
+    .Call(`_tiltlik_cpp_elr_crossing`, model, free, direction, wanted, from, control)
 }
 
 cpp_elr_ratio <- function(model, space, from, starts, quick, control) {
     .Call(`_tiltlik_cpp_elr_ratio`, model, space, from, starts, quick, control)
 }
 
-cpp_elr_bootstrap <- function(model, space, chances, starts, chunk, control) {
-    .Call(`_tiltlik_cpp_elr_bootstrap`, model, space, chances, starts, chunk, control)
+cpp_elr_bootstrap <- function(model, space, draws, starts, chunk, control) {
+    .Call(`_tiltlik_cpp_elr_bootstrap`, model, space, draws, starts, chunk, control)
+}
+
+cpp_elr_wide <- function(gram, control) {
+    .Call(`_tiltlik_cpp_elr_wide`, gram, control)
+}
+
+cpp_elr_sign_flips <- function(gram, chunk, control) {
+    .Call(`_tiltlik_cpp_elr_sign_flips`, gram, chunk, control)
 }
 
 cpp_glm_fit <- function(problem, hint, thorough, control) {

@@ -127,6 +127,6 @@ bootstrap_worker <- function(model, space, chances, control) {
   )
   starts <- if (model$kind == "function") 0L else min(start_budget(model), 3L)
   function(chunk) {
-    cpp_elr_bootstrap(model, space, chances, starts, chunk, control)
+    cpp_elr_bootstrap(model, space, list(chances = chances), starts, chunk, control)[, 1L]
   }
 }

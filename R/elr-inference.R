@@ -200,7 +200,7 @@ direct_distance <- function(fit, hypothesis, direction, critical) {
   step <- drop(problem$basis$lift %*% direction)
   at <- step * sqrt(critical / sum(step^2))
   lambda <- if (is.null(model$pull)) numeric(model$width) else model$pull %*% at
-  found <- cpp_elr_reach(
+  found <- cpp_elr_crossing(
     model, problem$space$free, step, critical + model$minimum,
     list(at = at, lambda = lambda), fit$control
   )

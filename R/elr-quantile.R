@@ -122,12 +122,12 @@ quantile_factor <- function(model, steps, prob) {
   }
   error <- sqrt(diag(covariance) / model$total)
   sparsity <- vapply(seq_along(prob), function(k) {
-    reach <- max(qnorm(0.975) * error[k], 1 / sum(model$size))
+    half_width <- max(qnorm(0.975) * error[k], 1 / sum(model$size))
     repeat {
-      ends <- pmin(pmax(prob[k] + c(-1, 1) * reach, 0), 1)
+      ends <- pmin(pmax(prob[k] + c(-1, 1) * half_width, 0), 1)
       width <- diff(step_quantile(steps$values, steps$levels[-1L], ends))
-      if (width > 0 || reach > 1) break
-      reach <- 2 * reach
+      if (width > 0 || half_width > 1) break
+      half_width <- 2 * half_width
     }
     width / diff(ends)
   }, 1)

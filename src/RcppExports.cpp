@@ -254,9 +254,9 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_elr_reach
-Rcpp::List cpp_elr_reach(Rcpp::List model, Rcpp::NumericMatrix free, Rcpp::NumericVector direction, double wanted, Rcpp::List from, Rcpp::List control);
-RcppExport SEXP _tiltlik_cpp_elr_reach(SEXP modelSEXP, SEXP freeSEXP, SEXP directionSEXP, SEXP wantedSEXP, SEXP fromSEXP, SEXP controlSEXP) {
+// cpp_elr_crossing
+Rcpp::List cpp_elr_crossing(Rcpp::List model, Rcpp::NumericMatrix free, Rcpp::NumericVector direction, double wanted, Rcpp::List from, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_elr_crossing(SEXP modelSEXP, SEXP freeSEXP, SEXP directionSEXP, SEXP wantedSEXP, SEXP fromSEXP, SEXP controlSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
@@ -265,7 +265,7 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type wanted(wantedSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type from(fromSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_elr_reach(model, free, direction, wanted, from, control));
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_crossing(model, free, direction, wanted, from, control));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -285,17 +285,40 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_elr_bootstrap
-Rcpp::NumericVector cpp_elr_bootstrap(Rcpp::List model, Rcpp::List space, Rcpp::NumericVector chances, int starts, Rcpp::List chunk, Rcpp::List control);
-RcppExport SEXP _tiltlik_cpp_elr_bootstrap(SEXP modelSEXP, SEXP spaceSEXP, SEXP chancesSEXP, SEXP startsSEXP, SEXP chunkSEXP, SEXP controlSEXP) {
+Rcpp::NumericMatrix cpp_elr_bootstrap(Rcpp::List model, Rcpp::List space, Rcpp::List draws, int starts, Rcpp::List chunk, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_elr_bootstrap(SEXP modelSEXP, SEXP spaceSEXP, SEXP drawsSEXP, SEXP startsSEXP, SEXP chunkSEXP, SEXP controlSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type space(spaceSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type chances(chancesSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type draws(drawsSEXP);
     Rcpp::traits::input_parameter< int >::type starts(startsSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_elr_bootstrap(model, space, chances, starts, chunk, control));
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_bootstrap(model, space, draws, starts, chunk, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_elr_wide
+Rcpp::List cpp_elr_wide(Rcpp::NumericMatrix gram, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_elr_wide(SEXP gramSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type gram(gramSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_wide(gram, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_elr_sign_flips
+Rcpp::NumericVector cpp_elr_sign_flips(Rcpp::NumericMatrix gram, Rcpp::List chunk, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_elr_sign_flips(SEXP gramSEXP, SEXP chunkSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type gram(gramSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_sign_flips(gram, chunk, control));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -628,9 +651,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_cone_interior", (DL_FUNC) &_tiltlik_cpp_cone_interior, 1},
     {"_tiltlik_cpp_elr_rows", (DL_FUNC) &_tiltlik_cpp_elr_rows, 1},
     {"_tiltlik_cpp_elr_sandwich", (DL_FUNC) &_tiltlik_cpp_elr_sandwich, 2},
-    {"_tiltlik_cpp_elr_reach", (DL_FUNC) &_tiltlik_cpp_elr_reach, 6},
+    {"_tiltlik_cpp_elr_crossing", (DL_FUNC) &_tiltlik_cpp_elr_crossing, 6},
     {"_tiltlik_cpp_elr_ratio", (DL_FUNC) &_tiltlik_cpp_elr_ratio, 6},
     {"_tiltlik_cpp_elr_bootstrap", (DL_FUNC) &_tiltlik_cpp_elr_bootstrap, 6},
+    {"_tiltlik_cpp_elr_wide", (DL_FUNC) &_tiltlik_cpp_elr_wide, 2},
+    {"_tiltlik_cpp_elr_sign_flips", (DL_FUNC) &_tiltlik_cpp_elr_sign_flips, 3},
     {"_tiltlik_cpp_glm_fit", (DL_FUNC) &_tiltlik_cpp_glm_fit, 4},
     {"_tiltlik_cpp_glm_inverse_hessian", (DL_FUNC) &_tiltlik_cpp_glm_inverse_hessian, 2},
     {"_tiltlik_cpp_glm_can_diverge", (DL_FUNC) &_tiltlik_cpp_glm_can_diverge, 3},

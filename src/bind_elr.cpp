@@ -5,8 +5,9 @@
 #include <vector>
 
 #include "bind.h"
-#include "elr/reach.h"
+#include "elr/crossing.h"
 #include "elr/statistic.h"
+#include "elr/wide.h"
 #include "numeric/cone.h"
 #include "numeric/parallel.h"
 
@@ -50,8 +51,10 @@ elr::EquationsPointer row_equations(const Rcpp::List& model) {
                                integer_in(model, "groups"));
   }
   if (kind == "spread") {
-    return elr::spread_equations(
-        x, static_cast<elr::Spread>(integer_in(model, "spread")));
+    const auto spread = static_cast<elr::Spread>(integer_in(model, "spread"));
+    if (!has(model, "group")) return elr::spread_equations(x, spread);
+    return elr::grouped_spread_equations(x, spread, codes_in(model, "group"),
+                                         integer_in(model, "groups"));
   }
   return elr::regression_equations(
       x, matrix_in(model, "outcome"),
@@ -69,7 +72,10 @@ elr::EquationsPointer to_equations(const Rcpp::List& model) {
 // The row that the adjusted likelihood adds is not one of the data.
 std::unique_ptr<elr::SpreadFunction> to_spread(const Rcpp::List& model,
                                                elr::Adjust adjust) {
-  if (!has(model, "spread") || adjust == elr::Adjust::kAdjusted) return nullptr;
+  if (!has(model, "spread") || has(model, "group") ||
+      adjust == elr::Adjust::kAdjusted) {
+    return nullptr;
+  }
   const int* block = codes_in(model, "block");
   return std::make_unique<elr::SpreadFunction>(
       matrix_in(model, "x"),
@@ -156,14 +162,14 @@ SEXP cpp_elr_sandwich(Rcpp::List model, Rcpp::NumericVector mass) {
       Rcpp::Named("jacobian") = to_r(derivatives.jacobian));
 }
 
-// Where the least statistic reaches `wanted`; see elr/reach.h.
+// Where the least statistic reaches `wanted`; see elr/crossing.h.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_elr_reach(Rcpp::List model, Rcpp::NumericMatrix free,
-                         Rcpp::NumericVector direction, double wanted,
-                         Rcpp::List from, Rcpp::List control) {
+Rcpp::List cpp_elr_crossing(Rcpp::List model, Rcpp::NumericMatrix free,
+                            Rcpp::NumericVector direction, double wanted,
+                            Rcpp::List from, Rcpp::List control) {
   elr::Objective objective = to_objective(model, to_control(control));
-  const elr::Point point = elr::reach(objective, view(free), view(direction),
-                                      wanted, to_point(from));
+  const elr::Point point = elr::find_crossing(
+      objective, view(free), view(direction), wanted, to_point(from));
   return Rcpp::List::create(Rcpp::Named("statistic") = point.value,
                             Rcpp::Named("status") = status_name(point.status),
                             Rcpp::Named("at") = to_r(point.at),
@@ -218,9 +224,11 @@ Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::List from,
           to_r(sloped ? Vector(2 * point.gradient) : Vector()));
 }
 
+// `draws` has the `chances` of the rows, or of each row's `cluster` with the
+// rows' `counts`; and perhaps `features`. See elr/statistic.h.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_elr_bootstrap(Rcpp::List model, Rcpp::List space,
-                                      Rcpp::NumericVector chances, int starts,
+Rcpp::NumericMatrix cpp_elr_bootstrap(Rcpp::List model, Rcpp::List space,
+                                      Rcpp::List draws, int starts,
                                       Rcpp::List chunk, Rcpp::List control) {
   const Control settings = to_control(control);
   // A function written in R runs on the main thread only.
@@ -231,11 +239,32 @@ Rcpp::NumericVector cpp_elr_bootstrap(Rcpp::List model, Rcpp::List space,
   for (int thread = 0; thread < threads; ++thread) {
     objectives.push_back(to_objective(model, settings));
   }
+  const int* cluster = codes_in(draws, "cluster");
+  const Vector chances = vector_in(draws, "chances");
+  const bool by_group = cluster == nullptr && !has(model, "block");
   const elr::Bootstrap plan = {
-      elr::make_strata(
-          objectives[0].counts(), view(chances),
-          has(model, "block") ? nullptr : codes_in(model, "group")),
-      to_space(space), vector_in(model, "estimate"),
-      integer_in(model, "extra") > 0, starts};
+      elr::make_strata(cluster == nullptr ? objectives[0].counts() : chances,
+                       chances, by_group ? codes_in(model, "group") : nullptr),
+      to_space(space),
+      vector_in(model, "estimate"),
+      integer_in(model, "extra") > 0,
+      starts,
+      cluster,
+      vector_in(draws, "counts"),
+      has(draws, "features") ? Matrix(matrix_in(draws, "features")) : Matrix()};
   return to_r(elr::bootstrap_statistics(objectives, plan, to_chunk(chunk)));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_elr_wide(Rcpp::NumericMatrix gram, Rcpp::List control) {
+  const elr::WideRatio found = elr::wide_ratio(view(gram), to_control(control));
+  return Rcpp::List::create(Rcpp::Named("statistic") = found.statistic,
+                            Rcpp::Named("ratios") = to_r(found.ratios));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_elr_sign_flips(Rcpp::NumericMatrix gram,
+                                       Rcpp::List chunk, Rcpp::List control) {
+  return to_r(elr::sign_flip_statistics(view(gram), to_chunk(chunk),
+                                        to_control(control)));
 }

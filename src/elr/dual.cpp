@@ -85,9 +85,9 @@ void DualSolver::evaluate(const Vector& lambda, const Matrix& ridge) {
   derivatives_.setZero(width, width + 1);
   sums_ = add_shared_sums(rows_, lambda, control_.threads, derivatives_);
   for (Index j = 0; j < ridge.cols(); ++j) {
-    const double pull = ridge.col(j).dot(lambda);
-    sums_.value -= pull * lambda[j] / 2;
-    derivatives_(j, 0) -= pull;
+    const double shrinkage = ridge.col(j).dot(lambda);
+    sums_.value -= shrinkage * lambda[j] / 2;
+    derivatives_(j, 0) -= shrinkage;
     derivatives_.col(j + 1) += ridge.col(j);
   }
 }

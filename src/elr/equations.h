@@ -76,6 +76,10 @@ enum class Spread : std::uint8_t {
 };
 EquationsPointer spread_equations(const DataView& x, Spread spread);
 
+// Those equations and parameters for each group in turn.
+EquationsPointer grouped_spread_equations(const DataView& x, Spread spread,
+                                          const int* group, Index groups);
+
 // z_i = trials_i x_i (y_i - mu_i) mu'_i / V(mu_i), at offset_i + x_i'theta.
 // The columns of `outcome` are y, the offset and the trials.
 EquationsPointer regression_equations(const DataView& x,

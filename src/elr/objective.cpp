@@ -61,9 +61,9 @@ bool Objective::add_pseudo_rows() {
   Vector solved = moments.mean;
   cholesky_solve(moments.covariance, solved);
   const double distance = std::sqrt(solved.dot(moments.mean));
-  const double reach = distance > 0 ? model_.adjust_value / distance : 0;
-  z_.row(size) = -reach * moments.mean.transpose();
-  z_.row(size + 1) = (2 + reach) * moments.mean.transpose();
+  const double stretch = distance > 0 ? model_.adjust_value / distance : 0;
+  z_.row(size) = -stretch * moments.mean.transpose();
+  z_.row(size + 1) = (2 + stretch) * moments.mean.transpose();
   return true;
 }
 

@@ -57,7 +57,7 @@ class WeightSearch {
     double price = 0;
     double previous = kInfinity;
     bool near = false;
-    // The user's limit must not make a level seem out of reach.
+    // The user's limit must not make a level seem unattainable.
     const int limit = control_.max_iterations;
     for (int iteration = 0; iteration <= (near ? limit : std::max(limit, 200));
          ++iteration) {
@@ -296,12 +296,13 @@ Point search_weights(const Objective& objective, const Space& space,
   // common values, weights that lean the opposite way reach the level too.
   if (best.finite()) consider(best.ratios.cwiseInverse());
   if (best.status != Status::kConverged) {
-    using Reach = SpreadFunction::Reach;
-    const auto [pair, reach] =
+    using Attainable = SpreadFunction::Attainable;
+    const auto [pair, attainable] =
         model.spread->extreme(model.counts / model.counts.sum(), level);
     consider(search.focused(pair, 0.01));
-    if (!best.finite() && reach == Reach::kBeyond) return {space.origin, {}};
-    if (reach == Reach::kWithin && !best.finite()) {
+    if (!best.finite() && attainable == Attainable::kBeyond)
+      return {space.origin, {}};
+    if (attainable == Attainable::kWithin && !best.finite()) {
       best.status = Status::kNotConverged;
     }
     starts = std::max(starts, 2);

@@ -38,22 +38,22 @@ void scan_line(Objective& objective, const Vector& direction, double spacing,
   for (int dip = 0; dip < dips && values[order[dip]] < kInfinity; ++dip) {
     double place = (order[dip] - points) * spacing;
     double value = values[order[dip]];
-    double reach = spacing;
+    double radius = spacing;
     int idle = 0;
-    while (reach > 1e-9 && idle < 6) {
-      reach /= 2;
-      const double below = value_at(place - reach);
-      const double above = value_at(place + reach);
+    while (radius > 1e-9 && idle < 6) {
+      radius /= 2;
+      const double below = value_at(place - radius);
+      const double above = value_at(place + radius);
       idle = below == value && above == value ? idle + 1 : 0;
       if (std::min(below, above) < value) {
-        place += below < above ? -reach : reach;
+        place += below < above ? -radius : radius;
         value = std::min(below, above);
       }
     }
   }
 }
 
-void scan_space(Objective& objective, const Matrix& free, double reach,
+void scan_space(Objective& objective, const Matrix& free, double radius,
                 bool thorough, Point& best) {
   const Index size = free.cols();
   // About 4 sqrt(n) order statistics lie within four standard errors.
@@ -70,17 +70,17 @@ void scan_space(Objective& objective, const Matrix& free, double reach,
   for (int cycle = 0; cycle < objective.control().max_iterations; ++cycle) {
     const Point before = best;
     for (Index k = 0; k < size; ++k) {
-      scan_line(objective, free.col(k), reach / points, points,
+      scan_line(objective, free.col(k), radius / points, points,
                 thorough && size == 1 ? 6 : 2, best);
     }
     const Vector moved = best.at - before.at;
-    if (size == 1 && moved.norm() < reach / 2) return;
+    if (size == 1 && moved.norm() < radius / 2) return;
     if (size == 1) continue;
     // Axes alone stall in a slanting valley, and on a level step.
     if (moved.norm() > 0) scan_line(objective, moved, 0.5, 8, 1, best);
     for (Index k = 0; k < (thorough ? 4 : 1) * size; ++k) {
       scan_line(objective, random_direction(stream),
-                reach * stream.uniform() / 20, 20, 1, best);
+                radius * stream.uniform() / 20, 20, 1, best);
     }
     idle = best.value < before.value - 1e-7 ? 0 : idle + 1;
     if (idle == (thorough ? 3 : 1)) return;
@@ -93,18 +93,18 @@ void scan_space(Objective& objective, const Matrix& free, double reach,
 Point scan(Objective& objective, const Space& space, const Vector& from,
            int starts) {
   Point best = {space.nearest(Vector::Zero(from.size())), {}};
-  const double reach = 4 + best.at.norm();
+  const double radius = 4 + best.at.norm();
   objective.evaluate(best);
   try_point(objective, space.nearest(from), best);
-  scan_space(objective, space.free, reach, starts > 0, best);
+  scan_space(objective, space.free, radius, starts > 0, best);
   for (const double slack : {1.0, 1e-2, 1e-4}) {
     if (best.finite()) break;
     objective.relax(slack);
     objective.evaluate(best);
-    scan_space(objective, space.free, 4 * reach, false, best);
+    scan_space(objective, space.free, 4 * radius, false, best);
     objective.relax(0);
     objective.evaluate(best);
-    scan_space(objective, space.free, reach, starts > 0, best);
+    scan_space(objective, space.free, radius, starts > 0, best);
   }
   return best;
 }

@@ -124,11 +124,11 @@ SpreadFunction::Extreme SpreadFunction::extreme(const Vector& masses,
   for (int round = 0; round < 3; ++round) try_partners(best[1]);
   if (spread_ == Spread::kCorrelation) {
     // Two single rows alone have a correlation of 1 or -1.
-    return {best,
-            blocks_.size() == 0 && most > 0 ? Reach::kWithin : Reach::kUnknown};
+    return {best, blocks_.size() == 0 && most > 0 ? Attainable::kWithin
+                                                  : Attainable::kUnknown};
   }
   const bool short_of = sign * level < most - 1e-10 * std::abs(most);
-  return {best, short_of ? Reach::kWithin : Reach::kBeyond};
+  return {best, short_of ? Attainable::kWithin : Attainable::kBeyond};
 }
 
 Vector SpreadFunction::closeness(const Pair& pair) const {

@@ -24,11 +24,11 @@ class SpreadFunction {
   };
 
   // Do some weights give the function a level?
-  enum class Reach : std::uint8_t { kWithin, kBeyond, kUnknown };
+  enum class Attainable : std::uint8_t { kWithin, kBeyond, kUnknown };
 
   struct Extreme {
     Pair rows;
-    Reach reach;
+    Attainable attainable;
   };
 
   // The rows are the blocks of `length` rows of `x` that start every `step`.

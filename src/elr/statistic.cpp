@@ -38,12 +38,12 @@ Ratio extended_ratio(Objective& objective, const Space& space,
   int side = 0;
   for (int iteration = 0; iteration < 2000; ++iteration) {
     Point point = solve(share, 0);
-    const bool pinned = high - low <= 1e-13 * high;
-    if (pinned || std::abs(excess(share, point)) < 1e-12) {
+    const bool bracketed = high - low <= 1e-13 * high;
+    if (bracketed || std::abs(excess(share, point)) < 1e-12) {
       const Point other = starts > 0 ? solve(share, starts) : point;
       if (!(other.value < point.value * (1 - 1e-7) - 1e-7)) {
         // At the hull's edge W climbs too fast to follow, but t is known.
-        if (pinned) return {scale * (1 / share - 1), inside};
+        if (bracketed) return {scale * (1 / share - 1), inside};
         return {point.value - estimate.value, point};
       }
       point = other;
@@ -172,22 +172,31 @@ std::vector<Stratum> make_strata(const Vector& counts, const Vector& chances,
   return strata;
 }
 
-Vector bootstrap_statistics(std::vector<Objective>& objectives,
+Matrix bootstrap_statistics(std::vector<Objective>& objectives,
                             const Bootstrap& plan, const Chunk& chunk) {
   // Cheap replicates go in batches, since a task has a cost of its own.
   const bool cheap =
       plan.space.free.cols() == 0 && objectives[0].counts().size() < 1000;
   const Index batch = cheap ? 32 : 1;
-  Vector out(chunk.count);
+  Matrix out(chunk.count, 1 + plan.features.cols());
   parallel_for(
       (chunk.count + batch - 1) / batch, static_cast<int>(objectives.size()),
       [&](Index task, int thread) {
         Objective& objective = objectives[thread];
         Point estimate;
+        Vector clusters(plan.cluster == nullptr ? 0 : plan.strata[0].draws);
+        Vector& counts = objective.counts();
+        Vector& drawn = plan.cluster == nullptr ? counts : clusters;
         const Index end = std::min(chunk.count, (task + 1) * batch);
         for (Index b = task * batch; b < end; ++b) {
-          draw_counts(plan.strata, chunk.stream(b), objective.counts());
-          out[b] = replicate(objective, plan, estimate);
+          draw_counts(plan.strata, chunk.stream(b), drawn);
+          for (Index i = 0; plan.cluster != nullptr && i < counts.size(); ++i) {
+            counts[i] = plan.counts[i] * clusters[plan.cluster[i] - 1];
+          }
+          for (Index k = 0; k < plan.features.cols(); ++k) {
+            out(b, k + 1) = drawn.dot(plan.features.col(k));
+          }
+          out(b, 0) = replicate(objective, plan, estimate);
         }
       });
   return out;

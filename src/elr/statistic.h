@@ -37,12 +37,18 @@ struct Bootstrap {
   Vector estimate;
   bool overidentified;
   int starts;
+  // Each row's cluster, from 1, or null. The strata then hold clusters, and a
+  // row counts `counts` times for each draw of its cluster.
+  const int* cluster;
+  Vector counts;
+  // Values to total over each resample, with a row for each unit that is drawn.
+  Matrix features;
 };
 
-// The statistics of a chunk of resamples, NaN where a search fails. With no
-// restriction they are those of the extra equations. Each thread has its own
-// objective.
-Vector bootstrap_statistics(std::vector<Objective>& objectives,
+// A row for each resample of a chunk: its statistic, NaN where a search fails,
+// and then its features' totals. With no restriction the statistic is that of
+// the extra equations. Each thread has its own objective.
+Matrix bootstrap_statistics(std::vector<Objective>& objectives,
                             const Bootstrap& plan, const Chunk& chunk);
 
 }  // namespace tiltlik::elr

@@ -2,16 +2,18 @@
 
 // clang-format off
 // NOLINTBEGIN(bugprone-suspicious-include)
+#include "elr/crossing.cpp"
 #include "elr/dual.cpp"
 #include "elr/equations.cpp"
+#include "elr/groups.cpp"
 #include "elr/objective.cpp"
 #include "elr/primal.cpp"
-#include "elr/reach.cpp"
 #include "elr/scan.cpp"
 #include "elr/score.cpp"
 #include "elr/search.cpp"
 #include "elr/spread.cpp"
 #include "elr/statistic.cpp"
+#include "elr/wide.cpp"
 #include "elr/wrappers.cpp"
 #include "bind_elr.cpp"
 // NOLINTEND(bugprone-suspicious-include)

@@ -1,4 +1,4 @@
-#include "elr/reach.h"
+#include "elr/crossing.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,15 +7,15 @@
 
 namespace tiltlik::elr {
 
-Point reach(Objective& objective, const Matrix& free, const Vector& direction,
-            double wanted, Point point) {
+Point find_crossing(Objective& objective, const Matrix& free,
+                    const Vector& direction, double wanted, Point point) {
   const Control& control = objective.control();
   double previous = kInfinity;
   for (int i = 0; i <= std::min(control.max_iterations, 15); ++i) {
     check_interrupt();
     if (!objective.probe(point)) break;
-    const Vector pull = objective.solver().gradient();
-    const Vector turn = objective.solver().solve_information(pull);
+    const Vector imbalance = objective.solver().gradient();
+    const Vector turn = objective.solver().solve_information(imbalance);
     const Slopes slopes = objective.differentiate(point);
     Matrix factor = cross_product(free, product(slopes.hessian, free));
     if (!cholesky_in_place(factor)) break;
@@ -26,10 +26,10 @@ Point reach(Objective& objective, const Matrix& free, const Vector& direction,
     };
     // The gradient and the least value, as they will be once lambda has moved.
     const Vector gradient =
-        slopes.gradient + cross_product(slopes.lambda, pull);
+        slopes.gradient + cross_product(slopes.lambda, imbalance);
     const Vector descent = -within_free(gradient);
     const double shortfall =
-        wanted - point.value - turn.dot(pull) - descent.dot(gradient);
+        wanted - point.value - turn.dot(imbalance) - descent.dot(gradient);
     // A step t along the valley adds 2 slope t + bend t^2 to the value.
     const Vector valley =
         direction - within_free(product(slopes.hessian, direction));
@@ -38,7 +38,7 @@ Point reach(Objective& objective, const Matrix& free, const Vector& direction,
     const double square = slope * slope + bend * shortfall;
     if (!(slope > 0 && square > 0)) break;
     const Vector advance = shortfall / (slope + std::sqrt(square)) * valley;
-    const double decrement = turn.dot(pull) - descent.dot(gradient) +
+    const double decrement = turn.dot(imbalance) - descent.dot(gradient) +
                              shortfall * shortfall / (4 * wanted);
     if (settled(decrement, previous, control.tolerance)) return point;
     if (!(decrement < previous)) break;
