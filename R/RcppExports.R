@@ -141,8 +141,8 @@ cpp_criterion <- function(data, group, sets, own, approximate, threads) {
     .Call(`_tiltlik_cpp_criterion`, data, group, sets, own, approximate, threads)
 }
 
-cpp_criterion_at <- function(handle, bandwidth, gradient) {
-    .Call(`_tiltlik_cpp_criterion_at`, handle, bandwidth, gradient)
+cpp_criterion_at <- function(handle, bandwidth, derivatives) {
+    .Call(`_tiltlik_cpp_criterion_at`, handle, bandwidth, derivatives)
 }
 
 cpp_local <- function(x, columns, spread, linear, threads) {
@@ -159,6 +159,34 @@ cpp_density <- function(x, at, masses, bandwidths, gaussian, approximate, inputs
 
 cpp_kernel_values <- function(x, at, bandwidth, gaussian, shift) {
     .Call(`_tiltlik_cpp_kernel_values`, x, at, bandwidth, gaussian, shift)
+}
+
+cpp_gaussian_sums <- function(x, at, weights, approximate, threads) {
+    .Call(`_tiltlik_cpp_gaussian_sums`, x, at, weights, approximate, threads)
+}
+
+cpp_influence_handle <- function(inputs) {
+    .Call(`_tiltlik_cpp_influence_handle`, inputs)
+}
+
+cpp_influence_weights <- function(handle, group) {
+    .Call(`_tiltlik_cpp_influence_weights`, handle, group)
+}
+
+cpp_influence_covariance <- function(handle, groups, sums, products) {
+    .Call(`_tiltlik_cpp_influence_covariance`, handle, groups, sums, products)
+}
+
+cpp_bin_line <- function(x, weights, step) {
+    .Call(`_tiltlik_cpp_bin_line`, x, weights, step)
+}
+
+cpp_line_risk <- function(rows, bounds, bandwidths) {
+    .Call(`_tiltlik_cpp_line_risk`, rows, bounds, bandwidths)
+}
+
+cpp_line_density <- function(rows, bounds, bandwidth, at) {
+    .Call(`_tiltlik_cpp_line_density`, rows, bounds, bandwidth, at)
 }
 
 cpp_use_isa <- function(isa) {

@@ -437,14 +437,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_criterion_at
-Rcpp::NumericVector cpp_criterion_at(SEXP handle, Rcpp::NumericVector bandwidth, bool gradient);
-RcppExport SEXP _tiltlik_cpp_criterion_at(SEXP handleSEXP, SEXP bandwidthSEXP, SEXP gradientSEXP) {
+Rcpp::NumericVector cpp_criterion_at(SEXP handle, Rcpp::NumericVector bandwidth, int derivatives);
+RcppExport SEXP _tiltlik_cpp_criterion_at(SEXP handleSEXP, SEXP bandwidthSEXP, SEXP derivativesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bandwidth(bandwidthSEXP);
-    Rcpp::traits::input_parameter< bool >::type gradient(gradientSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_criterion_at(handle, bandwidth, gradient));
+    Rcpp::traits::input_parameter< int >::type derivatives(derivativesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_criterion_at(handle, bandwidth, derivatives));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -506,6 +506,91 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type gaussian(gaussianSEXP);
     Rcpp::traits::input_parameter< Rcpp::NumericVector >::type shift(shiftSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_kernel_values(x, at, bandwidth, gaussian, shift));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_gaussian_sums
+Rcpp::List cpp_gaussian_sums(SEXP x, SEXP at, SEXP weights, bool approximate, int threads);
+RcppExport SEXP _tiltlik_cpp_gaussian_sums(SEXP xSEXP, SEXP atSEXP, SEXP weightsSEXP, SEXP approximateSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< bool >::type approximate(approximateSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gaussian_sums(x, at, weights, approximate, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_influence_handle
+SEXP cpp_influence_handle(Rcpp::List inputs);
+RcppExport SEXP _tiltlik_cpp_influence_handle(SEXP inputsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type inputs(inputsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_influence_handle(inputs));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_influence_weights
+Rcpp::NumericMatrix cpp_influence_weights(SEXP handle, int group);
+RcppExport SEXP _tiltlik_cpp_influence_weights(SEXP handleSEXP, SEXP groupSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type group(groupSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_influence_weights(handle, group));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_influence_covariance
+SEXP cpp_influence_covariance(SEXP handle, Rcpp::IntegerVector groups, Rcpp::List sums, SEXP products);
+RcppExport SEXP _tiltlik_cpp_influence_covariance(SEXP handleSEXP, SEXP groupsSEXP, SEXP sumsSEXP, SEXP productsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type sums(sumsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type products(productsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_influence_covariance(handle, groups, sums, products));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_bin_line
+Rcpp::NumericMatrix cpp_bin_line(SEXP x, SEXP weights, double step);
+RcppExport SEXP _tiltlik_cpp_bin_line(SEXP xSEXP, SEXP weightsSEXP, SEXP stepSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< double >::type step(stepSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bin_line(x, weights, step));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_line_risk
+Rcpp::NumericMatrix cpp_line_risk(SEXP rows, Rcpp::NumericVector bounds, Rcpp::NumericVector bandwidths);
+RcppExport SEXP _tiltlik_cpp_line_risk(SEXP rowsSEXP, SEXP boundsSEXP, SEXP bandwidthsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bounds(boundsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bandwidths(bandwidthsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_line_risk(rows, bounds, bandwidths));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_line_density
+Rcpp::NumericMatrix cpp_line_density(SEXP rows, Rcpp::NumericVector bounds, double bandwidth, Rcpp::NumericVector at);
+RcppExport SEXP _tiltlik_cpp_line_density(SEXP rowsSEXP, SEXP boundsSEXP, SEXP bandwidthSEXP, SEXP atSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type bounds(boundsSEXP);
+    Rcpp::traits::input_parameter< double >::type bandwidth(bandwidthSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type at(atSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_line_density(rows, bounds, bandwidth, at));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -670,6 +755,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_local_at", (DL_FUNC) &_tiltlik_cpp_local_at, 6},
     {"_tiltlik_cpp_density", (DL_FUNC) &_tiltlik_cpp_density, 9},
     {"_tiltlik_cpp_kernel_values", (DL_FUNC) &_tiltlik_cpp_kernel_values, 5},
+    {"_tiltlik_cpp_gaussian_sums", (DL_FUNC) &_tiltlik_cpp_gaussian_sums, 5},
+    {"_tiltlik_cpp_influence_handle", (DL_FUNC) &_tiltlik_cpp_influence_handle, 1},
+    {"_tiltlik_cpp_influence_weights", (DL_FUNC) &_tiltlik_cpp_influence_weights, 2},
+    {"_tiltlik_cpp_influence_covariance", (DL_FUNC) &_tiltlik_cpp_influence_covariance, 4},
+    {"_tiltlik_cpp_bin_line", (DL_FUNC) &_tiltlik_cpp_bin_line, 3},
+    {"_tiltlik_cpp_line_risk", (DL_FUNC) &_tiltlik_cpp_line_risk, 3},
+    {"_tiltlik_cpp_line_density", (DL_FUNC) &_tiltlik_cpp_line_density, 4},
     {"_tiltlik_cpp_use_isa", (DL_FUNC) &_tiltlik_cpp_use_isa, 1},
     {"_tiltlik_cpp_usable_threads", (DL_FUNC) &_tiltlik_cpp_usable_threads, 1},
     {"_tiltlik_cpp_exp", (DL_FUNC) &_tiltlik_cpp_exp, 1},

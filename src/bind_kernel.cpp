@@ -46,31 +46,41 @@ Rcpp::List cpp_spread(SEXP x, SEXP masses, int group, SEXP counts) {
       Rcpp::Named("size") = spread.size);
 }
 
-// The two handles below last for one search, and keep their data alive.
+// The two handles below last for one search, and keep their data alive. Without
+// `data$group`, a criterion has only its first term.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_criterion(Rcpp::List data, int group, SEXP sets, bool own,
                    bool approximate, int threads) {
   const SEXP groups = field(data, "group");
-  const CriterionData parts{columns_of(field(data, "x")),
-                            columns_of(field(data, "masses")).column(group - 1),
-                            columns_of(field(data, "counts")).data,
-                            INTEGER(groups),
-                            group,
-                            Rf_isNull(sets) != 0 ? nullptr : INTEGER(sets),
-                            own};
+  const SEXP sources = field(data, "sources");
+  const SEXP inflation = field(data, "inflation");
+  const CriterionData parts{
+      columns_of(field(data, "x")),
+      Rf_isNull(sources) != 0 ? Indices() : to_positions(sources),
+      columns_of(field(data, "masses")).column(group - 1),
+      columns_of(field(data, "weights")).data,
+      columns_of(field(data, "counts")).data,
+      Rf_isNull(inflation) != 0 ? 1 : Rf_asReal(inflation),
+      Rf_isNull(groups) != 0 ? nullptr : INTEGER(groups),
+      group,
+      Rf_isNull(sets) != 0 ? nullptr : INTEGER(sets),
+      own};
   return Rcpp::XPtr<Criterion>(new Criterion(parts, approximate, threads), true,
                                R_NilValue, data);
 }
 
-// The value, and then its gradient.
+// The value, and then its gradient: none, or in the axes, or in the shears too,
+// as `derivatives` is 0, 1 or 2.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_criterion_at(SEXP handle, Rcpp::NumericVector bandwidth,
-                                     bool gradient) {
+                                     int derivatives) {
+  const auto wanted = static_cast<Derivatives>(derivatives);
   const Evaluation result =
-      Rcpp::XPtr<Criterion>(handle)->evaluate(point_of(bandwidth), gradient);
-  Rcpp::NumericVector out(bandwidth.size() + 1);
+      Rcpp::XPtr<Criterion>(handle)->evaluate(point_of(bandwidth), wanted);
+  const Index count = derivative_count(wanted, bandwidth.size());
+  Rcpp::NumericVector out(count + 1);
   out[0] = result.value;
-  std::copy_n(result.gradient.begin(), bandwidth.size(), out.begin() + 1);
+  std::copy_n(result.gradient.begin(), count, out.begin() + 1);
   return out;
 }
 

@@ -69,7 +69,7 @@ Matrix density_covariances(const drm::Influence& influence,
   drm::ExpectationSums expectation(influence, groups);
   Matrix sums(influence.sample.parameters() + 1, count);
   Matrix squares(count, count);
-  Matrix covariances(count * count, result.shift.view().rows);
+  Matrix covariances(count * count, result.products.view().rows);
   const Index first = result.sums[0].view().columns - sums.rows();
   for (Index t = 0; t < covariances.cols(); ++t) {
     check_interrupt();
@@ -137,4 +137,52 @@ Rcpp::NumericMatrix cpp_kernel_values(SEXP x, SEXP at,
   kernel_values(columns_of(x), columns_of(at), point_of(bandwidth),
                 shape_of(gaussian), shift.begin(), out.begin());
   return out;
+}
+
+// The standard Gaussian kernel's sums against each column of `weights`, the
+// first of which is positive and sums to about 1.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_gaussian_sums(SEXP x, SEXP at, SEXP weights, bool approximate,
+                             int threads) {
+  DensityGroup group{{}, columns_of(weights), {}};
+  group.bandwidth.fill(1);
+  const DensitySums result =
+      density_sums(columns_of(x), columns_of(at), {group}, Shape::kGaussian,
+                   approximate, threads);
+  return Rcpp::List::create(Rcpp::Named("shift") = matrix_of(result.shift),
+                            Rcpp::Named("sums") = matrix_of(result.sums[0]));
+}
+
+// The three functions below give covariances from sums that R puts together.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_influence_handle(Rcpp::List inputs) {
+  return Rcpp::XPtr<drm::Influence>(
+      new drm::Influence(drm::to_influence(inputs)), true, R_NilValue, inputs);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_influence_weights(SEXP handle, int group) {
+  const drm::Influence& influence = *Rcpp::XPtr<drm::Influence>(handle);
+  Rcpp::NumericMatrix out(
+      Rcpp::no_init(static_cast<int>(influence.sample.rows),
+                    static_cast<int>(influence.sample.parameters() + 1)));
+  influence.write_sum_weights(group - 1, out.begin());
+  return out;
+}
+
+// `sums` has a matrix for each group; it and `products` are as in DensitySums.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_influence_covariance(SEXP handle, Rcpp::IntegerVector groups,
+                              Rcpp::List sums, SEXP products) {
+  const auto table_of = [](SEXP matrix) {
+    const View values = columns_of(matrix);
+    Table table(values.rows, values.columns);
+    std::copy_n(values.data, values.rows * values.columns, table.column(0));
+    return table;
+  };
+  DensitySums result;
+  result.products = table_of(products);
+  for (const SEXP matrix : sums) result.sums.push_back(table_of(matrix));
+  return Rcpp::wrap(to_r(density_covariances(
+      *Rcpp::XPtr<drm::Influence>(handle), to_positions(groups), result)));
 }

@@ -10,64 +10,112 @@ namespace tiltlik::kernel {
 Criterion::Criterion(const CriterionData& data, bool approximate, int threads)
     : points_(data.points),
       approximate_(approximate && points_.columns <= kMaxPanelDimensions),
+      validating_(data.groups != nullptr),
       threads_(threads),
-      wide_(std::pow(0.5, 0.5 * static_cast<double>(points_.columns))) {
-  weigh_rows(data);
+      wide_(std::pow(0.5, 0.5 * static_cast<double>(points_.columns))),
+      sources_(data.sources),
+      held_(points_.rows) {
+  const Index rows = points_.rows - size_of(sources_);
+  const auto with_images = [&](Doubles& values) {
+    for (const Index source : sources_) values.push_back(values[source]);
+  };
+  weights_ = {data.masses};
+  if (!sources_.empty()) {
+    masses_.assign(data.masses, data.masses + rows);
+    mirrored_ = masses_;
+    masses_.resize(points_.rows);
+    with_images(mirrored_);
+    weights_ = {masses_.data(), mirrored_.data()};
+  }
+  roles_[kMirrored] = roles_[kHeld] = roles_[kPartner] = size_of(weights_) - 1;
+  if (!validating_) return;
+  weigh_rows(data, rows);
+  roles_[kHeld] = size_of(weights_);
+  weights_.push_back(held_.data());
+  if (!data.own) return;
+  with_images(own_);
+  roles_[kPartner] = size_of(weights_);
+  weights_.push_back(own_.data());
 }
 
-void Criterion::weigh_rows(const CriterionData& data) {
-  const Index rows = points_.rows;
-  const auto count = [&](Index i) {
-    return data.counts != nullptr ? data.counts[i] : 1;
-  };
+void Criterion::weigh_rows(const CriterionData& data, Index rows) {
   double size = 0;
-  held_.reserve(rows);
   for (Index i = 0; i < rows; ++i) {
-    held_.push_back(static_cast<double>(data.groups[i] == data.group) *
-                    count(i));
-    size += held_.back();
+    held_[i] = static_cast<double>(data.groups[i] == data.group) *
+               (data.weights != nullptr ? data.weights[i] : 1);
+    size += held_[i];
   }
-  weights_ = {data.masses, held_.data()};
   if (data.own) {
-    own_ = held_;
+    own_.assign(held_.begin(), held_.begin() + rows);
     for (double& share : own_) share /= size;
-    weights_.push_back(own_.data());
   }
   const double* partner = data.own ? own_.data() : data.masses;
   Doubles totals(data.sets != nullptr ? rows : 0);
   for (Index i = 0; i < size_of(totals); ++i) {
     totals[data.sets[i] - 1] += partner[i];
   }
+  const auto gone = [&](Index i) {
+    const double one = data.inflation * partner[i] /
+                       (data.counts != nullptr ? data.counts[i] : 1);
+    return data.sets != nullptr ? std::max(totals[data.sets[i] - 1], one) : one;
+  };
   double left_out = 0;
   for (Index i = 0; i < rows; ++i) {
-    const double gone =
-        data.sets != nullptr ? totals[data.sets[i] - 1] : partner[i] / count(i);
-    held_[i] = gone > 1 - 1e-8 ? 0 : held_[i] / (size * (1 - gone));
-    left_out += held_[i] * gone;
+    const double share = gone(i);
+    held_[i] = share > 1 - 1e-8 ? 0 : held_[i] / (size * (1 - share));
+    left_out += held_[i] * share;
   }
   left_out_ = left_out;
+  for (const Index source : sources_) {
+    image_left_out_.push_back(held_[source] * gone(source));
+  }
 }
 
-Evaluation Criterion::evaluate(const Point& bandwidth, bool gradient) {
+Evaluation Criterion::evaluate(const Point& bandwidth, Derivatives wanted) {
   Evaluation result;
-  if (!approximate_ || !by_panels(bandwidth, gradient, result)) {
-    result = exact(bandwidth);
+  if (!approximate_ || !by_panels(bandwidth, wanted, result)) {
+    result = exact(bandwidth, wanted);
   }
   result.value += 2 * left_out_;
+  leave_out_images(bandwidth, result);
   return result;
 }
 
-Evaluation Criterion::exact(const Point& bandwidth) {
+void Criterion::leave_out_images(const Point& bandwidth,
+                                 Evaluation& result) const {
+  const Index first = points_.rows - size_of(sources_);
+  for (Index m = 0; m < size_of(image_left_out_); ++m) {
+    Point u{};
+    double squares = 0;
+    for (Index j = 0; j < points_.columns; ++j) {
+      u[j] = (points_(first + m, j) - points_(sources_[m], j)) / bandwidth[j];
+      squares += u[j] * u[j];
+    }
+    const double term = 2 * image_left_out_[m] * std::exp(-0.5 * squares);
+    result.value += term;
+    Index slot = points_.columns;
+    for (Index a = 0; a < points_.columns; ++a) {
+      result.gradient[a] += term * u[a] * u[a];
+      for (Index b = 0; b < a; ++b) {
+        result.gradient[slot++] += term * u[a] * u[b];
+      }
+    }
+  }
+}
+
+Evaluation Criterion::exact(const Point& bandwidth, Derivatives wanted) {
   const Index rows = points_.rows;
   const Index dimensions = points_.columns;
   const Point inverse = reciprocal(bandwidth, dimensions);
   if (!tree_) {
     auto tree = std::make_unique<Tree>(points_, inverse, rows);
-    arranged_.clear();
+    Columns columns;
     for (const double* column : weights_) {
-      arranged_.push_back(tree->arrange({column, rows, 1}).data);
+      columns.push_back(tree->arrange({column, rows, 1}).data);
     }
-    if (own_.empty()) arranged_.push_back(arranged_[0]);
+    arranged_.clear();
+    for (const Index role : roles_) arranged_.push_back(columns[role]);
+    if (!validating_) arranged_[kHeld] = held_.data();
     tree_ = std::move(tree);
   }
   const Indices order = all_rows(rows);
@@ -75,36 +123,37 @@ Evaluation Criterion::exact(const Point& bandwidth) {
   Lanes limit{};
   limit.fill(80);
   const Index tiles = blocks_of(rows, kTile);
-  Table parts(dimensions + 1, tiles);
+  const Index moments = derivative_count(wanted, dimensions);
+  Table parts(moments + 1, tiles);
   parallel_for(
       tiles, threads_for(rows * rows / 2, threads_), [&](Index k, int) {
         const Index start = k * kTile;
         const Tile tile(tree_->points(), &order[start], rows - start);
-        std::array<double, 3 * kTile> lane_weights{};
-        for (Index f = 0; f < 3; ++f) {
+        std::array<double, kRoles * kTile> lane_weights{};
+        for (Index f = 0; f < kRoles; ++f) {
           std::copy_n(arranged_[f] + start, tile.count,
                       &lane_weights[f * kTile]);
         }
         // The sum is symmetric: later leaves count twice, and earlier ones
         // never.
         const Index own = start - start % kLeaf;
-        std::array<double, (kMaxDimensions + 1) * kTile> once{};
+        std::array<double, (kMaxDerivatives + 1) * kTile> once{};
         auto twice = once;
         tree_->visit(tile, inverse, limit, [&](Index first, Index count) {
           if (first < own) return;
           add_criterion({tree_->points(), first, count, tile.coordinates.data(),
                          inverse.data()},
-                        arranged_, lane_weights.data(), wide_,
+                        arranged_, lane_weights.data(), wide_, moments,
                         first == own ? once.data() : twice.data());
         });
-        for (Index slot = 0; slot < (dimensions + 1) * kTile; ++slot) {
+        for (Index slot = 0; slot < (moments + 1) * kTile; ++slot) {
           parts(slot / kTile, k) += once[slot] + 2 * twice[slot];
         }
       });
   Evaluation result;
   for (Index k = 0; k < tiles; ++k) {
     result.value += parts(0, k);
-    for (Index j = 0; j < dimensions; ++j) {
+    for (Index j = 0; j < moments; ++j) {
       result.gradient[j] += parts(j + 1, k);
     }
   }
@@ -160,7 +209,7 @@ bool Criterion::prepare_field(const Point& bandwidth) {
   return field_ != nullptr;
 }
 
-bool Criterion::by_panels(const Point& bandwidth, bool gradient,
+bool Criterion::by_panels(const Point& bandwidth, Derivatives wanted,
                           Evaluation& result) {
   if (!prepare_field(bandwidth)) return false;
   const Index dimensions = points_.columns;
@@ -176,8 +225,14 @@ bool Criterion::by_panels(const Point& bandwidth, bool gradient,
     for (double& value : stretched) value *= stretch / unit;
     const Transfer transfer(panels, panels, stretched, budget);
     if (!transfer.affordable()) return false;
-    parallel_for(gradient ? dimensions + 1 : 1, threads_, [&](Index task, int) {
-      const Table moved = transfer.apply(field.slice(right, 1), 1, task - 1);
+    const Index tasks = derivative_count(wanted, dimensions) + 1;
+    parallel_for(tasks, threads_, [&](Index task, int) {
+      // After the axes come their pairs: (1, 0), (2, 0) and (2, 1).
+      const Index pair = task - dimensions;
+      const Table moved =
+          pair > 0
+              ? transfer.apply(field.slice(right, 1), 1, pair / 2 + 1, pair / 3)
+              : transfer.apply(field.slice(right, 1), 1, task - 1);
       (task == 0 ? result.value : result.gradient[task - 1]) +=
           factor * std::inner_product(field.column(left),
                                       field.column(left + 1), moved.view().data,
@@ -185,8 +240,8 @@ bool Criterion::by_panels(const Point& bandwidth, bool gradient,
     });
     return true;
   };
-  return add_term(std::sqrt(2.0), 0, 0, wide_) &&
-         add_term(1, 1, own_.empty() ? 0 : 2, -2);
+  return add_term(std::sqrt(2.0), roles_[kMasses], roles_[kMirrored], wide_) &&
+         (!validating_ || add_term(1, roles_[kHeld], roles_[kPartner], -2));
 }
 
 }  // namespace tiltlik::kernel

@@ -92,6 +92,11 @@ class ExactSweep {
         add_weighted(pairs, block.values.data(), groups_[a].weights,
                      sums[a].data());
         if (!products) continue;
+        if (count == 1) {
+          add_squares(block.values.data(), groups_[a].root.data + first, rows,
+                      crossed.data());
+          continue;
+        }
         scale_rows(block.values.data(), groups_[a].root.data + first, rows,
                    rooted[a].values.data());
         for (Index b = 0; b <= a; ++b) {

@@ -22,6 +22,11 @@ void scale_rows(const double* block, const double* weights, Index count,
   TILTLIK_DISPATCH(scale_rows)(block, weights, count, out);
 }
 
+void add_squares(const double* block, const double* weights, Index count,
+                 double* sums) {
+  TILTLIK_DISPATCH(add_squares)(block, weights, count, sums);
+}
+
 void add_product(const double* left, const double* right, Index count,
                  double* sums) {
   TILTLIK_DISPATCH(add_product)(left, right, count, sums);
@@ -45,8 +50,10 @@ void add_fit_gradient(const Pairs& pairs, const double* block, const double* y,
 }
 
 void add_criterion(const Pairs& pairs, const Columns& weights,
-                   const double* lane_weights, double wide, double* sums) {
-  TILTLIK_DISPATCH(add_criterion)(pairs, weights, lane_weights, wide, sums);
+                   const double* lane_weights, double wide, Index derivatives,
+                   double* sums) {
+  const auto add = TILTLIK_DISPATCH(add_criterion);
+  add(pairs, weights, lane_weights, wide, derivatives, sums);
 }
 
 }  // namespace tiltlik::kernel

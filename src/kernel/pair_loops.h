@@ -27,6 +27,10 @@ void add_weighted(const Pairs& pairs, const double* block, const View& weights,
 void scale_rows(const double* block, const double* weights, Index count,
                 double* out);
 
+// Adds the sum of the squares of the block times each row's weight.
+void add_squares(const double* block, const double* weights, Index count,
+                 double* sums);
+
 // Adds the sum of the two blocks' product.
 void add_product(const double* left, const double* right, Index count,
                  double* sums);
@@ -46,11 +50,13 @@ void add_fit_gradient(const Pairs& pairs, const double* block, const double* y,
                       Index slopes, const double* coefficients,
                       const double* lever, double* sums);
 
-// With e = exp(-|u|^2 / 4) and weights (m, a, b), adds the sum over pairs of
-// wide m m e - (a b + b a) e^2, and then its derivative in each log bandwidth.
-// `lane_weights` holds the tile's own three weights.
+// With e = exp(-|u|^2 / 4) and weights (m, n, a, b), adds the sum over pairs of
+// wide (m n + n m) e / 2 - (a b + b a) e^2, and then as many `derivatives`: in
+// each log bandwidth, and then in each shear. `lane_weights` holds the tile's
+// own four weights.
 void add_criterion(const Pairs& pairs, const Columns& weights,
-                   const double* lane_weights, double wide, double* sums);
+                   const double* lane_weights, double wide, Index derivatives,
+                   double* sums);
 
 }  // namespace tiltlik::kernel
 

@@ -170,6 +170,25 @@ inline void scale_rows(const double* block, const double* weights, Index count,
   }
 }
 
+inline void add_squares(const double* block, const double* weights, Index count,
+                        double* sums) {
+  for (Index lane = 0; lane < kTile; lane += kWideStep) {
+    Vec totals[kWays] = {};
+    for (Index i = 0; i < count; ++i) {
+#pragma GCC unroll 4
+      for (Index w = 0; w < kWays; ++w) {
+        const Vec value =
+            load(block + i * kTile + lane + w * kLanes) * weights[i];
+        totals[w] += value * value;
+      }
+    }
+#pragma GCC unroll 4
+    for (Index w = 0; w < kWays; ++w) {
+      add_to(sums + lane + w * kLanes, totals[w]);
+    }
+  }
+}
+
 inline void add_product(const double* left, const double* right, Index count,
                         double* sums) {
   for (Index lane = 0; lane < kTile; lane += kStep) {
@@ -259,6 +278,28 @@ inline void add_square_moments(const Pairs& pairs, const double* block,
   }
 }
 
+// Adds the block's sum weighted by u_a u_b.
+inline void add_cross_moment(const Pairs& pairs, const double* block, Index a,
+                             Index b, double* sums) {
+  const double* x = pairs.points.column(a) + pairs.first;
+  const double* y = pairs.points.column(b) + pairs.first;
+  for (Index lane = 0; lane < kTile; lane += kStep) {
+    Vec totals[2] = {};
+    for (Index i = 0; i < pairs.count; ++i) {
+#pragma GCC unroll 2
+      for (Index w = 0; w < 2; ++w) {
+        const Index at = lane + w * kLanes;
+        totals[w] += load(block + i * kTile + at) *
+                     (x[i] - load(pairs.tile + a * kTile + at)) *
+                     pairs.inverse[a] *
+                     (y[i] - load(pairs.tile + b * kTile + at));
+      }
+    }
+    add_to(sums + lane, totals[0] * pairs.inverse[b]);
+    add_to(sums + lane + kLanes, totals[1] * pairs.inverse[b]);
+  }
+}
+
 inline void add_fit_gradient(const Pairs& pairs, const double* block,
                              const double* y, Index slopes,
                              const double* coefficients, const double* lever,
@@ -285,22 +326,25 @@ inline void add_fit_gradient(const Pairs& pairs, const double* block,
 
 inline void add_criterion(const Pairs& pairs, const kernel::Columns& weights,
                           const double* lane_weights, double wide,
-                          double* sums) {
+                          Index derivatives, double* sums) {
   alignas(64) double block[kLeaf * kTile];
   fill_squared_distance(pairs, block);
   const double* mass = weights[0] + pairs.first;
-  const double* held = weights[1] + pairs.first;
-  const double* partner = weights[2] + pairs.first;
+  const double* mirrored = weights[1] + pairs.first;
+  const double* held = weights[2] + pairs.first;
+  const double* partner = weights[3] + pairs.first;
   for (Index lane = 0; lane < kTile; lane += kLanes) {
-    const Vec lane_mass = load(lane_weights + lane) * wide;
-    const Vec lane_held = load(lane_weights + kTile + lane);
-    const Vec lane_partner = load(lane_weights + 2 * kTile + lane);
+    const Vec lane_mass = load(lane_weights + lane) * (0.5 * wide);
+    const Vec lane_mirrored = load(lane_weights + kTile + lane) * (0.5 * wide);
+    const Vec lane_held = load(lane_weights + 2 * kTile + lane);
+    const Vec lane_partner = load(lane_weights + 3 * kTile + lane);
     Vec total{};
     for (Index i = 0; i < pairs.count; ++i) {
       // The floor keeps e^2 clear of the subnormal numbers, which are slow.
       const Vec e =
           vexp(vmax(load(block + i * kTile + lane) * -0.25, broadcast(-200.0)));
-      const Vec square = lane_mass * mass[i] * e;
+      const Vec square =
+          (lane_mass * mirrored[i] + lane_mirrored * mass[i]) * e;
       const Vec cross =
           (lane_held * partner[i] + lane_partner * held[i]) * e * e;
       total += square - cross;
@@ -308,5 +352,11 @@ inline void add_criterion(const Pairs& pairs, const kernel::Columns& weights,
     }
     add_to(sums + lane, total);
   }
+  if (derivatives == 0) return;
   add_square_moments(pairs, block, sums + kTile);
+  for (Index a = 1, slot = pairs.points.columns; slot < derivatives; ++a) {
+    for (Index b = 0; b < a; ++b) {
+      add_cross_moment(pairs, block, a, b, sums + ++slot * kTile);
+    }
+  }
 }

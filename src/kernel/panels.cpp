@@ -113,7 +113,7 @@ PanelKey prefix(PanelKey key, Index axis) {
 }
 
 // For each offset, the kernel from each node of one panel to each of another.
-Doubles node_kernels(double width, Index reach, bool derivative) {
+Doubles node_kernels(double width, Index reach, int power) {
   std::array<double, kNodes> node{};
   for (Index a = 0; a < kNodes; ++a) node[a] = 0.5 * chebyshev_node(a);
   Doubles values;
@@ -121,7 +121,8 @@ Doubles node_kernels(double width, Index reach, bool derivative) {
     for (const double from : node) {
       for (const double to : node) {
         const double u = (static_cast<double>(offset) + to - from) * width;
-        values.push_back(std::exp(-0.5 * u * u) * (derivative ? u * u : 1));
+        values.push_back(std::exp(-0.5 * u * u) * (power > 0 ? u : 1) *
+                         (power > 1 ? u : 1));
       }
     }
   }
@@ -279,11 +280,14 @@ Transfer::Transfer(const Panels& from, const Panels& to, const Point& bandwidth,
   affordable_ = true;
 }
 
-Table Transfer::apply(const View& field, int threads, Index axis) const {
+Table Transfer::apply(const View& field, int threads, Index axis,
+                      Index other) const {
+  if (other < 0) other = axis;
   std::vector<Doubles> kernels;
   for (const Pass& pass : passes_) {
-    kernels.push_back(
-        node_kernels(pass.width, pass.reach, size_of(kernels) == axis));
+    const int power = static_cast<int>(size_of(kernels) == axis) +
+                      static_cast<int>(size_of(kernels) == other);
+    kernels.push_back(node_kernels(pass.width, pass.reach, power));
   }
   Table result(passes_.back().panels * nodes_, field.columns);
   const auto transfer = TILTLIK_DISPATCH(transfer_panel);

@@ -77,8 +77,10 @@ class Transfer {
 
   bool affordable() const { return affordable_; }
 
-  // With an `axis`, the derivative in that log bandwidth.
-  Table apply(const View& field, int threads, Index axis = -1) const;
+  // With an `axis`, the kernel times the squared offset along it, which is the
+  // derivative in that log bandwidth. With an `other`, times the two offsets.
+  Table apply(const View& field, int threads, Index axis = -1,
+              Index other = -1) const;
 
   // For each panel of `to`, a bound on the error of any sum there, given the
   // totals of the (positive) weights in the panels of `from`.

@@ -4,10 +4,13 @@
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "kernel/criterion.cpp"
 #include "kernel/density.cpp"
+#include "kernel/line.cpp"
 #include "kernel/local.cpp"
 #include "kernel/local_panels.cpp"
 #include "kernel/spacing.cpp"
 #include "kernel/tree.cpp"
+#include "kernel/truncated.cpp"
 #include "bind_kernel.cpp"
 #include "bind_kernel_density.cpp"
+#include "bind_kernel_line.cpp"
 // NOLINTEND(bugprone-suspicious-include)
