@@ -22,7 +22,8 @@ kernel_data <- function(fit, variables, exact = FALSE) {
   control$threads <- cpp_usable_threads(control$threads)
   list(
     x = kernel_matrix(fit$x[variables]), masses = fitted_masses(fit),
-    counts = fit$weights, group = as.integer(fit$group), sizes = fit$sizes,
+    counts = fit$weights, weights = fit$weights,
+    group = as.integer(fit$group), sizes = fit$sizes,
     exact = check_flag(exact, "exact"), control = control
   )
 }
