@@ -1,5 +1,7 @@
 # Checks of arguments. Each returns the value, or stops naming the argument.
 
+#' Check a number, or several, against bounds.
+#'
 #' @param value Any object: should be one finite number, or several.
 #' @param name String: the argument's name.
 #' @param lower,upper Numbers: the bounds.
@@ -9,6 +11,7 @@
 #' @noRd
 check_number <- function(value, name, lower = -Inf, upper = Inf, open = FALSE,
                          whole = FALSE, several = FALSE) {
+  if (inherits(value, "integer64")) value <- plain_column(value, name)
   shaped <- is.numeric(value) && length(value) >= 1L &&
     (several || length(value) == 1L)
   if (shaped) {
@@ -35,6 +38,8 @@ check_number <- function(value, name, lower = -Inf, upper = Inf, open = FALSE,
   )
 }
 
+#' Check a probability, such as a confidence level.
+#'
 #' @param value Any object: should be strictly between 0 and 1.
 #' @param name String: the argument's name.
 #' @param several Flag: is a vector allowed?
@@ -43,6 +48,8 @@ check_level <- function(value, name = "level", several = FALSE) {
   check_number(value, name, 0, 1, open = TRUE, several = several)
 }
 
+#' Check a count, and return it as an integer.
+#'
 #' @param value Any object: should be a whole number.
 #' @param name String: the argument's name.
 #' @param lower Number: the least value.
@@ -53,6 +60,8 @@ check_count <- function(value, name, lower = 1) {
   as.integer(value)
 }
 
+#' Check a switch.
+#'
 #' @param value Any object: should be `TRUE` or `FALSE`.
 #' @param name String: the argument's name.
 #' @noRd
@@ -101,7 +110,45 @@ match_names <- function(values, choices, noun) {
       ". The choices are ", listed(choices, most = 30L), "."
     )
   }
+  if (anyDuplicated(choices) > 0L) refuse_ambiguous(values, choices, noun)
   found
+}
+
+#' Stop if a name belongs to more than one thing, as when the level 1 of `q1`
+#' and the variable `q11` both give a coefficient "q11".
+#'
+#' @inheritParams match_names
+#' @noRd
+refuse_ambiguous <- function(values, choices, noun) {
+  name <- intersect(as.character(values), choices[duplicated(choices)])[1L]
+  if (!is.na(name)) {
+    abort(
+      "argument", "More than one ", noun, " is named ", listed(name), ": those ",
+      "at positions ", listed(which(choices == name), ""), ". Select by ",
+      "position, or rename a variable."
+    )
+  }
+}
+
+#' Advice on arguments that R's own functions have and ours lack, or `NULL`.
+#'
+#' @param given,known Character vectors: the unknown arguments, and the choices.
+#' @noRd
+argument_advice <- function(given, known) {
+  advice <- c(
+    family = if ("link" %in% known) {
+      paste(
+        " The distribution is estimated, so there is no `family`: give only",
+        "its `link`, such as link = \"log\" for counts."
+      )
+    },
+    link = if ("family" %in% known) {
+      " Give the link within `family`, as in gaussian(\"log\")."
+    },
+    na.rm = if ("na.action" %in% known) " Missing values are dropped already.",
+    id = if ("cluster" %in% known) " For repeated measures, use `cluster`."
+  )
+  advice[intersect(given, names(advice))]
 }
 
 #' Refuse whatever reached the calling function's `...`.
@@ -114,12 +161,15 @@ check_dots <- function(...) {
     given[!nzchar(given)] <- "(unnamed)"
     known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
     abort(
-      "argument", "Unknown argument: ", listed(given, "`"),
-      ". The choices are ", listed(known, "`", most = 30L), "."
+      "argument", "Unknown argument: ", listed(given, "`"), ".",
+      argument_advice(given, known), " The choices are ",
+      listed(known, "`", most = 30L), "."
     )
   }
 }
 
+#' Check a fit's class, and that this version can read it.
+#'
 #' @param fit Any object.
 #' @param class String: the class that it should have.
 #' @param maker String: the calls that make one.
@@ -135,6 +185,8 @@ check_fit <- function(fit, class = "tiltlik_fit",
   check_format(fit)
 }
 
+#' Stop before work that would be too large.
+#'
 #' @param count Number: how many there are.
 #' @param limit Number: the most allowed.
 #' @param noun String: what is counted, in the singular.
@@ -149,12 +201,16 @@ check_limit <- function(count, limit, noun, advice) {
   }
 }
 
+#' Stop before fitting a model with too many coefficients.
+#'
 #' @param count Number: how many coefficients a model has.
 #' @noRd
 check_coefficient_limit <- function(count) {
   check_limit(count, 5000, "coefficient", "Use fewer terms or groups.")
 }
 
+#' Load a suggested package, or say how to install it.
+#'
 #' @param package String: a suggested package.
 #' @param purpose String: what needs it.
 #' @noRd
@@ -167,6 +223,8 @@ check_installed <- function(package, purpose) {
   }
 }
 
+#' A value, or a default in place of `NULL`.
+#'
 #' @param value Any object.
 #' @param otherwise Any object: the result where `value` is `NULL`.
 #' @noRd

@@ -149,7 +149,7 @@ expression_values <- function(fit, expression) {
   }
   label <- label_of(expression[[2L]])
   values <- fit$x[[label]] %||%
-    eval_column(expression[[2L]], fit$x, environment(expression))
+    measured_expression(fit, expression)
   # A vector from the workspace need not line up with the fit's rows.
   if (!any(c(label, all.vars(expression)) %in% names(fit$x))) {
     match_names(all.vars(expression), names(fit$x), "measured variable")

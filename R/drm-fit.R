@@ -158,7 +158,7 @@ drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
 #' @noRd
 new_drm_fit <- function(frame, settings) {
   groups <- names(frame$sizes)
-  reference <- match_names(settings$ref %||% groups[1L], groups, "group")
+  reference <- match_groups(settings$ref %||% groups[1L], frame)
   core <- list(
     group = frame$group, weights = frame$weights, sizes = frame$sizes,
     cluster = frame$cluster, reference = reference
@@ -181,6 +181,7 @@ new_drm_fit <- function(frame, settings) {
       "group_name", "expressions", "formula"
     )],
     list(
+      types = frame[["types"]], group_codes = frame[["group_codes"]],
       ref = groups[reference], lambda = result$core$penalty$lambda %||% 0,
       term_labels = c(rep(result$labels, length(groups) - 1L), result$shared),
       data_name = data_name,
@@ -255,7 +256,7 @@ check_drm_fit <- function(fit) check_fit(fit, "drm_fit", "drm_fit()")
 #' @noRd
 group_index <- function(fit, group) {
   groups <- names(fit$sizes)
-  sort(unique(match_names(group %||% groups, groups, "group")))
+  sort(unique(match_groups(group %||% groups, fit)))
 }
 
 #' Positions of the chosen measured variables, in the order given.

@@ -34,6 +34,12 @@ predict.drm_fit <- function(object, newdata = NULL,
     result <- with_reference(core, eta)
     if (type == "ratio") result <- exp(result)
   }
+  if (!is.null(x) && !all(core$estimable) && object$lambda == 0) {
+    terms <- lapply(list(object$x, x), function(x) {
+      do.call(cbind, c(1, tilt_terms(object$tilt, x)))
+    })
+    result[undetermined_rows(terms[[1L]], terms[[2L]], !core$estimable), ] <- NA
+  }
   colnames(result) <- names(object$sizes)
   if (is.null(newdata)) napredict(object$na.action, result) else result
 }
@@ -73,11 +79,12 @@ measured_newdata <- function(fit, newdata, variables = names(fit$x)) {
   env <- environment(fit$formula) %||% globalenv()
   # A variable such as log(y) may be given as itself, or through y.
   if (!all(variables %in% names(columns))) {
-    for (name in setdiff(names(fit$expressions), names(columns))) {
+    given <- intersect(names(columns), variables)
+    for (name in setdiff(names(fit$expressions), given)) {
       expr <- fit$expressions[[name]]
       if (!any(all.vars(expr) %in% names(columns))) next
-      value <- setNames(list(eval_column(expr, columns, env)), name)
-      columns <- c(columns, measured_columns(value, TRUE))
+      value <- eval_column(expr, columns, env, fit[["types"]])
+      columns <- c(columns, split_columns(setNames(list(value), name)))
     }
   }
   absent <- setdiff(variables, names(columns))
@@ -91,7 +98,7 @@ measured_newdata <- function(fit, newdata, variables = names(fit$x)) {
     if (is.factor(fit$x[[name]])) {
       as_known_levels(values, levels(fit$x[[name]]), name)
     } else {
-      as_number_column(values, name)
+      as_number_column(values, name, type_of(fit[["types"]], name))
     }
   }, columns[variables], variables)
   size <- max(lengths(columns))
@@ -106,6 +113,7 @@ measured_newdata <- function(fit, newdata, variables = names(fit$x)) {
 #' @return A named list of columns.
 #' @noRd
 as_point_columns <- function(points, variables) {
+  points <- plain_column(points, "newdata")
   if (is.matrix(points)) {
     columns <- setNames(table_columns(points), colnames(points))
   } else if (is.list(points) || length(variables) > 1L) {

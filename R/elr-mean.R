@@ -61,7 +61,9 @@ elr_mean <- function(x, data = NULL, known = NULL, differences = FALSE,
   } else {
     sample <- sample_frame(list(x = x), extras, na.action)
     sample$label <- data_label(substitute(x))
-    if (NCOL(x) == 1L && is.null(colnames(x))) sample$coefficients <- "mean"
+    if (NCOL(x) == 1L && is.null(column_labels(x))) {
+      sample$coefficients <- "mean"
+    }
   }
   grouped <- !is.null(sample$group)
   if (check_flag(differences, "differences") && !grouped) {
@@ -71,6 +73,7 @@ elr_mean <- function(x, data = NULL, known = NULL, differences = FALSE,
     adjust, adjust_value, block, control, !grouped && is.null(known)
   )
   given <- sample
+  known <- in_fitted_units(known, "known", sample$types, names(known))
   sample <- with_known_means(sample, known)
   variables <- sample$coefficients %||% sample$names[seq_len(sample$unknown)]
   groups <- levels(sample$group)
@@ -87,6 +90,7 @@ elr_mean <- function(x, data = NULL, known = NULL, differences = FALSE,
     data_name = sample$label, call = match.call(), groups = groups,
     known = known, na.action = sample$na.action, formula = if (by_formula) x,
     group_name = sample$group_name, variables = given$names,
+    types = sample$types,
     values = if (!is.null(known)) given$x
   )
   if (differences) as_differences(fit) else fit
@@ -112,7 +116,7 @@ formula_sample <- function(formula, data, extras, na.action) {
   list(
     x = as_double_matrix(frame$x), names = names(frame$x), group = frame$group,
     weights = frame$weights, cluster = frame$cluster, rows = frame$rows,
-    na.action = frame$na.action,
+    na.action = frame$na.action, types = frame$types,
     label = paste(left, "by", frame$group_name), group_name = frame$group_name
   )
 }

@@ -60,7 +60,8 @@ elr_quantile <- function(x, prob = 0.5, adjust = "none", adjust_value = NULL,
     solved, paste0(signif(100 * prob, 12L), "%"), settings, "elr_quantile",
     title = if (length(prob) == 1L) "a quantile" else "quantiles",
     data_name = data_label(substitute(x)), call = match.call(), prob = prob,
-    steps = steps, na.action = sample$na.action, variables = sample$names
+    steps = steps, na.action = sample$na.action, variables = sample$names,
+    types = sample$types
   )
 }
 

@@ -17,9 +17,16 @@ sample_frame <- function(values, extras, na.action) {
   Map(check_sample_shape, values, names(values))
   columns <- measured_columns(values, factors = FALSE)
   names <- names(columns)
-  if (length(values) == 1L && !is.null(colnames(x))) names <- column_names()
+  if (length(values) == 1L && !is.null(column_labels(x))) {
+    names <- column_names()
+  }
   kept <- keep_rows(columns, extras, na.action)
-  c(list(x = as_double_matrix(kept$columns), names = names), kept[-1L])
+  c(kept[-1L], list(
+    x = as_double_matrix(kept$columns), names = names,
+    types = setNames(
+      lapply(names(columns), type_of, types = attr(columns, "types")), names
+    )
+  ))
 }
 
 #' @param value Any object: should be a vector, matrix or data frame.

@@ -1,6 +1,8 @@
 # Reads formulas of the form `cbind(a, b) ~ group`, as t.test() does. It avoids
 # model.frame(), whose copies and row names cost more than a fit.
 
+#' Read a formula of measured variables by groups into checked columns.
+#'
 #' @param formula Two-sided formula.
 #' @param data List or `NULL`, from `check_data()`.
 #' @param extras Named list from `eval_extras()`: any of `weights`, `cluster`
@@ -9,32 +11,39 @@
 #' @param factors Flag: may a measured variable be a factor?
 #' @return A list: `x`, a data frame of the measured variables; `group`, a
 #'   factor; `sizes`; `weights` and `cluster`, or `NULL`; `rows`, the positions
-#'   in the data (`NULL` if all were kept); `na.action`; `group_name`; and
-#'   `expressions`, which rebuild `x` from new data. Rows of weight 0 are gone.
+#'   in the data (`NULL` if all were kept); `na.action`; `group_name`;
+#'   `group_codes`, for a labelled column; and `expressions` and `types`, which
+#'   rebuild `x` from new data. Rows of weight 0 are gone.
 #' @noRd
 group_frame <- function(formula, data, extras = list(), na.action = NULL,
                         factors = FALSE) {
   env <- environment(formula) %||% globalenv()
-  keys <- lapply(grouping_terms(formula[[3L]]), eval_column, data, env)
+  check_distinct_columns(formula, data)
+  keys <- lapply(grouping_terms(formula[[3L]]), function(term) {
+    refuse_foreign_term(term, data, env)
+    eval_column(term, data, env)
+  })
   expressions <- measured_terms(formula, data, extras)
   values <- lapply(expressions, eval_column, data, env)
   check_not_swapped(values, keys)
+  x <- measured_columns(values, factors)
+  types <- attr(x, "types")
   for (j in which(vapply(expressions, is.call, NA))) {
+    types <- c(types, column_types(classed_variables(expressions[[j]], data, env)))
     expressions[[j]] <- makepredictcall(values[[j]], expressions[[j]])
   }
-  x <- measured_columns(values, factors)
+  codes <- if (length(keys) == 1L) value_labels(keys[[1L]])
   keys <- Map(as_key_column, keys, names(keys))
-
   kept <- keep_rows(c(x, keys), extras, na.action)
-  columns <- kept$columns
+  keys <- kept$columns[length(x) + seq_along(keys)]
+  refuse_covariates(keys, label_of(formula[[2L]]), !is.null(kept$weights))
   group_name <- paste(names(keys), collapse = ":")
   c(
-    list(x = checked_measures(columns[seq_along(x)])),
-    as_groups(columns[length(x) + seq_along(keys)], kept$weights, group_name),
+    list(x = checked_measures(kept$columns[seq_along(x)])),
+    as_groups(keys, kept$weights, group_name), kept[-1L],
     list(
-      weights = kept$weights, cluster = kept$cluster,
-      rows = kept$rows, na.action = kept$na.action, group_name = group_name,
-      expressions = expressions
+      group_name = group_name, group_codes = codes, expressions = expressions,
+      types = types
     )
   )
 }
@@ -44,14 +53,17 @@ group_frame <- function(formula, data, extras = list(), na.action = NULL,
 #' @param side A language object.
 #' @noRd
 grouping_terms <- function(side) {
-  if (is.call(side) && label_of(side[[1L]]) %in% c("+", "*", ":", "(")) {
+  head <- if (is.call(side)) label_of(side[[1L]]) else ""
+  if (head %in% c("+", "*", ":", "/", "(")) {
     terms <- do.call(c, lapply(as.list(side)[-1L], grouping_terms))
     return(terms[!duplicated(names(terms))])
   }
-  if (is.numeric(side) || identical(side, quote(.))) {
+  if (is.numeric(side) || identical(side, quote(.)) ||
+    head %in% c("-", "^", "offset")) {
     abort(
       "formula", "The right of the formula must name the groups, as in ",
-      "weight ~ group."
+      "weight ~ group, but it has ", label_of(side), ".",
+      if (head %in% c("-", "^")) " For arithmetic, use I()."
     )
   }
   setNames(list(side), label_of(side))
@@ -87,56 +99,45 @@ measured_terms <- function(formula, data, extras) {
   setNames(terms, filled_names(names(terms), labels))
 }
 
-#' Stop if the left looks like groups and the right like a measurement.
-#'
-#' @param values Named list: the evaluated left side.
-#' @param keys Named list: the evaluated right side.
-#' @noRd
-check_not_swapped <- function(values, keys) {
-  key <- keys[[1L]]
-  left <- values[[1L]]
-  if (!is.numeric(key) || length(values) > 1L || !is.atomic(left)) {
-    return()
-  }
-  distinct <- function(x) length(unique(utils::head(unclass(x), 2000L)))
-  on_right <- distinct(key)
-  if (on_right > max(5, min(length(key), 2000L) / 5) &&
-    distinct(left) %in% seq(2, on_right / 2)) {
-    abort(
-      "formula", "`", names(keys)[1L], "` looks like a measurement and `",
-      names(values), "` like the groups, so the sides may be swapped. Try ",
-      names(keys)[1L], " ~ ", names(values), ", or use factor(",
-      names(keys)[1L], ") if it does hold the groups."
-    )
-  }
-}
-
 #' Plain columns from the evaluated left side; a matrix gives several.
 #'
 #' @param values Named list of vectors, matrices or data frames.
 #' @param factors Flag: are factors allowed?
+#' @return A named list, with the attribute `types` from `column_types()`.
 #' @noRd
 measured_columns <- function(values, factors) {
-  columns <- list()
-  for (j in seq_along(values)) {
-    value <- values[[j]]
-    name <- names(values)[j]
-    parts <- if (NCOL(value) > 1L || is.data.frame(value)) {
-      setNames(
-        table_columns(value),
-        colnames(value) %||% paste0(name, seq_len(ncol(value)))
-      )
-    } else {
-      values[j]
-    }
-    columns <- c(columns, parts)
-  }
-  names(columns) <- make.unique(names(columns))
+  columns <- split_columns(values)
+  types <- column_types(columns)
   for (j in seq_along(columns)) {
     if (!factors || !is_category(columns[[j]])) {
       columns[[j]] <- as_number_column(columns[[j]], names(columns)[j])
     }
   }
+  attr(columns, "types") <- types
+  columns
+}
+
+#' Take matrices and data frames apart, into columns with distinct names.
+#'
+#' @param values Named list of vectors, matrices or data frames.
+#' @return A named list of columns from `plain_column()`.
+#' @noRd
+split_columns <- function(values) {
+  columns <- list()
+  for (j in seq_along(values)) {
+    name <- names(values)[j]
+    value <- plain_column(values[[j]], name)
+    refuse_censored(value, name)
+    if (length(dim(value)) == 2L && (ncol(value) > 1L || is.data.frame(value))) {
+      labels <- filled_names(colnames(value), paste0(name, seq_len(ncol(value))))
+      parts <- setNames(table_columns(value), labels)
+      if (is.data.frame(value)) parts <- split_columns(parts)
+    } else {
+      parts <- setNames(list(value), name)
+    }
+    columns <- c(columns, parts)
+  }
+  if (length(columns) > 1L) names(columns) <- make.unique(names(columns))
   columns
 }
 
@@ -148,23 +149,14 @@ is_category <- function(values) {
   is.factor(values) && (is.ordered(values) || !looks_numeric(values))
 }
 
-#' Does text hold measurements, such as "1,5" or "12 kg", rather than labels?
+#' Check that each measured variable varies, and make a data frame of them.
 #'
-#' @param values Factor or character vector.
-#' @noRd
-looks_numeric <- function(values) {
-  labels <- if (is.factor(values)) levels(values) else unique(values)
-  pattern <- "^ *[-+<>]?[0-9]+([.,][0-9]+)* *[[:alpha:]%/]* *$"
-  length(labels) > min(12, length(values) / 2) &&
-    mean(grepl(pattern, labels)) > 0.8
-}
-
 #' @param columns Named list of double vectors and factors, with no `NA`.
 #' @noRd
 checked_measures <- function(columns) {
   for (j in seq_along(columns)) {
     if (is.factor(columns[[j]])) {
-      columns[[j]] <- droplevels(columns[[j]])
+      columns[[j]] <- checked_labels(droplevels(columns[[j]]), names(columns)[j])
       if (nlevels(columns[[j]]) > 1L) next
     }
     check_varies(as.double(columns[[j]]), names(columns)[j])

@@ -6,6 +6,11 @@
 #' @param name String: the column's name.
 #' @noRd
 as_key_column <- function(values, name) {
+  if (inherits(values, "integer64") && !needs_reading(values)) {
+    # These are too long for a double to tell apart.
+    return(factor(as.character(values), as.character(sort(unique(values)))))
+  }
+  values <- plain_column(values, name)
   if (is.factor(values)) {
     return(values)
   }
@@ -18,10 +23,45 @@ as_key_column <- function(values, name) {
   if (inherits(values, c("Date", "POSIXt"))) {
     return(factor(values))
   }
+  labels <- value_labels(values)
   absent <- if (is.object(values)) as.vector(is.na(values))
   attributes(values) <- NULL
   if (any(absent)) values[absent] <- NA
-  values
+  if (is.null(labels)) {
+    return(values)
+  }
+  structure(match(values, labels), levels = names(labels), class = "factor")
+}
+
+#' A labelled column's codes, in order, each named by its label or else by
+#' itself. It is `NULL` for a column with no value labels.
+#'
+#' @param values Any column.
+#' @noRd
+value_labels <- function(values) {
+  labels <- if (inherits(values, "haven_labelled")) attr(values, "labels", TRUE)
+  if (length(labels) > 0L) {
+    codes <- sort(unique(as.vector(unclass(values))))
+    setNames(codes, filled_names(names(labels)[match(codes, labels)], paste(codes)))
+  }
+}
+
+#' Positions of groups that the user names by label, or by a labelled column's
+#' code.
+#'
+#' @param values Atomic vector.
+#' @param frame List from `group_frame()`, or a fit.
+#' @noRd
+match_groups <- function(values, frame) {
+  groups <- names(frame$sizes)
+  codes <- frame[["group_codes"]]
+  if (!is.null(codes) && is.atomic(values)) {
+    if (!is.factor(values)) values <- unclass(values)
+    values <- as.character(values)
+    coded <- !values %in% groups & values %in% codes
+    values[coded] <- names(codes)[match(values[coded], codes)]
+  }
+  match_names(values, groups, "group")
 }
 
 #' Cross the grouping columns into one factor with no unused level.
@@ -33,8 +73,9 @@ as_key_column <- function(values, name) {
 #' @noRd
 as_groups <- function(keys, weights, name) {
   group <- NULL
-  for (key in keys) {
-    key <- as_used_factor(key, name)
+  for (j in seq_along(keys)) {
+    key <- as_used_factor(keys[[j]], name)
+    if (!is.numeric(keys[[j]])) key <- checked_labels(key, names(keys)[j])
     group <- if (is.null(group)) key else cross_factors(group, key, name)
   }
   labels <- levels(group)
@@ -44,13 +85,14 @@ as_groups <- function(keys, weights, name) {
       ". At least two are needed."
     )
   }
-  warn_of_lookalikes(labels, name)
   sizes <- if (is.null(weights)) {
     tabulate(group, length(labels))
   } else {
     rowsum(weights, as.integer(group))
   }
-  list(group = group, sizes = setNames(as.double(sizes), labels))
+  sizes <- setNames(as.double(sizes), labels)
+  warn_of_lone_rows(sizes, name)
+  list(group = group, sizes = sizes)
 }
 
 #' As `factor()`, without turning every value into a string.
@@ -70,7 +112,7 @@ as_used_factor <- function(key, name) {
     length(labels), 1000, "group", c("Check that `", name, "` holds groups.")
   )
   if (!is.factor(key)) {
-    labels <- sort(labels)
+    labels <- labels[order(if (is.character(labels)) valid_text(labels) else labels)]
     codes <- match(key, labels)
   } else if (is.null(codes)) {
     return(key)
@@ -81,6 +123,8 @@ as_used_factor <- function(key, name) {
   codes
 }
 
+#' The factor of the combinations of two factors that occur.
+#'
 #' @param first,second Factors.
 #' @param name String: the grouping's name.
 #' @noRd
@@ -95,21 +139,4 @@ cross_factors <- function(first, second, name) {
     sep = "."
   ))
   crossed
-}
-
-#' Warn of labels that are probably one, mistyped.
-#'
-#' @param labels Character vector: a column's distinct values.
-#' @param name String: the column's name.
-#' @noRd
-warn_of_lookalikes <- function(labels, name) {
-  folded <- tolower(gsub("^\\s+|\\s+$", "", labels, perl = TRUE))
-  if (anyDuplicated(folded) > 0L) {
-    warn(
-      "data", "The groups ",
-      listed(labels[folded %in% folded[duplicated(folded)]]),
-      " differ only in case or spaces. They are kept apart; recode `", name,
-      "` if they are the same."
-    )
-  }
 }

@@ -1,6 +1,6 @@
-# Rebuilds a regression's design for new data.
+# Reads new data as the fitted data were read.
 
-#' The design for new data, with the fit's knots, scales and levels.
+#' The design for new data, with the fit's knots, scales, units and levels.
 #'
 #' @param recipe List from `regression_frame()`.
 #' @param newdata Data frame or list.
@@ -9,30 +9,160 @@
 #' @noRd
 rebuild_design <- function(recipe, newdata) {
   terms <- delete.response(recipe$terms)
-  frame <- raw_model_frame(terms, check_data(newdata))
+  newdata <- check_data(newdata)
+  check_distinct_columns(terms, newdata)
+  check_newdata_used(terms, newdata)
+  frame <- raw_model_frame(terms, newdata, recipe[["types"]])
   for (name in names(frame)) {
-    column <- frame[[name]]
-    if (name %in% names(recipe$levels)) {
-      frame[[name]] <- as_known_levels(column, recipe$levels[[name]], name)
-    } else if (is.character(column) || is.factor(column)) {
-      as_number_column(column, name)
-    }
+    frame[[name]] <- as_fitted_column(frame[[name]], name, recipe)
   }
   x <- model.matrix(terms, frame, contrasts.arg = recipe$contrasts)
   list(x = x, offset = as.vector(model.offset(frame)))
 }
 
+#' Stop if a variable would come from the workspace and not from the new data.
+#' Where its length happens to fit, that may be meant, so it is a warning.
+#'
+#' @param terms Terms object with no response.
+#' @param newdata List, environment or `NULL`.
+#' @noRd
+check_newdata_used <- function(terms, newdata) {
+  if (!is.list(newdata) || length(newdata) == 0L) {
+    return()
+  }
+  for (variable in as.list(attr(terms, "variables"))[-1L]) {
+    if (any(searched_names(variable) %in% names(newdata))) next
+    size <- NROW(eval_column(variable, newdata, environment(terms)))
+    note <- c(
+      "`", label_of(variable), "` is not in `newdata`, so the ",
+      counted(size, "value"), " in the workspace would be used. Add it to ",
+      "`newdata`; if the formula has `$`, fit again with the `data` argument."
+    )
+    if (size != max(vapply(newdata, NROW, 1))) abort("data", note)
+    warn("data", note)
+  }
+}
+
+#' The variables that an expression looks up: as `all.vars()`, but not the name
+#' after a `$`.
+#'
+#' @param expr A language object or constant.
+#' @noRd
+searched_names <- function(expr) {
+  if (!is.call(expr)) {
+    return(all.vars(expr))
+  }
+  parts <- as.list(expr)[-1L]
+  if (identical(expr[[1L]], quote(`$`))) parts <- parts[1L]
+  unlist(lapply(parts, searched_names))
+}
+
+#' A column of new data in the form that it had in the fit.
+#'
+#' @param values A model frame's column.
+#' @param name String: its name.
+#' @param recipe List from `regression_frame()`.
+#' @noRd
+as_fitted_column <- function(values, name, recipe) {
+  if (name %in% names(recipe$levels)) {
+    return(as_known_levels(values, recipe$levels[[name]], name))
+  }
+  class <- attr(recipe$terms, "dataClasses")[name]
+  if (class %in% "logical") {
+    codes <- c("FALSE", "TRUE", "0", "1")
+    return(as.integer(as_known_levels(values, codes, name)) %% 2L == 0L)
+  }
+  width <- if (grepl("^nmatrix", class)) as.integer(substring(class, 9L)) else 1L
+  if (NCOL(values) != width) {
+    abort(
+      "data", "`", name, "` had ", counted(width, "column"), " in the fit, ",
+      "but has ", NCOL(values), " in the new data."
+    )
+  }
+  if (is.matrix(values)) {
+    return(values)
+  }
+  as_number_column(values, name, type_of(recipe[["types"]], name))
+}
+
+#' New labels as a factor with the fit's levels. An unknown label is an error.
+#'
 #' @param values Atomic vector or factor of new data.
 #' @param levels Character vector: the levels in the fit.
 #' @param name String: the column's name.
 #' @noRd
 as_known_levels <- function(values, levels, name) {
+  if (is.factor(values)) {
+    values <- with_named_levels(values)
+  } else if (inherits(values, "haven_labelled")) {
+    key <- as_key_column(values, name)
+    values <- as.vector(unclass(plain_column(values, name)))
+    if (!all(values %in% c(levels, NA))) values <- key
+  }
   values <- as.character(values)
   present <- unique(values[!is.na(values)])
   if (length(present) > 0L) {
     match_names(present, levels, c("level of `", name, "`"))
   }
   factor(values, levels)
+}
+
+#' The new rows at which a fit with aliased columns determines nothing, as in an
+#' empty cell: those that break a linear relation which every fitted row obeys.
+#' There is a warning if there are any.
+#'
+#' @param fitted,new Matrices with the same columns: the fitted and new rows.
+#' @param aliased Logical vector: which columns have no coefficient?
+#' @return A logical vector with a value for each new row.
+#' @noRd
+undetermined_rows <- function(fitted, new, aliased) {
+  # Centring keeps a far origin from costing digits.
+  if (!aliased[1L] && all(fitted[, 1L] == 1)) {
+    centre <- c(0, colMeans(fitted)[-1L])
+    fitted <- sweep(fitted, 2L, centre)
+    rounding <- 1e-12 * abs(new)
+    new <- sweep(new, 2L, centre)
+  } else {
+    rounding <- 0
+  }
+  relations <- diag(ncol(fitted))[, aliased, drop = FALSE]
+  relations[!aliased, ] <- -qr.coef(
+    qr(fitted[, !aliased, drop = FALSE], tol = 0), fitted[, aliased, drop = FALSE]
+  )
+  sizes <- sweep(abs(new), 2L, apply(abs(fitted), 2L, max), `+`)
+  allowed <- (100 * tolerance$aliased * sizes + rounding) %*% abs(relations)
+  undetermined <- rowSums(abs(new %*% relations) > allowed, na.rm = TRUE) > 0
+  if (any(undetermined)) {
+    warn(
+      "extrapolation", "The fit does not determine ",
+      counted(sum(undetermined), "new row"), " (", listed(which(undetermined), ""),
+      "), since the data could not estimate ",
+      listed(colnames(fitted)[aliased]), ". The result there is NA; predict ",
+      "from a model without those terms."
+    )
+  }
+  undetermined
+}
+
+#' A regression's new design, with `NA` in the rows that it does not determine.
+#'
+#' @param fit A regression.
+#' @param x Matrix from `rebuild_design()`, with the formula's intercept.
+#' @noRd
+without_undetermined <- function(fit, x) {
+  aliased <- is.na(coef(fit))
+  if (!any(aliased) || all(aliased) || fit$status != "converged") {
+    return(x)
+  }
+  fitted <- used_rows(fit, fit$x)
+  new <- x
+  if (lacks_origin(fit)) {
+    fitted <- cbind(1, fitted)
+    new <- cbind(1, x[, attr(x, "assign") != 0L, drop = FALSE])
+    aliased <- c(FALSE, aliased)
+  }
+  x[undetermined_rows(fitted, new, aliased), ] <- NA
+  x
 }
 
 #' The design and the whole offset for new data, with the part that a fit took
@@ -43,9 +173,11 @@ as_known_levels <- function(values, levels, name) {
 #' @noRd
 prediction_design <- function(fit, newdata) {
   design <- rebuild_design(fit$recipe, newdata)
+  design$x <- without_undetermined(fit, design$x)
   if (!is.null(fit$model[["(offset)"]])) {
     given <- as_number_column(eval_column(
-      fit$call$offset, check_data(newdata), environment(fit$recipe$terms)
+      fit$call$offset, check_data(newdata), environment(fit$recipe$terms),
+      fit$recipe[["types"]]
     ), "offset")
     if (length(given) != nrow(design$x)) {
       abort(
@@ -56,4 +188,25 @@ prediction_design <- function(fit, newdata) {
     design$offset <- (design$offset %||% 0) + given
   }
   design
+}
+
+#' A one-sided formula's value on a density ratio fit's measured variables. A
+#' duration comes in the units of the first time that it names.
+#'
+#' @param fit A `drm_fit`.
+#' @param formula One-sided formula.
+#' @noRd
+measured_expression <- function(fit, formula) {
+  types <- fit[["types"]]
+  values <- with_column_classes(function(x) {
+    eval_column(formula[[2L]], x, environment(formula))
+  }, fit$x, types, formula)
+  if (is.null(column_type(values))) {
+    return(values)
+  }
+  first <- c(types[intersect(all.vars(formula), names(types))], list(NULL))[[1L]]
+  if (inherits(values, "difftime") && !is.null(first)) {
+    units(values) <- first$units %||% if (first$class == "Date") "days" else "secs"
+  }
+  as_number_column(values, label_of(formula[[2L]]))
 }

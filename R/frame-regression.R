@@ -1,5 +1,7 @@
 # Reads formulas as glm() does.
 
+#' Read a regression's formula into its response and design.
+#'
 #' @param formula Formula, with or without a response.
 #' @param data List or `NULL`, from `check_data()`.
 #' @param extras Named list from `eval_extras()`: any of `weights`, `cluster`,
@@ -12,7 +14,9 @@
 #' @noRd
 regression_frame <- function(formula, data, extras = list(),
                              na.action = NULL) {
-  frame <- raw_model_frame(formula, data)
+  check_distinct_columns(formula, data)
+  read <- regression_terms(formula, data)
+  frame <- raw_model_frame(read$terms, data)
   terms <- attr(frame, "terms")
   columns <- as.list(frame)
   if (length(columns) == 0L) {
@@ -22,9 +26,12 @@ regression_frame <- function(formula, data, extras = list(),
   if (!is.null(extras$offset)) {
     columns[["(offset)"]] <- as_number_column(extras$offset, "offset")
   }
-  kept <- keep_rows(columns, extras, na.action, weightless = TRUE)
+  kept <- keep_rows(
+    c(columns, read$removed), extras, na.action,
+    weightless = TRUE
+  )
   columns <- Map(
-    checked_covariate, kept$columns, names(columns),
+    checked_covariate, kept$columns[seq_along(columns)], names(columns),
     seq_along(columns) == attr(terms, "response")
   )
   model <- as_frame(append(
@@ -43,43 +50,66 @@ regression_frame <- function(formula, data, extras = list(),
     term_labels = c("(Intercept)", labels(terms))[attr(x, "assign") + 1L],
     recipe = list(
       terms = terms, contrasts = attr(x, "contrasts"),
-      levels = lapply(Filter(is.factor, as.list(model)), levels)
+      levels = lapply(Filter(is.factor, as.list(model)), levels),
+      types = attr(frame, "types")
     )
   )
 }
 
-#' A model frame of every row, its labelled and time-series columns made plain.
+#' A model frame of every row, with each column as plain numbers, a time, text
+#' or a factor.
 #'
 #' @param formula Formula or terms object.
 #' @param data List or `NULL`.
+#' @param types List from `column_types()`, or `NULL`: the units wanted.
+#' @return The frame, with the attribute `types`.
 #' @noRd
-raw_model_frame <- function(formula, data) {
+raw_model_frame <- function(formula, data, types = NULL) {
   env <- environment(formula) %||% globalenv()
+  variables <- classed_variables(formula, data, env, types)
   frame <- with_variables(
-    model.frame(formula, data, na.action = na.pass), formula, data, env
+    model.frame(formula, with_replaced(data, variables), na.action = na.pass),
+    formula, data, env
   )
-  for (j in seq_along(frame)) {
-    column <- frame[[j]]
-    if (inherits(column, c("haven_labelled", "ts", "integer64")) &&
-      is.numeric(column) && NCOL(column) == 1L) {
-      frame[[j]] <- as_number_column(column, names(frame)[j])
-    }
+  for (j in which(vapply(frame, function(x) !is.null(attributes(x)), NA))) {
+    frame[[j]] <- model_column(frame[[j]], names(frame)[j])
   }
+  attr(frame, "types") <- column_types(c(as.list(frame), variables))
   frame
 }
 
+#' A model frame's column without the classes that `model.matrix()` misreads.
+#'
+#' @param values A vector or matrix.
+#' @param name String: its name.
+#' @noRd
+model_column <- function(values, name) {
+  refuse_censored(values, name)
+  values <- plain_column(values, name)
+  if (inherits(values, c("haven_labelled", "ts")) && NCOL(values) == 1L) {
+    attributes(values) <- NULL
+    if (is.integer(values)) values <- as.double(values)
+  }
+  values
+}
+
+#' Check a model frame's column, and make text a factor with no unused level.
+#'
 #' @param values A model frame's column, with no `NA`.
 #' @param name String: its name.
 #' @param response Flag: is it the response? The family checks that one's type.
 #' @noRd
 checked_covariate <- function(values, name, response) {
   if (is.double(values)) check_finite(values, name)
-  if (response || !(is.character(values) || is.factor(values))) {
+  if (!is.character(values) && !is.factor(values)) {
+    return(values)
+  }
+  if (response) {
+    if (is.factor(values)) checked_labels(droplevels(values), name)
     return(values)
   }
   if (is.character(values)) {
-    if (looks_numeric(values)) as_number_column(values, name)
-    values <- factor(values)
+    values <- text_as_factor(values, name)
   } else if (any(tabulate(values, nlevels(values)) == 0L)) {
     values <- droplevels(values)
   }
@@ -89,8 +119,7 @@ checked_covariate <- function(values, name, response) {
       listed(levels(values)), ". Leave it out."
     )
   }
-  warn_of_lookalikes(levels(values), name)
-  values
+  checked_labels(values, name)
 }
 
 #' A lower bound on the design's columns, found without building it.
@@ -107,4 +136,34 @@ design_width <- function(terms, model) {
     if (is.factor(x)) nlevels(x) - 1 else NCOL(x)
   }, 1)
   sum(apply(factors > 0L, 2L, function(used) prod(widths[used])))
+}
+
+#' A formula's terms, without the variables that it removes, as `y ~ . - id`
+#' does. As in `glm()`, a row is still dropped where one of them is missing,
+#' unless it is missing in every row.
+#'
+#' @param formula Formula.
+#' @param data List or `NULL`.
+#' @return A list: `terms`, and `removed`, a named list of logical columns that
+#'   have `NA` in those rows.
+#' @noRd
+regression_terms <- function(formula, data) {
+  env <- environment(formula) %||% globalenv()
+  terms <- with_variables(terms(formula, data = data), formula, data, env)
+  variables <- as.list(attr(terms, "variables"))[-1L]
+  lapply(variables, refuse_foreign_term, data, env)
+  used <- seq_along(variables) %in% unlist(attributes(terms)[c("response", "offset")])
+  if (length(labels(terms)) > 0L) used <- used | rowSums(attr(terms, "factors")) > 0
+  if (all(used)) {
+    return(list(terms = terms))
+  }
+  removed <- lapply(variables[!used], function(variable) {
+    absent <- as.matrix(is.na(eval_column(variable, data, env)))
+    ifelse(rowSums(absent) > 0, NA, TRUE)
+  })
+  names(removed) <- vapply(variables[!used], label_of, "")
+  list(
+    terms = terms(formula(terms(formula, data = data, simplify = TRUE))),
+    removed = Filter(function(x) !all(is.na(x)), removed)
+  )
 }

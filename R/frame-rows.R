@@ -44,6 +44,7 @@ keep_rows <- function(columns, extras, na.action, weightless = FALSE) {
   }
   kept <- select_rows(columns, extras$subset, na.action)
   if (!weightless) kept <- drop_zero_weights(kept)
+  Position(function(j) warn_of_total(kept$columns[[j]], names(columns)[j]), own)
   cluster <- unclass(kept$columns[["(cluster)"]])
   list(
     columns = kept$columns[own], weights = kept$columns[["(weights)"]],
@@ -52,6 +53,23 @@ keep_rows <- function(columns, extras, na.action, weightless = FALSE) {
   )
 }
 
+#' Stop if a column has nothing but missing values.
+#'
+#' @param columns Named list of vectors or matrices.
+#' @noRd
+refuse_empty_columns <- function(columns) {
+  empty <- vapply(columns, function(x) all(is.na(x)), NA)
+  if (any(empty)) {
+    abort(
+      "data", "No rows are left, because every value is missing in ",
+      listed(names(columns)[empty], "`"), ". Leave it out, or check how it ",
+      "was read."
+    )
+  }
+}
+
+#' The same rows of every column.
+#'
 #' @param columns Named list of vectors or matrices.
 #' @param rows Index vector.
 #' @noRd
@@ -115,6 +133,7 @@ select_rows <- function(columns, subset = NULL, na.action = NULL) {
   }
   omitted <- missing_rows(columns, na.action)
   if (!is.null(omitted)) {
+    if (length(omitted) == NROW(columns[[1L]])) refuse_empty_columns(columns)
     rows <- (rows %||% seq_len(sizes[1L]))[-omitted]
     columns <- take_rows(columns, -omitted)
   }
@@ -127,10 +146,13 @@ select_rows <- function(columns, subset = NULL, na.action = NULL) {
   list(columns = columns, rows = rows, na.action = omitted)
 }
 
+#' The row numbers that `subset` selects.
+#'
 #' @param subset Logical or numeric vector.
 #' @param size Number of rows.
 #' @noRd
 subset_rows <- function(subset, size) {
+  subset <- plain_column(subset, "subset")
   if (is.logical(subset) && length(subset) %in% c(1L, size)) {
     return(which(rep_len(subset, size)))
   }
@@ -197,6 +219,8 @@ missing_note <- function(na.action) {
   }
 }
 
+#' Drop the rows of weight 0 as if they had never been in the data.
+#'
 #' @param kept List from `select_rows()`.
 #' @noRd
 drop_zero_weights <- function(kept) {

@@ -1,6 +1,8 @@
 # Reads samples that come apart, as in t.test(x, y), into the same form as
 # group_frame() gives.
 
+#' Read the two samples of `drm_test(x, y)`.
+#'
 #' @param x,y Vectors, matrices or data frames: the user's samples.
 #' @param paired Flag.
 #' @noRd
@@ -14,6 +16,8 @@ two_sample_frame <- function(x, y, paired) {
   stacked_frame(list(x = x, y = y), paired)
 }
 
+#' Stack samples into one set of columns, with the sample as the group.
+#'
 #' @param samples Named list of vectors, matrices or data frames.
 #' @param paired Flag. A pair with a missing value is dropped whole.
 #' @noRd
@@ -45,36 +49,86 @@ stacked_frame <- function(samples, paired = FALSE) {
   list(
     x = checked_measures(columns), group = group, sizes = sizes,
     weights = NULL, cluster = cluster, rows = NULL, na.action = gaps,
-    group_name = "sample", expressions = NULL, formula = NULL
+    group_name = "sample", expressions = NULL, formula = NULL,
+    types = attr(parts, "types")
   )
 }
 
-#' Each sample's columns, in the first one's order. A lone vector is called `x`.
+#' Each sample's columns, in the first one's order and units. A lone vector is
+#' called `x`.
 #'
 #' @param samples Named list of vectors, matrices or data frames.
+#' @return A list of named lists, with the attribute `types`.
 #' @noRd
 sample_columns <- function(samples) {
   parts <- vector("list", length(samples))
   for (k in seq_along(samples)) {
-    own <- measured_columns(samples[k], TRUE)
-    if (is.null(colnames(samples[[k]])) || length(own) == 1L) {
-      names(own) <- paste0("x", if (length(own) > 1L) seq_along(own))
-    }
-    parts[[k]] <- own
-    if (k == 1L) next
-    first <- parts[[1L]]
-    parts[[k]] <- own[names(first)]
-    if (length(own) != length(first) ||
-      !identical(lapply(parts[[k]], typeof), lapply(first, typeof))) {
+    if (inherits(samples[[k]], "formula")) {
       abort(
-        "data", "The samples need the same columns, of the same types, but `",
-        names(samples)[1L], "` is ", described(samples[[1L]]), " with ",
-        listed(names(first)), " and `", names(samples)[k], "` is ",
-        described(samples[[k]]), " with ", listed(names(own)), "."
+        "argument", "`", names(samples)[k], "` must be a sample, but it is a ",
+        "formula.", formula_first_advice
       )
     }
+    own <- measured_columns(samples[k], TRUE)
+    types <- lapply(names(own), type_of, types = attr(own, "types"))
+    labels <- column_labels(samples[[k]])
+    names(own) <- names(types) <- if (length(own) == 1L) {
+      "x"
+    } else if (length(labels) == length(own) || is.null(labels)) {
+      filled_names(labels, paste0("x", seq_along(own)))
+    } else {
+      names(own)
+    }
+    if (k == 1L) {
+      wanted <- types
+    } else {
+      check_same_columns(samples[c(1L, k)], list(parts[[1L]], own))
+      own <- own[names(wanted)]
+      if (!identical(types, wanted)) {
+        own <- Map(in_same_units, own, types[names(own)], wanted, names(samples)[k])
+      }
+    }
+    parts[[k]] <- own
   }
+  attr(parts, "types") <- wanted
   parts
+}
+
+#' Stop unless two samples have the same columns.
+#'
+#' @param samples Named list of two vectors, matrices or data frames.
+#' @param columns List of their columns, as two named lists.
+#' @noRd
+check_same_columns <- function(samples, columns) {
+  first <- lapply(columns[[1L]], typeof)
+  second <- lapply(columns[[2L]], typeof)
+  if (length(first) != length(second) || !identical(first, second[names(first)])) {
+    abort(
+      "data", "The samples need the same columns, of the same types, but `",
+      names(samples)[1L], "` is ", described(samples[[1L]]), " with ",
+      listed(names(first)), " and `", names(samples)[2L], "` is ",
+      described(samples[[2L]]), " with ", listed(names(second)), "."
+    )
+  }
+}
+
+#' A later sample's column in the first sample's units.
+#'
+#' @param values Double vector or factor.
+#' @param own,wanted Lists from `type_of()`: its type, and the first sample's.
+#' @param name String: the sample's name.
+#' @noRd
+in_same_units <- function(values, own, wanted, name) {
+  if (identical(own, wanted)) {
+    return(values)
+  }
+  if ("numeric" %in% c(own$class, wanted$class)) {
+    abort(
+      "data", "`", name, "` holds ", type_words(own), ", but the first sample ",
+      "holds ", type_words(wanted), ". Give both in the same form."
+    )
+  }
+  as_number_column(with_units(values, own), name, wanted)
 }
 
 #' Clusters that pair rows by their position within each group.

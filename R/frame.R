@@ -1,6 +1,13 @@
 # From formula and data to checked columns: the steps that all families share.
 # frame-groups.R reads `y ~ group`, and frame-regression.R reads `y ~ x`.
 
+formula_first_advice <- paste(
+  " The formula comes first and the data second, so after a pipe write",
+  "`data = _`."
+)
+
+#' Check `data`, and turn a matrix or table into a data frame.
+#'
 #' @param data A data frame, list, matrix, environment or `NULL`.
 #' @return Something that `eval()` accepts as a frame.
 #' @noRd
@@ -10,12 +17,18 @@ check_data <- function(data) {
   }
   if (!is.null(data) && !is.list(data) && !is.environment(data)) {
     abort(
-      "argument", "`data` must be a data frame; it is ", described(data), "."
+      "argument", "`data` must be a data frame; it is ", described(data), ".",
+      if (inherits(data, "formula")) formula_first_advice
     )
+  }
+  if (inherits(data, c("survey.design", "svyrep.design"))) {
+    abort("argument", "Give a survey design as `design`, not as `data`.")
   }
   data
 }
 
+#' Check that a formula has two sides, and read one that is given as a string.
+#'
 #' @param formula Any object: should be a formula, or a string that holds one.
 #' @param example String: a good formula, for the message.
 #' @param env Environment: where a string's variables live.
@@ -27,7 +40,7 @@ check_formula <- function(formula, example, env) {
   if (!inherits(formula, "formula") || length(formula) != 3L) {
     abort(
       "formula", "`formula` must have two sides, as in ", example, "; it is ",
-      described(formula), "."
+      described(formula), ".", if (is.data.frame(formula)) formula_first_advice
     )
   }
   formula
@@ -87,7 +100,8 @@ with_variables <- function(code, expr, data, env) {
         "argument", "Unknown variable: ", listed(unknown), ".",
         if (length(names(data)) > 0L) {
           c(" The choices are ", listed(names(data), most = 30L), ".")
-        }
+        },
+        reading_advice(unknown, names(data))
       )
     }
     abort(
@@ -97,12 +111,18 @@ with_variables <- function(code, expr, data, env) {
   })
 }
 
+#' Evaluate one column of a formula, or an argument such as `weights`.
+#'
 #' @param expr A language object.
 #' @param data List or `NULL`: searched first.
 #' @param env Environment: searched next.
+#' @param types List from `column_types()`, or `NULL`: the units in which the
+#'   expression's variables are wanted.
 #' @noRd
-eval_column <- function(expr, data, env) {
-  if (is.name(expr) && is.list(data)) {
+eval_column <- function(expr, data, env, types = NULL) {
+  if (is.call(expr)) {
+    data <- with_replaced(data, classed_variables(expr, data, env, types))
+  } else if (is.name(expr) && is.list(data)) {
     value <- .subset2(data, as.character(expr))
     if (!is.null(value)) {
       return(value)
@@ -115,6 +135,12 @@ eval_column <- function(expr, data, env) {
   }
   value
 }
+
+#' The names of a matrix's or data frame's columns; `NULL` for anything else.
+#'
+#' @param x Any object.
+#' @noRd
+column_labels <- function(x) if (length(dim(x)) == 2L) colnames(x)
 
 #' Evaluate arguments such as `weights` and `subset`, which may name columns.
 #'
@@ -139,40 +165,8 @@ eval_extras <- function(names, data, frame, env) {
   extras
 }
 
-#' A column as a plain double vector, whatever class it came in.
+#' Stop if a column has an infinite value.
 #'
-#' @param values A vector or one-column matrix.
-#' @param name String: the column's name.
-#' @noRd
-as_number_column <- function(values, name) {
-  if (is.double(values) && is.null(attributes(values))) {
-    return(values)
-  }
-  if (is.character(values) || is.factor(values)) {
-    text <- as.character(values[!is.na(values)])
-    bad <- c(text[is.na(suppressWarnings(as.numeric(text)))], text)[1L]
-    abort(
-      "data", "`", name, "` must hold numbers, but it is ",
-      if (is.factor(values)) "a factor" else "text", " with the value \"", bad,
-      "\". Clean it, then convert it with as.numeric(as.character())."
-    )
-  }
-  if (inherits(values, "integer64")) values <- as.double(values)
-  if (!typeof(values) %in% c("double", "integer", "logical") ||
-    NCOL(values) != 1L) {
-    abort(
-      "data", "`", name, "` must be one column of numbers; it is ",
-      described(values), "."
-    )
-  }
-  # is.na() knows the missing codes that labelled columns declare.
-  absent <- if (is.object(values)) as.vector(is.na(values))
-  attributes(values) <- NULL
-  values <- as.double(values)
-  if (any(absent)) values[absent] <- NA_real_
-  values
-}
-
 #' @param values Double vector with no `NA`.
 #' @param name String: the column's name.
 #' @return Its range.

@@ -176,6 +176,7 @@ predict_cdf <- function(fit, rows, at, errors) {
 #' @param at Any object: should be numbers.
 #' @noRd
 support_counts <- function(fit, at) {
+  at <- in_fitted_units(at, "at", fit$recipe[["types"]], names(fit$model)[1L])
   if (!is.numeric(at) || length(at) == 0L || anyNA(at)) {
     check_number(at, "at", several = TRUE)
   }

@@ -99,7 +99,7 @@ parameter_index <- function(fit, parm) {
   } else if (is.numeric(parm)) {
     check_number(parm, "parm", 1, length(names), whole = TRUE, several = TRUE)
   } else if (all(parm %in% names)) {
-    match(parm, names)
+    match_names(parm, names, "coefficient")
   } else {
     named_coefficients(fit, parm)
   }

@@ -21,6 +21,10 @@ as_hypothesis <- function(fit, null = NULL, rhs = NULL) {
       "gives the values already."
     )
   }
+  if (is.object(null) || is.object(rhs)) {
+    null <- in_fitted_units(null, "null", fit[["types"]], fit[["variables"]])
+    rhs <- in_fitted_units(rhs, "rhs", fit[["types"]], fit[["variables"]])
+  }
   if (is.matrix(null)) {
     rows <- hypothesis_matrix(null, names(estimate))
   } else if (is.character(null)) {
@@ -82,6 +86,7 @@ named_coefficients <- function(fit, wanted) {
   wanted[quoted] <- verbatim(wanted[quoted])
   if (length(wanted) > 0L) {
     match_names(wanted, union(names(estimate), terms), "coefficient")
+    refuse_ambiguous(wanted, names(estimate), "coefficient")
   }
   index <- unlist(lapply(wanted, function(name) {
     own <- which(names(estimate) == name)

@@ -11,7 +11,8 @@ settle_tilt.formula_tilt <- function(tilt, frame, settings) {
       match_names(name, names(x), "measured variable in `tilt`")
     }
   }
-  frame <- formula_tilt_frame(terms(formula, data = x), x)
+  tilt$types <- frame[["types"]]
+  frame <- formula_tilt_frame(terms(formula, data = x), x, tilt$types)
   terms <- attr(frame, "terms")
   if (length(labels(terms)) == 0L || !is.null(attr(terms, "offset"))) {
     abort("formula", "`tilt` needs at least one term, and takes no offset.")
@@ -25,15 +26,18 @@ settle_tilt.formula_tilt <- function(tilt, frame, settings) {
 
 #' @param terms Terms object.
 #' @param x Data frame of measured variables.
+#' @param types List from `column_types()`, or `NULL`.
 #' @noRd
-formula_tilt_frame <- function(terms, x) {
+formula_tilt_frame <- function(terms, x, types) {
   # A term's NaN is reported as an error, by its name.
-  suppressWarnings(raw_model_frame(terms, x))
+  suppressWarnings(with_column_classes(
+    function(x) raw_model_frame(terms, x), x, types, terms
+  ))
 }
 
 #' @export
 tilt_terms.formula_tilt <- function(tilt, x) {
-  frame <- formula_tilt_frame(tilt$terms, x)
+  frame <- formula_tilt_frame(tilt$terms, x, tilt[["types"]])
   for (name in names(tilt$levels)) {
     frame[[name]] <- as_known_levels(frame[[name]], tilt$levels[[name]], name)
   }

@@ -191,7 +191,7 @@ test_that("a hypothesis outside the hull is infinite, with a pointer", {
   for (name in c("elr", "elr_mean", "elr_quantile", "elr_var", "elr_cov")) {
     fit <- entries()[[name]]$fit(clean)
     expect_warning(
-      test <- lr_test(fit, 1e5), "adjust",
+      test <- lr_test(fit, 1e5, calibrate = "chisq"), "adjust",
       class = "tiltlik_warning_status"
     )
     expect_identical(
