@@ -35,14 +35,20 @@ score_response <- function(core, curvature = penalty_curvature(core)) {
   response
 }
 
-#' The variance of the score, with the groups' sizes fixed.
+#' The variance of the score, as the model has it or as the rows show it.
 #'
 #' @param core List with a solution.
 #' @param type `"model"` or `"sandwich"`.
+#' @param fit The core's `drm_fit`, which says how the rows were sampled; or
+#'   `NULL` for independent rows.
 #' @noRd
-score_variance <- function(core, type) {
+score_variance <- function(core, type, fit = NULL) {
   if (type == "sandwich") {
-    return(cpp_drm_score_variance(core))
+    if (is.null(fit) || is_independent(fit)) {
+      return(cpp_drm_score_variance(core))
+    }
+    fit$core <- core
+    return(unname(total_covariance(fit, estimating_functions(fit)$scores)))
   }
   # A group's expected total score is the information's column for its
   # intercept.
@@ -50,13 +56,15 @@ score_variance <- function(core, type) {
   totals <- core$information[, seq(1L, length(core$theta), width), drop = FALSE]
   totals <- cbind(-rowSums(totals), totals)
   sizes <- c(core$sizes[core$reference], core$sizes[-core$reference])
-  core$information - totals %*% (t(totals) / sizes)
+  core$information - cpp_product(totals, t(totals) / sizes)
 }
 
-#' @param core List with a solution.
+#' The kind of covariance that is valid for a fit's sampling.
+#'
+#' @param fit A `drm_fit`.
 #' @noRd
-default_covariance <- function(core) {
-  if (is.null(core$cluster)) "model" else "sandwich"
+default_covariance <- function(fit) {
+  if (is_independent(fit)) "model" else "sandwich"
 }
 
 #' The degrees of freedom of Wald figures. A variance from few clusters is
@@ -64,24 +72,65 @@ default_covariance <- function(core) {
 #'
 #' @param fit A `drm_fit`.
 #' @noRd
-cluster_df <- function(fit) {
-  if (is.null(fit$cluster)) Inf else max(fit$cluster) - 1
+cluster_df <- function(fit) sampling_df(fit)
+
+#' For each row of a clustered fit, its cluster's share of its group.
+#'
+#' @param fit A `drm_fit` with clusters.
+#' @noRd
+cluster_shares <- function(fit) {
+  group <- as.integer(fit$group)
+  cell <- fit$cluster + as.double(max(fit$cluster)) * group
+  cell <- match(cell, unique(cell))
+  totals <- rowsum(as.double(row_counts(fit)), cell, reorder = FALSE)
+  totals[cell] / as.vector(fit$sizes)[group]
+}
+
+#' The degrees of freedom of some groups' estimates. With clusters they are Bell
+#' and McCaffrey's (2002) for the group's mean, and `NA` if it has one cluster.
+#'
+#' @param fit A `drm_fit`.
+#' @param groups Integer vector of positions.
+#' @noRd
+estimates_df <- function(fit, groups) {
+  if (is.null(fit$cluster)) {
+    return(rep(sampling_df(fit), length(groups)))
+  }
+  rows <- split(seq_along(fit$group), fit$group)[groups]
+  counts <- as.double(row_counts(fit))
+  vapply(rows, function(rows) {
+    shares <- rowsum(counts[rows], fit$cluster[rows]) / sum(counts[rows])
+    if (length(shares) > 1L) 1 / drop(group_overlap(shares)) else NA_real_
+  }, 1, USE.NAMES = FALSE)
 }
 
 #' The covariance of the parameters: `theta`, or the tangent model's.
 #'
-#' @param core List with a solution.
+#' @param fit A `drm_fit`.
 #' @param type `"model"` or `"sandwich"`.
+#' @param core List with a solution for the fit's rows.
 #' @noRd
-parameter_covariance <- function(core, type = default_covariance(core)) {
+parameter_covariance <- function(fit, type = default_covariance(fit),
+                                 core = fit$core) {
   response <- score_response(core)
-  covariance <- response %*% tcrossprod(score_variance(core, type), response)
+  covariance <- cpp_product(
+    response, cpp_product(score_variance(core, type, fit), t(response))
+  )
   if (!is.null(core$known)) {
-    across <- covariance[, core$known, drop = FALSE]
-    covariance <- covariance -
-      across %*% safe_inverse(across[core$known, , drop = FALSE]) %*% t(across)
+    covariance <- conditional_covariance(covariance, core$known)
   }
   (covariance + t(covariance)) / 2
+}
+
+#' The covariance that is left once some of the variables are known.
+#'
+#' @param covariance Matrix.
+#' @param known Index of its rows.
+#' @noRd
+conditional_covariance <- function(covariance, known) {
+  across <- covariance[, known, drop = FALSE]
+  covariance -
+    across %*% safe_inverse(across[known, , drop = FALSE]) %*% t(across)
 }
 
 #' The covariance of `theta`, which is `NA` for a fit that has none.
@@ -93,7 +142,7 @@ theta_covariance <- function(fit) {
   if (!has_covariance(fit)) {
     return(core$information * NA)
   }
-  covariance <- parameter_covariance(core)
+  covariance <- parameter_covariance(fit)
   if (is.null(core$tangent)) {
     return(covariance)
   }
@@ -116,7 +165,7 @@ has_covariance <- function(fit) fit$status %in% c("converged", "boundary")
 #' @param type String. `"model"` takes each group's variances from its fitted
 #'   distribution (Fokianos 2008). `"sandwich"` takes them from its own rows, so
 #'   it holds when the tilt is wrong (Keziou and Leoni-Aubin 2008); it is the
-#'   default for a fit with `cluster`, which `"model"` ignores.
+#'   default for a fit with `cluster` or `design`, which `"model"` ignores.
 #' @param complete `TRUE` or `FALSE`: keep the rows of aliased coefficients?
 #' @export
 vcov.drm_fit <- function(object, type = c("model", "sandwich"), complete = TRUE,
@@ -124,14 +173,16 @@ vcov.drm_fit <- function(object, type = c("model", "sandwich"), complete = TRUE,
   check_dots(...)
   core <- object$core
   type <- if (missing(type)) {
-    default_covariance(core)
+    default_covariance(object)
   } else {
     check_choice(type, c("model", "sandwich"), "type")
   }
   covariance <- diag(NA_real_, length(coef(object))) * NA
   if (has_covariance(object)) {
     map <- coefficient_map(core)
-    covariance <- map %*% tcrossprod(parameter_covariance(core, type), map)
+    covariance <- cpp_product(
+      map, cpp_product(parameter_covariance(object, type), t(map))
+    )
     # A coefficient that the penalty holds at 0 has no standard error.
     held <- which(is.infinite(penalty_curvature(core)))
     covariance[held, ] <- covariance[, held] <- NA
@@ -157,20 +208,36 @@ penalty_bias <- function(fit) {
 #' @param fit A `drm_fit`.
 #' @noRd
 influence_inputs <- function(fit) {
+  if (!is.null(fit[["inputs"]])) {
+    return(fit[["inputs"]])
+  }
+  fit <- variance_fit(fit)
   core <- fit$core
+  if (!has_covariance(fit)) core$tangent <- core$known <- NULL
   response <- if (has_covariance(fit)) {
     score_response(core)
   } else {
-    core$tangent <- core$known <- NULL
     core$information * NA
   }
   core$bread <- response
   if (!is.null(core$tangent)) core$bread <- core$tangent %*% response
   if (!is.null(core$known)) {
     known <- response[core$known, , drop = FALSE]
-    variance <- score_variance(core, default_covariance(core))
+    variance <- score_variance(core, default_covariance(fit), fit)
     core$pinned <-
       crossprod(known, safe_inverse(known %*% variance %*% t(known)) %*% known)
   }
+  if (!is.null(core$cluster)) {
+    core$inflation <- 1 / sqrt(pmax(1 - cluster_shares(fit), 0))
+  }
   core
+}
+
+#' A fit that keeps its `influence_inputs()`, for the length of one call.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+with_influence_inputs <- function(fit) {
+  if (has_whole_core(fit)) fit$inputs <- influence_inputs(fit)
+  fit
 }

@@ -120,13 +120,12 @@ row_intervals <- function(table, critical) {
 #' @param df Numeric vector with a value for each estimate.
 #' @noRd
 joint_critical <- function(covariance, level, df) {
-  varying <- which(diag(covariance) > 0)
-  if (length(varying) < 2L) {
+  if (sum(diag(covariance) > 0, na.rm = TRUE) < 2L) {
     return(qt((1 + level) / 2, df))
   }
-  least <- min(df[varying])
-  correlation <- cov2cor(covariance[varying, varying])
-  qt(pt(maxt_critical(correlation, level, least), least), df)
+  known <- !is.na(df)
+  correlation <- correlation_of(covariance[known, known, drop = FALSE])
+  replace(df, known, maxt_critical(correlation, level, df[known]))
 }
 
 #' Widen a table's intervals to a simultaneous band for each group.

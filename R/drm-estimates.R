@@ -61,10 +61,15 @@ new_estimates <- function(points, groups, estimate, covariance, level,
 #' @noRd
 estimates_table <- function(fit, points, groups, estimate, covariance, level,
                             conf = NULL, what = NULL, ...) {
+  df <- estimates_df(fit, groups)
+  if (any(df != df[1L], na.rm = TRUE) || anyNA(df)) {
+    df <- matrix(df, nrow(points), length(groups), byrow = TRUE)
+  }
   new_estimates(
     points, names(fit$sizes)[groups], estimate, covariance, level,
-    ref = fit$ref, conf = conf,
-    labels = list(group = fit$group_name, estimate = what), ...
+    df = if (is.matrix(df)) df else df[1L], ref = fit$ref, conf = conf,
+    labels = list(group = fit$group_name, estimate = what),
+    df_limit = sampling_df(fit), ...
   )
 }
 

@@ -48,21 +48,88 @@ drm_cdf.default <- function(fit, at, group = NULL, level = 0.95,
   check_dots(...)
   groups <- group_index(check_drm_fit(fit), group)
   check_level(level)
+  check_flag(simultaneous, "simultaneous")
   points <- cdf_points(fit, if (!missing(at)) at)
+  warn_lack_of_fit(fit)
   x <- lapply(fit$x[names(points)], as.double)
-  if (length(points) == 1L) {
-    order <- order(x[[1L]])
-    counts <- findInterval(as.double(points[[1L]]), x[[1L]][order])
-    result <- running_probabilities(fit, order, counts, groups)
+  joint <- simultaneous ||
+    affords_joint(fit, nrow(points) * length(groups), length(x) == 1L)
+  result <- if (length(x) == 1L) {
+    marginal_cdf(fit, x[[1L]], as.double(points[[1L]]), groups, joint)
   } else {
-    result <- chunked_expectations(fit, nrow(points), groups, function(rows) {
-      below <- Map(function(values, cut) {
+    event_probabilities(fit, nrow(points), groups, joint, function(rows) {
+      Reduce(`&`, Map(function(values, cut) {
         outer(values, as.double(cut[rows]), `<=`)
-      }, x, points)
-      Reduce(`&`, below)
+      }, x, points))
     })
   }
-  with_band(probability_table(fit, points, groups, result, level), simultaneous)
+  with_band(
+    probability_table(
+      fit, points, groups, result, level, "Cumulative probability"
+    ),
+    simultaneous
+  )
+}
+
+#' One variable's CDF in some groups.
+#'
+#' @param fit A `drm_fit`.
+#' @param values Double vector: the variable.
+#' @param at Double vector.
+#' @param groups Integer vector of positions.
+#' @param joint Flag: find the covariances between points too?
+#' @noRd
+marginal_cdf <- function(fit, values, at, groups, joint) {
+  order <- order(values)
+  counts <- findInterval(at, values[order])
+  if (!joint) {
+    return(running_probabilities(fit, order, counts, groups))
+  }
+  cells <- table_of_cells(length(at), groups, counts, order = order)
+  with_certain(table_moments(fit, cells), counts == length(order))
+}
+
+#' Probabilities of events, of which there may be more than fit in memory.
+#'
+#' @param count Integer: how many events.
+#' @param events Function of some events' numbers that returns their matrix.
+#' @inheritParams marginal_cdf
+#' @noRd
+event_probabilities <- function(fit, count, groups, joint, events) {
+  check_covariance_size(count, groups)
+  fit <- with_influence_inputs(fit)
+  part <- function(rows) {
+    values <- events(rows)
+    with_certain(
+      mean_moments(fit, values + 0, groups, joint), colSums(!values) == 0
+    )
+  }
+  if (joint) {
+    return(part(seq_len(count)))
+  }
+  parts <- by_chunks(count, max(8, 4e6 / nrow(fit$x)), part, fit$control)
+  list(
+    estimate = do.call(rbind, lapply(parts, `[[`, "estimate")),
+    covariance = array(
+      unlist(lapply(parts, `[[`, "covariance")),
+      c(length(groups), length(groups), count)
+    )
+  )
+}
+
+#' The means of some columns in some groups.
+#'
+#' @param values Double matrix with a row for each row used.
+#' @inheritParams marginal_cdf
+#' @noRd
+mean_moments <- function(fit, values, groups, joint) {
+  if (!joint) {
+    return(expectations(fit, values, groups))
+  }
+  count <- ncol(values)
+  table_moments(
+    fit, table_of_cells(count, groups, seq_len(count), values = values)
+  )
 }
 
 #' @param fit A `drm_fit`.
@@ -105,23 +172,49 @@ drm_mean.default <- function(fit, expression = NULL, group = NULL, level = 0.95,
   check_dots(...)
   groups <- group_index(check_drm_fit(fit), group)
   check_level(level)
+  expression <- formula_argument(expression, substitute(expression), fit)
   values <- if (is.null(expression)) {
     do.call(cbind, numeric_variables(fit, NULL))
   } else {
     expression_values(fit, expression)
   }
+  warn_lack_of_fit(fit)
   points <- data.frame(term = colnames(values))
+  joint <- affords_joint(fit, ncol(values) * length(groups))
   if (is.logical(values)) {
-    return(probability_table(
-      fit, points, groups, event_probabilities(fit, values, groups), level
-    ))
+    result <- event_probabilities(
+      fit, ncol(values), groups, joint,
+      function(columns) values[, columns, drop = FALSE]
+    )
+    return(probability_table(fit, points, groups, result, level))
   }
   # A constant has no variance, so centring changes none and saves digits.
-  centres <- apply(values, 2L, median)
-  result <- expectations(fit, sweep(values, 2L, centres), groups)
+  centres <- as.double(apply(values, 2L, median))
+  result <- mean_moments(fit, sweep(values, 2L, centres), groups, joint)
   estimates_table(
-    fit, points, groups, result$estimate + centres, result$covariance, level
+    fit, points, groups, result$estimate + centres, result$covariance, level,
+    what = "Mean"
   )
+}
+
+#' The value of an argument that should be a one-sided formula. It says so if
+#' the user wrote an expression in the measured variables with no `~`.
+#'
+#' @param value Promise: the argument.
+#' @param code The argument as written.
+#' @param fit A `drm_fit`.
+#' @noRd
+formula_argument <- function(value, code, fit) {
+  if (!any(all.vars(code) %in% names(fit$x))) {
+    return(value)
+  }
+  value <- tryCatch(value, error = identity)
+  if (!is.null(value) && !inherits(value, "formula")) {
+    abort(
+      "formula", "Add `~` to make a one-sided formula: ~ ", label_of(code), "."
+    )
+  }
+  value
 }
 
 #' The chosen measured variables, or all the numeric ones.
@@ -179,108 +272,4 @@ drm_masses <- function(fit, ...) {
   check_dots(...)
   masses <- fitted_masses(check_drm_fit(fit))
   naresid(fit$na.action, masses)
-}
-
-#' The masses of the rows used. A row holds the mass of all its copies.
-#'
-#' @param fit A `drm_fit`.
-#' @noRd
-fitted_masses <- function(fit) {
-  masses <- fit$core$masses %||% cpp_drm_masses(fit$core)
-  # colnames<-() would copy them.
-  dimnames(masses) <- list(NULL, names(fit$sizes))
-  masses
-}
-
-#' Expectations in each group, with their covariances across groups.
-#'
-#' @param fit A `drm_fit`.
-#' @param values Matrix with a row for each row used and a column for each
-#'   function; or an array with such a slice for each of `groups`.
-#' @param groups Integer vector of positions.
-#' @return A list: `estimate`, a matrix with a row for each function and a
-#'   column for each group, and `covariance`, an array with a slice for each
-#'   function.
-#' @noRd
-expectations <- function(fit, values, groups) {
-  check_covariance_size(ncol(values), groups)
-  shaped_expectations(cpp_drm_expect(
-    influence_inputs(fit), values, ncol(values), length(dim(values)) == 3L,
-    groups
-  ))
-}
-
-#' @param points Integer: how many there are.
-#' @param groups Integer vector of positions.
-#' @noRd
-check_covariance_size <- function(points, groups) {
-  check_limit(
-    points * length(groups)^2, 1e8, "covariance",
-    "Ask for fewer points, or choose fewer groups with `group`."
-  )
-}
-
-#' @param result List from C++, whose covariances are columns of a matrix.
-#' @noRd
-shaped_expectations <- function(result) {
-  dim(result$covariance) <- dim(result$estimate)[c(2L, 2L, 1L)]
-  result
-}
-
-#' Probabilities of events. One that always holds is exactly 1.
-#'
-#' @param fit A `drm_fit`.
-#' @param events Logical matrix with a column for each event.
-#' @param groups Integer vector of positions.
-#' @noRd
-event_probabilities <- function(fit, events, groups) {
-  with_certain(expectations(fit, events + 0, groups), colSums(!events) == 0)
-}
-
-#' @param result List as from `expectations()`.
-#' @param certain Logical vector: which events always hold.
-#' @noRd
-with_certain <- function(result, certain) {
-  result$estimate <- pmin(result$estimate, 1)
-  result$estimate[certain, ] <- 1
-  result$covariance[, , certain] <- 0 * result$covariance[, , certain]
-  result
-}
-
-#' `event_probabilities()` for more events than fit in memory at once.
-#'
-#' @param fit A `drm_fit`.
-#' @param count Integer: how many events.
-#' @param groups Integer vector of positions.
-#' @param events Function of some events' numbers that returns their matrix.
-#' @noRd
-chunked_expectations <- function(fit, count, groups, events) {
-  check_covariance_size(count, groups)
-  width <- max(8, 4e6 %/% nrow(fit$x))
-  chunks <- split(seq_len(count), (seq_len(count) - 1L) %/% width)
-  parts <- lapply(chunks, function(rows) {
-    event_probabilities(fit, events(rows), groups)
-  })
-  shaped_expectations(list(
-    estimate = do.call(rbind, lapply(parts, `[[`, "estimate")),
-    covariance = unlist(lapply(parts, `[[`, "covariance"), use.names = FALSE)
-  ))
-}
-
-#' Probabilities of the first rows in an order, all in one pass.
-#'
-#' @param fit A `drm_fit`.
-#' @param order Integer vector: a permutation of the rows.
-#' @param counts Integer vector: how many rows each event holds.
-#' @param groups Integer vector of positions.
-#' @noRd
-running_probabilities <- function(fit, order, counts, groups) {
-  check_covariance_size(length(counts), groups)
-  rising <- order(counts)
-  result <- shaped_expectations(
-    cpp_drm_curve(influence_inputs(fit), order, counts[rising], groups)
-  )
-  result$estimate[rising, ] <- result$estimate
-  result$covariance[, , rising] <- result$covariance
-  with_certain(result, counts == length(order))
 }

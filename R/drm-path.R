@@ -126,7 +126,7 @@ path_grid <- function(core, control) {
 path_tests <- function(fit, cores, lambda, B) {
   core <- cores[[1L]]
   slopes <- (seq_along(core$theta) - 1L) %% ncol(core$map) > 0L
-  wald <- if (core$penalty$q == 2) vapply(cores, ridge_wald, 1, slopes)
+  wald <- if (core$penalty$q == 2) vapply(cores, ridge_wald, 1, slopes, fit)
   if (!all(is.na(wald))) {
     return(list(
       statistic = wald, p.value = pchisq(wald, sum(slopes), lower.tail = FALSE),
@@ -155,12 +155,14 @@ path_tests <- function(fit, cores, lambda, B) {
 #'
 #' @param core List with a solution.
 #' @param slopes Logical vector: which parameters are slopes.
+#' @param fit A `drm_fit` of the same rows.
 #' @noRd
-ridge_wald <- function(core, slopes) {
+ridge_wald <- function(core, slopes, fit) {
   if (core$status != "converged") {
     return(NA_real_)
   }
-  covariance <- parameter_covariance(core)[slopes, slopes, drop = FALSE]
+  covariance <- parameter_covariance(fit, core = core)
+  covariance <- covariance[slopes, slopes, drop = FALSE]
   tryCatch(
     quadratic_form(core$theta[slopes], covariance),
     tiltlik_error_unsupported = function(e) NA_real_

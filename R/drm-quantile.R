@@ -29,7 +29,9 @@ quantile.drm_fit <- function(x, probs = c(0.25, 0.5, 0.75), variable = NULL,
   check_level(level)
   groups <- group_index(x, group)
   variables <- numeric_variables(x, variable)
-  parts <- lapply(variables, variable_quantiles, x, probs, groups, level)
+  check_covariance_size(length(probs) * length(variables), groups)
+  fit <- with_influence_inputs(warn_lack_of_fit(x))
+  parts <- lapply(variables, variable_quantiles, fit, probs, groups, level)
   stacked <- function(name) do.call(rbind, lapply(parts, `[[`, name))
   points <- data.frame(
     variable = rep(names(variables), each = length(probs)), prob = probs
@@ -43,110 +45,83 @@ quantile.drm_fit <- function(x, probs = c(0.25, 0.5, 0.75), variable = NULL,
       "there are too few rows to bound a quantile so far in the tail."
     )
   }
-  covariance <- array(
-    unlist(lapply(parts, `[[`, "covariance")),
-    c(length(groups), length(groups), nrow(points))
-  )
   estimates_table(
-    x, points, groups, stacked("estimate"), covariance, level, conf
+    x, points, groups, stacked("estimate"),
+    with_errors(crossing_covariance(fit, parts, groups), stacked("error")),
+    level, conf, "Quantile"
   )
 }
 
-#' @param values Double vector: one measured variable.
+#' The covariance of the CDFs at the estimated quantiles. Each quantile moves
+#' with its CDF, so they have the same correlations.
+#'
+#' @param fit A `drm_fit`.
+#' @param parts List of results of `variable_quantiles()`.
+#' @param groups Integer vector of positions.
+#' @return A matrix or an array, as `new_estimates()` takes.
+#' @noRd
+crossing_covariance <- function(fit, parts, groups) {
+  cells <- lapply(parts, function(part) {
+    table_of_cells(nrow(part$counts), groups, part$counts, order = part$order)
+  })
+  shape <- cells[[1L]]$shape * c(length(parts), 1L)
+  if (!affords_joint(fit, prod(shape), length(parts) == 1L)) {
+    slices <- lapply(cells, function(own) point_moments(fit, own)$covariance)
+    return(array(unlist(slices), shape[c(2L, 2L, 1L)]))
+  }
+  if (length(parts) == 1L) {
+    return(table_moments(fit, cells[[1L]])$covariance)
+  }
+  group <- unlist(lapply(cells, `[[`, "groups"))
+  table_moments(fit, table_of_cells(
+    shape[1L], groups, order(group),
+    values = do.call(cbind, lapply(cells, cell_values))
+  ))$covariance
+}
+
+#' Rescale a covariance to given standard errors, keeping its correlations.
+#'
+#' @param covariance Matrix or array, as `new_estimates()` takes.
+#' @param error Matrix with a row for each point and a column for each group.
+#' @noRd
+with_errors <- function(covariance, error) {
+  whole <- is.matrix(covariance)
+  variance <- if (whole) diag(covariance) else group_variances(covariance)
+  scale <- error / sqrt(pmax(variance, 0))
+  scale[!is.finite(scale)] <- NA
+  if (whole) {
+    return(covariance * tcrossprod(as.vector(scale)))
+  }
+  covariance * as.vector(apply(scale, 1L, tcrossprod))
+}
+
+#' One variable's quantiles in some groups.
+#'
+#' @param values Double vector: the variable.
 #' @param fit A `drm_fit`.
 #' @param probs Numeric vector.
 #' @param groups Integer vector of positions.
 #' @param level Number.
-#' @return A list of matrices with a column for each group, and `covariance`.
+#' @return A list: the matrices `estimate`, `low`, `high`, `error` and `counts`,
+#'   the number of rows up to each estimate, with a column for each group; and
+#'   the rows' `order`.
 #' @noRd
 variable_quantiles <- function(values, fit, probs, groups, level) {
-  order <- order(values)
-  sorted <- values[order]
-  counts <- which(c(diff(sorted) > 0, TRUE))
-  masses <- fitted_masses(fit)
-  parts <- lapply(groups, function(k) {
-    cdf <- pmin(cumsum(masses[order, k])[counts], 1)
-    variance_at <- function(at) {
-      curve <- running_probabilities(fit, order, counts[at], k)
-      drop(group_variances(curve$covariance))
-    }
-    invert_cdf(
-      sorted[counts], replace(cdf, length(cdf), 1), variance_at, fit$sizes[[k]],
-      probs, level
-    )
-  })
-  result <- sapply(names(parts[[1L]]), function(name) {
-    do.call(cbind, lapply(parts, `[[`, name))
-  }, simplify = FALSE)
-  # Each quantile moves with its CDF, so they share the CDFs' correlations.
-  result$covariance <- vapply(seq_along(probs), function(j) {
-    below <- outer(values, result$estimate[j, ], `<=`) + 0
-    dim(below) <- c(length(values), 1L, length(groups))
-    covariance <- expectations(fit, below, groups)$covariance
-    dim(covariance) <- dim(covariance)[1:2]
-    scale <- result$error[j, ] / sqrt(pmax(diag(covariance), 0))
-    scale[!is.finite(scale)] <- NA
-    covariance * outer(scale, scale)
-  }, diag(length(groups)))
-  result
-}
-
-#' @param support Increasing numeric vector.
-#' @param cdf Numeric vector: the CDF there.
-#' @param variance_at Function of some positions: the CDF's variance there.
-#' @param size Number: the group's size.
-#' @param probs Numeric vector.
-#' @param level Number.
-#' @noRd
-invert_cdf <- function(support, cdf, variance_at, size, probs, level) {
-  last <- length(support)
-  at <- first_reaching(cdf, probs)
-  # A variance is costly. So the band is found on a coarse grid, and then at
-  # every value between the grid points where it crosses a probability.
-  known <- c(at, last - 1L, round(seq(1, last, length.out = 500L)))
-  repeat {
-    known <- sort(unique(known))
-    variance <- variance_at(known)
-    if (anyNA(variance)) {
-      none <- rep(NA_real_, length(probs))
-      return(
-        list(estimate = support[at], low = none, high = none, error = none)
-      )
-    }
-    crossings <- band_crossings(cdf[known], variance, size, probs, level)
-    places <- c(0L, known, last + 1L)
-    to <- places[crossings]
-    from <- places[pmax(crossings - 1L, 1L)]
-    if (all(to - from <= 1L)) break
-    known <- c(known, sequence(pmax(to - from - 1L, 0L), from + 1L))
-  }
-  ends <- matrix(c(-Inf, support, Inf)[to + 1L], ncol = 2L)
-  error <- sqrt(variance[match(at, known)])
+  curves <- step_cdfs(fit, values)
+  group <- rep(groups, each = length(probs))
+  probs <- rep(probs, length(groups))
+  value_at <- function(probs) curves$support[curves$reaching(probs, group)]
+  at <- curves$reaching(probs, group)
+  band <- invert_band(fit, curves, at, probs, group, level)
+  error <- sqrt(band$variance)
   lower <- pmax(probs - qnorm(0.975) * error, 0)
   upper <- pmin(probs + qnorm(0.975) * error, 1)
-  slope <- (support[first_reaching(cdf, upper)] -
-    support[first_reaching(cdf, lower)]) / (upper - lower)
-  list(
-    estimate = support[at], low = ends[, 1L], high = ends[, 2L],
+  slope <- (value_at(upper) - value_at(lower)) / (upper - lower)
+  ends <- c(-Inf, curves$support, Inf)
+  result <- list(
+    estimate = curves$support[at], low = ends[band$low + 1L],
+    high = ends[band$high + 1L], counts = curves$counts[at],
     error = ifelse(slope > 0, slope * error, NA_real_)
   )
-}
-
-#' Where the band's upper edge first reaches each probability, and then where
-#' its lower edge does for good. Position 1 is below all the data.
-#'
-#' @param cdf,variance Numeric vectors: the CDF up to 1, and its variance.
-#' @inheritParams invert_cdf
-#' @noRd
-band_crossings <- function(cdf, variance, size, probs, level) {
-  last <- length(cdf)
-  # Beyond the data the CDF has no variance; it takes the nearest point's size.
-  sizes <- effective_size(cdf, variance, size)
-  band <- wilson_interval(
-    c(0, cdf), c(sizes[1L], sizes[-last], sizes[last - 1L]), level
-  )
-  c(
-    first_reaching(band$high, probs),
-    first_reaching(rev(cummin(rev(band$low))), probs)
-  )
+  c(lapply(result, matrix, ncol = length(groups)), curves["order"])
 }

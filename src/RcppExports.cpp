@@ -12,12 +12,13 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // cpp_drm_masses
-Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core);
-RcppExport SEXP _tiltlik_cpp_drm_masses(SEXP coreSEXP) {
+Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core, bool running);
+RcppExport SEXP _tiltlik_cpp_drm_masses(SEXP coreSEXP, SEXP runningSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_drm_masses(core));
+    Rcpp::traits::input_parameter< bool >::type running(runningSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_masses(core, running));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -41,17 +42,26 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_drm_expect
-Rcpp::List cpp_drm_expect(Rcpp::List inputs, Rcpp::NumericVector values, int points, bool own, Rcpp::IntegerVector groups);
-RcppExport SEXP _tiltlik_cpp_drm_expect(SEXP inputsSEXP, SEXP valuesSEXP, SEXP pointsSEXP, SEXP ownSEXP, SEXP groupsSEXP) {
+// cpp_drm_moments
+Rcpp::List cpp_drm_moments(Rcpp::List inputs, Rcpp::List cells, int block);
+RcppExport SEXP _tiltlik_cpp_drm_moments(SEXP inputsSEXP, SEXP cellsSEXP, SEXP blockSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< Rcpp::List >::type inputs(inputsSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< int >::type points(pointsSEXP);
-    Rcpp::traits::input_parameter< bool >::type own(ownSEXP);
-    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_drm_expect(inputs, values, points, own, groups));
+    Rcpp::traits::input_parameter< Rcpp::List >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< int >::type block(blockSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_moments(inputs, cells, block));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_influence
+Rcpp::NumericMatrix cpp_drm_influence(Rcpp::List inputs, Rcpp::List cells);
+RcppExport SEXP _tiltlik_cpp_drm_influence(SEXP inputsSEXP, SEXP cellsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type cells(cellsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_influence(inputs, cells));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -715,10 +725,11 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_tiltlik_cpp_drm_masses", (DL_FUNC) &_tiltlik_cpp_drm_masses, 1},
+    {"_tiltlik_cpp_drm_masses", (DL_FUNC) &_tiltlik_cpp_drm_masses, 2},
     {"_tiltlik_cpp_drm_score_variance", (DL_FUNC) &_tiltlik_cpp_drm_score_variance, 1},
     {"_tiltlik_cpp_drm_ratio_variance", (DL_FUNC) &_tiltlik_cpp_drm_ratio_variance, 1},
-    {"_tiltlik_cpp_drm_expect", (DL_FUNC) &_tiltlik_cpp_drm_expect, 5},
+    {"_tiltlik_cpp_drm_moments", (DL_FUNC) &_tiltlik_cpp_drm_moments, 3},
+    {"_tiltlik_cpp_drm_influence", (DL_FUNC) &_tiltlik_cpp_drm_influence, 2},
     {"_tiltlik_cpp_drm_curve", (DL_FUNC) &_tiltlik_cpp_drm_curve, 4},
     {"_tiltlik_cpp_drm_basis", (DL_FUNC) &_tiltlik_cpp_drm_basis, 2},
     {"_tiltlik_cpp_drm_solve", (DL_FUNC) &_tiltlik_cpp_drm_solve, 3},

@@ -45,8 +45,14 @@ Sample to_sample(const Rcpp::List& core) {
 }
 
 Influence to_influence(const Rcpp::List& inputs) {
-  Influence influence(to_sample(inputs), to_basis(inputs),
-                      matrix_in(inputs, "theta"), codes_in(inputs, "cluster"));
+  return to_influence(inputs, to_sample(inputs));
+}
+
+Influence to_influence(const Rcpp::List& inputs, const Sample& sample) {
+  Influence influence(
+      sample, to_basis(inputs), matrix_in(inputs, "theta"),
+      codes_in(inputs, "cluster"),
+      has(inputs, "inflation") ? REAL_RO(field(inputs, "inflation")) : nullptr);
   influence.information = matrix_in(inputs, "information");
   influence.bread = matrix_in(inputs, "bread");
   influence.pinned = matrix_in(inputs, "pinned");

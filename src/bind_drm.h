@@ -23,6 +23,9 @@ std::optional<Restriction> to_restriction(SEXP space);
 // From the list that influence_inputs() builds.
 Influence to_influence(const Rcpp::List& inputs);
 
+// The same at other rows, such as the sample's nodes.
+Influence to_influence(const Rcpp::List& inputs, const Sample& sample);
+
 }  // namespace tiltlik::drm
 
 #endif  // TILTLIK_BIND_DRM_H_

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "bind_drm.h"
+#include "drm/moments.h"
 #include "numeric/parallel.h"
 
 using namespace tiltlik;
@@ -9,34 +10,35 @@ using namespace tiltlik::drm;
 
 namespace {
 
-// Records the sums after each of `points` calls of step(j).
-template <typename Step>
-Rcpp::List collect(ExpectationSums& sums, Index points, const Step& step) {
-  const Index count = sums.estimates().size();
-  Matrix estimates(points, count);
-  Matrix covariances(count * count, points);
-  for (Index j = 0; j < points; ++j) {
-    check_interrupt();
-    step(j);
-    estimates.row(j) = sums.estimates();
-    std::copy_n(sums.covariance().data(), count * count,
-                covariances.col(j).data());
+// From a list of `groups`, `columns`, and `values` or `order`.
+Cells to_cells(const Rcpp::List& list) {
+  Cells cells{to_positions(field(list, "groups")),
+              to_positions(field(list, "columns")), nullptr,
+              codes_in(list, "order")};
+  if (cells.order) {
+    for (Index& count : cells.column) ++count;
+  } else {
+    cells.values = REAL_RO(field(list, "values"));
   }
+  return cells;
+}
+
+Rcpp::List moments_to_r(const Moments& moments) {
   Rcpp::List out;
-  put(out, "estimate", to_r(estimates));
-  put(out, "covariance", to_r(covariances));
+  put(out, "estimate", to_r(moments.estimates));
+  put(out, "covariance", to_r(moments.covariances));
   return out;
 }
 
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core) {
+Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core, bool running = false) {
   const Sample sample = to_sample(core);
   Rcpp::NumericMatrix masses(Rcpp::no_init(static_cast<int>(sample.rows),
                                            static_cast<int>(sample.groups())));
   prefer_huge_pages(masses.begin(), masses.size());
-  write_masses(sample, to_basis(core), matrix_in(core, "theta"),
+  write_masses(sample, to_basis(core), matrix_in(core, "theta"), running,
                masses.begin());
   return masses;
 }
@@ -52,32 +54,61 @@ double cpp_drm_ratio_variance(Rcpp::List core) {
                         matrix_in(core, "theta"), codes_in(core, "cluster"));
 }
 
-// `values` has a column for each point, and with `own` a slice for each group.
+// For independent rows. See cell_moments() in R.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_drm_expect(Rcpp::List inputs, Rcpp::NumericVector values,
-                          int points, bool own, Rcpp::IntegerVector groups) {
-  const Influence influence = to_influence(inputs);
-  const Index rows = influence.sample.rows;
-  ExpectationSums sums(influence, to_positions(groups));
-  return collect(sums, points, [&](Index j) {
-    sums.clear();
-    for (Index i = 0; i < rows; ++i) {
-      const double* value = values.begin() + j * rows + i;
-      if (own || *value != 0) sums.add(i, value, own ? rows * points : 0);
+Rcpp::List cpp_drm_moments(Rcpp::List inputs, Rcpp::List cells, int block) {
+  const Sample data = to_sample(inputs);
+  const Basis basis = to_basis(inputs);
+  const Cells wanted = to_cells(cells);
+  // Nodes save nothing unless the groups share their functions.
+  const bool shared =
+      wanted.order != nullptr ||
+      4 * Rf_xlength(field(cells, "values")) <= data.rows * wanted.size();
+  if (shared && Nodes::may_gain(data, basis)) {
+    Likelihood likelihood(1);
+    likelihood.reset(data, basis);
+    Nodes nodes(data, basis);
+    if (nodes.adapt(
+            likelihood.coefficients(matrix_in(inputs, "theta"), true))) {
+      return moments_to_r(cell_moments(
+          data, to_influence(inputs, nodes.sample()), &nodes, wanted, block));
     }
-  });
+  }
+  return moments_to_r(
+      cell_moments(data, to_influence(inputs), nullptr, wanted, block));
 }
 
-// The probability of the first `counts[j]` rows in `order`, for rising counts.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_drm_influence(Rcpp::List inputs, Rcpp::List cells) {
+  const Influence influence = to_influence(inputs);
+  const Cells wanted = to_cells(cells);
+  Rcpp::NumericMatrix out(Rcpp::no_init(static_cast<int>(influence.sample.rows),
+                                        static_cast<int>(wanted.size())));
+  write_influence(influence, wanted, out.begin());
+  return out;
+}
+
+// For clustered rows: the probability of the first `counts[j]` rows in `order`,
+// for rising counts.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_drm_curve(Rcpp::List inputs, Rcpp::IntegerVector order,
                          Rcpp::IntegerVector counts,
                          Rcpp::IntegerVector groups) {
   const Influence influence = to_influence(inputs);
   ExpectationSums sums(influence, to_positions(groups));
-  const double one = 1;
+  const Index size = groups.size();
+  Moments moments{Vector(size * counts.size()),
+                  Matrix(size * size, counts.size())};
   Index added = 0;
-  return collect(sums, counts.size(), [&](Index j) {
-    for (; added < counts[j]; ++added) sums.add(order[added] - 1, &one, 0);
-  });
+  for (Index j = 0; j < counts.size(); ++j) {
+    for (; added < counts[j]; ++added) {
+      if (added % 1024 == 0) check_interrupt();
+      sums.add(order[added] - 1);
+    }
+    check_interrupt();
+    moments.estimates.segment(j * size, size) = sums.estimates();
+    std::copy_n(sums.covariance().data(), size * size,
+                moments.covariances.col(j).data());
+  }
+  return moments_to_r(moments);
 }

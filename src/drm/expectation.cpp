@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "drm/pass.h"
+#include "numeric/arrays.h"
 #include "numeric/parallel.h"
 #include "numeric/sum.h"
 
@@ -23,47 +25,85 @@ void add_score(const Influence& influence, Index row, int code, double weight,
   }
 }
 
+// out = a' b. A kernel estimate makes a small one at each of its many points.
+void assign_cross_product(const Matrix& a, const Matrix& b, Matrix& out) {
+  if (a.rows() < 16) {
+    out = a.transpose().lazyProduct(b);
+    return;
+  }
+  out.setZero(a.cols(), b.cols());
+  add_cross_product(a, b, out);
+}
+
 }  // namespace
 
 void write_masses(const Sample& sample, const Basis& basis, const Vector& theta,
-                  double* out) {
+                  bool running, double* out) {
   Likelihood likelihood(1);
   likelihood.reset(sample, basis);
-  Eigen::Map<Matrix> masses(out, sample.rows, sample.groups());
+  const Matrix coefficients = likelihood.coefficients(theta, true);
+  const Index groups = sample.groups();
+  std::vector<CompensatedSum> totals(groups);
   Sample part = sample;
-  for (Index first = 0; first < sample.rows; first += kRowsAtOnce) {
+  Matrix odds;
+  for (Index first = 0; first < sample.rows; first += kRowsAtOnce / 2) {
     check_interrupt();
-    part.rows = std::min(kRowsAtOnce, sample.rows - first);
+    part.rows = std::min(kRowsAtOnce / 2, sample.rows - first);
     for (Index a = 1; a < sample.width(); ++a) {
       part.terms[a - 1] = sample.terms[a - 1] + first;
     }
-    const Matrix pi =
-        likelihood.probabilities(working_terms(part, basis), theta);
-    for (Index k = 0; k < pi.rows(); ++k) {
+    odds = product(working_terms(part, basis).transpose(), coefficients);
+    Vector top = odds.col(0);
+    for (Index k = 1; k < groups; ++k) top = top.cwiseMax(odds.col(k));
+    Vector scale = Vector::Zero(part.rows);
+    for (Index k = 0; k < groups; ++k) {
+      odds.col(k) -= top;
+      exp_array(odds.col(k).data(), part.rows, odds.col(k).data());
+      scale += odds.col(k);
+    }
+    for (Index i = 0; i < part.rows; ++i) {
+      scale[i] = sample.count(first + i) / scale[i];
+    }
+    // The sums go in the order of the rows, wherever `out` lies in memory.
+    for (Index k = 0; k < groups; ++k) {
+      double* masses = out + (sample.code_of(k) - 1) * sample.rows + first;
+      const double before = totals[k].value();
+      double total = 0;
       for (Index i = 0; i < part.rows; ++i) {
-        masses(first + i, k) = pi(k, i) * sample.count(first + i);
+        const double mass = odds(i, k) * scale[i];
+        total += mass;
+        masses[i] = running ? before + total : mass;
       }
+      totals[k] += total;
     }
   }
-  for (Index k = 0; k < masses.cols(); ++k) {
-    masses.col(k) /= compensated_sum(masses.col(k).data(), sample.rows);
+  for (Index k = 0; k < groups; ++k) {
+    double* masses = out + (sample.code_of(k) - 1) * sample.rows;
+    const double scale = 1 / totals[k].value();
+    for (Index i = 0; i < sample.rows; ++i) masses[i] *= scale;
   }
 }
 
 Influence::Influence(const Sample& sample, const Basis& basis,
-                     const Vector& theta, const int* cluster)
-    : sample(sample), cluster(cluster), z(working_terms(sample, basis)) {
+                     const Vector& theta, const int* cluster,
+                     const double* inflation)
+    : sample(sample),
+      cluster(cluster),
+      inflation(inflation),
+      z(working_terms(sample, basis)) {
   Likelihood likelihood(1);
   likelihood.reset(sample, basis);
   pi = likelihood.probabilities(z, theta);
   masses = pi;
   const Index groups = sample.groups();
-  Vector sums = Vector::Zero(groups);
+  group_totals.setZero(groups);
   for (Index i = 0; i < sample.rows; ++i) {
     masses.col(i) *= sample.count(i);
-    sums += masses.col(i);
+    group_totals += masses.col(i);
   }
-  for (Index i = 0; i < sample.rows; ++i) masses.col(i).array() /= sums.array();
+  for (Index i = 0; i < sample.rows; ++i) {
+    masses.col(i).array() /= group_totals.array();
+  }
   if (!cluster) return;
 
   const Matrix means = mean_scores();
@@ -71,8 +111,9 @@ Influence::Influence(const Sample& sample, const Basis& basis,
                  *std::max_element(cluster, cluster + sample.rows));
   for (Index i = 0; i < sample.rows; ++i) {
     auto total = totals.col(cluster[i] - 1);
-    total[sample.group[i] - 1] += sample.count(i);
-    total.tail(theta.size()) += sample.count(i) * centred_scores(means, i, 1);
+    const double weight = sample.count(i) * (inflation ? inflation[i] : 1.0);
+    total[sample.group[i] - 1] += weight;
+    total.tail(theta.size()) += weight * centred_scores(means, i, 1);
   }
   totals_square = product(totals, totals.transpose());
 }
@@ -110,7 +151,8 @@ Matrix Influence::score_variance() const {
     for (Index j = 0; j < scores.cols(); ++j) {
       scores.col(j) *= std::sqrt(sample.count(first + j));
     }
-    variance += product(scores, scores.transpose());
+    scores.transposeInPlace();
+    add_cross_product(scores, scores, variance);
   }
   return variance;
 }
@@ -128,10 +170,6 @@ void Influence::write_sum_weights(Index k, double* out) const {
 ExpectationSums::ExpectationSums(const Influence& influence,
                                  std::vector<Index> groups)
     : influence_(influence), groups_(std::move(groups)) {
-  clear();
-}
-
-void ExpectationSums::clear() {
   const Index count = static_cast<Index>(groups_.size());
   estimates_.setZero(count);
   totals_.setZero(count);
@@ -143,34 +181,26 @@ void ExpectationSums::clear() {
   with_totals_.setZero(influence_.totals.rows(), count);
 }
 
-void ExpectationSums::add(Index row, const double* values, Index stride) {
+void ExpectationSums::add(Index row) {
   const Index count = shares_.size();
   const Matrix& reported = influence_.exact_masses.size() > 0
                                ? influence_.exact_masses
                                : influence_.masses;
   for (Index g = 0; g < count; ++g) {
     const Index k = groups_[g];
-    shares_[g] = influence_.masses(k, row) * values[g * stride];
+    shares_[g] = influence_.masses(k, row);
     totals_[g] += shares_[g];
-    estimates_[g] += reported(k, row) * values[g * stride];
+    estimates_[g] += reported(k, row);
     add_score(influence_, row, static_cast<int>(k + 1), shares_[g],
               slopes_.col(g).data());
   }
-  if (!influence_.cluster) {
-    const double copies = influence_.sample.count(row);
-    for (Index h = 0; h < count; ++h) {
-      for (Index g = 0; g < count; ++g) {
-        squares_(g, h) += shares_[g] * shares_[h] / copies;
-      }
-    }
-    return;
-  }
+  by_group_.row(influence_.sample.group[row] - 1) += shares_;
+  if (influence_.inflation) shares_ *= influence_.inflation[row];
   const Index cluster = influence_.cluster[row] - 1;
   auto before = by_cluster_.col(cluster);
   for (Index h = 0; h < count; ++h) {
     squares_.col(h) += (before + shares_) * shares_[h] + shares_ * before[h];
     with_totals_.col(h) += shares_[h] * influence_.totals.col(cluster);
-    by_group_(influence_.sample.group[row] - 1, h) += shares_[h];
   }
   before += shares_;
 }
@@ -182,7 +212,7 @@ void ExpectationSums::assign(const Matrix& sums, const Matrix& squares) {
 }
 
 const Matrix& ExpectationSums::covariance() {
-  weights_ = influence_.bread.transpose().lazyProduct(slopes_);
+  assign_cross_product(influence_.bread, slopes_, weights_);
   if (influence_.cluster) {
     cluster_covariance();
   } else {
@@ -201,8 +231,9 @@ const Matrix& ExpectationSums::covariance() {
 void ExpectationSums::model_covariance() {
   const Sample& sample = influence_.sample;
   const Index width = sample.width();
-  with_score_ = influence_.information.transpose().lazyProduct(weights_);
-  covariance_ = squares_ + weights_.transpose().lazyProduct(with_score_);
+  assign_cross_product(influence_.information, weights_, with_score_);
+  assign_cross_product(weights_, with_score_, covariance_);
+  covariance_ += squares_;
   // Each group's total influence, by slot; the reference's is what is left.
   for (Index g = 0; g < totals_.size(); ++g) {
     by_group_(0, g) = 0;
@@ -218,7 +249,7 @@ void ExpectationSums::model_covariance() {
     const double size = sample.sizes[sample.code_of(slot) - 1];
     for (Index g = 0; g < totals_.size(); ++g) {
       const double mean = by_group_(slot, g) / size;
-      covariance_.row(g) -= mean * by_group_.row(slot);
+      covariance_.col(g) -= mean * by_group_.row(slot);
       if (influence_.pinned.size() == 0) continue;
       for (Index other = 1; other < sample.groups(); ++other) {
         const double sign = slot == 0 ? -1 : other == slot ? 1 : 0;

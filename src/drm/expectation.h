@@ -12,15 +12,17 @@
 
 namespace tiltlik::drm {
 
-// Writes a column of masses for each group, and needs no other large storage.
+// Writes a column of masses for each group, or with `running` their running
+// sums. It needs no other large storage.
 void write_masses(const Sample& sample, const Basis& basis, const Vector& theta,
-                  double* out);
+                  bool running, double* out);
 
 // What all expectations under one fit share.
 struct Influence {
-  // `cluster` is coded from 1, or null for the model's own variance.
+  // `cluster` is coded from 1, or null for the model's own variance. With it,
+  // `inflation` has a factor for each row's influence, or is null for none.
   Influence(const Sample& sample, const Basis& basis, const Vector& theta,
-            const int* cluster);
+            const int* cluster, const double* inflation = nullptr);
 
   // The sum of squares of the scores, centred within groups, and then summed
   // within clusters if there are any.
@@ -32,9 +34,11 @@ struct Influence {
 
   Sample sample;
   const int* cluster;
-  Matrix z;       // A column for each row of data, as in the next two.
-  Matrix pi;      // A row for each group.
-  Matrix masses;  // A row for each group, which sums to 1.
+  const double* inflation;
+  Matrix z;             // A column for each row of data, as in the next two.
+  Matrix pi;            // A row for each group.
+  Matrix masses;        // A row for each group, which sums to 1.
+  Vector group_totals;  // The sum over the rows of each group's pi.
 
   // For each cluster (column): its count in each group, then its score.
   Matrix totals;
@@ -59,11 +63,8 @@ class ExpectationSums {
   // Groups are counted from 0, in level order.
   ExpectationSums(const Influence& influence, std::vector<Index> groups);
 
-  void clear();
-
-  // Adds a row, where a(x) is values[g * stride] for the g-th group. Rows where
-  // it is 0 may be left out.
-  void add(Index row, const double* values, Index stride);
+  // Adds a row where a(x) is 1, for a fit with clusters.
+  void add(Index row);
 
   // Takes sums made elsewhere, for a fit with no clusters: a column of `sums`
   // for each group, against write_sum_weights(), and the sums of the products

@@ -12,6 +12,7 @@ namespace tiltlik::drm {
 void Likelihood::reset(const Sample& sample, const Basis& basis) {
   sample_ = &sample;
   basis_ = &basis;
+  nodes_.reset();
   if (sizes_ == sample.sizes && reference_ == sample.reference) return;
   sizes_ = sample.sizes;
   reference_ = sample.reference;
@@ -27,8 +28,27 @@ void Likelihood::reset(const Sample& sample, const Basis& basis) {
 
 void Likelihood::evaluate(const Vector& theta, bool information,
                           Evaluation& out) {
-  const Index rows = sample_->rows;
-  const Index width = sample_->width();
+  if (!nodes_ && Nodes::may_gain(*sample_, *basis_)) {
+    nodes_ = std::make_unique<Nodes>(*sample_, *basis_);
+    slot_totals_ = nodes_->slot_totals();
+  }
+  if (nodes_ && nodes_->adapt(coefficients(theta, true))) {
+    // The nodes are in the reference group. What the rows' own groups add is
+    // linear in theta.
+    sum_rows(nodes_->sample(), theta, information, out);
+    out.value += slot_totals_.cwiseProduct(coefficients(theta, true)).sum();
+    out.score +=
+        Eigen::Map<const Vector>(slot_totals_.col(1).data(), theta.size());
+  } else {
+    sum_rows(*sample_, theta, information, out);
+  }
+  out.value -= null_value_;
+}
+
+void Likelihood::sum_rows(const Sample& sample, const Vector& theta,
+                          bool information, Evaluation& out) {
+  const Index rows = sample.rows;
+  const Index width = sample.width();
   const Index size = theta.size();
   const Index within = 1 + size;
   const Index between = within + width * size;
@@ -42,7 +62,7 @@ void Likelihood::evaluate(const Vector& theta, bool information,
   scratch_.resize(scratch * (blocks > 1 ? usable_threads(threads_) : 1));
 
   const Pass pass = {
-      sample_,          basis_->centre.data(), basis_->transform.data(),
+      &sample,          basis_->centre.data(), basis_->transform.data(),
       basis_->diagonal, theta.data(),          offsets_.data(),
       information};
   const auto add = [&](Index block, int thread) {
@@ -60,7 +80,7 @@ void Likelihood::evaluate(const Vector& theta, bool information,
     for (Index j = 0; j < slot; ++j) sums_[j] += sums_[block * slot + j];
   }
 
-  out.value = sums_[0] - null_value_;
+  out.value = sums_[0];
   out.score = Eigen::Map<const Vector>(sums_.data() + 1, size);
   if (!information) return;
   out.information.resize(size, size);
@@ -76,15 +96,17 @@ void Likelihood::evaluate(const Vector& theta, bool information,
   }
 }
 
+Matrix Likelihood::coefficients(const Vector& theta, bool offsets) const {
+  const Index groups = sample_->groups();
+  Matrix result = Matrix::Zero(sample_->width(), groups);
+  std::copy_n(theta.data(), theta.size(), result.col(1).data());
+  for (Index k = 0; k < groups && offsets; ++k) result(0, k) += offsets_[k];
+  return result;
+}
+
 Matrix Likelihood::predictors(const Matrix& z, const Vector& theta,
                               bool offsets) const {
-  const Index groups = sample_->groups();
-  Matrix coefficients = Matrix::Zero(z.rows(), groups);
-  std::copy_n(theta.data(), theta.size(), coefficients.col(1).data());
-  for (Index k = 0; k < groups && offsets; ++k) {
-    coefficients(0, k) += offsets_[k];
-  }
-  return cross_product(coefficients, z);
+  return cross_product(coefficients(theta, offsets), z);
 }
 
 Matrix Likelihood::probabilities(const Matrix& z, const Vector& theta) const {

@@ -2,9 +2,11 @@
 #ifndef TILTLIK_DRM_LIKELIHOOD_H_
 #define TILTLIK_DRM_LIKELIHOOD_H_
 
+#include <memory>
 #include <vector>
 
 #include "drm/basis.h"
+#include "drm/nodes.h"
 
 namespace tiltlik::drm {
 
@@ -31,6 +33,9 @@ class Likelihood {
   // Leaves out.information alone unless it is wanted.
   void evaluate(const Vector& theta, bool information, Evaluation& out);
 
+  // The coefficients of the working terms, with a column for each slot.
+  Matrix coefficients(const Vector& theta, bool offsets) const;
+
   // eta for each slot (row) and each row of the sample (column), from the
   // working terms `z`. With `offsets`, these are the groups' log odds.
   Matrix predictors(const Matrix& z, const Vector& theta, bool offsets) const;
@@ -39,6 +44,10 @@ class Likelihood {
   Matrix probabilities(const Matrix& z, const Vector& theta) const;
 
  private:
+  // The sums over some rows. The value includes null_value().
+  void sum_rows(const Sample& sample, const Vector& theta, bool information,
+                Evaluation& out);
+
   int threads_;
   const Sample* sample_ = nullptr;
   const Basis* basis_ = nullptr;
@@ -48,6 +57,8 @@ class Likelihood {
   double null_value_ = 0;
   std::vector<double> sums_;
   std::vector<double> scratch_;
+  std::unique_ptr<Nodes> nodes_;  // Made when first needed.
+  Matrix slot_totals_;
 };
 
 }  // namespace tiltlik::drm

@@ -24,13 +24,13 @@ test_that("clusters are centred within group and summed", {
   totals <- rowsum(scores - apply(scores, 2, ave, data$g), data$pair)
   bread <- solve(slow_information(unname(coef(fit)), z, data$g))
   expect_equal(
-    unname(vcov(fit)), bread %*% crossprod(totals) %*% bread,
+    unname(vcov(fit)), bread %*% crossprod(totals) %*% bread * 20 / 19,
     tolerance = 1e-6
   )
   # The mean of the tilt's own term is the sample mean, so this is a paired t.
   change <- data$x[21:40] - data$x[1:20]
   expect_equal(
-    drm_compare(drm_mean(fit))$std.error, sd(change) * sqrt(19) / 20
+    drm_compare(drm_mean(fit))$std.error, sd(change) / sqrt(20)
   )
   expect_output(print(fit), "Clusters: 20")
 })

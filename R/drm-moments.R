@@ -1,0 +1,352 @@
+# Expectations under a fit's masses, with their covariances.
+#
+# A *cell* is the expectation of one function in one group. A list of cells has
+# the vectors `groups` and `columns`, and either `values`, the matrix whose
+# columns are the functions; or `order`, a permutation of the rows, of which
+# each function indicates the first `columns`.
+#
+# A subclass of `drm_fit` whose `core` is not its whole model gives methods for
+# `fitted_masses()` and `joint_covariance()`. It may give quicker ones for
+# `expectations()` and `running_probabilities()`.
+
+#' The masses of the rows used. A row holds the mass of all its copies.
+#'
+#' @param fit A `drm_fit`, or a list of its `core` and `sizes`.
+#' @noRd
+fitted_masses <- function(fit) UseMethod("fitted_masses")
+
+#' @export
+fitted_masses.default <- function(fit) {
+  masses <- fit$core$masses %||% cpp_drm_masses(fit$core)
+  # colnames<-() would copy them.
+  dimnames(masses) <- list(NULL, names(fit$sizes))
+  masses
+}
+
+#' Does a fit's `core` describe its whole model?
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+has_whole_core <- function(fit) class(fit)[1L] == "drm_fit"
+
+#' Do a fit's covariances follow from sums over the rows, with no influences?
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+has_model_sums <- function(fit) has_whole_core(fit) && is_independent(fit)
+
+#' Each group's (column's) mass on the first rows in an order.
+#'
+#' @param fit A `drm_fit`.
+#' @param order Integer vector: a permutation of the rows.
+#' @noRd
+running_masses <- function(fit, order) {
+  core <- fit$core
+  if (!has_whole_core(fit) || !is.null(core$masses)) {
+    return(apply(unname(fitted_masses(fit))[order, ], 2L, cumsum))
+  }
+  core$terms <- take_rows(core$terms, order)
+  core$weights <- core$weights[order]
+  cpp_drm_masses(core, TRUE)
+}
+
+#' The covariance of several expectations, under the fit's sampling.
+#'
+#' @param fit A `drm_fit`.
+#' @param values Double matrix with a row for each row used and a column for
+#'   each expectation.
+#' @param groups Integer vector: the group of each.
+#' @noRd
+joint_covariance <- function(fit, values, groups) UseMethod("joint_covariance")
+
+#' @export
+joint_covariance.drm_fit <- function(fit, values, groups) {
+  count <- length(groups)
+  if (!has_covariance(fit)) {
+    return(matrix(NA_real_, count, count))
+  }
+  inputs <- influence_inputs(fit)
+  cells <- list(values = values, columns = seq_len(count), groups = groups)
+  if (is_independent(fit)) {
+    return(matrix(cpp_drm_moments(inputs, cells, count)$covariance, count))
+  }
+  inputs$cluster <- NULL
+  means <- colSums(cpp_drm_masses(inputs)[, groups, drop = FALSE] * values)
+  cells$values <- values - rep(means, each = nrow(values))
+  influence <- cpp_drm_influence(inputs, cells)
+  if (is.null(inputs$known)) {
+    return(influence_covariance(fit, influence))
+  }
+  known <- tcrossprod(
+    estimating_functions(fit)$scores,
+    score_response(inputs)[inputs$known, , drop = FALSE]
+  )
+  covariance <- influence_covariance(fit, cbind(influence, known))
+  wanted <- seq_len(count)
+  conditional_covariance(covariance, -wanted)[wanted, wanted, drop = FALSE]
+}
+
+#' The covariance of estimates, from each row's influence on them.
+#'
+#' @param fit A `drm_fit`.
+#' @param influence Matrix with a row for each row used.
+#' @noRd
+influence_covariance <- function(fit, influence) {
+  # Only a survey design leaves the groups' sizes to chance.
+  if (!has_design(fit)) {
+    group <- as.integer(fit$group)
+    means <- rowsum(row_counts(fit) * influence, group) / as.vector(fit$sizes)
+    influence <- influence - means[group, , drop = FALSE]
+  }
+  unname(total_covariance(fit, influence))
+}
+
+#' Some cells' functions, as a matrix with a column for each cell.
+#'
+#' @param cells List of cells.
+#' @noRd
+cell_values <- function(cells) {
+  if (is.null(cells$order)) {
+    return(cells$values[, cells$columns, drop = FALSE])
+  }
+  outer(order(cells$order), cells$columns, `<=`) + 0
+}
+
+#' Keep some of a list of cells.
+#'
+#' @param cells List of cells.
+#' @param which Integer vector of positions.
+#' @noRd
+take_cells <- function(cells, which) {
+  cells$groups <- cells$groups[which]
+  cells$columns <- cells$columns[which]
+  cells
+}
+
+#' Cells' estimates, from the fitted masses themselves.
+#'
+#' @param fit A `drm_fit`.
+#' @param cells List of cells.
+#' @noRd
+cell_estimates <- function(fit, cells) {
+  if (is.null(cells$order)) {
+    means <- cpp_product(cells$values, fitted_masses(fit), TRUE)
+    return(means[cbind(cells$columns, cells$groups)])
+  }
+  sums <- running_masses(fit, cells$order)
+  sums[cbind(pmax(cells$columns, 1L), cells$groups)] * (cells$columns > 0L)
+}
+
+#' Cells' estimates, and their covariances within blocks.
+#'
+#' @param fit A `drm_fit`.
+#' @param cells List of cells.
+#' @param block Integer: how many consecutive cells make a block.
+#' @return A list of the vector `estimate`, and `covariance`, an array with a
+#'   slice for each block.
+#' @noRd
+cell_moments <- function(fit, cells, block) {
+  fit <- with_influence_inputs(fit)
+  summed <- has_model_sums(fit)
+  count <- length(cells$groups) %/% block
+  most <- if (summed) {
+    rows <- if (is.null(cells$order)) nrow(fit$x) / 1e3 else 1
+    1e7 / rows / (length(fit$core$theta) + length(fit$sizes))
+  } else {
+    min(60, 1e7 / nrow(fit$x))
+  }
+  parts <- by_chunks(count, most / block, function(blocks) {
+    some <- take_cells(cells, seq_len(block * length(blocks)) +
+      block * (blocks[1L] - 1L))
+    if (summed) {
+      return(cpp_drm_moments(influence_inputs(fit), some, block))
+    }
+    full <- joint_covariance(fit, cell_values(some), some$groups)
+    within <- rep(blocks, each = block)
+    list(covariance = full[outer(within, within, `==`)])
+  }, fit$control)
+  gathered <- function(name) as.double(unlist(lapply(parts, `[[`, name)))
+  list(
+    estimate = if (summed && is.null(fit$core$masses)) {
+      gathered("estimate")
+    } else {
+      cell_estimates(fit, cells)
+    },
+    covariance = array(gathered("covariance"), c(block, block, count))
+  )
+}
+
+#' Expectations in each group, with their covariances across groups.
+#'
+#' @param fit A `drm_fit`.
+#' @param values Matrix with a row for each row used and a column for each
+#'   function; or an array with such a slice for each of `groups`.
+#' @param groups Integer vector of positions.
+#' @return A list: `estimate`, a matrix with a row for each function and a
+#'   column for each group, and `covariance`, an array with a slice for each
+#'   function.
+#' @noRd
+expectations <- function(fit, values, groups) UseMethod("expectations")
+
+#' @export
+expectations.drm_fit <- function(fit, values, groups) {
+  points <- ncol(values)
+  shared <- length(dim(values)) == 2L
+  columns <- if (shared) seq_len(points) else seq_len(points * length(groups))
+  if (!shared) dim(values) <- c(nrow(values), length(columns))
+  storage.mode(values) <- "double"
+  point_moments(fit, table_of_cells(points, groups, columns, values = values))
+}
+
+#' The cells of an estimates table, ordered by group and then by point.
+#'
+#' @param points Integer: how many there are.
+#' @param groups Integer vector of positions.
+#' @param columns Integer vector with a value for each point, or for each cell.
+#' @param ... `values` or `order`.
+#' @noRd
+table_of_cells <- function(points, groups, columns, ...) {
+  list(
+    groups = rep(groups, each = points),
+    columns = rep_len(columns, points * length(groups)),
+    shape = c(points, length(groups)), ...
+  )
+}
+
+#' A table's estimates, with the groups' covariances at each point.
+#'
+#' @param fit A `drm_fit`.
+#' @param cells List from `table_of_cells()`.
+#' @return A list as from `expectations()`.
+#' @noRd
+point_moments <- function(fit, cells) {
+  shape <- cells$shape
+  check_covariance_size(shape[1L], seq_len(shape[2L]))
+  by_point <- t(array(seq_along(cells$groups), shape))
+  result <- cell_moments(fit, take_cells(cells, by_point), shape[2L])
+  result$estimate <- matrix(result$estimate, shape[1L], shape[2L], byrow = TRUE)
+  result
+}
+
+#' A table's estimates, with the covariance of all its rows.
+#'
+#' @inheritParams point_moments
+#' @noRd
+table_moments <- function(fit, cells) {
+  count <- length(cells$groups)
+  advice <- "Ask for fewer points, or choose fewer groups with `group`."
+  check_limit(count, 4000, "jointly estimated value", advice)
+  if (!has_model_sums(fit)) {
+    check_limit(as.double(count) * nrow(fit$x), 1e8, "influence", advice)
+  }
+  result <- cell_moments(fit, cells, count)
+  list(
+    estimate = array(result$estimate, cells$shape),
+    covariance = matrix(result$covariance, count)
+  )
+}
+
+#' Is the covariance of all a table's rows cheap enough to find unasked?
+#'
+#' @param fit A `drm_fit`.
+#' @param count Integer: how many rows the table has.
+#' @param nested Flag: are its functions the indicators of nested events?
+#' @noRd
+affords_joint <- function(fit, count, nested = FALSE) {
+  size <- as.double(nrow(fit$x)) * count
+  count > 0L && count <= 1000L && if (has_model_sums(fit)) {
+    nested || (size <= 2e7 && size * count <= 2e9)
+  } else {
+    size <= 4e6 && size * count <= 4e8
+  }
+}
+
+#' Stop before a table's covariances fill the memory.
+#'
+#' @param points Integer: how many there are.
+#' @param groups Integer vector of positions.
+#' @noRd
+check_covariance_size <- function(points, groups) {
+  check_limit(
+    points * length(groups)^2, 1e8, "covariance",
+    "Ask for fewer points, or choose fewer groups with `group`."
+  )
+}
+
+#' Make the probability of an event that always holds exactly 1.
+#'
+#' @param result List from `expectations()` or `table_moments()`.
+#' @param certain Logical vector: which events always hold.
+#' @noRd
+with_certain <- function(result, certain) {
+  result$estimate <- pmin(pmax(result$estimate, 0), 1)
+  result$estimate[certain, ] <- 1
+  if (is.matrix(result$covariance)) {
+    varying <- rep_len(!certain, nrow(result$covariance))
+    result$covariance <- result$covariance * tcrossprod(varying)
+  } else {
+    result$covariance[, , certain] <- 0 * result$covariance[, , certain]
+  }
+  result
+}
+
+#' Probabilities of the first rows in an order, all in one pass.
+#'
+#' @param fit A `drm_fit`.
+#' @param order Integer vector: a permutation of the rows.
+#' @param counts Integer vector: how many rows each event holds.
+#' @param groups Integer vector of positions.
+#' @return A list as from `expectations()`.
+#' @noRd
+running_probabilities <- function(fit, order, counts, groups) {
+  UseMethod("running_probabilities")
+}
+
+#' @export
+running_probabilities.drm_fit <- function(fit, order, counts, groups) {
+  result <- if (has_cluster_sums(fit)) {
+    check_covariance_size(length(counts), groups)
+    sums <- cpp_drm_curve(influence_inputs(fit), order, sort(counts), groups)
+    back <- rank(counts, ties.method = "first")
+    list(
+      estimate = t(matrix(sums$estimate, length(groups))[, back, drop = FALSE]),
+      covariance = array(
+        sums$covariance[, back], c(rep(length(groups), 2L), length(counts))
+      )
+    )
+  } else {
+    point_moments(
+      fit, table_of_cells(length(counts), groups, counts, order = order)
+    )
+  }
+  with_certain(result, counts == length(order))
+}
+
+#' Do a clustered fit's covariances follow from running sums? They do not if a
+#' group has only one cluster.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+has_cluster_sums <- function(fit) {
+  has_whole_core(fit) && !is.null(fit$cluster) && max(cluster_shares(fit)) < 1
+}
+
+#' The variances of such probabilities, each for a group of its own.
+#'
+#' @param groups Integer vector: a position for each of `counts`.
+#' @inheritParams running_probabilities
+#' @noRd
+running_variances <- function(fit, order, counts, groups) {
+  fit <- with_influence_inputs(fit)
+  if (has_whole_core(fit) && !has_cluster_sums(fit)) {
+    cells <- list(order = order, columns = counts, groups = groups)
+    variance <- as.vector(cell_moments(fit, cells, 1L)$covariance)
+    return(pmax(variance, 0) * (counts < length(order)))
+  }
+  variance <- numeric(length(counts))
+  for (k in unique(groups)) {
+    curve <- running_probabilities(fit, order, counts[groups == k], k)
+    variance[groups == k] <- group_variances(curve$covariance)
+  }
+  variance
+}
