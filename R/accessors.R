@@ -15,7 +15,11 @@ model.frame.drm_fit <- function(formula, ...) {
   columns <- c(formula$x, setNames(list(formula$group), formula$group_name))
   columns[["(weights)"]] <- formula$weights
   columns[["(cluster)"]] <- formula$cluster
-  structure(as_frame(columns), na.action = formula$na.action)
+  frame <- as_frame(columns)
+  if (!is.null(formula$rows) && !anyDuplicated(formula$rows)) {
+    row.names(frame) <- formula$rows
+  }
+  structure(frame, na.action = formula$na.action)
 }
 
 #' @export
@@ -31,7 +35,7 @@ model.frame.drm_regress <- function(formula, ...) {
 #' @export
 model.frame.elr <- function(formula, ...) {
   if (is_regression(formula)) {
-    return(NextMethod())
+    return(if (...length() > 0L) NextMethod() else model.frame.tilt_glm(formula))
   }
   check_dots(...)
   model <- formula$equations
@@ -100,4 +104,61 @@ weights.drm_fit <- function(object, type = "prior", ...) {
     check_regression(object, "Any weight but the rows' counts")
   }
   if (!is.null(object$weights)) naresid(object$na.action, object$weights)
+}
+
+#' @export
+update.tiltlik_fit <- function(object, formula., ..., evaluate = TRUE) {
+  call <- getCall(object)
+  if (is.null(call)) {
+    abort("unsupported", "This fit does not record its call. Fit it again.")
+  }
+  changes <- match.call(expand.dots = FALSE)$...
+  if (!missing(formula.)) {
+    # The elr_*() functions take their formula as the first argument.
+    slot <- if (is.null(call$formula)) 2L else "formula"
+    call[[slot]] <- update(formula(object), formula.)
+  }
+  for (name in names(changes)) call[[name]] <- changes[[name]]
+  if (!evaluate) {
+    return(call)
+  }
+  eval(call, refit_environment(object, call, changes, parent.frame()))
+}
+
+#' Where to evaluate an updated call: in the caller, as `update()` does, unless
+#' the data are not there and so must be where the formula was written.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param call The updated call.
+#' @param changes Named list: the expressions that changed.
+#' @param caller Environment.
+#' @noRd
+refit_environment <- function(fit, call, changes, caller) {
+  home <- environment(fit[["terms"]] %||% fit[["formula"]])
+  kept <- as.list(call)[-1L]
+  kept <- kept[intersect(
+    setdiff(names(kept), names(changes)), c("data", "design", "formula", "x")
+  )]
+  kept <- Filter(function(part) !"~" %in% all.names(part), kept)
+  names <- unique(unlist(lapply(kept, all.vars)))
+  # A name such as `df` or `data` finds a function if the data are absent.
+  absent <- Filter(function(name) is.function(get0(name, caller, ifnotfound = c)), names)
+  if (is.null(home) || length(absent) == 0L) {
+    return(caller)
+  }
+  found <- Filter(function(name) exists(name, home), absent)
+  list2env(mget(found, home, inherits = TRUE), parent = caller)
+}
+
+#' @export
+model.frame.tilt_glm <- function(formula, ...) {
+  if (...length() > 0L) {
+    return(NextMethod())
+  }
+  frame <- formula$model
+  labels <- names(formula$y)
+  if (length(labels) == nrow(frame) && !anyDuplicated(labels)) {
+    row.names(frame) <- labels
+  }
+  frame
 }

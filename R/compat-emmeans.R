@@ -34,9 +34,6 @@ emmeans_link <- function(fit) {
   )
 }
 
-# The names below are the generics' own.
-# nolint start: object_name_linter.
-
 #' @exportS3Method emmeans::recover_data
 recover_data.tiltlik_fit <- function(object, frame = object[["model"]], ...) {
   if (!is_regression(object)) {
@@ -46,15 +43,22 @@ recover_data.tiltlik_fit <- function(object, frame = object[["model"]], ...) {
       "groups, use drm_compare() or elr_mean(differences = TRUE)."
     ))
   }
-  emmeans::recover_data(
+  data <- emmeans::recover_data(
     object$call, delete.response(object$terms), object$na.action,
     frame = frame, ...
   )
+  # Each version of emmeans finds the counts in this column.
+  if (is.data.frame(data) && nrow(data) == length(object$prior.weights)) {
+    data[["(weights)"]] <- unname(object$prior.weights)
+  }
+  data
 }
 
 #' @exportS3Method emmeans::emm_basis
 emm_basis.tiltlik_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
-  df <- wald_df(object, "any")
+  df <- wald_df(object, "any", vcov.)
+  rule <- leading_wald_rule(with_given_vcov(object, vcov.), "test")
+  robust <- !is.null(rule$scale) && !lacks_origin(object)
   frame <- model.frame(trms, grid, na.action = na.pass, xlev = xlev)
   rows <- model.matrix(trms, frame, contrasts.arg = object$recipe$contrasts)
   estimate <- unname(coef(object))
@@ -69,9 +73,33 @@ emm_basis.tiltlik_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
   }
   list(
     X = rows, bhat = estimate, nbasis = unseen_directions(x, is.na(estimate)),
-    V = known_vcov(object, vcov.), dffun = function(k, dfargs) dfargs$df,
-    dfargs = list(df = df), misc = misc
+    V = emmeans_vcov(object, vcov., ...), misc = misc,
+    # emmeans cuts this function off from the package's namespace.
+    dffun = function(k, dfargs) {
+      if (is.null(dfargs$variance)) dfargs$df else dfargs$of(dfargs$variance, k)
+    },
+    dfargs = list(
+      df = df, variance = if (robust) robust_variance(object), of = one_df
+    )
   )
 }
 
-# nolint end
+#' The degrees of freedom of one contrast.
+#'
+#' @param variance A variance estimate.
+#' @param contrast Double vector.
+#' @noRd
+one_df <- function(variance, contrast) variance_df(variance, cbind(contrast))
+
+#' The covariance for emmeans, which mixes its own arguments with those meant
+#' for the user's function.
+#'
+#' @param fit A regression.
+#' @param given The user's matrix or function, or `NULL`.
+#' @param ... Those arguments.
+#' @param misc,options emmeans's own.
+#' @noRd
+emmeans_vcov <- function(fit, given, ..., misc, options) {
+  takes_more <- is.function(given) && length(formals(given)) > 1L
+  if (takes_more) known_vcov(fit, given, ...) else known_vcov(fit, given)
+}

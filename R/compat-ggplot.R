@@ -110,9 +110,6 @@ in_panel <- function(data, title, titles) {
   data.frame(c(data), panel = factor(title, titles), check.names = FALSE)
 }
 
-# The names below are the generic's own.
-# nolint start: object_name_linter.
-
 #' @exportS3Method ggplot2::autoplot
 autoplot.tiltlik_region <- function(object, ellipse = TRUE, ...) {
   check_dots(...)
@@ -177,4 +174,19 @@ autoplot.elr <- function(object, parm = NULL, level = 0.95, calibrate = "auto",
     ggplot2::labs(x = "Value", y = "-2 log R")
 }
 
-# nolint end
+#' @exportS3Method ggplot2::predictdf
+predictdf.tiltlik_fit <- function(model, xseq, se, level) {
+  check_regression(model, "geom_smooth()")
+  means <- predict(
+    model, data.frame(x = xseq),
+    type = "response", se.fit = se,
+    interval = if (se) "confidence" else "none", level = level
+  )
+  if (!se) {
+    return(data.frame(x = xseq, y = unname(means)))
+  }
+  data.frame(
+    x = xseq, y = means$fit[, "fit"], ymin = means$fit[, "lwr"],
+    ymax = means$fit[, "upr"], se = means$se.fit, row.names = NULL
+  )
+}

@@ -9,8 +9,8 @@ check_sandwich <- function(fit) {
   obstacles <- c(
     "did not converge to an interior maximum" =
       fit$status != "converged",
-    "has `block` or `cluster`, which its vcov() allows for already" =
-      !is.null(fit[["block"]] %||% fit[["cluster"]]),
+    "has `block`, `cluster` or `design`, which its vcov() allows for already" =
+      !is.null(fit[["block"]]) || !is_independent(fit),
     "has `weights`, which count rows. Repeat the rows instead" =
       any(row_counts(fit) != 1),
     "models the tilt. Use `parameterization = \"mean\"`" = lacks_origin(fit),
@@ -60,4 +60,65 @@ vcovHC.tiltlik_fit <- function(x, ...) {
   check_regression(x, "vcovHC()", "Use sandwich::sandwich() or vcovCL().")
   check_sandwich(x)
   NextMethod()
+}
+
+#' @exportS3Method sandwich::vcovBS
+vcovBS.tiltlik_fit <- function(x, cluster = NULL, R = 250, ...) {
+  check_dots(...)
+  check_sandwich(x)
+  tilt <- x[["settings"]]$tilt
+  if (identical(tilt, "auto") || identical(tilt, "spline")) {
+    abort(
+      "unsupported", "This tilt's terms depend on the data, so resampled ",
+      "coefficients would not be comparable. Give the tilt as a formula."
+    )
+  }
+  if (!is.null(getCall(x)$subset) ||
+    !(is_regression(x) || inherits(x, "drm_fit"))) {
+    abort(
+      "unsupported", "vcovBS() needs a regression or a drm_fit() made without ",
+      "`subset`. Subset the data first, or use sandwich::vcovCL()."
+    )
+  }
+  rows <- setdiff(seq_len(nobs(x) + length(x$na.action)), x$na.action)
+  members <- split(rows, bootstrap_units(x, cluster, rows), drop = TRUE)
+  home <- environment(formula(x))
+  estimate <- coef(x, complete = FALSE)
+  draws <- vapply(seq_len(check_count(R, "R", 2)), function(draw) {
+    picked <- unlist(sample(members, replace = TRUE), use.names = FALSE)
+    call <- as.call(list(update, x, subset = picked))
+    fit <- tryCatch(
+      suppressWarnings(eval(call, home)),
+      tiltlik_error = function(e) NULL
+    )
+    sound <- identical(fit$status, "converged") &&
+      identical(names(coef(fit, complete = FALSE)), names(estimate))
+    if (sound) coef(fit, complete = FALSE) else estimate * NA
+  }, estimate)
+  draws <- t(rbind(draws, deparse.level = 0L))
+  colnames(draws) <- names(estimate)
+  report_failures(draws[, 1L], "are left out of the covariance")
+  cov(draws, use = "pairwise.complete.obs")
+}
+
+#' The unit that each row is resampled with.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param cluster `NULL`, a vector, or a one-sided formula.
+#' @param rows Integer vector: the positions in the data of the fit's rows.
+#' @noRd
+bootstrap_units <- function(fit, cluster, rows) {
+  if (inherits(cluster, "formula")) {
+    data <- eval(getCall(fit)$data, environment(formula(fit)))
+    cluster <- model.frame(cluster, data, na.action = na.pass)
+  }
+  if (is.list(cluster) && length(cluster) == 1L) cluster <- cluster[[1L]]
+  if (length(cluster) == length(rows) + length(fit$na.action)) {
+    cluster <- cluster[rows]
+  }
+  cluster <- cluster %||% rows
+  if (is.list(cluster) || length(cluster) != length(rows) || anyNA(cluster)) {
+    abort("argument", "`cluster` must be one variable, known for every row.")
+  }
+  cluster
 }

@@ -35,7 +35,11 @@ generics::augment
 #'   intervals; see [lr_test()].
 #' @param type String: a `type` of the fit's `vcov()`, such as `"sandwich"`; or
 #'   `NULL` for its default. With one, intervals are Wald's by default.
-#' @param ... Must be empty; a misspelt name is an error.
+#' @param vcov A covariance matrix, or a function of the fit that returns one,
+#'   such as `sandwich::vcovHC`. Standard errors, Wald tests and Wald intervals
+#'   then come from it.
+#' @param ... The arguments that mice and modelsummary pass to every model are
+#'   ignored. Any other is an error.
 #' @return A tibble, or a data frame if the package tibble is not installed.
 #'
 #' | `x` | Columns of `tidy()` |
@@ -66,23 +70,27 @@ generics::augment
 #' @export
 tidy.tiltlik_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
                              exponentiate = FALSE, method = "auto",
-                             calibrate = "auto", B = 999, type = NULL, ...) {
-  check_dots(...)
+                             calibrate = "auto", B = 999, type = NULL, ...,
+                             vcov = NULL) {
+  check_tidy_dots(...)
   check_level(conf.level, "conf.level")
-  typed <- function(f, ...) if (is.null(type)) f(...) else f(..., type = type)
-  table <- c(
-    coefficient_labels(x),
-    typed(coefficient_table, x, calibrate, B)[
-      c("estimate", "std.error", "statistic", "p.value")
-    ]
-  )
-  if (check_flag(conf.int, "conf.int")) {
-    if (!is.null(type) && identical(method, "auto")) method <- "wald"
-    ends <- typed(confint, x,
-      level = conf.level, method = method, calibrate = calibrate, B = B
+  level <- if (check_flag(conf.int, "conf.int")) conf.level
+  figures <- if (is.null(vcov)) {
+    own_figures(x, level, method, calibrate, B, type)
+  } else if (is.null(type) && identical(calibrate, "auto") &&
+    !identical(method, "profile")) {
+    given_figures(x, level, vcov)
+  } else {
+    abort(
+      "argument", "`vcov` gives Wald tests and intervals. Leave out `type`, ",
+      "`calibrate` and `method`."
     )
-    table[c("conf.low", "conf.high")] <- list(ends[, 1L], ends[, 2L])
   }
+  columns <- c(
+    "estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high",
+    if (any(figures$bound)) "bound"
+  )
+  table <- c(coefficient_labels(x), figures[intersect(columns, names(figures))])
   if (check_flag(exponentiate, "exponentiate")) {
     scaled <- names(table) %in% c("estimate", "conf.low", "conf.high")
     table[scaled] <- lapply(table[scaled], exp)
@@ -90,6 +98,68 @@ tidy.tiltlik_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
   tidy_table(table)
 }
 
+#' The coefficient table, with the intervals of `confint()`.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param level Number, or `NULL` for no intervals.
+#' @param method,calibrate,B,type The user's choices.
+#' @noRd
+own_figures <- function(fit, level, method = "auto", calibrate = "auto",
+                        B = 999, type = NULL) {
+  typed <- function(f, ...) if (is.null(type)) f(...) else f(..., type = type)
+  table <- typed(coefficient_table, fit, calibrate, B)
+  if (!is.null(level)) {
+    if (!is.null(type) && identical(method, "auto")) method <- "wald"
+    ends <- typed(confint, fit,
+      level = level, method = method, calibrate = calibrate, B = B
+    )
+    table[c("conf.low", "conf.high")] <- list(ends[, 1L], ends[, 2L])
+  }
+  table
+}
+
+#' The coefficient table and Wald intervals, from the user's covariance.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param level Number, or `NULL` for no intervals.
+#' @param given Any object: should be a matrix, or a function of the fit.
+#' @noRd
+given_figures <- function(fit, level, given) {
+  covariance <- labelled_covariance(fit, known_vcov(fit, given), TRUE)
+  fit <- with_given_vcov(fit, given)
+  table <- wald_table(fit, covariance)
+  if (!is.null(level)) {
+    df <- wald_table(fit, covariance, "interval")$df
+    margin <- qt((1 + level) / 2, df) * table$std.error
+    table$conf.low <- table$estimate - margin
+    table$conf.high <- table$estimate + margin
+  }
+  table
+}
+
+#' Refuse unknown arguments to `tidy()`, except those that mice, modelsummary
+#' and broom.helpers pass to every model and that change nothing here.
+#'
+#' @param ... The method's other arguments.
+#' @noRd
+check_tidy_dots <- function(...) {
+  harmless <- c(
+    "effects", "parametric", "component", "coef_rename", "dfcom", "verbose"
+  )
+  given <- ...names() %||% character(...length())
+  unknown <- given[!given %in% harmless]
+  if (length(unknown) > 0L) {
+    known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
+    abort(
+      "argument", "Unknown argument: ",
+      listed(replace(unknown, is.na(unknown) | unknown == "", "(unnamed)"), "`"),
+      ". The choices are ", listed(known, "`", most = 30L), "."
+    )
+  }
+}
+
+#' A tibble, or a data frame where that package is absent.
+#'
 #' @param columns Named list of vectors, or a data frame.
 #' @noRd
 tidy_table <- function(columns) {
@@ -117,7 +187,12 @@ glance.tiltlik_fit <- function(x, calibrate = "auto", B = 999, ...) {
       p.value = test$p.value %||% NA_real_,
       df = as.double(test$parameter[1L] %||% NA), logLik = c(logLik(x))
     ),
-    fit_measures(x), list(nobs = nobs(x), status = x$status)
+    utils::modifyList(fit_measures(x), if (is_independent(x)) {
+      list()
+    } else {
+      list(df.residual = sampling_df(x))
+    }),
+    list(nobs = nobs(x), status = x$status)
   ))
 }
 

@@ -6,20 +6,20 @@
 #' @param fit A `tiltlik_fit`.
 #' @param purpose `"test"` or `"interval"`; or `"any"`, for a tool that may test
 #'   any hypothesis without showing it to us.
-#' @return The denominator's degrees of freedom, `Inf` for the normal.
+#' @param given The user's covariance, or `NULL` for ours.
+#' @return The denominator's degrees of freedom, `Inf` for the normal. Where the
+#'   coefficients have their own, it is the least of those of the slopes.
 #' @noRd
-wald_df <- function(fit, purpose) {
+wald_df <- function(fit, purpose, given = NULL) {
+  fit <- with_given_vcov(fit, given)
+  any <- purpose == "any"
+  wald <- leading_wald_rule(fit, if (any) "test" else purpose)
   known <- which(!is.na(coef(fit)))
-  if (length(known) == 0L) {
-    abort("unsupported", "This fit has no estimates, and so no Wald figures.")
+  if (any && is.null(wald$refusal) && is.null(wald$scale)) {
+    wald <- wald_rule(fit, fixing(fit, known, 0 * known), "test")
   }
-  if (purpose != "any") known <- known[1L]
-  wald <- checked_wald_rule(
-    fit, fixing(fit, known, numeric(length(known))),
-    if (purpose == "any") "test" else purpose
-  )
-  if (purpose == "any" &&
-    (isTRUE(fit[["singular"]]) || anyNA(known_vcov(fit)))) {
+  if (!is.null(wald$refusal)) abort("unsupported", wald$refusal)
+  if (any && (isTRUE(fit[["singular"]]) || anyNA(known_vcov(fit)))) {
     abort(
       "unsupported", "This fit's covariance is singular or unknown, so some ",
       "hypotheses have no Wald test. Use wald_test() or lr_test()."
@@ -27,7 +27,13 @@ wald_df <- function(fit, purpose) {
   }
   notes <- c(status_note(fit$status), wald$note)
   if (length(notes) > 0L) message(paste(notes, collapse = " "))
-  wald$df
+  if (is.null(wald$scale)) {
+    return(wald$df)
+  }
+  slopes <- known[fit$term_labels[known] != "(Intercept)"]
+  if (length(slopes) > 0L) known <- slopes
+  df <- contrast_df(fit, fixing(fit, known, 0)$L)
+  if (all(is.na(df))) wald$df else min(df, na.rm = TRUE)
 }
 
 #' The covariance of the coefficients that are not aliased.
@@ -37,9 +43,23 @@ wald_df <- function(fit, purpose) {
 #' @param ... Passed to that function.
 #' @noRd
 known_vcov <- function(fit, given = NULL, ...) {
-  estimable_part(
-    fit, if (is.function(given)) given(fit, ...) else given %||% vcov(fit)
-  )
+  if (is.null(given)) {
+    return(estimable_part(fit, vcov(fit)))
+  }
+  if (is.function(given)) given <- given(fit, ...)
+  wanted <- names(coef(fit, complete = FALSE))
+  covariance <- if (length(dim(given)) == 2L && nrow(given) == ncol(given)) {
+    as.matrix(estimable_part(fit, given))
+  }
+  found <- rownames(covariance) %||% wanted
+  if (!is.numeric(covariance) || nrow(covariance) != length(wanted) ||
+    !setequal(found, wanted)) {
+    abort(
+      "argument", "The covariance must be a matrix with a row and a column ",
+      "for each of ", listed(wanted), ", or a function that returns one."
+    )
+  }
+  if (identical(found, wanted)) covariance else covariance[wanted, wanted]
 }
 
 #' Another package's default method.
@@ -55,27 +75,32 @@ default_method <- function(package, generic) {
 #' @noRd
 wald_label <- function(df) if (is.finite(df)) "F" else "Chisq"
 
-# The names below are the generics' own.
-# nolint start: object_name_linter.
-
 #' @exportS3Method lmtest::coeftest
 coeftest.tiltlik_fit <- function(x, vcov. = NULL, df = NULL, ...) {
-  own <- wald_df(x, "test")
+  own <- wald_df(x, "test", vcov.)
   table <- default_method("lmtest", "coeftest")(x, vcov., df %||% own, ...)
-  refused <- names(coef(x))[is.na(wald_table(x)$df)]
-  table[rownames(table) %in% refused, 3:4] <- NA
+  each <- wald_table(with_given_vcov(x, vcov.))$df
+  if (nrow(table) < length(each)) each <- each[!is.na(coef(x))]
+  if (is.null(df)) table[, 4L] <- 2 * pt(-abs(table[, 3L]), each)
+  table[is.na(each), 3:4] <- NA
   table
 }
 
 #' @exportS3Method lmtest::coefci
 coefci.tiltlik_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL,
                                df = NULL, ...) {
-  own <- wald_df(x, "interval")
+  own <- wald_df(x, "interval", vcov.)
   ends <- default_method("lmtest", "coefci")(
     x, parm, level, vcov., df %||% own, ...
   )
-  refused <- names(coef(x))[is.na(wald_table(x, purpose = "interval")$df)]
-  ends[rownames(ends) %in% refused, ] <- NA
+  each <- wald_table(with_given_vcov(x, vcov.), purpose = "interval")$df
+  each <- each[match(rownames(ends), names(coef(x)))]
+  if (is.null(df) && any(each != own, na.rm = TRUE)) {
+    centre <- rowMeans(ends)
+    tail <- (1 + level) / 2
+    ends <- centre + (ends - centre) * qt(tail, each) / qt(tail, own)
+  }
+  ends[is.na(each), ] <- NA
   ends
 }
 
@@ -100,50 +125,41 @@ lrtest.tiltlik_fit <- function(object, ...) {
 linearHypothesis.tiltlik_fit <- function(model, hypothesis.matrix, rhs = NULL,
                                          test = NULL, vcov. = NULL, ...,
                                          error.df = NULL) {
-  own <- wald_df(model, "test")
-  names <- names(coef(model))[!is.na(coef(model))]
+  wald_df(model, "test", vcov.)
+  known <- !is.na(coef(model))
   rows <- rbind(hypothesis.matrix, deparse.level = 0L)
   values <- rhs
   if (is.character(hypothesis.matrix)) {
-    rows <- rbind(car::makeHypothesis(names, hypothesis.matrix, rhs))
+    rows <- car::makeHypothesis(names(which(known)), hypothesis.matrix, rhs)
+    rows <- rbind(rows)
     values <- rows[, ncol(rows)]
     rows <- rows[, -ncol(rows), drop = FALSE]
   }
-  if (ncol(rows) == length(names)) colnames(rows) <- names
-  # This stops for a hypothesis that has no Wald test.
-  wald_test(model, rows, values)
+  if (ncol(rows) == sum(known)) rows <- with_aliased(rows, known)
+  hypothesis <- as_hypothesis(model, rows, values)
+  rule <- checked_wald_rule(with_given_vcov(model, vcov.), hypothesis, "test")
+  covariance <- if (!is.null(vcov.)) known_vcov(model, vcov.)
+  if (is.null(vcov.)) {
+    # This stops for a hypothesis whose covariance is singular.
+    hypothesis_wald_test(model, hypothesis)
+    if (is.null(error.df) && (test %||% "F") == "F" && isTRUE(rule$scale != 1)) {
+      covariance <- rule$scale * known_vcov(model)
+    }
+  }
   default_method("car", "linearHypothesis")(
     model, hypothesis.matrix, rhs,
-    test = test %||% wald_label(own),
-    vcov. = if (!is.null(vcov.)) known_vcov(model, vcov.),
-    error.df = error.df %||% own, ...
-  )
-}
-
-#' @exportS3Method car::Anova
-Anova.tiltlik_fit <- function(mod, type = "II", test.statistic = NULL,
-                              vcov. = NULL, ..., error.df = NULL) {
-  check_regression(mod, "Anova()", "Use wald_test() or drop1().")
-  own <- wald_df(mod, "any")
-  df <- error.df %||% own
-  if (!is.finite(df)) test.statistic <- "Chisq"
-  default_method("car", "Anova")(
-    mod, as.character(type), test.statistic %||% wald_label(own),
-    known_vcov(mod, vcov.),
-    error.df = df, ...
+    test = test %||% wald_label(rule$df), vcov. = covariance,
+    error.df = error.df %||% rule$df, ...
   )
 }
 
 #' @exportS3Method multcomp::modelparm
 modelparm.tiltlik_fit <- function(model, coef. = coef, vcov. = NULL, df = NULL,
                                   ...) {
-  own <- wald_df(model, "any")
+  own <- wald_df(model, "any", vcov.)
   estimate <- if (is.function(coef.)) coef.(model) else coef.
-  covariance <- if (is.function(vcov.)) vcov.(model, ...) else vcov.
   default_method("multcomp", "modelparm")(
-    model, estimate[!is.na(estimate)], known_vcov(model, covariance),
-    df %||% if (is.finite(own)) own else 0
+    model, estimate[!is.na(estimate)], known_vcov(model, vcov., ...),
+    df %||% if (is.finite(own)) max(floor(own + 1e-8), 1) else 0
   )
 }
-
-# nolint end

@@ -205,5 +205,5 @@ coefficient_labels.drm_fit <- function(fit) {
 
 #' @export
 fit_measures.drm_fit <- function(fit) {
-  list(AIC = AIC(fit), BIC = BIC(fit), lambda = fit$lambda)
+  c(information_criteria(fit), list(lambda = fit$lambda))
 }

@@ -1,8 +1,9 @@
 # Reads `cluster` and `design`, which say how the rows were sampled.
 #
 # A fit keeps them in its field `sampling`: `NULL` for independent rows; a list
-# of `cluster`, an integer code for each stored row; or a list of the survey
-# `design` and `rows`, the position in it of each stored row.
+# of `cluster`, an integer code for each stored row, and the codes' `labels`; or
+# a list of the survey `design` and `rows`, the position in it of each stored
+# row.
 
 #' Where a formula's variables are: in the data, or in the survey design.
 #'
@@ -69,11 +70,12 @@ new_sampling <- function(cluster, design, rows) {
   if (is.null(cluster)) {
     return(NULL)
   }
-  codes <- match(cluster, unique(cluster))
+  labels <- unique(cluster)
+  codes <- match(cluster, labels)
   if (max(codes) < 2L) {
     abort("data", "`cluster` has only one value. At least two are needed.")
   }
-  list(cluster = codes)
+  list(cluster = codes, labels = as.character(labels))
 }
 
 #' How a fit's rows were sampled. A density ratio fit keeps its clusters in a

@@ -6,13 +6,18 @@
 #' @inheritParams lr_test
 #' @param object A fit from any of this package's models.
 #' @param ... More fits of the same kind, to the same data.
+#' @param test String: another way to give `calibrate`, as for a [glm()].
+#'   `"LRT"` is the default test, and `"Chisq"` and `"F"` are those
+#'   calibrations.
 #' @return A table of class `anova`, with the degrees of freedom, the -2 log
 #'   ratio and the p-value of each step.
 #' @examples
 #' linear <- drm_fit(weight ~ feed, chickwts)
 #' anova(linear, update(linear, tilt = "quadratic"))
 #' @export
-anova.tiltlik_fit <- function(object, ..., calibrate = "auto", B = 999) {
+anova.tiltlik_fit <- function(object, ..., calibrate = "auto", B = 999,
+                              test = NULL) {
+  calibrate <- named_test(test, calibrate)
   fits <- list(object, ...)
   same <- vapply(fits, inherits, NA, class(object)[1L])
   if (!all(same)) {
@@ -42,44 +47,23 @@ anova.tiltlik_fit <- function(object, ..., calibrate = "auto", B = 999) {
   test_table(c(list(NULL), tests), seq_along(fits), heading)
 }
 
-#' Test each term of a regression
+#' The calibration that `glm()`'s argument `test` stands for.
 #'
-#' Each term is tested against the model with all the others, as by [drop1()]
-#' for [glm()].
-#'
-#' @inheritParams lr_test
-#' @param object A fit from `tilt_glm()` or `elr_glm()`.
-#' @param scope Formula or character vector: the terms to test. By default,
-#'   those that no interaction contains.
-#' @param ... Must be empty.
-#' @return A table of class `anova`, with the degrees of freedom, the -2 log
-#'   ratio and the p-value of each term. A term that the others span has no
-#'   degrees of freedom and no test.
-#' @examples
-#' drop1(tilt_glm(breaks ~ wool + tension, warpbreaks, link = "log"))
-#' @export
-drop1.tiltlik_fit <- function(object, scope, calibrate = "auto", B = 999, ...) {
-  check_dots(...)
-  check_regression(object, "drop1()", "Use lr_test().")
-  if (missing(scope)) {
-    scope <- drop.scope(object$terms)
-  } else if (inherits(scope, "formula")) {
-    scope <- labels(terms(update(formula(object$terms), scope)))
+#' @param test,calibrate The user's choices.
+#' @noRd
+named_test <- function(test, calibrate) {
+  if (is.null(test)) {
+    return(calibrate)
   }
-  if (length(scope) > 0L) match_names(scope, labels(object$terms), "term")
-  tests <- lapply(scope, function(term) {
-    null <- term_null(object, term)
-    if (is.null(null)) {
-      return(list(parameter = 0))
-    }
-    lr_test(object, null, calibrate = calibrate, B = B)
-  })
-  test_table(tests, scope, c(
-    paste("Model:", object$model_name %||% object$data_name),
-    "Each term dropped in turn"
-  ))
+  if (!identical(calibrate, "auto")) {
+    abort("argument", "Give `test` or `calibrate`, but not both.")
+  }
+  choices <- c(LRT = "auto", Chisq = "chisq", F = "F")
+  choices[[check_choice(test, names(choices), "test")]]
 }
 
+#' The ratio test between two nested fits.
+#'
 #' @param first,second Fits of one kind, in either order.
 #' @param calibrate String.
 #' @param B Whole number.

@@ -14,19 +14,26 @@
 #' @param calibrate String: where a profile interval's critical value comes
 #'   from; see [lr_test()].
 #' @param B Whole number: how many replicates to draw, where any are needed.
+#' @param simultaneous `TRUE` or `FALSE`: should all the intervals cover at
+#'   once with probability `level`? Each is then made at a higher level, found
+#'   from the joint normal distribution of the estimates. They are narrower than
+#'   Bonferroni's, the more so as the estimates are correlated.
 #' @param ... Passed to [vcov()] with `method = "wald"`, as in
 #'   `type = "sandwich"`.
 #' @return A matrix with a row for each coefficient, as from [confint()]. An end
 #'   that the data do not bound is infinite, with a warning. It prints with a
-#'   line that names the methods used.
+#'   line that names the methods used, and its [plot()][plot.tiltlik_confint] is
+#'   a forest plot.
 #' @examples
 #' fit <- drm_fit(len ~ supp, ToothGrowth)
 #' confint(fit)
 #' confint(fit, "VC:len", method = "wald", level = 0.9)
+#' confint(elr_mean(weight ~ feed, chickwts), simultaneous = TRUE)
 #' @export
 confint.tiltlik_fit <- function(object, parm, level = 0.95,
                                 method = c("auto", "profile", "wald"),
-                                calibrate = "auto", B = 999, ...) {
+                                calibrate = "auto", B = 999, ...,
+                                simultaneous = FALSE) {
   check_level(level)
   estimate <- coef(object)
   named <- !missing(parm)
@@ -35,26 +42,58 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
   methods <- rep(NA_character_, length(index))
   notes <- NULL
   covariance <- lazily(vcov(object, ...))
+  object <- with_vcov_type(object, ...)
+  levels <- rep(level, length(index))
+  if (check_flag(simultaneous, "simultaneous")) {
+    levels <- joint_levels(object, index, level, covariance())
+    notes <- paste0("The intervals hold jointly at ", 100 * level, "%.")
+  }
+  progress <- progress_ticker(object$control, "Intervals", length(index))
+  on.exit(progress(done = TRUE))
   for (j in which(!is.na(estimate[index]))) {
     chosen <- choose_method(object, index[j], method, calibrate, named)
     interval <- if (chosen == "wald") {
-      wald_interval(object, index[j], level, covariance(), strict = named)
+      wald_interval(object, index[j], levels[j], covariance(), named)
     } else {
       check_dots(...)
-      profile_interval(object, index[j], level, calibrate, check_count(B, "B"))
+      profile_interval(
+        object, index[j], levels[j], calibrate, check_count(B, "B")
+      )
     }
+    progress(j)
     ends[j, ] <- interval$ends
     methods[j] <- interval$label
     notes <- union(notes, interval$note)
   }
-  if (all(is.na(methods)) && !is.null(notes)) abort("unsupported", notes[1L])
+  if (all(is.na(methods)) && length(notes) > simultaneous) {
+    abort("unsupported", notes[1L + simultaneous])
+  }
   warn_of_ends(ends[startsWith(methods, "profile") %in% TRUE, , drop = FALSE],
     "interval"
   )
   structure(
     ends,
-    method = methods, notes = notes, class = c("tiltlik_confint", "matrix")
+    method = methods, notes = notes, estimate = unname(estimate[index]),
+    class = c("tiltlik_confint", "matrix")
   )
+}
+
+#' The level at which to make each interval, so that all hold jointly.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param index Integer vector: the coefficients' positions.
+#' @param level Number.
+#' @param covariance Matrix: of all the coefficients.
+#' @noRd
+joint_levels <- function(fit, index, level, covariance) {
+  df <- wald_table(fit, covariance, "interval")$df[index]
+  count <- sum(!is.na(coef(fit)[index]))
+  # Bonferroni's level serves where the joint distribution is unknown.
+  if (sum(!is.na(df)) < count || count == 0L) {
+    return(rep(1 - (1 - level) / max(count, 1L), length(index)))
+  }
+  correlation <- correlation_of(covariance[index, index, drop = FALSE])
+  1 - 2 * pt(-maxt_critical(correlation, level, df), df)
 }
 
 #' An empty matrix of intervals, labelled as `confint()` labels it.

@@ -11,7 +11,32 @@
 #'   `"t"`, `"ratio"` and `"none"`. Ratio tests add their calibration's `label`.
 #' @noRd
 coefficient_table <- function(fit, calibrate = "auto", B = 999, ...) {
+  fit <- with_vcov_type(fit, ...)
   coefficient_tests(fit, wald_table(fit, vcov(fit, ...)), calibrate, B)
+}
+
+#' Note in a fit, as `named_type`, which covariance the user asked for, since
+#' `wald_rule()` and `coefficient_tests()` may depend on it.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param ... The user's arguments to `vcov()`.
+#' @noRd
+with_vcov_type <- function(fit, ...) UseMethod("with_vcov_type")
+
+#' @export
+with_vcov_type.tiltlik_fit <- function(fit, type = NULL, ...) {
+  if (!is.null(type) && !identical(type, "auto")) fit$named_type <- type
+  fit
+}
+
+#' Note likewise that the user gave a covariance of their own.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param given A matrix, a function or `NULL`.
+#' @noRd
+with_given_vcov <- function(fit, given) {
+  if (!is.null(given)) fit$named_type <- "given"
+  fit
 }
 
 #' The table with Wald tests, wherever `wald_rule()` allows them.
@@ -33,6 +58,34 @@ wald_table <- function(fit, covariance = vcov(fit), purpose = "test") {
     p.value = 2 * pt(-abs(statistic), df),
     test = if (any(is.finite(df))) "t" else "z"
   )
+}
+
+#' The Wald rule of the first coefficient that has one, or else a refusal.
+#'
+#' @inheritParams wald_table
+#' @noRd
+leading_wald_rule <- function(fit, purpose) {
+  rule <- list(refusal = "This fit has no estimates, and so no Wald figures.")
+  for (j in which(!is.na(coef(fit)))) {
+    rule <- wald_rule(fit, fixing(fit, j, 0), purpose)
+    if (!identical(rule$refusal, lone_cluster_advice)) break
+  }
+  rule
+}
+
+#' The degrees of freedom of combinations of the coefficients: one number if
+#' they share it. A robust covariance knows some better than others.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param rows Matrix with a column for each coefficient.
+#' @noRd
+combination_df <- function(fit, rows) {
+  rule <- leading_wald_rule(fit, "interval")
+  if (is.null(rule$scale)) {
+    return(rule$df %||% Inf)
+  }
+  df <- contrast_df(fit, rows)
+  if (length(unique(df)) == 1L) df[1L] else df
 }
 
 #' The tests that a family shows beside its coefficients; Wald's by default.

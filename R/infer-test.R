@@ -128,12 +128,22 @@ wald_test <- function(fit, null = NULL, rhs = NULL, ...) {
   check_fit(fit)
   fit <- tested_fit(fit, null, "wald")
   hypothesis <- as_hypothesis(fit, null, rhs)
+  hypothesis_wald_test(with_vcov_type(fit, ...), hypothesis, vcov(fit, ...))
+}
+
+#' The Wald test of a hypothesis that has been checked.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param covariance Matrix with a row for each coefficient.
+#' @noRd
+hypothesis_wald_test <- function(fit, hypothesis, covariance = vcov(fit)) {
   wald <- checked_wald_rule(fit, hypothesis, "test")
   df <- nrow(hypothesis$L)
   if (df == 0L) abort("hypothesis", "A Wald test of this fit needs a `null`.")
   gap <- hypothesis_value(hypothesis, coef(fit)) - hypothesis$rhs
   statistic <- quadratic_form(
-    gap, hypothesis_covariance(hypothesis, vcov(fit, ...))
+    gap, hypothesis_covariance(hypothesis, covariance)
   )
   reference <- wald_reference(df, wald)
   new_test(

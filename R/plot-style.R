@@ -21,22 +21,25 @@ group_styles <- function(count) {
 #' Lay out panels. The caller restores the result with `par()`. A single panel
 #' changes nothing, so it fits the user's own layout and can be added to.
 #'
-#' @param count Integer: the number of panels. Past 12, more pages follow.
+#' @param count Integer: the number of panels. Past 20, more pages follow.
 #' @noRd
 panel_layout <- function(count) {
   if (count == 1L) {
     return(list())
   }
   old <- par(c("mfrow", "cex", "mex", "mar", "mgp", "tcl"))
-  count <- min(count, 12L)
+  count <- min(count, 20L)
   columns <- if (count <= 3L) count else ceiling(sqrt(count))
   par(mfrow = c(ceiling(count / columns), columns))
   par(mar = c(3.4, 3.4, 2.2, 0.8), mgp = c(2.1, 0.6, 0), tcl = -0.3)
   if (count == 3L) par(cex = 0.83)
+  if (count > 12L) {
+    par(cex = 0.55, mar = c(2.8, 2.8, 1.6, 0.6), mgp = c(1.6, 0.4, 0))
+  }
   old
 }
 
-#' Open an empty panel.
+#' Open an empty panel, whose axes have plain numbers.
 #'
 #' @param x,y Numeric vectors: values that the axes must cover.
 #' @param defaults Named list of arguments to `plot.default()`.
@@ -46,11 +49,28 @@ open_panel <- function(x, y, defaults, ...) {
   finite_range <- function(values) {
     if (any(is.finite(values))) range(values, finite = TRUE) else c(0.1, 1)
   }
-  settings <- c(
+  settings <- utils::modifyList(c(
     list(x = finite_range(x), y = finite_range(y), type = "n", bty = "l"),
     defaults
-  )
-  do.call(plot.default, utils::modifyList(settings, list(...)), quote = TRUE)
+  ), list(...))
+  switches <- c("xaxt", "yaxt")
+  ours <- !switches %in% names(settings) & !isFALSE(settings$axes) &
+    !vapply(settings[c("x", "y")], is.object, NA)
+  settings[switches[ours]] <- "n"
+  do.call(plot.default, settings, quote = TRUE)
+  look <- settings[names(settings) %in% c("las", "cex.axis", "col.axis")]
+  for (side in which(ours)) {
+    at <- axTicks(side)
+    do.call(axis, c(list(side, at, plain_numbers(at)), look))
+  }
+}
+
+#' An axis's numbers, without exponents unless they would be very long.
+#'
+#' @param values Double vector.
+#' @noRd
+plain_numbers <- function(values) {
+  format(values, trim = TRUE, scientific = 5L, drop0trailing = TRUE)
 }
 
 #' Shade a band, leaving out points where it is not finite.

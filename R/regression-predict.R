@@ -49,7 +49,8 @@ mean_prediction <- function(eta, error, inverse, slope) {
 #' @param fit A regression.
 #' @param rows List from `regression_rows()`.
 #' @param result List of `fit`, `error` and `ends`, a function from a multiple
-#'   of the error to an interval's `lwr` and `upr`.
+#'   of the error to an interval's `lwr` and `upr`; and `df`, if they are not
+#'   those of the linear predictor.
 #' @param se.fit,interval,level The user's choices, checked.
 #' @param ends List of `lwr` and `upr`, for a prediction interval.
 #' @noRd
@@ -63,7 +64,9 @@ prediction_result <- function(fit, rows, result, se.fit, interval, level,
     }
     napredict(rows$na.action, values)
   }
-  df <- if (inherits(fit, "tilt_glm")) fit$df.residual else Inf
+  df <- if (se.fit || interval == "confidence") {
+    result$df %||% combination_df(fit, rows$x)
+  }
   if (interval == "confidence") ends <- result$ends(qt((1 + level) / 2, df))
   values <- if (is.null(ends)) {
     shaped(result$fit)
@@ -84,4 +87,52 @@ symmetric_prediction <- function(value, error) {
   list(fit = value, error = error, ends = function(multiple) {
     list(lwr = value - multiple * error, upr = value + multiple * error)
   })
+}
+
+#' Each term's part of the linear predictor, centred, as `termplot()` wants it.
+#'
+#' @param fit A regression.
+#' @param newdata Data frame, or `NULL` for the fitted rows.
+#' @param se.fit Any object: should be a flag.
+#' @param terms Character vector, or `NULL` for all.
+#' @noRd
+predict_terms <- function(fit, newdata, se.fit, terms = NULL) {
+  rows <- regression_rows(fit, newdata, offset = FALSE)
+  known <- !is.na(coef(fit))
+  all <- setdiff(fit$term_labels, "(Intercept)")
+  terms <- if (is.character(terms)) {
+    all[match_names(terms, all, "term")]
+  } else {
+    all[terms %||% seq_along(all)]
+  }
+  floating <- "(Intercept)" %in% fit$term_labels || lacks_origin(fit)
+  centre <- colMeans(fit$x) * floating
+  x <- rows$x - rep(centre, each = nrow(rows$x))
+  each_term <- function(part) {
+    values <- vapply(terms, function(term) {
+      own <- known & fit$term_labels == term
+      part(x[, own, drop = FALSE], own)
+    }, numeric(nrow(x)))
+    napredict(
+      rows$na.action, matrix(values, nrow(x), dimnames = list(rows$names, terms))
+    )
+  }
+  values <- each_term(function(x, own) drop(x %*% coef(fit)[own]))
+  attr(values, "constant") <- sum((centre * coef(fit))[known])
+  if (!check_flag(se.fit, "se.fit")) {
+    return(values)
+  }
+  covariance <- vcov(fit)
+  list(fit = values, se.fit = each_term(function(x, own) {
+    sqrt(rowSums(x %*% covariance[own, own, drop = FALSE] * x))
+  }))
+}
+
+#' Each term's part of the linear predictor, plus the working residual.
+#'
+#' @param fit A regression.
+#' @noRd
+partial_residuals <- function(fit) {
+  working <- (fit$y - fit$fitted.values) / mean_model(fit)$slope
+  predict_terms(fit, NULL, FALSE) + naresid(fit$na.action, working)
 }

@@ -26,7 +26,7 @@ saved_answers <- function(object) {
   more <- attempt(switch(class(object)[1],
     drm_fit = list(
       drm_mean(object), drm_gof(object), predict(object, object$x[1:2, ]),
-      quantile(object, 0.5), drm_bandwidth(object)
+      quantile(object, 0.5), drm_bandwidth(object, method = "plugin")
     ),
     tilt_glm = list(
       predict(object, object$model[1:2, ], type = "variance"),

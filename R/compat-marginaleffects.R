@@ -1,0 +1,78 @@
+# marginaleffects differentiates predictions in the coefficients, so these
+# methods predict from the coefficients alone.
+
+#' Tell marginaleffects that the fits have its methods. It refuses any class
+#' that this option of its own does not list.
+#'
+#' @param ... Ignored: the arguments of a package hook.
+#' @noRd
+announce_to_marginaleffects <- function(...) {
+  options(marginaleffects_model_classes = union(
+    getOption("marginaleffects_model_classes"), "tiltlik_fit"
+  ))
+}
+
+#' Wait for marginaleffects, so that no option is set for those who never use it.
+#'
+#' @param libname,pkgname Strings, from R.
+#' @noRd
+.onLoad <- function(libname, pkgname) {
+  if (isNamespaceLoaded("marginaleffects")) announce_to_marginaleffects()
+  setHook(packageEvent("marginaleffects", "onLoad"), announce_to_marginaleffects)
+}
+
+#' Stop unless a fit's means are a function of its coefficients.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @noRd
+check_mean_model <- function(fit) {
+  check_regression(
+    fit, "marginaleffects",
+    "To compare groups, use drm_compare() or elr_mean(differences = TRUE)."
+  )
+  if (lacks_origin(fit) || !all(is.finite(coef(fit, complete = FALSE)))) {
+    abort(
+      "unsupported", "marginaleffects needs finite coefficients that describe ",
+      "the mean. Use `parameterization = \"mean\"`, or predict()."
+    )
+  }
+}
+
+#' @exportS3Method marginaleffects::get_coef
+get_coef.tiltlik_fit <- function(model, ...) coef(model, complete = FALSE)
+
+#' @exportS3Method marginaleffects::set_coef
+set_coef.tiltlik_fit <- function(model, coefs, ...) {
+  model$coefficients[!is.na(coef(model))] <- coefs
+  model
+}
+
+#' @exportS3Method marginaleffects::get_vcov
+get_vcov.tiltlik_fit <- function(model, vcov = NULL, ...) {
+  if (isFALSE(vcov)) {
+    return(NULL)
+  }
+  suppressMessages(wald_df(model, "interval"))
+  known_vcov(model, named_vcov(model, if (!isTRUE(vcov)) vcov))
+}
+
+#' @exportS3Method marginaleffects::get_predict
+get_predict.tiltlik_fit <- function(model, newdata = NULL, type = "response",
+                                    ...) {
+  check_mean_model(model)
+  type <- check_choice(type %||% "response", c("response", "link"), "type")
+  rows <- regression_rows(model, if (!is.null(newdata)) as.data.frame(newdata))
+  known <- !is.na(coef(model))
+  eta <- drop(rows$x[, known, drop = FALSE] %*% coef(model)[known]) +
+    (rows$offset %||% 0)
+  data.frame(
+    rowid = newdata[["rowid"]] %||% seq_along(eta),
+    estimate = unname(if (type == "link") eta else link_of(model)$linkinv(eta))
+  )
+}
+
+#' A regression's link, as a list of functions.
+#'
+#' @param fit A regression.
+#' @noRd
+link_of <- function(fit) fit[["family"]] %||% fit[["link"]]
