@@ -5,7 +5,7 @@ JOBS = 2
 INSTALL = MAKEFLAGS=-j$(JOBS) R CMD INSTALL
 
 .PHONY: demo test lint lint-r bench validate sanitize portable coverage
-.PHONY: generate local clean
+.PHONY: test-latest generate local clean
 
 demo:
 	Rscript tools/dependencies.R demo
@@ -37,10 +37,17 @@ bench: local
 validate: local
 	$(RUN) inst/validation/run.R "$(FILTER)"
 
-# The tests under the sanitizers, or without OpenMP and x86 vector code.
+# The tests under the sanitizers, or as on an ARM Mac: with fused multiply-add,
+# and without OpenMP and x86 vector code.
 sanitize portable:
 	Rscript tools/dependencies.R test
 	bash tools/variant.sh $@ "$(FILTER)"
+
+# The tests under a current R from conda-forge. It needs micromamba. LATEST is
+# where that R is kept; remove the folder to get newer versions.
+LATEST = $(CURDIR)/.build/latest-r
+test-latest:
+	bash tools/latest.sh "$(LATEST)" "$(FILTER)"
 
 coverage:
 	Rscript tools/dependencies.R coverage

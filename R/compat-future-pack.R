@@ -1,5 +1,6 @@
 # A closure is serialised with every frame above it but without the global
-# environment, which is both too much and too little for a worker.
+# environment, which is both too much and too little for a worker. The package
+# globals says which variables it needs.
 
 #' A copy whose functions and formulas hold just the variables that they name,
 #' all evaluated, and whose controls ask for one thread.
@@ -14,27 +15,20 @@ pack_for_workers <- function(value) {
   list(value = pack_value(value, packing), foreign = packing$foreign)
 }
 
+#' Pack any value, and whatever a list holds.
+#'
 #' @param value Any object.
 #' @param packing Environment: the `originals` met so far, their `copies`, and
 #'   the flag `foreign`.
 #' @noRd
 pack_value <- function(value, packing) {
-  if (typeof(value) == "list" && !is.data.frame(value)) {
+  if (typeof(value) == "list") {
     if (inherits(value, "tilt_control")) value$threads <- 1L
-    class <- oldClass(value)
-    value <- unclass(value)
-    value[] <- lapply(value, pack_value, packing)
-    oldClass(value) <- class
-    return(value)
+    kept <- attributes(value)
+    if (is.data.frame(value)) kept$row.names <- .row_names_info(value, 0L)
+    if (!is.null(kept[["terms"]])) kept$terms <- pack_value(kept$terms, packing)
+    return(`attributes<-`(lapply(unclass(value), pack_value, packing), kept))
   }
-  pack_code(value, packing)
-}
-
-#' A function or formula with only the variables that it names.
-#'
-#' @inheritParams pack_value
-#' @noRd
-pack_code <- function(value, packing) {
   closure <- typeof(value) == "closure"
   home <- if (closure || inherits(value, "formula")) environment(value)
   if (closure && !identical(topenv(home), topenv())) packing$foreign <- TRUE
@@ -42,108 +36,52 @@ pack_code <- function(value, packing) {
   if (is.null(home) || isNamespace(home) || (closure && is.object(value))) {
     return(value)
   }
-  code <- if (closure) call("function", formals(value), body(value)) else value
-  for (name in unique(sub("^[.][.][0-9]+$", "...", free_names(code)))) {
-    pack_variable(name, home, packing)
-  }
-  environment(value) <- environment_copy(home, packing)
-  value
+  pack_code(value, home, packing)
 }
 
-#' The names that code may look up outside itself. In doubt, a name is included.
+#' A function or formula in a new environment, of the variables that it names.
 #'
-#' @param code A call, name or constant.
-#' @noRd
-free_names <- function(code) {
-  if (!is.call(code)) {
-    return(if (is.name(code)) setdiff(as.character(code), ""))
-  }
-  parts <- as.list(unclass(code))
-  within <- function(parts) unlist(lapply(parts, free_names), use.names = FALSE)
-  switch(if (is.name(parts[[1L]])) as.character(parts[[1L]]) else "(",
-    "::" = ,
-    ":::" = NULL,
-    "$" = ,
-    "@" = within(parts[1:2]),
-    "function" = setdiff(
-      within(c(as.list(parts[[2L]]), parts[3L])), names(parts[[2L]])
-    ),
-    "{" = Reduce(function(statement, later) {
-      if (!is_assignment(statement)) {
-        return(c(free_names(statement), later))
-      }
-      c(free_names(statement[[3L]]), setdiff(later, all.names(statement[[2L]])))
-    }, parts[-1L], NULL, right = TRUE),
-    within(parts)
-  )
-}
-
-#' Is this `name <- value`?
-#'
-#' @param code A call, name or constant.
-#' @noRd
-is_assignment <- function(code) {
-  is.call(code) && identical(code[[1L]], quote(`<-`)) && is.name(code[[2L]])
-}
-
-#' Copy what a name stands for. A call passes over variables that are not
-#' functions, so the search goes on for a function of that name.
-#'
-#' @param name String.
-#' @param home Environment: where the search starts.
+#' @param home Environment: its own.
 #' @inheritParams pack_value
 #' @noRd
-pack_variable <- function(name, home, packing) {
-  mode <- "any"
-  while (!is_on_workers(home)) {
+pack_code <- function(value, home, packing) {
+  # A function may call itself.
+  seen <- Position(function(known) identical(known, value), packing$originals)
+  if (!is.na(seen)) {
+    return(packing$copies[[seen]])
+  }
+  top <- topenv(home)
+  variables <- new.env(parent = top)
+  copy <- `environment<-`(value, variables)
+  packing$originals <- c(packing$originals, list(value))
+  packing$copies <- c(packing$copies, list(copy))
+  shared <- if (isNamespace(top)) top else baseenv()
+  for (name in needed_names(value)) {
     # A missing argument is an error here, and matters only if it is used.
-    found <- tryCatch(
-      if (exists(name, home, mode = mode, inherits = FALSE)) {
-        if (name == "...") eval(quote(list(...)), home)
-        list(get(name, home, inherits = FALSE))
-      },
-      error = function(e) NULL
-    )
-    if (!is.null(found)) {
-      copy <- environment_copy(home, packing)
-      if (!exists(name, copy, inherits = FALSE)) {
-        # The name is taken first, since a function may call itself.
-        copy[[name]] <- NULL
-        copy[[name]] <- pack_value(found[[1L]], packing)
+    tryCatch(error = function(e) NULL, {
+      if (name == "...") eval(quote(list(...)), home)
+      found <- get(name, home)
+      if (!exists(name, shared) || !identical(found, get(name, shared)) ||
+        exists(name, globalenv(), inherits = FALSE)) {
+        assign(name, pack_value(found, packing), variables)
       }
-      if (is.function(found[[1L]])) break
-      mode <- "function"
-    }
-    home <- parent.env(home)
+    })
   }
-}
-
-#' @param home Environment.
-#' @noRd
-is_on_workers <- function(home) {
-  isNamespace(home) || identical(home, baseenv()) || identical(home, emptyenv())
-}
-
-#' The one copy of an environment, at first empty. The copies of the global
-#' environment and the attached packages lead to the worker's own.
-#'
-#' @param home Environment.
-#' @inheritParams pack_value
-#' @noRd
-environment_copy <- function(home, packing) {
-  if (is_on_workers(home)) {
-    return(home)
-  }
-  known <- Position(function(seen) identical(seen, home), packing$originals)
-  if (!is.na(known)) {
-    return(packing$copies[[known]])
-  }
-  copy <- new.env(parent = if (identical(attr(home, "name"), "Autoloads")) {
-    globalenv()
-  } else {
-    environment_copy(parent.env(home), packing)
-  })
-  packing$originals <- c(packing$originals, home)
-  packing$copies <- c(packing$copies, copy)
   copy
+}
+
+#' The names that a function or formula may look up outside itself. The liberal
+#' search finds those that are assigned in only one branch, and the ordered one
+#' those within formulas.
+#'
+#' @param code Function or formula.
+#' @noRd
+needed_names <- function(code) {
+  if (!is.function(code)) {
+    return(unique(all.names(code)))
+  }
+  names <- unlist(lapply(c("liberal", "ordered"), function(method) {
+    globals::findGlobals(code, method = method, dotdotdot = "return")
+  }))
+  unique(sub("^[.][.][0-9]+$", "...", names))
 }

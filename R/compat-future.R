@@ -1,45 +1,52 @@
-#' Threads, workers and clusters
+#' Run resampling on several cores or machines
 #'
-#' Work is shared among two threads by default; see [tilt_control()]. To use
-#' several processes or machines, set a plan with the future package. Nothing
+#' By default, tiltlik shares its work between two threads; [tilt_control()]
+#' changes that number. For a bootstrap, permutation test, cross-validation or
+#' power simulation that takes minutes, you can use several processes or
+#' machines instead. Install the package future.apply and set a plan. Nothing
 #' else in your code changes.
 #'
 #' ```r
 #' future::plan("multisession", workers = 8)
 #' future::plan("cluster", workers = c("node1", "node2"))
-#' future::plan(future.batchtools::batchtools_slurm)
+#' future::plan(future.batchtools::batchtools_slurm, workers = 20)
 #' ```
 #'
-#' Bootstraps, permutations, the folds of a cross-validation and power
-#' simulations then run on that plan, in chunks, with a progress bar. Each
-#' worker uses one thread, starts no workers of its own, and needs the same
-#' version of tiltlik. Sending a chunk takes time, so a plan gains nothing on a
-#' job of a second or two.
+#' Each worker needs the same version of tiltlik as your session. It uses one
+#' thread and starts no workers of its own. Sending work takes time, so a plan
+#' gains nothing on a job of a second or two.
 #'
-#' @section Results repeat:
-#' Each replicate has its own random stream. So after [set.seed()] the result,
-#' and the generator's state afterwards, are the same under every plan. Machines
-#' with different processors can differ by rounding.
+#' The replicates are sent in four rounds, so that the progress bar can move.
+#' Under a scheduler such as Slurm, each round waits in the queue; fit with
+#' `control = tilt_control(progress = FALSE)` to send them in a single round.
+#'
+#' @section Results are the same on every plan:
+#' Each replicate has its own stream of random numbers. After [set.seed()], the
+#' result and the generator's state therefore do not depend on the plan or the
+#' number of workers. Machines with different processors can differ by rounding.
 #'
 #' @section Your own functions:
-#' A weight function, link or set of equations goes to the workers with the
-#' variables and functions that it names, global ones included. What it reaches
-#' in other ways stays behind: names in strings, as in `get("k")`, methods
-#' defined in your session, options, and external pointers. One replicate is
-#' also run in your session, and it is an error if the workers' answer differs.
+#' A weight function, link or set of estimating equations goes to the workers
+#' together with the variables and functions that it names, global ones
+#' included. Anything that it finds in another way stays behind: names in
+#' strings, as in `get("k")`, methods defined in your session, options, and
+#' external pointers. As a check, one replicate is also run in your session, and
+#' it is an error if the workers give another answer.
 #'
-#' @section Failures:
-#' If a worker dies, the call stops with an error of class
-#' `tiltlik_error_worker`. It never returns fewer replicates than you asked for.
+#' @section If a worker fails:
+#' The call stops with an error of class `tiltlik_error_worker`. It never
+#' computes a p-value from fewer replicates than you asked for. Set the plan
+#' again to start new workers.
 #'
 #' @section Your own parallel loops:
-#' Fits are plain data, so they can be sent to workers and back. In a loop of
-#' your own that fills every core, fit with
+#' Fits are plain R data, so they can be sent to workers and back. If your own
+#' loop already fills every core, fit with
 #' `control = tilt_control(threads = 1)`. A forked process, as in
-#' [parallel::mclapply()], uses one thread by itself and ignores the plan.
+#' [parallel::mclapply()], uses one thread without being told, and ignores the
+#' plan.
 #'
 #' @name tiltlik-parallel
-#' @examplesIf requireNamespace("future", quietly = TRUE)
+#' @examplesIf requireNamespace("future.apply", quietly = TRUE)
 #' fit <- drm_fit(len ~ supp, ToothGrowth)
 #' set.seed(1)
 #' lr_test(fit, calibrate = "permutation")$p.value
@@ -60,44 +67,46 @@ has_future_plan <- function() {
     !isTRUE(getOption("tiltlik.in_worker")) && !parallelly::isForkedChild()
 }
 
-#' `run_replicates()` on the user's plan.
+#' `run_replicates()` on the user's plan. Each round gives every worker a chunk.
 #'
 #' @inheritParams run_replicates
 #' @param progress Function of the number of replicates done.
+#' @param rounds Numeric vector: the share that is done after each round.
 #' @return A list with each chunk's result, in order.
 #' @noRd
-future_chunks <- function(B, worker, seed, progress) {
+future_chunks <- function(B, worker, seed, progress, rounds) {
+  check_installed("future.apply", "Resampling on a future plan")
   state <- globalenv()$.Random.seed
-  on.exit(restore_seed(state))
+  old <- options(future.globals.maxSize = Inf)
+  on.exit({
+    options(old)
+    restore_seed(state)
+  })
   packed <- pack_for_workers(worker)
+  # As bytes, the job is opened only after the worker has loaded the package.
   job <- serialize(chunk_runner(packed$value), NULL)
+  run <- `environment<-`(function(chunk, job) unserialize(job)(chunk), baseenv())
   # A scheduler may claim to have no limit.
   workers <- min(on_plan(future::nbrOfWorkers()), 100)
-  count <- ceiling(B / (20 * workers))
-  running <- results <- list()
-  sent <- done <- 0L
-  while (done < B) {
-    while (sent < B && length(running) < workers) {
-      chunk <- list(
-        seed = seed, first = sent, count = as.integer(min(count, B - sent))
-      )
-      place <- length(results) + length(running) + 1L
-      running <- c(running, list(send_chunk(job, chunk, place)))
-      sent <- sent + chunk$count
+  results <- list()
+  done <- 0
+  for (end in unique(pmin(B, workers * ceiling(rounds * B / workers)))) {
+    cuts <- as.integer(unique(round(seq(done, end, length.out = workers + 1))))
+    chunks <- Map(function(first, count) {
+      list(seed = seed, first = first, count = count)
+    }, cuts[-length(cuts)], diff(cuts))
+    results <- c(results, on_plan(future.apply::future_lapply(
+      chunks, run,
+      job = job, future.globals = FALSE, future.packages = "tiltlik",
+      future.seed = NULL, future.label = "tiltlik-%d"
+    )))
+    if (done == 0 && packed$foreign) {
+      check_same_answer(worker, chunks[[1L]], results[[1L]])
     }
-    ready <- await_chunk(running)
-    task <- running[[ready]]
-    running[[ready]] <- NULL
-    answer <- on_plan(future::value(task$future))
-    if (task$chunk$first == 0L && packed$foreign) {
-      check_same_answer(worker, task$chunk, answer$values)
-    }
-    results <- c(results, list(c(answer, place = task$place)))
-    done <- done + task$chunk$count
-    count <- min(next_chunk_size(task, answer$seconds), ceiling(B / workers))
+    done <- end
     progress(done)
   }
-  lapply(results[order(vapply(results, `[[`, 1L, "place"))], `[[`, "values")
+  results
 }
 
 #' The function that a worker process calls.
@@ -114,52 +123,8 @@ chunk_runner <- function(worker, version = getNamespaceVersion("tiltlik")) {
     }
     old <- options(tiltlik.in_worker = TRUE, tiltlik.threads = 1L)
     on.exit(options(old))
-    began <- proc.time()[[3L]]
-    list(values = worker(chunk), seconds = proc.time()[[3L]] - began)
+    worker(chunk)
   }
-}
-
-#' @param job Raw vector: a serialised `chunk_runner()`.
-#' @param chunk List of `seed`, `first` and `count`.
-#' @param place Integer: the chunk's position among all.
-#' @noRd
-send_chunk <- function(job, chunk, place) {
-  list(
-    began = proc.time()[[3L]], chunk = chunk, place = place,
-    future = on_plan(future::future(
-      quote(unserialize(job)(chunk)),
-      substitute = FALSE, envir = new.env(parent = baseenv()),
-      globals = list(job = job, chunk = chunk), packages = "tiltlik",
-      seed = NULL, label = "tiltlik"
-    ))
-  )
-}
-
-#' The position of a chunk that has finished. The longer the wait, the less
-#' often a scheduler is asked.
-#'
-#' @param running List of results of `send_chunk()`.
-#' @noRd
-await_chunk <- function(running) {
-  repeat {
-    for (i in seq_along(running)) {
-      if (on_plan(future::resolved(running[[i]]$future))) {
-        return(i)
-      }
-    }
-    Sys.sleep(min((proc.time()[[3L]] - running[[1L]]$began) / 50, 5))
-  }
-}
-
-#' A chunk should take two seconds, so that the bar moves, or ten times what it
-#' costs to send one, which is long in a scheduler's queue.
-#'
-#' @param task List from `send_chunk()`, just finished.
-#' @param seconds Number: how long its replicates took.
-#' @noRd
-next_chunk_size <- function(task, seconds) {
-  overhead <- proc.time()[[3L]] - task$began - seconds
-  ceiling(task$chunk$count * max(2, 10 * overhead) / max(seconds, 1e-3))
 }
 
 #' Run a call to the future package, and give its failures our classes.

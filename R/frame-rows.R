@@ -202,6 +202,12 @@ repeated_rows <- function(weights, size) {
   if (is.null(weights)) {
     return(seq_len(size))
   }
+  if (any(weights != round(weights))) {
+    abort(
+      "unsupported", "Rows cannot be drawn at random under a survey design's ",
+      "weights. For a test or interval, use `calibrate = \"robust\"`."
+    )
+  }
   check_limit(
     sum(weights), 5e7, "row",
     "Resampling repeats each row by its weight; use a method without it."

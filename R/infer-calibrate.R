@@ -50,6 +50,7 @@ null_reference <- function(fit, hypothesis, restricted, calibrate, B, df) {
 null_reference.tiltlik_fit <- function(fit, hypothesis, restricted, calibrate,
                                        B, df) {
   draw <- function(method) {
+    refuse_resampled_design(fit)
     worker <- null_replicates(fit, hypothesis, restricted, method)
     # A default that permutes must repeat, and leave the user's seed alone.
     fixed <- isTRUE(hypothesis$by_default) && method == "permutation"

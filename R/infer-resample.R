@@ -6,6 +6,8 @@
 #' @noRd
 draw_seed <- function() sum(floor(runif(2L) * 2^26) * c(2^26, 1))
 
+#' Run a resampling job, in this process or on the user's future plan.
+#'
 #' @param B Integer: the number of replicates.
 #' @param worker Function of a `chunk`: a list of `seed`, `first` (counted from
 #'   0) and `count`. It returns a value, or a matrix row, for each replicate.
@@ -20,11 +22,19 @@ run_replicates <- function(B, worker, control, label = "Resampling",
   progress <- progress_ticker(control, label, B)
   on.exit(progress(done = TRUE))
   results <- if (has_future_plan()) {
-    future_chunks(B, worker, seed, progress)
+    rounds <- c(if (control$progress) c(0.05, 0.3, 0.65), 1)
+    future_chunks(B, worker, seed, progress, rounds)
   } else {
     local_chunks(B, worker, seed, progress, control$threads)
   }
-  do.call(if (is.matrix(results[[1L]])) rbind else c, results)
+  results <- do.call(if (is.matrix(results[[1L]])) rbind else c, results)
+  if (NROW(results) != B) {
+    abort(
+      "worker", NROW(results), " of ", counted(B, "replicate"), " came back, ",
+      "so there is no result. Try again with future::plan(\"sequential\")."
+    )
+  }
+  results
 }
 
 #' `run_replicates()` in this process.
@@ -101,10 +111,27 @@ with_seed <- function(seed, code) {
   code
 }
 
+#' Put the random number generator back as it was.
+#'
 #' @param state Integer vector or `NULL`: an earlier `.Random.seed`.
 #' @noRd
 restore_seed <- function(state) {
   home <- globalenv()
   home[[".Random.seed"]] <- state
   if (is.null(state)) rm(".Random.seed", envir = home)
+}
+
+#' Stop before resampling a survey sample. Its strata and unequal probabilities
+#' cannot be imitated by drawing rows or clusters.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @noRd
+refuse_resampled_design <- function(fit) {
+  if (has_design(fit)) {
+    abort(
+      "unsupported", "Resampling would ignore the survey design. Use ",
+      "`calibrate = \"robust\"`; for bootstrap standard errors, make the ",
+      "design with survey::as.svrepdesign(design, type = \"bootstrap\")."
+    )
+  }
 }

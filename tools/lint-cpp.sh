@@ -11,6 +11,11 @@ fi
 find . \( -name '*.cpp' -o -name '*.h' \) ! -name RcppExports.cpp -print0 |
   xargs -0 clang-format --dry-run --Werror
 
+if grep -rnE --include='*.cpp' --include='*.h' 'long +double' .; then
+  echo 'That type has only 8 bytes on some platforms: use numeric/sum.h.' >&2
+  exit 1
+fi
+
 # Other projects' headers are system headers, so their warnings do not count.
 flags=(-std=gnu++17 -I. -DNDEBUG -Wall -Wextra -Werror)
 while read -r folder; do

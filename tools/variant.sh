@@ -1,10 +1,13 @@
 #!/usr/bin/env bash
 # Builds a copy of the package another way, and runs the tests against it.
-# Arguments: `sanitize` or `portable`, and a filter for the test files.
+# Arguments: `sanitize`, `portable` or `latest` (the R on the path, with its own
+# flags), and a filter for the test files.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$PWD/.build/$1
 mkdir -p "$work/source" "$work/lib"
+# Objects are kept for the next run, but files since deleted must go.
+find "$work/source" -type f ! -name '*.o' -delete
 tar -c --exclude='*.o' --exclude='*.so' DESCRIPTION NAMESPACE R data inst src |
   tar -x -C "$work/source"
 
@@ -18,9 +21,15 @@ if [ "$1" = sanitize ]; then
     "LD_PRELOAD=$($compiler -print-file-name=libasan.so):$($compiler -print-file-name=libstdc++.so)"
     ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
   )
-else
-  printf '%s\n' 'CXX17FLAGS = -O2 -w -DTILTLIK_PORTABLE' \
+elif [ "$1" = portable ]; then
+  # ARM always has fused multiply-add; an x86 compiler must be told.
+  fused=-ffp-contract=fast
+  if grep -qsw fma /proc/cpuinfo; then fused="$fused -mfma"; fi
+  printf '%s\n' "CXX17FLAGS = -O2 -w -DTILTLIK_PORTABLE $fused" \
     'SHLIB_OPENMP_CXXFLAGS =' >"$work/Makevars"
+  environment=()
+else
+  : >"$work/Makevars"
   environment=()
 fi
 

@@ -6,8 +6,9 @@
 #' @param ... Any objects.
 pick <- function(...) ...elt(sample.int(...length(), 1L))
 
-#' Repeat a simulation on two processes. Run `i` has seed `seed + i`, so that
-#' the result does not depend on how the runs are shared out.
+#' Repeat a simulation on the future plan if one is set, or else on two
+#' processes. Run `i` has seed `seed + i`, so that the result does not depend on
+#' how the runs are shared out.
 #'
 #' @param runs Integer: the number of runs.
 #' @param run Function of no arguments that returns a named numeric vector.
@@ -15,11 +16,20 @@ pick <- function(...) ...elt(sample.int(...length(), 1L))
 #' @param seed Integer.
 #' @return A matrix with a row for each run.
 simulate_runs <- function(runs, run, seed = 0L) {
-  cores <- if (.Platform$OS.type == "unix") getOption("mc.cores", 2L) else 1L
-  rows <- parallel::mclapply(seq_len(runs), function(i) {
+  force(seed)
+  seeded_run <- function(i) {
     set.seed(seed + i)
     suppressWarnings(run(), classes = "tiltlik_warning")
-  }, mc.cores = cores)
+  }
+  if (isNamespaceLoaded("future") && future::nbrOfWorkers() > 1) {
+    return(do.call(rbind, future.apply::future_lapply(
+      seq_len(runs), seeded_run,
+      future.packages = "tiltlik", future.seed = NULL
+    )))
+  }
+  cores <- if (.Platform$OS.type == "unix") getOption("mc.cores", 2L) else 1L
+  rows <- parallel::mclapply(seq_len(runs), seeded_run, mc.cores = cores)
+  if (any(vapply(rows, is.null, NA))) stop("A process died.", call. = FALSE)
   failed <- Filter(function(row) inherits(row, "try-error"), rows)
   if (length(failed) > 0L) stop(failed[[1L]], call. = FALSE)
   do.call(rbind, rows)

@@ -6,6 +6,9 @@
 #include <atomic>
 #include <chrono>
 #include <exception>
+#include <fstream>
+#include <sstream>
+#include <string>
 #include <thread>
 
 #ifdef _OPENMP
@@ -25,7 +28,30 @@ Clock::time_point last_poll;
 std::atomic<bool> cancelled{false};
 
 #ifdef _OPENMP
+// Was this process forked, with no exec since? It may then have inherited
+// another package's OpenMP pool without the pool's threads, and GNU's runtime
+// would wait for them for ever. Only Linux says so; elsewhere, LLVM's runtime
+// renews its pool after a fork, and Windows has no fork.
+bool was_forked() {
+  constexpr unsigned kForkedWithoutExec = 0x40;
+  std::string line;
+  std::getline(std::ifstream("/proc/self/stat"), line);
+  // The flags are the seventh field after the program's name.
+  std::istringstream fields(line.substr(line.rfind(')') + 1));
+  std::string skipped;
+  for (int field = 0; field < 6; ++field) fields >> skipped;
+  unsigned flags = 0;
+  fields >> flags;
+  return (flags & kForkedWithoutExec) != 0;
+}
+
 const auto loading_process = getpid();
+
+bool may_start_threads() {
+  if (getpid() != loading_process) return false;
+  static const bool forked = was_forked();
+  return !forked;
+}
 
 void run_on_threads(Index count, int threads,
                     const std::function<void(Index, int)>& task) {
@@ -81,7 +107,7 @@ void check_interrupt() {
 
 int usable_threads([[maybe_unused]] int wanted) {
 #ifdef _OPENMP
-  if (wanted > 1 && omp_in_parallel() == 0 && getpid() == loading_process) {
+  if (wanted > 1 && omp_in_parallel() == 0 && may_start_threads()) {
     static const int cores = omp_get_num_procs();
     return std::min({wanted, cores, omp_get_thread_limit()});
   }

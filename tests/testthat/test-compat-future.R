@@ -1,4 +1,4 @@
-skip_if_not_installed("future")
+skip_if_not_installed("future.apply")
 
 # Two new R processes on this machine, as the plan until the caller ends.
 local_cluster <- function(frame = parent.frame()) {
@@ -169,13 +169,13 @@ test_that("a worker with another version is refused", {
     on_plan(runner(1)), "another version",
     class = "tiltlik_error_worker"
   )
-  expect_identical(chunk_runner(identity)(1)$values, 1)
+  expect_identical(chunk_runner(identity)(1), 1)
   expect_null(getOption("tiltlik.in_worker"))
 })
 
 test_that("a packed function holds what it names and nothing else", {
   factory <- function(shift, unused, absent, ...) {
-    large <- z <- runif(1e6)
+    large <- runif(1e6)
     c <- 3
     depth <- function(n) if (n == 0) 0 else 1 + depth(n - 1)
     steps <- ecdf(1:4)

@@ -25,6 +25,22 @@ test_that("a fork after a threaded call does not hang", {
   expect_identical(results[2:3], results[c(1, 1)])
 })
 
+test_that("a fork that loads the package after other threads does not hang", {
+  skip_if_not_installed("data.table")
+  session <- start_r()
+  on.exit(session$kill_tree())
+  session$call(function() {
+    data.table::setDTthreads(2)
+    data.table::setkeyv(data.table::data.table(x = runif(1e6)), "x")
+    parallel::mclapply(1:2, mc.cores = 2, function(ignored) {
+      options(tiltlik.threads = 2)
+      tiltlik::drm_fit(sin(1:1e5) ~ gl(2, 5e4))$status
+    })
+  })
+  expect_identical(session$poll_process(120000), "ready")
+  expect_identical(session$read()$result, list("converged", "converged"))
+})
+
 test_that("an interrupt stops each long loop, and R carries on", {
   session <- start_r()
   on.exit(session$kill())
