@@ -2,51 +2,93 @@
 
 #' @export
 valid_calibrations.elr <- function(fit, hypothesis, purpose) {
-  switch(fit$status,
-    separated = list(valid = character(), advice = separated_advice),
-    infeasible = list(
+  if (fit$status == "separated") {
+    return(list(valid = character(), advice = separated_advice))
+  }
+  if (fit$status == "infeasible") {
+    return(list(
       valid = "chisq", advice = "There are no fitted weights to resample with."
-    ),
-    list(
-      valid = union(
-        default_elr_calibration(fit, nrow(hypothesis$L)),
-        c("chisq", "F", "bartlett", "bootstrap")
-      ),
-      advice = "The hypothesis does not make any rows exchangeable."
+    ))
+  }
+  if (is_wide(fit, hypothesis)) {
+    return(list(
+      valid = "permutation",
+      advice = "The statistic of so many means is far from chi-squared."
+    ))
+  }
+  quantile <- inherits(fit, "elr_quantile")
+  if (!is_independent(fit)) {
+    return(list(
+      valid = c("robust", if (!has_design(fit) && !quantile) "bootstrap"),
+      advice = "It would take the rows to be independent."
+    ))
+  }
+  list(
+    valid = union(default_elr_calibration(fit, hypothesis), c(
+      "chisq", "F", "bartlett", "bootstrap",
+      if (nrow(hypothesis$L) == 1L && !quantile) "signed",
+      if (is_regression(fit) && is.null(fit$block)) "robust"
+    )),
+    advice = paste(
+      "A permutation needs exchangeable rows, \"signed\" one restriction, and",
+      "\"robust\" a regression, clusters or a design."
     )
   )
 }
 
-#' The chi-squared, except where simulation shows that it falls short. An
-#' adjustment is itself the remedy for that.
+#' The default for independent rows: the chi-squared, except where simulation
+#' shows that it falls short. An adjustment is itself the remedy for that.
 #'
 #' @param fit An `elr` fit.
-#' @param restrictions Integer: how many the hypothesis makes.
+#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
-default_elr_calibration <- function(fit, restrictions) {
-  model <- fit$equations
-  joint <- restrictions > 1L
-  small <- model$total <= 500 && model$size * model$width^2 <= 5e4
-  # Resamples of a binary response are too often separated.
-  hard <- switch(model$kind,
-    spread = TRUE,
-    regression = joint && !model$binomial,
-    mean = small && is_skewed_mean(fit),
-    FALSE
-  )
-  by_f <- c(
-    model$kind == "regression", !is.null(fit$block),
-    joint && inherits(fit, "elr_mean")
-  )
+default_elr_calibration <- function(fit, hypothesis) {
   if (fit$adjust != "none") {
-    "chisq"
-  } else if (hard && small) {
-    "bootstrap"
-  } else if (any(by_f)) {
-    "F"
-  } else {
-    "chisq"
+    return("chisq")
   }
+  model <- fit$equations
+  joint <- nrow(hypothesis$L) > 1L
+  by_f <- !is.null(fit$block) || joint && inherits(fit, "elr_mean")
+  chosen <- switch(model$kind,
+    spread = spread_calibration(fit, hypothesis),
+    regression = regression_calibration(fit, hypothesis),
+    mean = if (is_small(model) && is_skewed_mean(fit)) "bootstrap"
+  )
+  chosen %||% if (by_f) "F" else "chisq"
+}
+
+#' Is a model small enough to resample by default?
+#'
+#' @param model A model.
+#' @noRd
+is_small <- function(model) {
+  model$total <= 500 && model$size * model$width^2 <= 5e4
+}
+
+#' The default for variances, covariances and correlations; `NULL` if they have
+#' enough rows for the usual one.
+#'
+#' @inheritParams default_elr_calibration
+#' @noRd
+spread_calibration <- function(fit, hypothesis) {
+  model <- involved_part(fit, hypothesis)$model
+  model$total <- model$total / max(model[["groups"]], 1L)
+  if (is_small(model)) if (nrow(hypothesis$L) == 1L) "signed" else "bootstrap"
+}
+
+#' The default for a regression: the robust test, wherever its Wald part exists.
+#'
+#' @inheritParams default_elr_calibration
+#' @noRd
+regression_calibration <- function(fit, hypothesis) {
+  joint <- nrow(hypothesis$L) > 1L
+  if (is.null(fit$block) && !fit$singular &&
+    (!joint || is.null(robust_rule(fit, hypothesis)$refusal))) {
+    return("robust")
+  }
+  # Resamples of a binary response are too often separated.
+  resample <- joint && is_small(fit$equations) && !fit$equations$binomial
+  if (resample) "bootstrap" else "F"
 }
 
 #' Is it one plain mean of 20 or more values whose skewness is over 1.5 in size?
@@ -67,18 +109,44 @@ is_skewed_mean <- function(fit) {
 
 #' @export
 null_reference.elr <- function(fit, hypothesis, restricted, calibrate, B, df) {
-  if (calibrate == "F") {
-    # Hotelling's reference, but a regression's for groups or slopes.
-    total <- fit$equations$total
-    fitted <- fit$rank %||% length(fit$groups)
-    return(f_reference(df, if (fitted > 0L) {
-      c(df, total - fitted)
+  own <- switch(calibrate,
+    F = elr_f_reference(fit, df),
+    signed = signed_reference(fit, hypothesis, B),
+    robust = if (nrow(hypothesis$L) == 0L) {
+      extra_equations_reference(fit, hypothesis)
     } else {
-      c(df * (total - 1) / (total - df), total - df)
-    }))
+      robust_reference(fit, hypothesis, !has_design(fit) || is_regression(fit))
+    },
+    bartlett = {
+      factor <- mean_bartlett(fit, hypothesis)
+      if (!is.null(factor)) chisq_reference(df, factor)
+    }
+  )
+  reference <- own %||% NextMethod()
+  if (calibrate == "permutation") {
+    reference$label <- sub("permutation", "sign flips", reference$label)
   }
-  factor <- if (calibrate == "bartlett") mean_bartlett(fit, hypothesis)
-  if (is.null(factor)) NextMethod() else chisq_reference(df, factor)
+  # An interval, for which `by_default` is not set, has a warning of its own.
+  if (calibrate %in% c("bootstrap", "signed") &&
+    !is.null(hypothesis$by_default)) {
+    reference <- with_power_note(reference, fit)
+  }
+  reference
+}
+
+#' Hotelling's reference distribution, but a regression's for groups or slopes.
+#'
+#' @param fit An `elr` fit.
+#' @param df Number: the hypothesis's degrees of freedom.
+#' @noRd
+elr_f_reference <- function(fit, df) {
+  total <- fit$equations$total
+  fitted <- fit$rank %||% length(fit$groups)
+  f_reference(df, if (fitted > 0L) {
+    c(df, total - fitted)
+  } else {
+    c(df * (total - 1) / (total - df), total - df)
+  })
 }
 
 #' The Bartlett factor for a mean (DiCiccio, Hall and Romano 1991), or `NULL`
@@ -102,31 +170,4 @@ mean_bartlett <- function(fit, hypothesis) {
     sum(crossprod(z, z * (fit$masses * z[, j]))^2)
   }, 1))
   1 + (fourth / 2 - third / 3) / (ncol(z) * model$total)
-}
-
-# Resample the rows, with the fitted weights if equations outnumber the
-# parameters, and test the estimate, which is the truth in that population.
-#' @export
-null_replicates.elr <- function(fit, hypothesis, restricted, method) {
-  hypothesis$rhs <- hypothesis_value(hypothesis, coef(fit))
-  problem <- elr_problem(fit, hypothesis)
-  chances <- fit$equations$counts
-  if (fit$equations$extra > 0) chances <- fit$masses[seq_along(chances)]
-  bootstrap_worker(problem$model, problem$space, chances, fit$control)
-}
-
-#' @param model A model from `core_model()`.
-#' @param space List from `solution_space()`.
-#' @param chances Double vector: how likely each row is to be drawn.
-#' @param control A `tilt_control`.
-#' @noRd
-bootstrap_worker <- function(model, space, chances, control) {
-  check_limit(
-    model$total, 5e7, "row",
-    "Resampling draws each row by its weight; use a method without it."
-  )
-  starts <- if (model$kind == "function") 0L else min(start_budget(model), 3L)
-  function(chunk) {
-    cpp_elr_bootstrap(model, space, list(chances = chances), starts, chunk, control)[, 1L]
-  }
 }

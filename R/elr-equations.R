@@ -130,26 +130,33 @@
 #' @export
 elr <- function(equations, data, start, adjust = "none", adjust_value = NULL,
                 weights, block = NULL, control = tilt_control(),
-                jacobian = NULL, smooth = NULL, ...) {
+                jacobian = NULL, smooth = NULL, cluster, design = NULL, ...) {
   check_dots(...)
-  if (missing(equations) || missing(data) || missing(start)) {
-    abort("argument", "elr() needs `equations`, `data` and `start`.")
+  if (missing(equations) || missing(start) || missing(data) && is.null(design)) {
+    abort(
+      "argument", "elr() needs `equations`, `start`, and `data` or `design`."
+    )
   }
+  label <- data_label(match.call()$design %||% match.call()$data)
+  if (!is.null(design)) data <- sampled_data(if (!missing(data)) data, design)
   settings <- elr_settings(adjust, adjust_value, block, control)
   check_number(start, "start", several = TRUE)
   check_coefficient_limit(length(start))
   defaults <- paste0("theta", if (length(start) > 1L) seq_along(start))
   start <- setNames(as.double(start), filled_names(names(start), defaults))
-  extras <- eval_extras(
-    "weights", if (is.list(data)) data, environment(), parent.frame()
-  )
-  user <- user_equations(equations, jacobian, data, start, extras$weights)
+  extras <- with_design_weights(eval_extras(
+    c("weights", "cluster"), if (is.list(data)) data, environment(),
+    parent.frame()
+  ), design)
+  user <- user_equations(equations, jacobian, data, start, extras)
+  user$weights <- unit_weights(user$weights, design)
+  sampling <- elr_sampling(user, design, settings$block)
   model <- user_model(user, start, settings, smooth)
   if (!model$smooth) refuse_extended(settings, "equations with jumps")
   if (!is.null(jacobian)) check_jacobian(model)
   new_elr(
     solve_model(model, settings$control), names(start), settings, NULL,
-    title = "estimating equations", data_name = data_label(substitute(data)),
+    title = "estimating equations", data_name = label, sampling = sampling,
     call = match.call(), na.action = user$na.action
   )
 }
@@ -165,7 +172,7 @@ user_model <- function(user, start, settings, smooth) {
   counts <- user$weights %||% rep(1, length(user$rows))
   check_equation_count(length(counts), user$shape[2L], sum(counts))
   values <- function(theta) user_values(user, theta)
-  rough <- rough_estimate(values, start, counts, settings$control$maxit)
+  rough <- best_rough_estimate(values, start, counts)
   smooth <- if (is.null(smooth)) {
     !has_jumps(values, rough$theta, rough$steps)
   } else {

@@ -5,8 +5,8 @@
 #' @param model A model.
 #' @param masses Double vector: a probability for each row.
 #' @return A list: `factor`, whose square is the parameters' covariance; `root`,
-#'   like it but never singular; `pull`, the derivative of lambda in the
-#'   coordinates that `root` sets; and the flag `singular`.
+#'   like it but never singular; `lambda_slopes`, the derivative of lambda
+#'   in the coordinates that `root` sets; and the flag `singular`.
 #' @noRd
 sandwich_factor <- function(model, masses) {
   core <- core_model(model)
@@ -36,7 +36,7 @@ sandwich_factor <- function(model, masses) {
     inverse <- backsolve(inner, diag(ncol(inner)))
     list(
       root = model$root %*% inverse,
-      pull = backsolve(upper, slopes %*% inverse)
+      lambda_slopes = backsolve(upper, slopes %*% inverse)
     )
   }
   result <- factor_with(if (singular) 0.01 else 0)
@@ -44,6 +44,9 @@ sandwich_factor <- function(model, masses) {
   c(result, list(factor = factor, singular = singular))
 }
 
+#' Stop at equations that leave a parameter free.
+#'
+#' @noRd
 abort_unidentified <- function() {
   abort(
     "function", "The equations do not determine every parameter: near the ",
@@ -62,7 +65,8 @@ standardized <- function(model, sandwich) {
   root <- sandwich$root
   if (!model$smooth) root <- diag(sqrt(rowSums(root^2)), nrow(root))
   model$root <- root
-  model$pull <- sandwich$pull
+  # Saved fits know the multipliers' derivative by this name.
+  model$pull <- sandwich$lambda_slopes
   model
 }
 
@@ -111,15 +115,18 @@ solve_model <- function(model, control) {
 #' @param settings List from `elr_settings()`.
 #' @param class String or `NULL`: the subclass.
 #' @param ... More fields, among them `title`, `data_name` and `call`.
-#' @param transform,base The coefficients are `base + transform %*% theta`. One
-#'   that is `NA` in `base` is aliased.
+#' @param transform,base The coefficients are `base + transform %*% theta`,
+#'   where `NULL` is the identity. One that is `NA` in `base` is aliased.
 #' @param note String or `NULL`: an account of the status.
 #' @noRd
 new_elr <- function(solved, names, settings, class, ...,
-                    transform = diag(length(names)), base = 0, note = NULL) {
+                    transform = NULL, base = 0, note = NULL) {
+  mapped <- function(values) {
+    if (is.null(transform)) values else transform %*% values
+  }
   model <- solved$model
-  estimate <- setNames(base + drop(transform %*% model$centre), names)
-  covariance <- tcrossprod(transform %*% solved$factor)
+  estimate <- setNames(base + drop(mapped(model$centre)), names)
+  covariance <- tcrossprod(mapped(solved$factor))
   dimnames(covariance) <- list(names, names)
   if (solved$status == "infeasible") {
     estimate[] <- NA_real_
@@ -133,7 +140,7 @@ new_elr <- function(solved, names, settings, class, ...,
   fit <- list(
     coefficients = estimate, covariance = covariance, masses = solved$masses,
     status = solved$status, note = note, equations = model,
-    map = transform %*% model$root, singular = solved$singular,
+    map = mapped(model$root), singular = solved$singular,
     adjust = settings$adjust,
     adjust_value = if (settings$adjust != "none") model$constant,
     block = settings$block, control = settings$control, term_labels = names,
@@ -146,18 +153,5 @@ new_elr <- function(solved, names, settings, class, ...,
     fit$overidentification <- lr_test(fit, extra_equations(fit))
   }
   warn_status(fit$status, note)
-  fit
-}
-
-#' Other coefficients, which are combinations of the present ones.
-#'
-#' @param fit An `elr` fit.
-#' @param rows Square numeric matrix with named rows.
-#' @noRd
-recombined <- function(fit, rows) {
-  fit$coefficients <- drop(rows %*% fit$coefficients)
-  fit$covariance <- rows %*% fit$covariance %*% t(rows)
-  fit$map <- unname(rows %*% fit$map)
-  fit$term_labels <- rownames(rows)
   fit
 }

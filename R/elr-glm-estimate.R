@@ -38,18 +38,29 @@ quasi_estimate <- function(rows, family, start) {
   family$dev.resids <- function(...) deviances(...) / unit
   family$aic <- function(...) 0
   family$initialize <- expression(n <- rep(1, nobs))
-  attempt <- function(...) {
+  attempt <- function(start) {
     tryCatch(
       suppressWarnings(glm.fit(
-        x, y, weights,
+        x, y, weights, start,
         offset = rows$offset, family = family, mustart = (y + level) / 2,
-        control = list(epsilon = 1e-12, maxit = 100L), ...
-      ))$coefficients,
-      error = function(e) NULL
+        control = list(epsilon = 1e-12, maxit = 100L)
+      ))[c("coefficients", "deviance")],
+      error = function(e) list(deviance = Inf)
     )
   }
-  found <- attempt(start = if (!is.null(start)) project(start)) %||%
-    attempt(start = project(family$linkfun(level) - rows$offset))
+  # From a poor start, glm.fit() can run off and still report convergence.
+  attempts <- lapply(
+    c(if (!is.null(start)) list(project(start)), list(NULL)), attempt
+  )
+  deviance <- vapply(attempts, `[[`, 1, "deviance")
+  if (!isTRUE(min(deviance) <= sum(family$dev.resids(y, level, weights)))) {
+    attempts <- c(
+      attempts, list(attempt(project(family$linkfun(level) - rows$offset)))
+    )
+    deviance <- vapply(attempts, `[[`, 1, "deviance")
+  }
+  best <- which(deviance <= min(deviance) + 1e-8)[1L]
+  found <- attempts[[best]]$coefficients
   if (is.null(found) || anyNA(found)) {
     abort(
       "data", "No coefficients were found that keep every mean in the range ",

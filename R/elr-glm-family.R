@@ -63,14 +63,16 @@ family_codes <- function(family) {
 #' @param frame List from `regression_frame()`.
 #' @param family A family.
 #' @param name String: the response's name.
+#' @param design A survey design, or `NULL`.
 #' @return A list of double vectors: `y`, the `counts` of equal rows, and the
 #'   `trials` behind each proportion.
 #' @noRd
-glm_outcome <- function(frame, family, name) {
+glm_outcome <- function(frame, family, name, design) {
   codes <- family_codes(family)
   ones <- rep(1, nrow(frame$x))
   outcome <- list(y = frame$y, counts = frame$weights %||% ones, trials = ones)
-  if (codes$binomial) outcome <- binomial_outcome(outcome, name)
+  if (codes$binomial) outcome <- binomial_outcome(outcome, name, is.null(design))
+  outcome$counts <- unit_weights(outcome$counts, design)
   y <- outcome$y <- as_number_column(outcome$y, name)
   used <- outcome$counts > 0
   positive <- family$family %in% c("Gamma", "inverse.gaussian")
@@ -93,8 +95,9 @@ glm_outcome <- function(frame, family, name) {
 #'
 #' @param outcome List of `y`, as it came, `counts` and `trials`.
 #' @param name String: the response's name.
+#' @param counted Flag: are the weights counts, which may be numbers of trials?
 #' @noRd
-binomial_outcome <- function(outcome, name) {
+binomial_outcome <- function(outcome, name, counted) {
   y <- outcome$y
   if (is.factor(y)) {
     outcome$y <- y != levels(droplevels(y))[1L]
@@ -105,7 +108,7 @@ binomial_outcome <- function(outcome, name) {
     outcome$trials <- as.double(rowSums(y))
     outcome$y <- ifelse(outcome$trials > 0, y[, 1L] / outcome$trials, 0)
     outcome$counts[outcome$trials == 0] <- 0
-  } else if (is.numeric(y) && any(y > 0 & y < 1)) {
+  } else if (counted && is.numeric(y) && any(y > 0 & y < 1)) {
     outcome$trials <- outcome$counts
     outcome$counts <- as.double(outcome$counts > 0)
   }

@@ -55,7 +55,8 @@ predict.elr_glm <- function(object, newdata = NULL,
 #' @noRd
 elr_predictor_error <- function(fit, x) {
   # The covariance is the square of `map`, which avoids cancellation.
-  variance <- if (fit$singular || fit$status == "separated") {
+  variance <- if (fit$singular || fit$status == "separated" ||
+    !is_independent(fit)) {
     rowSums((x %*% vcov(fit, complete = FALSE)) * x)
   } else {
     rowSums((x %*% fit$map[!is.na(coef(fit)), , drop = FALSE])^2)
@@ -97,8 +98,11 @@ coefficient_tests.elr_glm <- function(fit, table, calibrate, B) {
 #' @export
 nesting_hypothesis.elr_glm <- function(fit, small) {
   regression_nesting(small, fit, function(fit) {
-    list(family_codes(fit$family), fit[c("adjust", "adjust_value", "block")])
-  }, "family, adjustment and blocks")
+    list(
+      family_codes(fit$family), fit[c("adjust", "adjust_value", "block")],
+      fit[["sampling"]]
+    )
+  }, "family, adjustment, blocks, clusters and design")
 }
 
 #' @export
@@ -106,7 +110,7 @@ keep_terms.elr_glm <- function(fit, terms) {
   with_leading_terms(fit, terms, function(fit) {
     fields <- c(
       "y", "x", "offset", "counts", "trials", "family", "term_labels", "title",
-      "data_name"
+      "data_name", "sampling"
     )
     fit_elr_glm(
       fit[intersect(fields, names(fit))],
@@ -115,7 +119,8 @@ keep_terms.elr_glm <- function(fit, terms) {
   })
 }
 
-# The bread is the observed derivative, as in vcov().
+# The bread is the observed derivative; under a design it is the expected one,
+# as in svyglm().
 #' @export
 estimating_functions.elr_glm <- function(fit) {
   if (!is.null(fit$block)) {
@@ -124,10 +129,16 @@ estimating_functions.elr_glm <- function(fit) {
   model <- fit$equations
   rows <- lapply(mean_model(fit)[c("slope", "variance")], used_rows, fit = fit)
   spread <- sqrt(rows$variance / used_rows(fit, fit$trials))
-  jacobian <- equations_at_estimate(fit)$jacobian
+  scale <- unname(rows$slope / spread)
+  jacobian <- if (has_design(fit)) {
+    scaled <- model$x * (scale * sqrt(model$counts / model$total))
+    -cpp_product(scaled, scaled, TRUE) %*% model$root
+  } else {
+    cpp_elr_sandwich(model, model$counts / model$total)$jacobian %*% model$root
+  }
   transform <- t(solve(t(model$root), t(fit$map), tol = 0))
   regression_scores(
-    model$x, unname(rows$slope / spread),
+    model$x, scale,
     unname(used_rows(fit, fit$y - fit$fitted.values) / spread), model$counts,
     -model$root %*% solve(jacobian, tol = 0) / model$total,
     transform[!is.na(coef(fit)), , drop = FALSE]

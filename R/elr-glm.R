@@ -37,17 +37,18 @@
 elr_glm <- function(formula, family = gaussian(), data = NULL, adjust = "none",
                     adjust_value = NULL, weights, offset, block = NULL, subset,
                     na.action = NULL, start = NULL, control = tilt_control(),
-                    ...) {
+                    cluster, design = NULL, ...) {
   check_dots(...)
   formula <- check_formula(formula, "mpg ~ wt", parent.frame())
   family <- check_family(family, parent.frame())
   settings <- elr_settings(adjust, adjust_value, block, control)
-  data <- check_data(data)
-  extras <- eval_extras(
-    c("weights", "offset", "subset"), data, environment(), parent.frame()
-  )
+  data <- sampled_data(data, design)
+  extras <- with_design_weights(eval_extras(
+    c("weights", "offset", "subset", "cluster"), data, environment(),
+    parent.frame()
+  ), design)
   frame <- regression_frame(formula, data, extras, na.action)
-  outcome <- glm_outcome(frame, family, label_of(formula[[2L]]))
+  outcome <- glm_outcome(frame, family, label_of(formula[[2L]]), design)
   names(outcome$y) <- row_labels(data, frame$rows, length(outcome$y))
   fit_elr_glm(
     c(outcome, list(
@@ -55,6 +56,7 @@ elr_glm <- function(formula, family = gaussian(), data = NULL, adjust = "none",
       term_labels = frame$term_labels, terms = frame$recipe$terms,
       recipe = frame$recipe, model = frame$model, na.action = frame$na.action,
       formula = formula, call = match.call(), data_name = deparse1(formula),
+      sampling = elr_sampling(frame, design, settings$block),
       title = paste0(
         "a regression (", family$family, " family, ", family$link, " link)"
       )

@@ -10,7 +10,7 @@ extra_equations <- function(fit) as_stated(fixing(fit, integer(), NULL))
 #' @export
 default_null.elr <- function(fit) {
   if (!is.null(fit$groups)) {
-    return(equal_means(fit))
+    return(equal_groups(fit))
   }
   if (fit$equations$extra > 0) {
     return(extra_equations(fit))
@@ -37,7 +37,13 @@ row_counts.elr <- function(fit) fit[["counts"]] %||% fit$equations$counts
 
 #' @export
 wald_rule.elr <- function(fit, hypothesis, purpose) {
-  list(df = Inf, refusal = if (fit$status == "separated") separated_advice)
+  if (fit$status == "separated") {
+    list(refusal = separated_advice)
+  } else if (is_independent(fit) || fit$status == "infeasible") {
+    list(df = Inf)
+  } else {
+    robust_rule(fit, hypothesis)
+  }
 }
 
 # Zero is no natural null value for a mean, a quantile or a variance.
@@ -46,7 +52,8 @@ coefficient_tests.elr <- function(fit, table, calibrate, B) without_tests(table)
 
 #' @export
 profile_ends.elr <- function(fit, index, start, critical) {
-  (if (critical == Inf) fit$equations$limits) %||% NextMethod()
+  whole <- critical == Inf && !isTRUE(fit$differences)
+  (if (whole) fit$equations$limits) %||% NextMethod()
 }
 
 #' @export
@@ -60,8 +67,13 @@ profile_distance.elr <- function(fit, index, centre, direction, critical,
 #' @export
 estimating_functions.elr <- function(fit) {
   rows <- equations_at_estimate(fit)
-  upper <- qr.R(qr(rows$z * sqrt(rows$masses), tol = 0))
-  whitening <- backsolve(upper, diag(ncol(upper)), transpose = TRUE)
+  whitening <- diag(ncol(rows$z))
+  if (fit$equations$extra > 0) {
+    upper <- qr.R(qr(rows$z * sqrt(rows$masses), tol = 0))
+    whitening <- backsolve(upper, whitening, transpose = TRUE)
+  } else {
+    whitening <- whitening / sqrt(rowSums(rows$jacobian^2))
+  }
   bread <- qr.coef(qr(whitening %*% rows$jacobian, tol = 0), whitening)
   list(
     scores = rows$z, counts = fit$equations$counts,
@@ -75,8 +87,9 @@ estimating_functions.elr <- function(fit) {
 #' @param hypothesis List of `L` and `rhs`.
 #' @param basis The `basis` of an earlier hypothesis, or `NULL`.
 #' @return A list: `model`; `space`; `df`; and `basis`, whose `lift` takes a
-#'   change in `rhs` to one in the coordinates. It has only `df` if the
-#'   hypothesis contradicts the data exactly.
+#'   change in `rhs` to one in the coordinates, and which has the fields of
+#'   `involved_part()`. It has only `df` if the hypothesis contradicts the data
+#'   exactly.
 #' @noRd
 elr_problem <- function(fit, hypothesis, basis = NULL) {
   model <- fit$equations
@@ -93,16 +106,19 @@ elr_problem <- function(fit, hypothesis, basis = NULL) {
   }
   if (!identical(basis$L, hypothesis$L)) {
     size <- nrow(hypothesis$L)
-    space <- solution_space(hypothesis$L %*% fit$map, diag(size))
+    part <- involved_part(fit, hypothesis)
+    space <- solution_space(
+      hypothesis$L %*% fit$map[, part$columns, drop = FALSE], diag(size)
+    )
     df <- if (fit$singular) nrow(varying_part(fit, hypothesis)$L) else 0L
-    basis <- list(
+    basis <- c(part, list(
       L = hypothesis$L, lift = matrix(space$origin, ncol = size),
       free = space$free, df = if (df > 0L) df else size
-    )
+    ))
   }
   gap <- hypothesis$rhs - hypothesis_value(hypothesis, fit$coefficients)
   list(
-    model = core_model(model, hypothesis), basis = basis, df = basis$df,
+    model = core_model(basis$model, hypothesis), basis = basis, df = basis$df,
     space = list(origin = drop(basis$lift %*% gap), free = basis$free)
   )
 }
@@ -145,6 +161,9 @@ restricted_fit.elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
       fields = list(restricted = coef(fit))
     ))
   }
+  if (is_wide(fit, hypothesis)) {
+    return(wide_ratio(fit, hypothesis))
+  }
   problem <- elr_problem(fit, hypothesis, start$basis)
   if (is.null(problem$model)) {
     return(outside_hull(fit, problem$df))
@@ -160,16 +179,32 @@ restricted_fit.elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
   if (isTRUE(found$statistic < -tolerance$local_maximum)) {
     found$status <- "not_converged"
   }
+  ratio_result(fit, hypothesis, problem, found, quick)
+}
+
+#' A search's answer, as `restricted_fit()` returns it.
+#'
+#' @param fit An `elr` fit.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param problem List from `elr_problem()`.
+#' @param found List from `least_statistic()`.
+#' @param quick Flag: was the search a quick one?
+#' @noRd
+ratio_result <- function(fit, hypothesis, problem, found, quick) {
+  found$columns <- problem$basis$columns
   finite <- is.finite(found$statistic)
   whole <- finite && !quick
   list(
     statistic = if (finite) max(found$statistic, 0) else NA_real_,
-    status = found$status, df = problem$df, final = !quick || isTRUE(found$final),
+    status = found$status, df = problem$df,
+    final = !quick || isTRUE(found$final),
     start = c(found[c("at", "lambda", "ratios")], list(basis = problem$basis)),
     slope = if (length(found$gradient) > 0L && !fit$singular) {
       drop(found$gradient %*% problem$basis$lift)
     },
-    weights = if (whole) row_weights(fit, found$weights),
+    weights = if (whole) {
+      row_weights(fit, among_all_rows(fit, found$weights, problem$basis$rows))
+    },
     fields = if (whole) {
       list(restricted = restricted_coefficients(fit, hypothesis, found))
     }
@@ -189,7 +224,7 @@ direct_distance <- function(fit, hypothesis, direction, critical) {
   convex <- model$kind == "mean"
   needs <- c(
     fit$adjust %in% c("none", "adjusted"), !fit$singular, model$smooth,
-    convex || length(model$counts) > many_rows
+    convex || length(model$counts) > many_rows * max(model[["groups"]], 1L)
   )
   if (!all(needs)) {
     return(NULL)
@@ -209,6 +244,8 @@ direct_distance <- function(fit, hypothesis, direction, critical) {
   if (sound && (convex || is_near_uniform(found, model))) distance
 }
 
+#' The result for a hypothesis that no weights satisfy.
+#'
 #' @param fit An `elr` fit.
 #' @param df Number.
 #' @noRd
@@ -229,11 +266,11 @@ outside_hull <- function(fit, df) {
 #'
 #' @param fit An `elr` fit.
 #' @param hypothesis List of `L` and `rhs`.
-#' @param found List from `least_statistic()`.
+#' @param found List from `least_statistic()`, with the coordinates' `columns`.
 #' @noRd
 restricted_coefficients <- function(fit, hypothesis, found) {
   if (!is_one_mean(fit)) {
-    return(coef(fit) + drop(fit$map %*% found$at))
+    return(coef(fit) + drop(fit$map[, found$columns, drop = FALSE] %*% found$at))
   }
   shifted <- fit$adjust %in% c("extended", "penalized")
   if (!shifted && nrow(hypothesis$L) == ncol(hypothesis$L)) {

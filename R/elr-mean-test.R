@@ -1,30 +1,5 @@
 # Hypotheses on means.
 
-#' The contrasts of each later sample's means with the first one's.
-#'
-#' @param fit An `elr_mean` fit of several samples.
-#' @noRd
-equal_means <- function(fit) {
-  names <- names(coef(fit))
-  first <- seq_len(fit$equations$unknown)
-  rows <- selection_rows(seq_along(names)[-first], names)
-  if (!isTRUE(fit$differences)) {
-    against <- rep_len(first, nrow(rows))
-    rows[cbind(seq_len(nrow(rows)), against)] <- -1
-    rownames(rows) <- paste(rownames(rows), "-", names[against])
-  }
-  rows
-}
-
-#' @param fit An `elr_mean` fit of several samples.
-#' @noRd
-as_differences <- function(fit) {
-  first <- selection_rows(seq_len(fit$equations$unknown), names(coef(fit)))
-  fit <- recombined(fit, rbind(first, equal_means(fit)))
-  fit$differences <- TRUE
-  fit
-}
-
 #' @param fit An `elr` fit.
 #' @noRd
 is_one_mean <- function(fit) {

@@ -43,81 +43,23 @@
 elr_mean <- function(x, data = NULL, known = NULL, differences = FALSE,
                      adjust = "none", adjust_value = NULL, weights,
                      block = NULL, subset, na.action = NULL,
-                     control = tilt_control(), ...) {
+                     control = tilt_control(), cluster, design = NULL, ...) {
   check_dots(...)
-  by_formula <- inherits(x, "formula")
-  if (!by_formula && !is.null(data)) {
-    abort(
-      "argument", "`data` goes with a formula. To test a value, use ",
-      "lr_test(elr_mean(x), value); to compare samples, elr_mean(y ~ group)."
-    )
-  }
-  data <- check_data(data)
-  extras <- eval_extras(
-    c("weights", "subset"), data, environment(), parent.frame()
-  )
-  if (by_formula) {
-    sample <- formula_sample(x, data, extras, na.action)
-  } else {
-    sample <- sample_frame(list(x = x), extras, na.action)
-    sample$label <- data_label(substitute(x))
-    if (NCOL(x) == 1L && is.null(column_labels(x))) {
-      sample$coefficients <- "mean"
-    }
-  }
-  grouped <- !is.null(sample$group)
-  if (check_flag(differences, "differences") && !grouped) {
-    abort("argument", "`differences` needs several samples, as in y ~ group.")
-  }
+  input <- elr_input(match.call(), parent.frame())
+  grouped <- inherits(x, "formula") && !identical(input$x[[3L]], 1)
   settings <- elr_settings(
     adjust, adjust_value, block, control, !grouped && is.null(known)
   )
-  given <- sample
-  known <- in_fitted_units(known, "known", sample$types, names(known))
-  sample <- with_known_means(sample, known)
-  variables <- sample$coefficients %||% sample$names[seq_len(sample$unknown)]
-  groups <- levels(sample$group)
-  names <- if (!grouped) {
-    variables
-  } else if (length(variables) == 1L) {
-    groups
-  } else {
-    paste(rep(groups, each = length(variables)), variables, sep = ":")
+  given <- read_sample(input, settings)
+  sample <- with_known_means(given, known)
+  terms <- sample$names[seq_len(sample$unknown)]
+  if (!inherits(x, "formula") && NCOL(x) == 1L && length(colnames(x)) == 0L) {
+    terms <- "mean"
   }
-  fit <- new_elr(
-    solve_means(sample, settings), names, settings, "elr_mean",
-    title = if (length(names) == 1L) "a mean" else "means",
-    data_name = sample$label, call = match.call(), groups = groups,
-    known = known, na.action = sample$na.action, formula = if (by_formula) x,
-    group_name = sample$group_name, variables = given$names,
-    types = sample$types,
-    values = if (!is.null(known)) given$x
-  )
-  if (differences) as_differences(fit) else fit
-}
-
-#' @param formula Formula.
-#' @param data List or `NULL`.
-#' @param extras Named list from `eval_extras()`.
-#' @param na.action Function, its name, or `NULL`.
-#' @return A list like that of `sample_frame()`, with `label` and any `group`.
-#' @noRd
-formula_sample <- function(formula, data, extras, na.action) {
-  check_formula(formula, "len ~ supp", emptyenv())
-  left <- label_of(formula[[2L]])
-  if (identical(formula[[3L]], 1)) {
-    values <- lapply(
-      measured_terms(formula, data, extras), eval_column, data,
-      environment(formula) %||% globalenv()
-    )
-    return(c(sample_frame(values, extras, na.action), label = left))
-  }
-  frame <- group_frame(formula, data, extras, na.action)
-  list(
-    x = as_double_matrix(frame$x), names = names(frame$x), group = frame$group,
-    weights = frame$weights, cluster = frame$cluster, rows = frame$rows,
-    na.action = frame$na.action, types = frame$types,
-    label = paste(left, "by", frame$group_name), group_name = frame$group_name
+  new_sample_fit(
+    solve_means(sample, settings), terms, sample, input, settings, "elr_mean",
+    title = if (length(terms) == 1L && !grouped) "a mean" else "means",
+    known = known, values = if (!is.null(known)) given$x
   )
 }
 
@@ -155,24 +97,29 @@ with_known_means <- function(sample, known) {
 #' @noRd
 solve_means <- function(sample, settings) {
   x <- sample$x
-  grouped <- !is.null(sample$group)
-  groups <- max(1L, nlevels(sample$group))
+  grouped <- !is.null(sample[["group"]])
+  groups <- max(1L, nlevels(sample[["group"]]))
   check_equation_count(nrow(x), ncol(x) * groups, Inf)
+  wide <- settings$adjust == "penalized" && is.null(settings$block) &&
+    ncol(x) >= sum(sample$weights %||% nrow(x))
+  if (wide && !is.null(sample$fields$sampling)) {
+    abort(
+      "unsupported", "With more variables than rows, the rows must be ",
+      "independent. Leave out `cluster` and `design`, or use fewer variables."
+    )
+  }
   model <- elr_model(
     "mean", nrow(x), ncol(x) * groups, numeric(sample$unknown * groups),
     sample$weights, settings,
-    x = x, unknown = sample$unknown, groups = groups,
+    x = x, unknown = sample$unknown, groups = groups, wide = wide,
     group = if (grouped) as.integer(sample$group)
   )
   counts <- model$counts
   if (!is.null(settings$block)) counts <- rep(1, nrow(x))
   moments <- if (grouped) {
-    Map(function(rows, group) {
-      checked_moments(
-        x[rows, , drop = FALSE], counts[rows],
-        paste0(sample$names, "` in the group `", group)
-      )
-    }, split(seq_len(nrow(x)), sample$group), levels(sample$group))
+    lapply(split_sample(sample), function(group) {
+      checked_moments(group$x, counts[group$rows], group$names)
+    })
   } else {
     list(checked_moments(x, counts, sample$names))
   }
@@ -182,19 +129,33 @@ solve_means <- function(sample, settings) {
   if (grouped || model$extra > 0 || !is.null(settings$block)) {
     return(solve_model(without_redundant_known(model), settings$control))
   }
-  covariance <- moments[[1L]]$covariance / model$total
-  spectrum <- eigen(cov2cor(covariance), symmetric = TRUE)
-  list(
-    model = model, status = "converged",
-    masses = if (is.null(sample$weights)) {
-      cpp_repeat(1 / model$total, nrow(x))
+  solved_mean(model, moments[[1L]]$covariance / model$total)
+}
+
+#' The solution for one sample's means, which needs no search.
+#'
+#' @param model A model of means, centred on the estimate.
+#' @param covariance Matrix: the estimate's.
+#' @noRd
+solved_mean <- function(model, covariance) {
+  solved <- list(
+    model = model, status = "converged", singular = FALSE,
+    masses = if (all(cpp_range(model$counts) == 1)) {
+      cpp_repeat(1 / model$total, model$size)
     } else {
-      counts / model$total
-    },
-    factor = sqrt(diag(covariance)) *
-      t(t(spectrum$vectors) * sqrt(pmax(spectrum$values, 0))),
-    singular = spectrum$values[ncol(x)] <= tolerance$singular
+      model$counts / model$total
+    }
   )
+  if (model$wide) {
+    centred <- t(model$x) - model$centre
+    solved$factor <- t(t(centred) * sqrt(model$counts)) / model$total
+    return(solved)
+  }
+  spectrum <- eigen(cov2cor(covariance), symmetric = TRUE)
+  solved$factor <- sqrt(diag(covariance)) *
+    t(t(spectrum$vectors) * sqrt(pmax(spectrum$values, 0)))
+  solved$singular <- spectrum$values[model$width] <= tolerance$singular
+  solved
 }
 
 #' Drop the known means that other known means imply.

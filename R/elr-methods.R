@@ -70,7 +70,7 @@ print.summary.elr <- function(x, digits = max(3L, getOption("digits") - 3L),
     },
     if (!is.null(x$test)) {
       paste0(
-        if (tested) "No slopes: " else "Equal means: ",
+        if (tested) "No slopes: " else paste0("Equal ", x$fit$title, ": "),
         test_line(x$test, digits)
       )
     },
@@ -123,7 +123,8 @@ elr_notes <- function(fit, digits) {
         format(fit$equations$total, digits = digits), " independent ones."
       )
     },
-    missing_note(fit$na.action), status_note(fit$status, fit$note)
+    sampling_note(fit), missing_note(fit$na.action),
+    status_note(fit$status, fit$note)
   )
 }
 
@@ -131,15 +132,22 @@ elr_notes <- function(fit, digits) {
 #' @export
 vcov.elr <- function(object, type = "sandwich", complete = TRUE, ...) {
   check_dots(...)
-  check_choice(type, "sandwich", "type")
-  labelled_covariance(object, object$covariance, complete)
+  robust <- check_choice(type, c("sandwich", "robust"), "type") == "robust" ||
+    !is_independent(object)
+  usable <- !object$status %in% c("infeasible", "separated")
+  covariance <- if (robust && usable && is.null(object$block)) {
+    robust_covariance(object)
+  } else {
+    object$covariance
+  }
+  labelled_covariance(object, covariance, complete)
 }
 
 #' @rdname summary.elr
 #' @export
 nobs.elr <- function(object, ...) {
   model <- object$equations
-  if (is.null(model$block)) model$total else model$size
+  if (is.null(model$block) && !has_design(object)) model$total else model$size
 }
 
 #' @rdname summary.elr

@@ -94,13 +94,16 @@ elr_counts <- function(size, weights, block) {
 #' @param settings List from `elr_settings()`.
 #' @param ... The fields of that kind of equations.
 #' @param smooth Flag: are they continuous in the parameters?
+#' @param wide Flag: may they outnumber the rows?
 #' @noRd
 elr_model <- function(kind, size, width, centre, weights, settings, ...,
-                      smooth = TRUE) {
+                      smooth = TRUE, wide = FALSE) {
   counts <- elr_counts(size, weights, settings$block)
   total <- if (is.null(weights)) size else sum(weights)
   total <- total / (settings$block[1L] %||% 1)
-  check_equation_count(size, width, total, !is.null(settings$block))
+  check_equation_count(
+    size, width, if (wide) Inf else total, !is.null(settings$block)
+  )
   list(
     kind = kind, size = size, width = width, counts = counts, total = total,
     centre = as.double(centre), root = diag(length(centre)),
@@ -113,7 +116,7 @@ elr_model <- function(kind, size, width, centre, weights, settings, ...,
       penalized = 1 / sqrt(total),
       1
     ),
-    ...
+    wide = wide, ...
   )
 }
 
@@ -132,7 +135,8 @@ check_equation_count <- function(size, width, total, blocked = FALSE) {
       "data", "Empirical likelihood needs more rows than equations, but has ",
       counted(floor(total), if (blocked) "separate block" else "row"), " for ",
       counted(width, "equation"), ". Use ",
-      if (blocked) "a shorter `block`." else "fewer equations or more data."
+      if (blocked) "a shorter `block`." else "fewer equations or more data.",
+      if (!blocked) " For one sample's means, use `adjust = \"penalized\"`."
     )
   }
 }

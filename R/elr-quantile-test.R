@@ -46,7 +46,9 @@ cell_model <- function(model, cuts) {
   )
 }
 
-#' @param fit An `elr_quantile` fit.
+#' One sample's statistic when some values are to be its quantiles.
+#'
+#' @param fit An element of `quantile_samples()`.
 #' @param index Integer vector: which of its quantiles are fixed.
 #' @param values Numeric vector: where.
 #' @return A list: `statistic`, `status`, `cuts`, and `weights`, which are those
@@ -78,81 +80,9 @@ quantile_ratio <- function(fit, index, values) {
   c(found, list(cuts = cuts))
 }
 
-#' @export
-restricted_fit.elr_quantile <- function(fit, hypothesis, start = NULL,
-                                        quick = FALSE) {
-  index <- which(colSums(hypothesis$L != 0) > 0)
-  rows <- hypothesis$L[, index, drop = FALSE]
-  if (ncol(rows) > nrow(rows) + 1L) {
-    abort(
-      "unsupported", "The search over order statistics can follow one free ",
-      "combination of quantiles, and this hypothesis leaves more. Use ",
-      "wald_test(), or a hypothesis on fewer quantiles."
-    )
-  }
-  values <- if (ncol(rows) == nrow(rows)) {
-    solve(rows, hypothesis$rhs)
-  } else {
-    best_order_statistics(fit, index, solution_space(rows, hypothesis$rhs))
-  }
-  found <- quantile_ratio(fit, index, values)
-  if (found$status == "infeasible") {
-    return(outside_hull(fit, nrow(rows)))
-  }
-  weights <- found$weights %||% fit$masses
-  if (!is.null(found$cuts) && is.null(fit$block)) {
-    tops <- setdiff(c(found$cuts$level, 1), 0)
-    each <- weights[seq_along(tops)] / diff(c(0, tops))
-    cell <- 1L + findInterval(fit$steps$at_row, tops, left.open = TRUE)
-    weights <- c(fit$masses * each[cell], weights[-seq_along(tops)])
-  }
-  list(
-    statistic = found$statistic, status = found$status,
-    weights = row_weights(fit, weights),
-    fields = list(restricted = setNames(values, names(coef(fit))[index]))
-  )
-}
-
-#' The best point on a line of quantiles. The statistic is least where one of
-#' them is a value of the data.
-#'
-#' @param fit An `elr_quantile` fit.
-#' @param index Integer vector: which of its quantiles move.
-#' @param line List from `solution_space()`, with one free direction.
-#' @noRd
-best_order_statistics <- function(fit, index, line) {
-  data <- fit$steps$values
-  direction <- drop(line$free)
-  moving <- which(abs(direction) > 1e-12)
-  places <- unlist(lapply(moving, function(k) {
-    (data - line$origin[k]) / direction[k]
-  }))
-  points <- outer(places, direction) + rep(line$origin, each = length(places))
-  # Rounding must not move a point off the value that it is meant to be.
-  middles <- (data[-1L] + data[-length(data)]) / 2
-  nearest <- data[1L + findInterval(points, middles)]
-  rounded <- abs(points - nearest) <= 1e-14 * max(abs(points))
-  points[rounded] <- nearest[rounded]
-  # Each quantile's own statistic is a lower bound, which ends the search early.
-  bounds <- numeric(length(places))
-  for (k in seq_along(index)[fit$adjust == "none"]) {
-    own <- binomial_statistics(fit, fit$prob[index[k]], points[, k])
-    bounds <- pmax(bounds, own)
-  }
-  best <- list(statistic = Inf, row = 1L)
-  for (row in order(bounds)) {
-    if (bounds[row] >= best$statistic) break
-    statistic <- quantile_ratio(fit, index, points[row, ])$statistic
-    if (statistic < best$statistic) {
-      best <- list(statistic = statistic, row = row)
-    }
-  }
-  points[best$row, ]
-}
-
 #' One quantile's plain statistic at many values.
 #'
-#' @param fit An `elr_quantile` fit.
+#' @param fit An element of `quantile_samples()`.
 #' @param prob Number.
 #' @param values Numeric vector.
 #' @noRd
@@ -167,45 +97,3 @@ binomial_statistics <- function(fit, prob, values) {
   ifelse(is.nan(divergence), Inf, 2 * fit$equations$total * divergence)
 }
 
-# The statistic is a step function, so only the general search can follow it.
-#' @export
-profile_distance.elr_quantile <- function(fit, ...) {
-  profile_distance.tiltlik_fit(fit, ...)
-}
-
-# The outermost values of the data that are not rejected, by bisection.
-#' @export
-profile_ends.elr_quantile <- function(fit, index, start, critical) {
-  values <- c(-Inf, fit$steps$values, Inf)
-  accepted <- function(place) {
-    quantile_ratio(fit, index, values[place])$statistic <= critical * (1 + 1e-9)
-  }
-  vapply(c(1L, length(values)), function(outside) {
-    inside <- match(coef(fit)[[index]], values)
-    if (accepted(outside)) inside <- outside
-    while (abs(outside - inside) > 1L) {
-      middle <- (inside + outside) %/% 2L
-      if (accepted(middle)) inside <- middle else outside <- middle
-    }
-    values[inside]
-  }, 1)
-}
-
-# For continuous data the counts between true quantiles are multinomial,
-# whatever the distribution, so they are drawn from that.
-#' @export
-null_replicates.elr_quantile <- function(fit, hypothesis, restricted, method) {
-  prob <- sort(fit$prob[colSums(hypothesis$L != 0) > 0])
-  if (length(prob) > nrow(hypothesis$L)) {
-    abort(
-      "unsupported", "A contrast of quantiles cannot be resampled. Use ",
-      "`calibrate = \"chisq\"` or \"F\"."
-    )
-  }
-  model <- if (is.null(fit$block)) {
-    cell_model(fit$equations, list(level = prob, prob = prob))
-  } else {
-    ranked_indicator(fit$equations, prob)
-  }
-  bootstrap_worker(model, point_space(length(prob)), model$counts, fit$control)
-}

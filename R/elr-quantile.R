@@ -31,37 +31,85 @@
 #' @export
 elr_quantile <- function(x, prob = 0.5, adjust = "none", adjust_value = NULL,
                          weights, block = NULL, subset, na.action = NULL,
-                         control = tilt_control(), ...) {
+                         control = tilt_control(), data = NULL,
+                         differences = FALSE, cluster, design = NULL, ...) {
   check_dots(...)
+  input <- elr_input(match.call(), parent.frame())
   prob <- unique(unname(check_level(prob, "prob", several = TRUE)))
   settings <- elr_settings(adjust, adjust_value, block, control)
   refuse_extended(settings, "quantiles")
   if (!is.null(block) && length(prob) > 1L) {
     abort("unsupported", "With `block`, fit one `prob` at a time.")
   }
-  extras <- eval_extras(
-    c("weights", "subset"), NULL, environment(), parent.frame()
-  )
-  sample <- sample_frame(list(x = x), extras, na.action)
+  sample <- read_sample(input, settings)
   check_columns(sample, "x")
+  refuse_grouped_blocks(sample, settings)
+  samples <- lapply(split_sample(sample), quantile_sample, prob, settings)
+  grouped <- length(samples) > 1L
+  totals <- vapply(samples, function(one) one$equations$total, 1)
+  warn_of_far_quantiles(prob, min(totals), names(which.min(totals)))
+  model <- if (grouped) {
+    joined_quantiles(samples, sample, settings)
+  } else {
+    samples[[1L]]$equations
+  }
+  solved <- list(
+    model = model, status = "converged", masses = model$counts / model$total,
+    factor = block_diagonal(lapply(samples, quantile_factor)), singular = FALSE
+  )
+  new_sample_fit(
+    solved, paste0(signif(100 * prob, 12L), "%"), sample, input, settings,
+    "elr_quantile",
+    title = if (model$width == 1L) "a quantile" else "quantiles", prob = prob,
+    steps = if (!grouped) samples[[1L]]$steps, samples = if (grouped) samples
+  )
+}
+
+#' What the statistic needs to know of one sample.
+#'
+#' @param sample List of `x`, `weights`, `names` and perhaps `rows`.
+#' @param prob Numeric vector.
+#' @param settings List from `elr_settings()`.
+#' @return A list with the fields that a fit of that sample alone would have.
+#' @noRd
+quantile_sample <- function(sample, prob, settings) {
   check_varies(sample$x, sample$names)
   model <- elr_model(
     "mean", nrow(sample$x), length(prob), prob, sample$weights, settings,
-    x = sample$x, groups = 1L
+    x = sample$x, groups = 1L, group = NULL
   )
-  warn_of_far_quantiles(prob, model$total)
   steps <- empirical_steps(model)
   model$centre <- step_quantile(steps$values, steps$levels[-1L], prob)
-  solved <- list(
-    model = model, status = "converged", masses = model$counts / model$total,
-    factor = quantile_factor(model, steps, prob), singular = FALSE
-  )
-  new_elr(
-    solved, paste0(signif(100 * prob, 12L), "%"), settings, "elr_quantile",
-    title = if (length(prob) == 1L) "a quantile" else "quantiles",
-    data_name = data_label(substitute(x)), call = match.call(), prob = prob,
-    steps = steps, na.action = sample$na.action, variables = sample$names,
-    types = sample$types
+  c(settings, list(
+    equations = model, steps = steps, prob = prob,
+    masses = model$counts / model$total
+  ))
+}
+
+#' A fit's samples, each as from `quantile_sample()`.
+#'
+#' @param fit An `elr_quantile` fit.
+#' @noRd
+quantile_samples <- function(fit) fit[["samples"]] %||% list(fit)
+
+#' The model that holds all the groups' rows and quantiles.
+#'
+#' @param samples List of results of `quantile_sample()`.
+#' @param sample List from `read_sample()`.
+#' @param settings List from `elr_settings()`.
+#' @noRd
+joined_quantiles <- function(samples, sample, settings) {
+  if (settings$adjust != "none") {
+    abort(
+      "unsupported", "`adjust` is for the quantiles of one sample. Leave it ",
+      "out, or fit each group by itself."
+    )
+  }
+  centre <- unlist(lapply(samples, function(one) one$equations$centre))
+  elr_model(
+    "mean", nrow(sample$x), length(centre), centre, sample$weights, settings,
+    x = sample$x, unknown = length(samples[[1L]]$prob),
+    groups = length(samples), group = as.integer(sample$group)
   )
 }
 
@@ -69,15 +117,17 @@ elr_quantile <- function(x, prob = 0.5, adjust = "none", adjust_value = NULL,
 #'
 #' @param prob Numeric vector.
 #' @param total Number: how many independent rows there are.
+#' @param group String or `NULL`: the group that they are in.
 #' @noRd
-warn_of_far_quantiles <- function(prob, total) {
+warn_of_far_quantiles <- function(prob, total, group) {
   beyond <- prob^total + (1 - prob)^total
   if (max(beyond) > 0.05) {
     warn(
-      "small_sample", "With so few rows, the true ", prob[which.max(beyond)],
-      "-quantile lies beyond all of them in ", round(100 * max(beyond)),
-      "% of samples, and no interval within the data then covers it. Use more ",
-      "data, or a `prob` nearer to 0.5."
+      "small_sample", "With so few rows",
+      if (!is.null(group)) c(" in the group ", listed(group)), ", the true ",
+      prob[which.max(beyond)], "-quantile lies beyond all of them in ",
+      round(100 * max(beyond)), "% of samples, and no interval within the ",
+      "data then covers it. Use more data, or a `prob` nearer to 0.5."
     )
   }
 }
@@ -108,32 +158,41 @@ empirical_steps <- function(model) {
   list(values = sorted[last], levels = levels, at_row = at_row)
 }
 
-#' A factor of the quantiles' covariance, with the density taken from the width
-#' of Woodruff's (1952) interval. Where ties make that zero, it is widened.
+#' A factor of the covariance of one sample's quantiles.
 #'
-#' @param model A model whose `x` is one column.
-#' @param steps List from `empirical_steps()`.
-#' @param prob Numeric vector.
+#' @param sample List from `quantile_sample()`.
 #' @noRd
-quantile_factor <- function(model, steps, prob) {
+quantile_factor <- function(sample) {
+  model <- sample$equations
+  prob <- sample$prob
   covariance <- outer(prob, prob, pmin) - outer(prob, prob)
   if (!is.null(model$block)) {
     below <- cpp_elr_rows(ranked_indicator(model, prob))
     covariance <- cpp_elr_moments(below, model$counts)$covariance
   }
-  error <- sqrt(diag(covariance) / model$total)
-  sparsity <- vapply(seq_along(prob), function(k) {
-    half_width <- max(qnorm(0.975) * error[k], 1 / sum(model$size))
+  spectrum <- eigen(covariance / model$total, symmetric = TRUE)
+  quantile_slopes(sample, sqrt(diag(covariance) / model$total)) *
+    t(t(spectrum$vectors) * sqrt(pmax(spectrum$values, 0)))
+}
+
+#' The reciprocal of the density at each quantile, from the width of Woodruff's
+#' (1952) interval. Where ties make that zero, the interval is widened.
+#'
+#' @param sample List from `quantile_sample()`.
+#' @param error Double vector: the standard error of the CDF at each.
+#' @noRd
+quantile_slopes <- function(sample, error) {
+  steps <- sample$steps
+  vapply(seq_along(error), function(k) {
+    half_width <- max(qnorm(0.975) * error[k], 1 / sample$equations$size)
     repeat {
-      ends <- pmin(pmax(prob[k] + c(-1, 1) * half_width, 0), 1)
+      ends <- pmin(pmax(sample$prob[k] + c(-1, 1) * half_width, 0), 1)
       width <- diff(step_quantile(steps$values, steps$levels[-1L], ends))
       if (width > 0 || half_width > 1) break
       half_width <- 2 * half_width
     }
     width / diff(ends)
   }, 1)
-  spectrum <- eigen(covariance / model$total, symmetric = TRUE)
-  sparsity * t(t(spectrum$vectors) * sqrt(pmax(spectrum$values, 0)))
 }
 
 #' A model for the means of indicators.

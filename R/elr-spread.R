@@ -29,49 +29,73 @@
 #' @export
 elr_var <- function(x, sd = FALSE, adjust = "none", adjust_value = NULL,
                     weights, block = NULL, subset, na.action = NULL,
-                    control = tilt_control(), ...) {
+                    control = tilt_control(), data = NULL, differences = FALSE,
+                    cluster, design = NULL, ...) {
   check_dots(...)
-  extras <- eval_extras(
-    c("weights", "subset"), NULL, environment(), parent.frame()
-  )
-  sample <- sample_frame(list(x = x), extras, na.action)
+  input <- elr_input(match.call(), parent.frame())
+  settings <- elr_settings(adjust, adjust_value, block, control)
+  sample <- read_sample(input, settings)
   check_columns(sample, "x")
-  fit_spread(
-    sample, if (check_flag(sd, "sd")) "sd" else "var",
-    elr_settings(adjust, adjust_value, block, control), "elr_var",
-    data_label(substitute(x)), match.call()
-  )
+  name <- if (check_flag(sd, "sd")) "sd" else "var"
+  fit_spread(sample, name, input, settings, "elr_var")
 }
 
 #' @rdname elr_var
 #' @export
 elr_cov <- function(x, y = NULL, cor = FALSE, adjust = "none",
                     adjust_value = NULL, weights, block = NULL, subset,
-                    na.action = NULL, control = tilt_control(), ...) {
+                    na.action = NULL, control = tilt_control(), data = NULL,
+                    differences = FALSE, cluster, design = NULL, ...) {
   check_dots(...)
-  extras <- eval_extras(
-    c("weights", "subset"), NULL, environment(), parent.frame()
-  )
-  values <- list(x = x)
-  values$y <- y
-  sample <- sample_frame(values, extras, na.action)
+  input <- elr_input(match.call(), parent.frame())
+  if (!is.null(y)) {
+    if (inherits(x, "formula")) {
+      abort("argument", "Name both variables in the formula, as in ~ a + b.")
+    }
+    input$label <- paste(input$label, "and", data_label(input$call$y))
+  }
+  settings <- elr_settings(adjust, adjust_value, block, control)
+  sample <- read_sample(input, settings, y)
   check_columns(sample, c("x", "y"))
-  labels <- c(data_label(substitute(x)), data_label(substitute(y)))
-  fit_spread(
-    sample, if (check_flag(cor, "cor")) "cor" else "cov",
-    elr_settings(adjust, adjust_value, block, control), "elr_cov",
-    paste(labels[seq_along(values)], collapse = " and "), match.call()
+  name <- if (check_flag(cor, "cor")) "cor" else "cov"
+  fit_spread(sample, name, input, settings, "elr_cov")
+}
+
+#' Fit a variance, covariance or correlation in each group.
+#'
+#' @param sample List from `read_sample()`.
+#' @param name String: "var", "sd", "cov" or "cor".
+#' @param input List from `elr_input()`.
+#' @param settings List from `elr_settings()`.
+#' @param class String: the fit's subclass.
+#' @noRd
+fit_spread <- function(sample, name, input, settings, class) {
+  refuse_grouped_blocks(sample, settings)
+  samples <- split_sample(sample)
+  parts <- lapply(samples, solve_spread, name, settings)
+  noun <- c(
+    var = "variance", sd = "standard deviation", cov = "covariance",
+    cor = "correlation"
+  )[[name]]
+  grouped <- length(parts) > 1L
+  new_sample_fit(
+    if (grouped) joined_spreads(parts, sample, settings) else parts[[1L]],
+    name, sample, input, settings, class,
+    title = if (grouped) paste0(noun, "s") else paste("a", noun),
+    values = sample$x,
+    transform = block_diagonal(lapply(parts, `[[`, "transform"))
   )
 }
 
-#' @param sample List from `sample_frame()`.
+#' Solve one sample's equations, on standardised data.
+#'
+#' @param sample List of `x`, `weights` and `names`.
 #' @param name String: "var", "sd", "cov" or "cor".
 #' @param settings List from `elr_settings()`.
-#' @param class String: the fit's subclass.
-#' @param label String: the data's name.
-#' @param call The user's call.
+#' @return A list as from `solve_model()`, with the `transform` from its
+#'   parameters to the coefficient.
 #' @noRd
-fit_spread <- function(sample, name, settings, class, label, call) {
+solve_spread <- function(sample, name, settings) {
   size <- nrow(sample$x)
   moments <- checked_moments(
     sample$x, sample$weights %||% rep(1, size), sample$names
@@ -80,11 +104,11 @@ fit_spread <- function(sample, name, settings, class, label, call) {
   correlation <- moments$covariance[1L, length(scale)] / prod(range(scale))
   if (name == "cor" && abs(correlation) > 1 - 1e-13) {
     abort(
-      "data", "The points lie on a line, so their correlation is ",
-      round(correlation), " under any weights. There is nothing to infer."
+      "data", "The points of `", sample$names[2L], "` lie on a line, so their ",
+      "correlation is ", round(correlation), " under any weights. There is ",
+      "nothing to infer."
     )
   }
-  # The core sees standardised data.
   centre <- switch(name,
     cov = c(0, 0, correlation),
     cor = c(0, 0, 1, correlation),
@@ -108,21 +132,39 @@ fit_spread <- function(sample, name, settings, class, label, call) {
   solved <- solve_model(model, settings$control)
   if (sum(solved$factor[length(centre), ]^2) * model$total < 1e-14) {
     abort(
-      "data", "Every row adds the same amount to the estimate, as when two ",
-      "values are equally common, so the chi-squared limit fails. For a ",
-      "variable with two values, use elr_mean()."
+      "data", "Every row of `", sample$names[1L], "` adds the same amount to ",
+      "the estimate, as when two values are equally common, so the ",
+      "chi-squared limit fails. For a variable with two values, use elr_mean()."
     )
   }
-  new_elr(
-    solved, name, settings, class,
-    title = switch(name,
-      var = "a variance",
-      sd = "a standard deviation",
-      cov = "a covariance",
-      cor = "a correlation"
-    ),
-    data_name = label, call = call, na.action = sample$na.action,
-    variables = sample$names, values = sample$x,
-    transform = t(unit * (seq_along(centre) == length(centre)))
+  solved$transform <- t(unit * (seq_along(centre) == length(centre)))
+  solved
+}
+
+#' Join the groups' solutions into that of one model.
+#'
+#' @param parts List of results of `solve_spread()`.
+#' @param sample List from `read_sample()`.
+#' @param settings List from `elr_settings()`.
+#' @noRd
+joined_spreads <- function(parts, sample, settings) {
+  models <- lapply(parts, `[[`, "model")
+  gathered <- function(items, name) lapply(items, `[[`, name)
+  centre <- unlist(gathered(models, "centre"))
+  x <- sample$x
+  x[order(sample$group), ] <- do.call(rbind, gathered(models, "x"))
+  model <- elr_model(
+    "spread", nrow(x), length(centre), centre, sample$weights, settings,
+    x = x, spread = models[[1L]]$spread, limits = models[[1L]]$limits,
+    unknown = 1L, groups = length(parts), group = as.integer(sample$group),
+    pull = block_diagonal(gathered(models, "pull"))
+  )
+  model$root <- block_diagonal(gathered(models, "root"))
+  converged <- all(gathered(parts, "status") == "converged")
+  list(
+    model = model, status = if (converged) "converged" else "not_converged",
+    masses = model$counts / model$total,
+    factor = block_diagonal(gathered(parts, "factor")),
+    singular = any(unlist(gathered(parts, "singular")))
   )
 }

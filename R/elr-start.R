@@ -1,19 +1,60 @@
 # Explores the user's equations, whose scale and smoothness are unknown. In each
 # function here, `values` gives their rows at a parameter, or NULL out of range.
 
+#' A point near the estimate. If the search from `start` ends where the
+#' equations are far from holding, it is repeated from other starts.
+#'
+#' @inheritParams rough_estimate
+#' @noRd
+best_rough_estimate <- function(values, theta, counts) {
+  best <- rough_estimate(values, theta, counts)
+  width <- ncol(values(theta))
+  extra <- width - length(theta)
+  enough <- if (extra > 0L) qchisq(0.9, extra) else 0.01
+  # Extra equations make false minima, so some are left out at first.
+  subsets <- lapply(seq_len(if (extra > 0L) min(width, 4L) else 0L), function(k) {
+    (seq_along(theta) + k - 2L) %% width + 1L
+  })
+  for (way in c(subsets, list(0.1, 10, 0, -1))) {
+    if (best$size < enough) break
+    found <- tryCatch(
+      suppressWarnings(restarted(values, theta, counts, way)),
+      tiltlik_error = function(e) NULL
+    )
+    if (isTRUE(found$size < 0.9 * best$size)) best <- found
+  }
+  best
+}
+
+#' `rough_estimate()` from another start, or `NULL` if that is out of range.
+#'
+#' @inheritParams rough_estimate
+#' @param way Integer vector: the equations to solve for a start. Or a double:
+#'   the multiple of `theta` to start from.
+#' @noRd
+restarted <- function(values, theta, counts, way) {
+  theta <- if (is.integer(way)) {
+    some <- function(theta) values(theta)[, way, drop = FALSE]
+    rough_estimate(some, theta, counts)$theta
+  } else {
+    way * theta
+  }
+  if (!is.null(values(theta))) rough_estimate(values, theta, counts)
+}
+
 #' Gauss-Newton steps on the equations' standardised mean, which is finite far
 #' outside the hull.
 #'
 #' @param values Function.
 #' @param theta Numeric vector: the start.
 #' @param counts Double vector: how much each row counts.
-#' @param maxit Integer.
-#' @return A list: `theta`, near the estimate, and `steps`, the change in each
-#'   parameter that moves the mean by about a standard error.
+#' @return A list: `theta`, near the estimate; `steps`, the change in each
+#'   parameter that moves the mean by about a standard error; and `size`, the
+#'   squared length of the standardised mean.
 #' @noRd
-rough_estimate <- function(values, theta, counts, maxit) {
+rough_estimate <- function(values, theta, counts) {
   steps <- ifelse(theta == 0, 1, abs(theta)) / 16
-  for (iteration in seq_len(maxit)) {
+  for (iteration in seq_len(100L)) {
     gap_at <- standardized_mean(values, theta, counts)
     gap <- gap_at(theta)
     axes <- lapply(seq_along(theta), function(k) {
@@ -33,7 +74,7 @@ rough_estimate <- function(values, theta, counts, maxit) {
     theta <- best$theta
     if (size - best$size < 1e-3 && best$size > size / 2) break
   }
-  list(theta = theta, steps = steps)
+  list(theta = theta, steps = steps, size = size)
 }
 
 #' A function that gives the equations' mean, whitened by their second moment at

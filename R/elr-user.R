@@ -6,11 +6,12 @@
 #' @param jacobian Function or `NULL`.
 #' @param data Any object.
 #' @param start Named numeric vector.
-#' @param weights Vector of counts, or `NULL`.
+#' @param extras Named list from `eval_extras()`.
 #' @return A list of the first three, with the parameters' `names`, the result's
-#'   `shape`, the `rows` and `columns` in use, `weights` and `na.action`.
+#'   `shape`, the `rows` and `columns` in use, `weights`, `cluster` and
+#'   `na.action`.
 #' @noRd
-user_equations <- function(equations, jacobian, data, start, weights) {
+user_equations <- function(equations, jacobian, data, start, extras) {
   functions <- list(equations = equations, jacobian = jacobian %||% identity)
   for (name in names(Filter(Negate(is.function), functions))) {
     abort(
@@ -35,8 +36,7 @@ user_equations <- function(equations, jacobian, data, start, weights) {
   if (tabular && anyNA(z)) {
     columns$equations[!complete.cases(z) & !complete.cases(data)] <- NA
   }
-  columns[["(weights)"]] <- weights
-  kept <- drop_zero_weights(select_rows(columns))
+  kept <- keep_rows(columns, extras, NULL)
   rows <- kept$rows %||% seq_len(nrow(z))
   bad <- rowSums(!is.finite(z[rows, , drop = FALSE])) > 0
   if (any(bad)) {
@@ -48,7 +48,7 @@ user_equations <- function(equations, jacobian, data, start, weights) {
   }
   c(user, list(
     shape = dim(z), rows = rows, columns = seq_len(ncol(z)),
-    weights = kept$columns[["(weights)"]], na.action = kept$na.action
+    weights = kept$weights, cluster = kept$cluster, na.action = kept$na.action
   ))
 }
 
