@@ -35,13 +35,17 @@ elr_cdf <- function(x, at, data = NULL, differences = FALSE, adjust = "none",
   }
   input <- elr_input(match.call(), parent.frame())
   settings <- elr_settings(adjust, adjust_value, block, control)
-  at <- unique(unname(check_number(at, "at", several = TRUE)))
   sample <- read_sample(input, settings)
   check_columns(sample, "x")
+  labels <- if (is.object(at)) format(at)
+  at <- in_fitted_units(at, "at", sample$types, sample$names)
+  at <- unname(check_number(at, "at", several = TRUE))
+  labels <- (labels %||% signif(at, 12L))[!duplicated(at)]
+  at <- unique(at)
   for (group in split_sample(sample)) check_inside(at, group)
   values <- sample$x
   sample$x <- outer(drop(values), at, `<=`) + 0
-  sample$names <- paste0("F(", signif(at, 12L), ")")
+  sample$names <- paste0("F(", labels, ")")
   sample$unknown <- length(at)
   solved <- solve_means(sample, settings)
   solved$model$limits <- c(0, 1)

@@ -5,12 +5,14 @@
 #'
 #' @param object A fit from [elr_glm()].
 #' @param newdata Data frame, or `NULL` for the fitted rows.
-#' @param type String. For `predict()`, `"link"` or `"response"`. For
-#'   `residuals()`, `"deviance"`, `"pearson"`, `"working"` or `"response"`.
+#' @param type String. For `predict()`, `"link"`, `"response"` or `"terms"`. For
+#'   `residuals()`, `"deviance"`, `"pearson"`, `"working"`, `"response"` or
+#'   `"partial"`.
 #' @param se.fit `TRUE` or `FALSE`: return standard errors too?
 #' @param interval String: `"none"`, or `"confidence"` for a Wald interval that
 #'   is built on the link's scale.
 #' @param level Number between 0 and 1: the interval's level.
+#' @param terms Character vector or `NULL`: which terms, for `type = "terms"`.
 #' @param ... Must be empty.
 #' @return A numeric vector, or with `interval` a matrix with the columns `fit`,
 #'   `lwr` and `upr`. With `se.fit`, a list of that result as `fit`, `se.fit`
@@ -21,11 +23,14 @@
 #' plot(fitted(fit), residuals(fit))
 #' @export
 predict.elr_glm <- function(object, newdata = NULL,
-                            type = c("link", "response"), se.fit = FALSE,
-                            interval = c("none", "confidence"), level = 0.95,
-                            ...) {
+                            type = c("link", "response", "terms"),
+                            se.fit = FALSE, interval = c("none", "confidence"),
+                            level = 0.95, terms = NULL, ...) {
   check_dots(...)
-  type <- check_choice(type, c("link", "response"), "type")
+  type <- check_choice(type, c("link", "response", "terms"), "type")
+  if (type == "terms") {
+    return(predict_terms(object, newdata, se.fit, terms))
+  }
   if (identical(interval, "prediction")) {
     abort(
       "unsupported", "elr_glm() models the mean alone, so it has no ",
@@ -69,8 +74,11 @@ elr_predictor_error <- function(fit, x) {
 residuals.elr_glm <- function(object, type = "deviance", ...) {
   check_dots(...)
   type <- check_choice(
-    type, c("deviance", "pearson", "working", "response"), "type"
+    type, c("deviance", "pearson", "working", "response", "partial"), "type"
   )
+  if (type == "partial") {
+    return(partial_residuals(object))
+  }
   family <- object$family
   mu <- object$fitted.values
   weights <- object$prior.weights

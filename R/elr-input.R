@@ -92,7 +92,7 @@ read_sample <- function(input, settings = NULL, y = NULL) {
     data_name = sample$label %||% input$label, call = input$call,
     groups = levels(sample[["group"]]), group_name = sample$group_name,
     na.action = sample$na.action, formula = if (by_formula) input$x,
-    variables = sample$names, sampling = sampling
+    variables = sample$names, types = sample$types, sampling = sampling
   )
   sample
 }
@@ -118,7 +118,7 @@ formula_sample <- function(formula, data, extras, na.action) {
   list(
     x = as_double_matrix(frame$x), names = names(frame$x), group = frame$group,
     weights = frame$weights, cluster = frame$cluster, rows = frame$rows,
-    na.action = frame$na.action,
+    na.action = frame$na.action, types = frame$types,
     label = paste(left, "by", frame$group_name), group_name = frame$group_name
   )
 }

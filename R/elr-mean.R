@@ -51,9 +51,10 @@ elr_mean <- function(x, data = NULL, known = NULL, differences = FALSE,
     adjust, adjust_value, block, control, !grouped && is.null(known)
   )
   given <- read_sample(input, settings)
+  known <- in_fitted_units(known, "known", given$types, names(known))
   sample <- with_known_means(given, known)
   terms <- sample$names[seq_len(sample$unknown)]
-  if (!inherits(x, "formula") && NCOL(x) == 1L && length(colnames(x)) == 0L) {
+  if (!inherits(x, "formula") && NCOL(x) == 1L && is.null(column_labels(x))) {
     terms <- "mean"
   }
   new_sample_fit(

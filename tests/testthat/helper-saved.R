@@ -16,10 +16,21 @@ saved_answers <- function(object) {
     last <- length(coef(object))
     null <- 1.05 * coef(object)[last]
     null[!is.finite(null)] <- 0
+    # Where a default has been corrected, the released method is named.
+    released <- switch(class(object)[1],
+      elr_glm = if (object$adjust == "none") "F",
+      elr_var = ,
+      elr_cov = "bootstrap"
+    ) %||% "auto"
     answers <- c(answers, lapply(list(
       coef = coef(object), vcov = attempt(vcov(object)), nobs = nobs(object),
-      logLik = logLik(object)[1], summary = attempt(coef(summary(object))),
-      interval = attempt(confint(object, last, 0.8)[1, ]),
+      logLik = logLik(object)[1],
+      summary = attempt(coef(if (released == "auto") {
+        summary(object)
+      } else {
+        summary(object, calibrate = released)
+      })),
+      interval = attempt(confint(object, last, 0.8, calibrate = released)[1, ]),
       test = attempt(lr_test(object, null)$statistic)
     ), numbers))
   }

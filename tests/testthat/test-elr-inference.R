@@ -41,7 +41,12 @@ test_that("the bootstrap has the law of all resamples", {
     if (all(resample == 4)) 0 else plain_statistic(resample - 4)
   })
   set.seed(1)
-  drawn <- lr_test(elr_mean(x), 3, calibrate = "bootstrap", B = 2e4)$replicates
+  expect_warning(
+    test <- lr_test(elr_mean(x), 3, calibrate = "bootstrap", B = 2e4),
+    "little power",
+    class = "tiltlik_warning_small_sample"
+  )
+  drawn <- test$replicates
   cuts <- sort(unique(round(exact[is.finite(exact)], 6L))) + 1e-5
   expect_lt(max(abs(ecdf(drawn)(cuts) - ecdf(exact)(cuts))), 1.63 / sqrt(2e4))
 })
@@ -117,15 +122,18 @@ test_that("the default calibration is the one that the help page names", {
     rep("chisq", 4)
   )
   expect_identical(
-    c(
-      chosen(elr_mean(faithful), 1:2), chosen(elr_mean(Nile, block = 5), 1),
-      chosen(linear, 2), chosen(elr_glm(mag ~ depth, data = quakes), 1:2),
-      chosen(elr_glm(case ~ induced, binomial, infert), 1:2)
-    ),
-    rep("F", 5)
+    c(chosen(elr_mean(faithful), 1:2), chosen(elr_mean(Nile, block = 5), 1)),
+    rep("F", 2)
   )
   expect_identical(
-    c(chosen(elr_var(Nile), 1), chosen(elr_cov(cars), 1), chosen(linear, 2:3)),
-    rep("bootstrap", 3)
+    c(
+      chosen(linear, 2), chosen(linear, 2:3),
+      chosen(elr_glm(case ~ induced, binomial, infert), 1:2)
+    ),
+    rep("robust", 3)
+  )
+  expect_identical(
+    c(chosen(elr_var(Nile), 1), chosen(elr_cov(cars), 1)),
+    rep("signed", 2)
   )
 })

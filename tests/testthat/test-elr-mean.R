@@ -156,7 +156,7 @@ test_that("nearly collinear variables keep their digits", {
 test_that("heavy tails and one huge value converge", {
   set.seed(2)
   for (x in list(rcauchy(200), c(rnorm(30), 1e6), c(rnorm(30), -1e12))) {
-    expect_backed(lr_test(elr_mean(x), 0.3), x - 0.3)
+    expect_backed(lr_test(elr_mean(x), 0.3, calibrate = "chisq"), x - 0.3)
   }
 })
 
