@@ -49,6 +49,10 @@ cpp_drm_can_diverge <- function(core, contrast) {
     .Call(`_tiltlik_cpp_drm_can_diverge`, core, contrast)
 }
 
+cpp_drm_search <- function(blocks, loss) {
+    .Call(`_tiltlik_cpp_drm_search`, blocks, loss)
+}
+
 cpp_drm_replicates <- function(core, plan, control, chunk) {
     .Call(`_tiltlik_cpp_drm_replicates`, core, plan, control, chunk)
 }
@@ -67,6 +71,10 @@ cpp_drm_gaps <- function(core, plan, control, chunk) {
 
 cpp_drm_evaluate <- function(core, control) {
     .Call(`_tiltlik_cpp_drm_evaluate`, core, control)
+}
+
+cpp_drm_squared_leverage <- function(core) {
+    .Call(`_tiltlik_cpp_drm_squared_leverage`, core)
 }
 
 cpp_elr_moments <- function(x, weights) {

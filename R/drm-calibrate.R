@@ -7,35 +7,91 @@ valid_calibrations.drm_fit <- function(fit, hypothesis, purpose) {
   if (!equality && uses_intercept(fit, hypothesis)) {
     return(intercept_calibrations(fit, hypothesis, purpose, obstacle))
   }
-  if (is.null(obstacle)) {
+  if (!is_independent(fit)) {
+    return(dependent_calibrations(fit, purpose, equality))
+  }
+  if (!is.null(obstacle)) {
+    return(resampled_calibrations(fit, purpose, equality, obstacle))
+  }
+  valid <- c("chisq", "bartlett", "bootstrap")
+  if (!equality) {
     return(list(
-      valid = c("chisq", "bartlett", "bootstrap", if (equality) "permutation"),
-      advice = if (!equality) "Permutation tests only equal distributions."
+      valid = valid, advice = "Permutation tests only equal distributions."
     ))
   }
-  resampled_calibrations(fit, purpose, equality, obstacle)
+  valid <- c(valid, "permutation")
+  if (chisq_holds(fit)) {
+    return(list(valid = valid))
+  }
+  list(valid = union(
+    if (refit_work(fit) < 5e6) "permutation" else "bartlett", valid
+  ))
 }
 
+#' The calibrations for independent rows whose statistic is not chi-squared.
+#'
 #' @inheritParams valid_calibrations
 #' @param equality Flag: is the hypothesis that the groups are equal?
 #' @param obstacle String from `chisq_obstacle()`.
 #' @noRd
 resampled_calibrations <- function(fit, purpose, equality, obstacle) {
-  advice <- paste0("The statistic is not chi-squared ", obstacle, ".")
-  clustered <- !is.null(fit$cluster)
-  plain <- fit$lambda == 0 && fit$status != "separated"
   valid <- if (purpose == "test") {
-    c(if (equality) "permutation", if (plain || !clustered) "bootstrap")
+    c(if (equality) "permutation", "bootstrap")
   } else if (fit$lambda == 0) {
-    c(if (!clustered) "chisq", if (plain) "bootstrap")
+    c("chisq", if (fit$status != "separated") "bootstrap")
   }
-  if (length(valid) == 0L) {
-    advice <- paste(
-      advice, "Use wald_test() or `method = \"wald\"`, after adding a ridge",
-      "penalty if the fit is separated."
-    )
+  list(
+    valid = valid, advice = calibration_advice(obstacle, valid),
+    wald = fit$lambda > 0
+  )
+}
+
+#' The calibrations for clustered or survey rows.
+#'
+#' @inheritParams resampled_calibrations
+#' @noRd
+dependent_calibrations <- function(fit, purpose, equality) {
+  plain <- fit$lambda == 0 && fit$status != "separated"
+  robust <- plain && has_covariance(fit) && is.null(fit$core$known) &&
+    !(equality && is_irregular(fit))
+  valid <- c(if (robust) "robust", if (plain && !has_design(fit)) "bootstrap")
+  if (equality && !has_design(fit)) {
+    first <- !robust || prefers_permuted_clusters(fit)
+    valid <- append(valid, "permutation", if (first) 0L else 1L)
   }
-  list(valid = valid, advice = advice, wald = clustered || fit$lambda > 0)
+  list(
+    valid = valid, wald = TRUE,
+    advice = calibration_advice(chisq_obstacle(fit, equality), valid)
+  )
+}
+
+#' Should a default test permute within or between clusters? That is exact for
+#' matched sets and clusters of one size. Clusters of unequal sizes may not be
+#' exchangeable, so they get the robust test if there are enough for it.
+#'
+#' @param fit A `drm_fit` with `cluster`.
+#' @noRd
+prefers_permuted_clusters <- function(fit) {
+  sizes <- rowsum(row_counts(fit), fit$cluster)
+  length(sizes) < max(12, 4 * fit$df) || all(sizes == sizes[1L]) ||
+    is.na(joint_df(fit, default_null(fit)))
+}
+
+#' Why the chi-squared is not among some calibrations, and what else to use.
+#'
+#' @param obstacle String from `chisq_obstacle()`.
+#' @param valid Character vector or `NULL`.
+#' @noRd
+calibration_advice <- function(obstacle, valid) {
+  paste0(
+    "The statistic is not chi-squared ", obstacle, ".",
+    if (length(valid) == 0L) {
+      paste(
+        " Use wald_test() or `method = \"wald\"`, with a tilt whose terms are",
+        "fixed, and with a ridge penalty if the fit is separated."
+      )
+    }
+  )
 }
 
 #' Why the chi-squared does not hold, or `NULL` if it does.
@@ -44,17 +100,99 @@ resampled_calibrations <- function(fit, purpose, equality, obstacle) {
 #' @param equality Flag: is the hypothesis that the groups are equal?
 #' @noRd
 chisq_obstacle <- function(fit, equality) {
-  if (!is.null(fit$cluster)) {
+  if (has_design(fit)) {
+    "under a survey design"
+  } else if (!is_independent(fit)) {
     "for paired or clustered data"
   } else if (fit$lambda > 0) {
     "under a penalty"
   } else if (fit$status == "separated") {
     "for separated data"
-  } else if (equality && !tilt_traits(fit$tilt)$regular) {
-    "when a parameter has no meaning for equal groups"
+  } else if (equality && is_irregular(fit)) {
+    if (is_chosen(fit)) {
+      "after the tilt is chosen from the data"
+    } else {
+      "when a parameter has no meaning for equal groups"
+    }
   }
 }
 
+#' Does the tilt itself keep the test of equal distributions from being
+#' chi-squared?
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+is_irregular <- function(fit) {
+  traits <- tilt_traits(fit$tilt)
+  !traits$regular || !is.null(traits$chosen)
+}
+
+#' Is the chi-squared good enough for the test of equal distributions? It is if
+#' a 5% test would reject under 5.7%, or if no correction could bring the
+#' p-value above 1e-5. The statistic's mean exceeds its degrees of freedom by a
+#' share that is bounded by the rows' leverages and the groups' imbalance.
+#'
+#' @param fit An unpenalised `drm_fit` of independent rows.
+#' @noRd
+chisq_holds <- function(fit) {
+  fit <- unclass(fit)
+  total <- sum(fit$sizes)
+  imbalance <- (sum(total / fit$sizes) - 1) / (6 * fit$df)
+  harmless <- function(excess) {
+    critical <- qchisq(c(0.95, 0.943), fit$df)
+    excess < critical[1L] / critical[2L] - 1 || excess < 0.5 &&
+      pchisq(fit$statistic / (1 + 2 * excess), fit$df, lower.tail = FALSE) < 1e-5
+  }
+  # A large sample is settled by its extremes, with no pass over the rows.
+  extremes <- fit$core$basis$reach
+  total > 1000 &&
+    harmless(4 * imbalance * length(extremes) * sum(extremes^2) / total) ||
+    harmless(imbalance * (cpp_drm_squared_leverage(fit$core) - 1 / total))
+}
+
+#' The Bartlett factor of the test of equal distributions, from Lawley's (1956)
+#' expansion for a multinomial logistic regression.
+#'
+#' @param fit An unpenalised `drm_fit` of independent rows.
+#' @noRd
+equality_bartlett_factor <- function(fit) {
+  counts <- row_counts(fit)
+  z <- qr.Q(qr(working_terms(fit$core) * sqrt(counts), tol = 0)) / sqrt(counts)
+  leverage <- rowSums(z^2)
+  cubes <- vapply(seq_len(ncol(z)), function(j) {
+    sum(crossprod(z * (counts * z[, j]), z)^2)
+  }, 1)
+  sums <- c(
+    sum(counts * leverage^2), sum(cubes), sum(colSums(counts * leverage * z)^2)
+  )
+  m <- length(fit$sizes)
+  cumulants <- sum(sum(counts) / fit$sizes) -
+    c(m^2 + 2 * m - 2, 3 * m - 2, m^2)
+  excess <- sum((sums - 1 / sum(counts)) * cumulants / c(-4, 6, 4))
+  max(1, 1 + excess / fit$df)
+}
+
+#' @export
+null_reference.drm_fit <- function(fit, hypothesis, restricted, calibrate, B,
+                                   df) {
+  reference <- if (calibrate == "bartlett" && isTRUE(hypothesis$by_default)) {
+    chisq_reference(df, equality_bartlett_factor(fit))
+  } else {
+    NextMethod()
+  }
+  if (is_chosen(fit) && !is_equality(fit, hypothesis)) {
+    reference$notes <- c(reference$notes, chosen_tilt_note)
+  }
+  reference
+}
+
+chosen_tilt_note <- paste(
+  "Figures for single coefficients take the chosen tilt as given. To allow for",
+  "the choice, test a whole variable by its name with lr_test()."
+)
+
+#' The calibrations for a hypothesis that involves an intercept.
+#'
 #' @inheritParams valid_calibrations
 #' @param obstacle String or `NULL`, from `chisq_obstacle()`.
 #' @noRd
@@ -78,14 +216,21 @@ wald_rule.drm_fit <- function(fit, hypothesis, purpose) {
   if (!is.null(refusal)) {
     return(list(refusal = refusal))
   }
-  list(df = cluster_df(fit), note = c(
+  rule <- if (is_independent(fit)) {
+    list(df = Inf)
+  } else {
+    robust_rule(fit, hypothesis)
+  }
+  rule$note <- c(
     if (fit$lambda > 0 && !equality) {
       "The penalty makes the estimates biased toward 0."
     },
     if (identical(fit$settings$lambda, "cv")) {
       "This takes lambda as given; lr_test() allows for its choice."
-    }
-  ))
+    },
+    if (is_chosen(fit)) chosen_tilt_note
+  )
+  rule
 }
 
 #' Why a hypothesis has no Wald test or interval, or `NULL` if it has.
@@ -113,4 +258,14 @@ drm_wald_refusal <- function(fit, hypothesis, purpose, equality) {
       "."
     )
   }
+}
+
+#' About how many multiplications one pass over a fit's rows takes, with a row
+#' for each copy.
+#'
+#' @param fit A `drm_fit`.
+#' @param terms Number: how many terms the tilt has.
+#' @noRd
+refit_work <- function(fit, terms = length(fit$core$terms)) {
+  sum(fit$sizes) * (((terms + 1) * (length(fit$sizes) - 1))^2 / 2 + 20)
 }

@@ -94,14 +94,15 @@
 drm_fit <- function(formula, data = NULL, tilt = "linear", ref = NULL,
                     lambda = 0, q = 2, penalty_factor = 1, standardize = FALSE,
                     weights, cluster, subset, na.action,
-                    control = tilt_control(), design = NULL, ...) {
+                    control = tilt_control(), design = NULL, atoms = NULL,
+                    ...) {
   check_dots(...)
   frame <- read_groups(
     formula, data, environment(), parent.frame(),
     if (!missing(na.action)) na.action, design
   )
   fit <- new_drm_fit(frame, drm_settings(
-    tilt, ref, lambda, q, penalty_factor, standardize, control
+    tilt, ref, lambda, q, penalty_factor, standardize, control, atoms
   ))
   fit$call <- match.call()
   warn_drm_status(fit)
@@ -133,7 +134,7 @@ read_groups <- function(formula, data, frame, env, na.action, design = NULL) {
 #' @noRd
 drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
                          penalty_factor = 1, standardize = FALSE,
-                         control = tilt_control(), ...) {
+                         control = tilt_control(), atoms = NULL, ...) {
   check_dots(...)
   if (!identical(lambda, "cv")) check_number(lambda, "lambda", 0)
   if (length(ref) > 1L) {
@@ -147,7 +148,7 @@ drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
       several = TRUE
     ),
     standardize = check_flag(standardize, "standardize"),
-    control = check_control(control)
+    control = check_control(control), atoms = check_atoms(atoms)
   )
 }
 

@@ -38,13 +38,15 @@ drm_gof <- function(fit, alpha = 0.05, k = 2, B = 0, ...) {
   check_level(alpha, "alpha")
   check_number(k, "k", 0, open = TRUE)
   B <- check_count(B, "B", 0)
-  if (B > 0L && !is.null(fit$cluster)) {
-    abort(
-      "unsupported", "The bootstrap p-value needs independent rows, and this ",
-      "fit has `cluster`. Use `B = 0`, and judge the fit by its plot."
+  if (B > 0L) {
+    refuse_dependent(
+      fit, "The bootstrap p-value",
+      "Use `B = 0`: the lack-of-fit test allows for them."
     )
   }
-  table <- gof_measures(cdf_pairs(fit), alpha, k)
+  pairs <- cdf_pairs(fit)
+  if (has_design(fit)) pairs$count <- pairs$count / ecdf_inflation(fit)[pairs$group]
+  table <- gof_measures(pairs, alpha, k)
   if (B > 0L) {
     gaps <- run_replicates(B, gap_worker(fit), fit$control)
     report_failures(gaps[, 1L])
@@ -53,7 +55,25 @@ drm_gof <- function(fit, alpha = 0.05, k = 2, B = 0, ...) {
     }, 1)
     attr(table, "failed") <- sum(is.na(gaps[, 1L]))
   }
-  table
+  test <- drm_lack_of_fit(fit)
+  structure(
+    table,
+    lack_of_fit = test, note = lack_of_fit_note(fit, test),
+    class = c("drm_gof", "data.frame")
+  )
+}
+
+#' @export
+print.drm_gof <- function(x, ...) {
+  NextMethod()
+  test <- attr(x, "lack_of_fit")
+  if (!is.null(test)) {
+    writeLines(c(
+      "", "Test for lack of fit, against a richer tilt:", test_line(test)
+    ))
+  }
+  print_notes(attr(x, "note"))
+  invisible(x)
 }
 
 #' Ranks of the measured variables, in which ties share a rank.
@@ -94,6 +114,28 @@ cdf_pairs <- function(fit, groups = seq_along(fit$sizes)) {
   ))
 }
 
+#' How much clusters or a design inflate the variance of each group's empirical
+#' CDF, on average over its first variable's quartiles.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+ecdf_inflation <- function(fit) {
+  if (is_independent(fit)) {
+    return(rep(1, length(fit$sizes)))
+  }
+  values <- as.double(fit$x[[1L]])
+  counts <- row_counts(fit)
+  vapply(seq_along(fit$sizes), function(k) {
+    own <- as.integer(fit$group) == k
+    cuts <- weighted_quantile(values[own], counts[own], 1:3 / 4)
+    below <- outer(values, cuts, `<=`)
+    shares <- colSums(below * counts * own) / fit$sizes[[k]]
+    variance <- total_covariance(fit, sweep(below, 2L, shares) * own)
+    ratio <- sum(diag(variance)) / (fit$sizes[[k]] * sum(shares * (1 - shares)))
+    if (is.finite(ratio) && ratio > 0) ratio else 1
+  }, 1)
+}
+
 #' Half the width of the empirical CDF's pointwise band.
 #'
 #' @param empirical Numeric vector.
@@ -104,6 +146,8 @@ ecdf_margin <- function(empirical, size, alpha) {
   qnorm(1 - alpha / 2) * sqrt(empirical * (1 - empirical) / size)
 }
 
+#' The measures of `drm_gof()`, with a row for each group.
+#'
 #' @param pairs Data frame from `cdf_pairs()`.
 #' @param alpha,k Numbers, as for `drm_gof()`.
 #' @noRd
@@ -124,6 +168,8 @@ gof_measures <- function(pairs, alpha, k) {
   data.frame(group = factor(groups, groups), t(measures), row.names = NULL)
 }
 
+#' A worker for `run_replicates()` that draws each group's largest gap.
+#'
 #' @param fit A `drm_fit`.
 #' @noRd
 gap_worker <- function(fit) {
@@ -135,5 +181,28 @@ gap_worker <- function(fit) {
     }))
   }
   plan$ranks <- variable_ranks(fit$x)[loop$core$rows, , drop = FALSE]
+  if (fit$status == "converged" && fit$lambda == 0 && !is_irregular(fit) &&
+    sum(fit$sizes) > 2000) {
+    # A large replicate's estimate is near the fit's, and needs fewer digits.
+    theta <- fit$core$theta
+    plan$start <- list(origin = theta, free = diag(length(theta)))
+    fit$control$tol <- sqrt(fit$control$tol)
+  }
   core_worker(cpp_drm_gaps, loop$core, c(plan, loop$plan), fit$control)
+}
+
+#' Does a tilt that was chosen for one variable follow each group's empirical
+#' CDF to within that CDF's largest standard error? Large samples show ripples
+#' that no spline follows, but that bias no interval.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+follows_ecdf <- function(fit) {
+  if (!is_chosen(fit) || length(fit$x) > 1L) {
+    return(FALSE)
+  }
+  remembered("follows_ecdf", fit, {
+    gaps <- gof_measures(cdf_pairs(fit), 0.05, 2)$max_gap
+    all(gaps < 0.5 * sqrt(ecdf_inflation(fit) / fit$sizes))
+  })
 }

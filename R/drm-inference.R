@@ -155,9 +155,9 @@ can_diverge.drm_fit <- function(fit, index, side) {
 coefficient_tests.drm_fit <- function(fit, table, calibrate, B) {
   table <- without_tests(table, !is_slope(fit))
   # The columns depend on the model alone, and not on the fit's status.
-  tested <- is.null(tilt_traits(fit$tilt)$wald_refusal) &&
+  tested <- is.null(tilt_traits(fit$tilt)$wald_refusal) && !is_chosen(fit) &&
     (fit$lambda == 0 || fit$settings$q == 2)
-  table$test <- if (is.null(fit$cluster)) "z" else "t"
+  table$test <- if (is_independent(fit)) "z" else "t"
   without_tests(table, !tested)
 }
 
@@ -205,5 +205,8 @@ coefficient_labels.drm_fit <- function(fit) {
 
 #' @export
 fit_measures.drm_fit <- function(fit) {
-  c(information_criteria(fit), list(lambda = fit$lambda))
+  c(information_criteria(fit), list(
+    lambda = fit$lambda,
+    lack_of_fit_p.value = drm_lack_of_fit(fit)$p.value %||% NA_real_
+  ))
 }

@@ -3,8 +3,22 @@
 # Estimates warn when the test's p-value is below this.
 lack_of_fit_level <- 0.001
 
-# The last test, since each estimate of a fit asks for it.
-lack_of_fit_memo <- new.env(parent = emptyenv())
+#' The last value computed under a name, if it was for the same fit. A fit is
+#' plain data, so it cannot keep what its estimates all ask for.
+#'
+#' @param name String.
+#' @param fit A `drm_fit`.
+#' @param value Promise.
+#' @noRd
+remembered <- function(name, fit, value) {
+  key <- list(fit, if (has_design(fit)) survey_options())
+  if (!identical(last_values[[name]]$key, key)) {
+    last_values[[name]] <- list(key = key, value = value)
+  }
+  last_values[[name]]$value
+}
+
+last_values <- new.env(parent = emptyenv())
 
 #' Warn that a fit's estimates are biased, if its tilt clearly fails. Each
 #' function that estimates a group's distribution calls it once.
@@ -24,7 +38,7 @@ warn_lack_of_fit <- function(fit) {
 #' @param test An `htest` from `drm_lack_of_fit()`, or `NULL`.
 #' @noRd
 lack_of_fit_note <- function(fit, test) {
-  if (!isTRUE(test$p.value < lack_of_fit_level)) {
+  if (!isTRUE(test$p.value < lack_of_fit_level) || follows_ecdf(fit)) {
     return(NULL)
   }
   p_value <- format.pval(test$p.value, digits = 1L)
@@ -32,7 +46,7 @@ lack_of_fit_note <- function(fit, test) {
     "The ", fit$tilt$label, " tilt does not fit these data (lack-of-fit p ",
     if (!startsWith(p_value, "<")) "= ", p_value, "), so estimates of the ",
     "groups' distributions may be biased and their intervals too narrow. ",
-    if (identical(fit$settings$tilt, "auto")) {
+    if (is_chosen(fit)) {
       paste(
         "Fit fewer variables or groups at a time, or give the values at which",
         "rows heap as `atoms`."
@@ -52,23 +66,9 @@ drm_lack_of_fit <- function(fit) UseMethod("drm_lack_of_fit")
 
 #' @export
 drm_lack_of_fit.drm_fit <- function(fit) {
-  if (!has_covariance(fit)) {
-    return(NULL)
+  if (has_covariance(fit)) {
+    remembered("lack_of_fit", fit, richer_tilt_test(fit))
   }
-  # The key must not keep the data alive, and a design has no short key.
-  key <- list(
-    fit$core[c("theta", "value", "score", "sizes")], fit$data_name,
-    lapply(fit$x, function(values) as.double(utils::head(values, 64L))),
-    fit$tilt$label
-  )
-  if (!is_independent(fit)) {
-    return(richer_tilt_test(fit))
-  }
-  if (!identical(lack_of_fit_memo$key, key)) {
-    lack_of_fit_memo$test <- richer_tilt_test(fit)
-    lack_of_fit_memo$key <- key
-  }
-  lack_of_fit_memo$test
 }
 
 #' The score test for adding `richer_terms()` to a fit's tilt.
@@ -77,16 +77,12 @@ drm_lack_of_fit.drm_fit <- function(fit) {
 #' @noRd
 richer_tilt_test <- function(fit) {
   extra <- richer_terms(fit)
-  # A tilt that holds for all the groups holds for any of them. So many groups
-  # are tested in batches of up to 12, at a cost that is linear in their number.
-  count <- length(fit$sizes)
-  batch <- (seq_len(count) - 1L) %% ceiling(count / 12)
   parts <- if (length(extra) > 0L) {
-    do.call(rbind, lapply(split(seq_len(count), batch), function(groups) {
+    do.call(rbind, lapply(group_batches(length(fit$sizes)), function(groups) {
       batch_score(fit, extra, groups)
     }))
   }
-  if (is.null(parts)) {
+  if (is.null(parts) || anyNA(parts)) {
     return(NULL)
   }
   totals <- colSums(parts)
@@ -95,20 +91,57 @@ richer_tilt_test <- function(fit) {
   } else {
     rescaled_score_reference(totals, sampling_df(fit))
   }
-  structure(
-    list(
-      statistic = c(score = totals[["statistic"]]),
-      parameter = reference$parameter,
-      p.value = reference$p_value(totals[["statistic"]]),
-      alternative = "a richer tilt is needed",
-      method = paste0(
-        "Density ratio model: score test for lack of fit (", reference$label,
-        ")"
-      ),
-      data.name = fit$model_name
+  test <- list(
+    statistic = c(score = totals[["statistic"]]),
+    parameter = reference$parameter,
+    p.value = reference$p_value(totals[["statistic"]]),
+    alternative = "a richer tilt is needed",
+    method = paste0(
+      "Density ratio model: score test for lack of fit (", reference$label, ")"
     ),
-    class = "htest"
+    data.name = fit$model_name
   )
+  test$design_effect <- reference$design_effect
+  structure(test, class = "htest")
+}
+
+#' Deal the groups into batches of up to 12. A tilt that holds for all groups
+#' holds for any of them, so it can be checked or chosen batch by batch, at a
+#' cost that is linear in their number.
+#'
+#' @param count Integer: the number of groups.
+#' @noRd
+group_batches <- function(count) {
+  split(seq_len(count), (seq_len(count) - 1L) %% ceiling(count / 12))
+}
+
+#' The core, with no terms, of some of the groups.
+#'
+#' @param frame List from `group_frame()`, or a fit.
+#' @param groups Integer vector of positions.
+#' @return A core with the `rows` that it kept, or `NULL` there for all.
+#' @noRd
+group_subset <- function(frame, groups) {
+  core <- list(
+    group = frame$group, weights = frame$weights, sizes = frame$sizes[groups],
+    cluster = NULL, reference = 1L
+  )
+  if (length(groups) < length(frame$sizes)) {
+    codes <- match(seq_along(frame$sizes), groups)[frame$group]
+    core$rows <- which(!is.na(codes))
+    core$group <- codes[core$rows]
+    core["weights"] <- list(frame$weights[core$rows])
+  }
+  core
+}
+
+#' Some terms, at the rows of a batch of groups.
+#'
+#' @param terms List of double vectors.
+#' @param core List from `group_subset()`.
+#' @noRd
+batch_rows <- function(terms, core) {
+  if (is.null(core$rows)) terms else take_rows(terms, core$rows)
 }
 
 #' The terms that make a fit's tilt richer: a spline in each variable's ranks,
@@ -117,24 +150,39 @@ richer_tilt_test <- function(fit) {
 #' @param fit A `drm_fit`.
 #' @noRd
 richer_terms <- function(fit) {
-  x <- lapply(fit$x, as.double)
-  own <- fit$tilt[["splines"]]
-  tables <- Map(function(values, name) {
-    own[[name]]$table %||% rank_table(values, fit$weights)
-  }, x, names(x))
-  ranks <- Map(pooled_ranks, tables, x)
-  room <- min(max(median(group_rows(fit)) / 3, 4), 120)
-  numbers <- names(x)[vapply(fit$x, is.double, NA)]
-  pairs <- choose(length(x), 2L)
-  least <- if (4 * length(numbers) + pairs <= room) 4L else 2L
-  splines <- lapply(numbers, function(name) {
-    df <- max(least, 2L * own[[name]]$df)
-    if (tables[[name]]$distinct > 2L) rank_spline(ranks[[name]], df, name)
+  x <- fit$x
+  own <- fit$tilt[["recipes"]]
+  atoms <- fit$tilt[["atoms"]]
+  tables <- fit$tilt[["tables"]] %||% rank_tables(x, fit$weights, atoms)
+  least <- if (choose(length(x), 2L) + 4 * length(x) <= term_room(fit)) 4L else 2L
+  labels <- recipe_field(own, "label")
+  splines <- lapply(names(x), function(name) {
+    df <- max(least, 2L * sum(labels == paste0("spline(", name, ")")))
+    if (is.double(x[[name]]) && tables[[name]]$distinct > 2L) {
+      spline_recipes(name, df)
+    }
   })
-  c(
+  recipes <- c(
     do.call(c, splines),
-    if (pairs > 0 && 2 * length(numbers) + pairs <= room) rank_products(ranks)
+    if (has_room_for_products(fit)) product_recipes(names(x))
   )
+  recipes <- recipes[!recipe_field(recipes, "name") %in% recipe_field(own, "name")]
+  recipe_terms(list(recipes = recipes, tables = tables, atoms = atoms), x)
+}
+
+#' How many terms the groups' sizes let a lack-of-fit test add.
+#'
+#' @param fit A `drm_fit`, or a list from `read_groups()`.
+#' @noRd
+term_room <- function(fit) min(max(median(group_rows(fit)) / 3, 4), 120)
+
+#' Are the groups large enough for a product of each pair of variables?
+#'
+#' @inheritParams term_room
+#' @noRd
+has_room_for_products <- function(fit) {
+  count <- length(fit$x)
+  choose(count, 2L) + 2 * count <= term_room(fit)
 }
 
 #' How many rows each group has, with counts but without sampling weights.
@@ -165,34 +213,22 @@ enlarged_core <- function(core, extra, control) {
   theta[own, ] <- backsolve(wide$basis$transform[own, own], raw)
   wide$theta <- as.vector(theta)
   wide[c("value", "score", "information")] <- cpp_drm_evaluate(wide, control)
-  wide$status <- core$status
+  wide[c("status", "enlarged")] <- list(core$status, TRUE)
   wide
 }
 
-#' The unpenalised fit of a fit's terms to some of its groups, or `NULL` if it
-#' has no finite maximum. For a tilt that is not linear, these are the terms of
-#' its tangent model.
+#' The unpenalised fit of a core's terms, or `NULL` if it has no finite maximum.
 #'
-#' @param fit A `drm_fit`.
-#' @param groups Integer vector of positions.
-#' @param rows Integer vector: those groups' rows.
+#' @param core List with terms, which may be aliased.
+#' @param control A `tilt_control`.
 #' @noRd
-batch_core <- function(fit, groups, rows) {
-  core <- fit$core
-  if (length(groups) < length(fit$sizes)) {
-    core <- list(
-      group = match(as.integer(fit$group)[rows], groups),
-      weights = fit$weights[rows], sizes = fit$sizes[groups], cluster = NULL,
-      reference = 1L, terms = take_rows(core$terms, rows)
-    )
-  } else if (fit$lambda == 0 && tilt_traits(fit$tilt)$fixed) {
-    return(core)
-  }
-  if (length(cpp_drm_basis(core, TRUE)$kept) > 0L) {
-    core <- with_terms(bare_core(core), core$terms, TRUE)
-    core <- solve_core(core, fit$control)
-    if (core$status == "converged") core
-  }
+unpenalised_core <- function(core, control) {
+  core <- tryCatch(
+    with_terms(bare_core(core), core$terms, TRUE),
+    tiltlik_error_data = function(e) NULL
+  )
+  if (!is.null(core)) core <- solve_core(core, control)
+  if (identical(core$status, "converged")) core
 }
 
 #' One batch of groups' part of the lack-of-fit test.
@@ -204,13 +240,16 @@ batch_core <- function(fit, groups, rows) {
 #'   rows it adds the sums of the design effects and of their `squares`.
 #' @noRd
 batch_score <- function(fit, extra, groups) {
-  rows <- seq_len(nrow(fit$x))
-  if (length(groups) < length(fit$sizes)) {
-    rows <- which(as.integer(fit$group) %in% groups)
-    extra <- take_rows(extra, rows)
+  batch <- group_subset(fit, groups)
+  core <- fit$core
+  # A penalised tilt's terms are refitted, and a curved one's tangent terms.
+  if (!is.null(batch$rows) || fit$lambda > 0 || !tilt_traits(fit$tilt)$fixed) {
+    batch$terms <- batch_rows(core$terms, batch)
+    core <- unpenalised_core(batch, fit$control)
   }
-  core <- batch_core(fit, groups, rows)
-  wide <- if (!is.null(core)) enlarged_core(core, extra, fit$control)
+  wide <- if (!is.null(core)) {
+    enlarged_core(core, batch_rows(extra, batch), fit$control)
+  }
   whitener <- if (!is.null(wide)) added_score_whitener(wide, length(core$terms))
   if (length(whitener) == 0L) {
     return(NULL)
@@ -220,10 +259,10 @@ batch_score <- function(fit, extra, groups) {
     return(part)
   }
   influence <- matrix(0, nrow(fit$x), ncol(whitener))
-  influence[rows, ] <- row_scores(wide) %*% whitener
+  influence[batch$rows %||% TRUE, ] <- cpp_product(row_scores(wide), whitener)
   counts <- row_counts(fit)
-  centred <- sweep(influence, 2L, colSums(counts * influence) / sum(counts))
-  effects <- total_covariance(fit, centred)
+  means <- rowsum(counts * influence, fit$group) / fit$sizes
+  effects <- total_covariance(fit, influence - means[fit$group, , drop = FALSE])
   c(part, effects = sum(diag(effects)), squares = sum(effects^2))
 }
 
@@ -265,18 +304,6 @@ rescaled_score_reference <- function(totals, df) {
   df1 <- effects^2 / max(squares, effects^2 / totals[["df"]])
   reference <- f_reference(df1, c(effects, df1 * df))
   reference$label <- "Rao-Scott F"
+  reference$design_effect <- effects / totals[["df"]]
   reference
-}
-
-#' The fit from which the variances of expectations are taken. After a tilt is
-#' chosen from the data, it is a richer one with the same masses, so that
-#' intervals allow for the choice.
-#'
-#' @param fit A `drm_fit`.
-#' @noRd
-variance_fit <- function(fit) {
-  if (!identical(fit$settings$tilt, "auto") || !has_covariance(fit)) {
-    return(fit)
-  }
-  fit
 }

@@ -27,16 +27,16 @@ NULL
 
 #' @rdname drm_fit-methods
 #' @export
-nobs.drm_fit <- function(object, ...) sum(object$sizes)
+nobs.drm_fit <- function(object, ...) sum(group_rows(object))
 
 #' @rdname drm_fit-methods
 #' @export
 logLik.drm_fit <- function(object, ...) {
-  size <- nobs(object)
+  size <- sum(object$sizes)
   structure(
     object$core$value - size * log(size),
     df = object$df - sum(is.infinite(penalty_curvature(object$core))),
-    nobs = size, class = "logLik"
+    nobs = nobs(object), class = "logLik"
   )
 }
 
@@ -68,7 +68,7 @@ update.drm_fit <- function(object, formula, ..., evaluate = TRUE) {
   full[[1L]] <- drm_fit
   full$formula <- if (missing(formula)) object$formula else call$formula
   here <- "data" %in% names(changes) ||
-    all(vapply(all.vars(call$data), exists, NA, parent.frame()))
+    all(vapply(all.vars(call$data %||% call$design), exists, NA, parent.frame()))
   fit <- eval(full, if (here) parent.frame() else environment(object$formula))
   fit$call <- call
   fit
@@ -81,6 +81,9 @@ update.drm_fit <- function(object, formula, ..., evaluate = TRUE) {
 simulate.drm_fit <- function(object, nsim = 1, seed = NULL, ...) {
   check_dots(...)
   nsim <- check_count(nsim, "nsim")
+  refuse_dependent(
+    object, "simulate()", "Draw independent rows from drm_masses() instead."
+  )
   masses <- fitted_masses(object)
   group <- object$group[repeated_rows(object$weights, nrow(masses))]
   draws <- with_seed(seed, lapply(seq_len(nsim), function(simulation) {

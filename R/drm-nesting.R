@@ -1,5 +1,18 @@
 # Nested density ratio models, for anova().
 
+#' Stop because the terms that a test would compare were chosen from the data.
+#'
+#' @noRd
+refuse_chosen_steps <- function() {
+  abort(
+    "unsupported", "anova() cannot allow for terms that were chosen from the ",
+    "data. Use `tilt = \"spline\"`, or test a variable by its name with ",
+    "lr_test()."
+  )
+}
+
+#' Stop unless a fit has fixed terms and no penalty.
+#'
 #' @param fit A `drm_fit`.
 #' @noRd
 check_fixed_terms <- function(fit) {
@@ -15,11 +28,12 @@ check_fixed_terms <- function(fit) {
 nesting_hypothesis.drm_fit <- function(fit, small) {
   check_fixed_terms(small)
   check_fixed_terms(fit)
-  same <- c("group", "weights", "cluster")
+  if (is_chosen(small) || is_chosen(fit)) refuse_chosen_steps()
+  same <- c("group", "weights", "cluster", "sampling")
   if (!identical(unclass(small)[same], unclass(fit)[same])) {
     abort(
-      "hypothesis", "The fits have different rows, groups, weights or ",
-      "clusters. Fit both to the same data."
+      "hypothesis", "The fits have different rows, groups, weights, clusters ",
+      "or designs. Fit both to the same data."
     )
   }
   core <- fit$core
@@ -33,6 +47,7 @@ nesting_hypothesis.drm_fit <- function(fit, small) {
 
 #' @export
 keep_terms.drm_fit <- function(fit, terms) {
+  if (is_chosen(fit)) refuse_chosen_steps()
   keep <- fit$term_labels %in% c("(Intercept)", terms)
   if (all(keep | is.na(coef(fit)))) {
     return(fit)
@@ -53,4 +68,25 @@ keep_terms.drm_fit <- function(fit, terms) {
   fit$statistic <- max(0, 2 * core$objective)
   fit$df <- length(core$terms) * (length(core$sizes) - 1L)
   fit
+}
+
+# In a joint tilt, a measured variable's name stands for all its terms. With one
+# variable that would be the default test, so a term's name keeps its meaning.
+#' @export
+named_terms.drm_fit <- function(fit, wanted) {
+  if (!tilt_traits(fit$tilt)$fixed) {
+    return(wanted)
+  }
+  variables <- names(fit$x)
+  if (length(variables) == 1L) variables <- setdiff(variables, fit$term_labels)
+  unique(unlist(lapply(wanted, function(name) {
+    if (!name %in% variables) {
+      return(name)
+    }
+    terms <- terms_using(fit$tilt, fit$x, name)
+    if (length(terms) == 0L) {
+      abort("hypothesis", "No term of the tilt uses `", name, "`.")
+    }
+    terms
+  })))
 }

@@ -1,6 +1,8 @@
 # The true distributions of a power calculation, as one large weighted sample in
 # the planned proportions, and the planned test's fit to it.
 
+#' The distributions under which power is computed.
+#'
 #' @inheritParams drm_power
 #' @return A list: the ratio's `statistic` and its `variance`, with `size` rows
 #'   in the reference group; `ratio`, for every group; `drawn`, whether the
@@ -10,7 +12,8 @@
 population <- function(x, ratio, tilt, method, draws, control) {
   pilot <- inherits(x, "drm_fit")
   if (!pilot) check_samplers(x)
-  tilt <- check_fixed_tilt(tilt %||% if (pilot) x$settings$tilt else "linear")
+  planned <- if (!pilot) "linear" else if (is_chosen(x)) "spline"
+  tilt <- check_fixed_tilt(tilt %||% planned %||% x$settings$tilt)
   groups <- if (pilot) {
     names(x$sizes)
   } else {
@@ -26,13 +29,18 @@ population <- function(x, ratio, tilt, method, draws, control) {
   } else {
     drawn_frame(x, ratio, check_count(draws, "draws", 1000))
   }
-  fit <- new_drm_fit(frame, drm_settings(tilt, ref, control = control))
+  fit <- new_drm_fit(frame, drm_settings(
+    tilt, ref,
+    control = control, atoms = if (pilot) x$tilt[["atoms"]]
+  ))
   list(
     statistic = fit$statistic, variance = 4 * cpp_drm_ratio_variance(fit$core),
     size = fit$sizes[[ref]], ratio = ratio, drawn = !pilot, fit = fit
   )
 }
 
+#' Check a list of sampling functions.
+#'
 #' @param x Any object: should be a list of functions that draw samples.
 #' @noRd
 check_samplers <- function(x) {
@@ -44,32 +52,39 @@ check_samplers <- function(x) {
   }
 }
 
+#' Check the tilt of a planned test.
+#'
 #' @param tilt Any object: should be a tilt with no parameters of its own.
 #' @noRd
 check_fixed_tilt <- function(tilt) {
   tilt <- check_tilt(tilt)
-  if (identical(tilt, "boxcox") || inherits(tilt, "tilt_function")) {
+  if (inherits(tilt, "tilt_function") || is.character(tilt) &&
+    tilt %in% c("boxcox", "auto")) {
     abort(
       "unsupported", "Power needs a tilt with fixed terms. Give `tilt` as a ",
-      "name other than \"boxcox\", or as a formula."
+      "name other than \"boxcox\" or \"auto\", or as a formula."
     )
   }
   tilt
 }
 
+#' Check that a fit can serve as a pilot.
+#'
 #' @param fit A `drm_fit`.
 #' @noRd
 check_pilot <- function(fit) {
-  if (!is.null(fit$cluster) || !has_covariance(fit)) {
+  if (!is_independent(fit) || !has_covariance(fit)) {
     abort(
       "unsupported", "A pilot must have independent rows and finite ",
-      "estimates. Refit it without `cluster`, or with a penalty such as ",
-      "`lambda = 1`."
+      "estimates. Refit it without `cluster` or `design`, or with a penalty ",
+      "such as `lambda = 1`."
     )
   }
   fit
 }
 
+#' Is the planned test that of the pilot's own model?
+#'
 #' @param fit A `drm_fit`.
 #' @param tilt The planned test's tilt.
 #' @noRd
@@ -95,6 +110,8 @@ pilot_population <- function(fit, ratio) {
   )
 }
 
+#' Each group's size over the reference group's.
+#'
 #' @param ratio Any object: should be positive numbers for the other groups.
 #' @param groups Character vector.
 #' @param ref String: the reference group.
@@ -133,6 +150,8 @@ pilot_frame <- function(fit, ratio) {
   frame
 }
 
+#' A large sample from each of the user's functions, as one frame.
+#'
 #' @param samplers List of functions.
 #' @param ratio Named numeric vector: each group's relative size.
 #' @param draws Integer: the groups' mean size.

@@ -22,19 +22,64 @@ summary.drm_fit <- function(object, calibrate = "auto", B = 999, ...) {
     coefficient_table(object, ...),
     Bias = if (object$lambda > 0 && has_covariance(object)) penalty_bias(object)
   )
-  test <- if (has_equality(object)) {
-    lr_test(object, calibrate = calibrate, B = B)
-  }
+  test <- if (has_equality(object)) equality_or_reason(object, calibrate, B)
+  reason <- if (is.character(test)) test
+  if (!is.null(reason)) test <- NULL
+  lack_of_fit <- drm_lack_of_fit(object)
   structure(
     list(
       call = object$call, header = drm_header(object), coefficients = table,
       test = test, status = object$status,
       notes = c(
-        drm_notes(object), setdiff(test$notes, status_note(object$status))
-      )
+        lack_of_fit_note(object, lack_of_fit), drm_notes(object),
+        if (is_chosen(object)) chosen_tilt_note, reason,
+        setdiff(test$notes, status_note(object$status))
+      ),
+      lack_of_fit = lack_of_fit
     ),
     class = "summary.drm_fit"
   )
+}
+
+#' The test of equal distributions; or a sentence on why this fit has no default
+#' one, as a separated fit under a survey design has not.
+#'
+#' @inheritParams lr_test
+#' @noRd
+equality_or_reason <- function(fit, calibrate = "auto", B = 999) {
+  tryCatch(
+    lr_test(fit, calibrate = calibrate, B = B),
+    tiltlik_error_unsupported = function(e) {
+      if (!identical(calibrate, "auto")) stop(e)
+      paste("There is no test of equal distributions.", conditionMessage(e))
+    }
+  )
+}
+
+#' One line on a fit's test of equal distributions. It leaves slow permutations
+#' to `summary()`.
+#'
+#' @param fit A `drm_fit`.
+#' @param digits Integer.
+#' @noRd
+equality_line <- function(fit, digits) {
+  quick <- !is_chosen(fit) && local({
+    default <- valid_calibrations(fit, as_hypothesis(fit), "test")$valid[1L]
+    !identical(default, "permutation") || refit_work(fit) < 1e5 &&
+      is.null(chisq_obstacle(fit, TRUE))
+  })
+  test <- if (quick) equality_or_reason(fit)
+  if (is.character(test)) {
+    return(test)
+  }
+  paste("Equal distributions:", if (quick) {
+    test_line(test, digits)
+  } else {
+    paste0(
+      "-2 log R = ", format(fit$statistic, digits = digits),
+      "; summary() gives its ", if (!is_chosen(fit)) "permutation ", "p-value."
+    )
+  })
 }
 
 #' @export
@@ -51,7 +96,21 @@ print.summary.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L),
   }
   cat("\n")
   if (!is.null(x$test)) {
-    writeLines(c("Test of equal distributions:", test_line(x$test, digits)))
+    writeLines(c(
+      paste0(
+        "Test of equal distributions",
+        sub("^.*?(, tested( in the \\w+ tilt))?$", "\\2", x$test$data.name,
+          perl = TRUE
+        ), ":"
+      ),
+      test_line(x$test, digits)
+    ))
+  }
+  if (!is.null(x[["lack_of_fit"]])) {
+    writeLines(c(
+      "Test for lack of fit, against a richer tilt:",
+      test_line(x$lack_of_fit, digits)
+    ))
   }
   print_notes(x$notes)
   invisible(x)
@@ -71,45 +130,41 @@ print.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   ))
   print(table, digits = digits)
   cat("\n")
-  if (has_equality(x)) {
-    # Printing draws no random numbers, so it leaves permutations to summary().
-    quick <- choose_calibration(x, as_hypothesis(x), "auto", "test") == "chisq"
-    print_notes(paste("Equal distributions:", if (quick) {
-      test_line(lr_test(x), digits)
-    } else {
-      paste0(
-        "-2 log R = ", format(x$statistic, digits = digits),
-        "; summary() gives its permutation p-value."
-      )
-    }))
-  }
+  if (has_equality(x)) print_notes(equality_line(x, digits))
   print_notes(drm_notes(x))
   invisible(x)
 }
 
+#' The lines that open a fit's printout.
+#'
 #' @param fit A `drm_fit`.
 #' @noRd
 drm_header <- function(fit) {
   groups <- names(fit$sizes)
   sizes <- paste0(
-    groups, " (", format(fit$sizes, scientific = FALSE, trim = TRUE),
+    groups, " (", format(group_rows(fit), scientific = FALSE, trim = TRUE),
     ifelse(groups == fit$ref, ", reference", ""), ")"
   )
   c(
     paste("Density ratio model:", fit$data_name),
-    paste("Tilt:", describe_tilt(fit$tilt)),
+    paste("Tilt:", describe_tilt(fit$tilt)), atoms_line(fit),
     paste("Groups:", listed(sizes, "")),
     if (!is.null(fit$cluster)) paste("Clusters:", max(fit$cluster)),
+    if (has_design(fit)) sampling_note(fit),
     if (fit$lambda > 0) paste("Penalty:", penalty_label(fit))
   )
 }
 
+#' What a penalty of some power is called.
+#'
 #' @param q Number: a penalty's power.
 #' @noRd
 penalty_name <- function(q) {
   if (q == 2) "ridge" else if (q == 1) "lasso" else paste("q =", q)
 }
 
+#' A fit's penalty in words.
+#'
 #' @param fit A penalised `drm_fit`.
 #' @noRd
 penalty_label <- function(fit) {
@@ -121,6 +176,8 @@ penalty_label <- function(fit) {
   )
 }
 
+#' The notes that close a fit's printout.
+#'
 #' @param fit A `drm_fit`.
 #' @noRd
 drm_notes <- function(fit) {

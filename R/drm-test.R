@@ -56,10 +56,11 @@ drm_test <- function(x, ...) UseMethod("drm_test")
 drm_test.formula <- function(formula, data = NULL, tilt = "linear", lambda = 0,
                              statistic = c("lr", "wald"), calibrate = "auto",
                              paired = FALSE, B = 999, conf.level = 0.95,
-                             weights, cluster, subset, na.action, ...) {
+                             weights, cluster, subset, na.action,
+                             design = NULL, ...) {
   frame <- read_groups(
     formula, data, environment(), parent.frame(),
-    if (!missing(na.action)) na.action
+    if (!missing(na.action)) na.action, design
   )
   if (check_flag(paired, "paired")) frame$cluster <- pairs_by_position(frame)
   fit <- new_drm_fit(frame, drm_settings(tilt, lambda = lambda, ...))
@@ -71,6 +72,17 @@ drm_test.formula <- function(formula, data = NULL, tilt = "linear", lambda = 0,
 drm_test.default <- function(x, y, paired = FALSE, tilt = "linear", lambda = 0,
                              statistic = c("lr", "wald"), calibrate = "auto",
                              B = 999, conf.level = 0.95, ...) {
+  if (!missing(y) && inherits(y, "formula")) {
+    # The data came first, as from a pipe.
+    call <- match.call()
+    names(call)[match(c("x", "y"), names(call))] <- c("data", "formula")
+    call[c("data", "formula")] <- list(x, y)
+    if (inherits(x, c("survey.design", "svyrep.design"))) {
+      names(call)[names(call) == "data"] <- "design"
+    }
+    call[[1L]] <- drm_test.formula
+    return(eval(call, parent.frame()))
+  }
   if (missing(y)) {
     abort(
       "argument", "drm_test() compares samples. Give two, as in ",
@@ -84,12 +96,16 @@ drm_test.default <- function(x, y, paired = FALSE, tilt = "linear", lambda = 0,
   equality_test(fit, statistic, calibrate, B, conf.level)
 }
 
+#' Test that a fit's groups are equal, as `drm_test()` reports it.
+#'
 #' @param fit A `drm_fit`.
 #' @inheritParams drm_test
 #' @noRd
 equality_test <- function(fit, statistic, calibrate, B, conf.level) {
   statistic <- check_choice(statistic, c("lr", "wald"), "statistic")
   check_level(conf.level, "conf.level")
+  asked <- statistic == "wald" || !identical(calibrate, "auto")
+  fit <- tested_fit(fit, NULL, if (statistic == "lr") calibrate else "wald")
   if (statistic == "lr") {
     test <- lr_test(warn_drm_status(fit), calibrate = calibrate, B = B)
   } else {
@@ -103,11 +119,12 @@ equality_test <- function(fit, statistic, calibrate, B, conf.level) {
       )
     }
     test <- wald_test(fit)
-    test$calibrate <- if (is.null(fit$cluster)) "chisq" else "F"
+    test$calibrate <- if (is_independent(fit)) "chisq" else "F"
   }
   # Plain lists are much quicker to read and change than classed ones.
   `class<-`(
-    with_group_figures(unclass(test), unclass(fit), conf.level), class(test)
+    with_group_figures(unclass(test), unclass(fit), conf.level, asked),
+    class(test)
   )
 }
 
@@ -116,27 +133,32 @@ equality_test <- function(fit, statistic, calibrate, B, conf.level) {
 #' @param test An `htest`.
 #' @param fit A `drm_fit`.
 #' @param conf.level Number.
+#' @param asked Flag: did the user choose the statistic or its calibration?
 #' @noRd
-with_group_figures <- function(test, fit, conf.level) {
+with_group_figures <- function(test, fit, conf.level, asked) {
   test[c("estimate", "null.value", "alternative")] <- NULL
   test$alternative <- "the distributions differ"
   test["notes"] <- list(c(
     test$notes, missing_note(fit$na.action),
-    if (test$calibrate %in% c("chisq", "F")) warn_small_groups(fit)
+    if (is_chosen(fit)) paste0("Tilt: ", describe_tilt(fit$tilt), "."),
+    if (asked && test$calibrate %in% c("chisq", "F")) warn_small_groups(fit)
   ))
   if (length(fit$sizes) == 2L && fit$lambda == 0) {
-    test[c("estimate", "stderr", "conf.int")] <- divergence(fit, conf.level)
+    test[c("estimate", "stderr", "conf.int")] <-
+      divergence(fit, test, conf.level)
   }
   test
 }
 
+#' Warn that a large-sample test was asked for on small groups.
+#'
 #' @param fit A `drm_fit`.
 #' @return The warning's sentence, or `NULL` if there is none.
 #' @noRd
 warn_small_groups <- function(fit) {
   needed <- 10 + 5 * fit$df / (length(fit$sizes) - 1L)
   clusters <- if (!is.null(fit$cluster)) max(fit$cluster)
-  if (min(fit$sizes, clusters) < needed) {
+  if (!has_design(fit) && min(fit$sizes, clusters) < needed) {
     note <- paste0(
       "With only ",
       if (is.null(clusters)) {
@@ -150,27 +172,4 @@ warn_small_groups <- function(fit) {
     warn("small_sample", note)
     note
   }
-}
-
-#' The divergence of two groups, with its standard error and interval.
-#'
-#' @param fit An unpenalised `drm_fit` of two groups.
-#' @param level Number.
-#' @noRd
-divergence <- function(fit, level) {
-  size <- prod(fit$sizes) / sum(fit$sizes)
-  estimate <- fit$statistic / (2 * size)
-  # The ratio is a sum of the rows' terms, and only a free scale makes it so.
-  regular <- has_covariance(fit) && is.null(fit$core$known)
-  error <- if (regular) sqrt(cpp_drm_ratio_variance(fit$core)) / size else NA
-  root_error <- if (estimate > 1e-12) {
-    error / (2 * sqrt(estimate))
-  } else {
-    sqrt(0.5 / size)
-  }
-  ends <- sqrt(estimate) + c(-1, 1) * qnorm((1 + level) / 2) * root_error
-  list(
-    c(divergence = estimate), as.double(error),
-    if (regular) structure((ends * (ends > 0))^2, conf.level = level)
-  )
 }

@@ -74,3 +74,15 @@ check_terms <- function(terms) {
     }
   }
 }
+
+# A term uses a variable if it is missing wherever the variable is.
+#' @export
+terms_using.fixed_tilt <- function(tilt, x, variable) {
+  # Another variable's atom would set a product to 0.
+  row <- c(which(!at_any_atom(x, tilt[["atoms"]])), 1L)[1L]
+  rows <- as_frame(take_rows(x, c(row, row)))
+  rows[[variable]][1L] <- NA
+  terms <- tilt_terms(tilt, rows)
+  missing <- vapply(terms, function(term) is.na(term[1L]), NA)
+  unique((attr(terms, "labels") %||% names(terms))[missing])
+}

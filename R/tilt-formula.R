@@ -11,6 +11,16 @@ settle_tilt.formula_tilt <- function(tilt, frame, settings) {
       match_names(name, names(x), "measured variable in `tilt`")
     }
   }
+  if (!is.null(tilt[["atoms"]])) {
+    # Knots and centres come from the other rows, one of which stands in for
+    # each atom until its terms are set to 0.
+    free <- which(!at_any_atom(x, tilt$atoms))
+    if (length(free) == 0L) {
+      abort("data", "Every row is at one of `atoms`. Give fewer atoms.")
+    }
+    x <- as_frame(take_rows(x, free))
+    tilt$stand_ins <- lapply(as.list(x)[names(tilt$atoms)], `[`, 1L)
+  }
   tilt$types <- frame[["types"]]
   frame <- formula_tilt_frame(terms(formula, data = x), x, tilt$types)
   terms <- attr(frame, "terms")
@@ -24,6 +34,8 @@ settle_tilt.formula_tilt <- function(tilt, frame, settings) {
   c(tilt, list(terms = terms, levels = levels))
 }
 
+#' The model frame of a tilt's formula.
+#'
 #' @param terms Terms object.
 #' @param x Data frame of measured variables.
 #' @param types List from `column_types()`, or `NULL`.
@@ -35,8 +47,11 @@ formula_tilt_frame <- function(terms, x, types) {
   ))
 }
 
-#' @export
-tilt_terms.formula_tilt <- function(tilt, x) {
+#' The terms of a tilt's formula for some rows, with no regard to atoms.
+#'
+#' @inheritParams tilt_terms
+#' @noRd
+formula_terms <- function(tilt, x) {
   frame <- formula_tilt_frame(tilt$terms, x, tilt[["types"]])
   for (name in names(tilt$levels)) {
     frame[[name]] <- as_known_levels(frame[[name]], tilt$levels[[name]], name)
@@ -51,4 +66,31 @@ tilt_terms.formula_tilt <- function(tilt, x) {
   names <- verbatim(colnames(design)[-1L])
   labels <- verbatim(labels(tilt$terms))[attr(design, "assign")]
   structure(setNames(table_columns(design)[-1L], names), labels = labels)
+}
+
+#' @export
+tilt_terms.formula_tilt <- function(tilt, x) {
+  atoms <- tilt[["atoms"]]
+  filled <- x
+  for (name in names(atoms)) {
+    filled[[name]] <- without_atoms(
+      x[[name]], x[[name]], atoms[[name]], tilt$stand_ins[[name]]
+    )
+  }
+  terms <- formula_terms(tilt, filled)
+  labels <- attr(terms, "labels")
+  for (name in names(atoms)) {
+    using <- labels %in% terms_using(tilt, x, name)
+    terms[using] <- lapply(terms[using], without_atoms, x[[name]], atoms[[name]])
+  }
+  indicators <- atom_terms(atoms, x)
+  structure(c(terms, indicators), labels = c(labels, names(indicators)))
+}
+
+#' @export
+terms_using.formula_tilt <- function(tilt, x, variable) {
+  labels <- labels(tilt$terms)
+  uses <- function(label) variable %in% all.vars(str2lang(label))
+  atoms <- tilt[["atoms"]][[variable]]
+  c(verbatim(Filter(uses, labels)), atom_name(variable, atoms)[seq_along(atoms)])
 }

@@ -35,37 +35,55 @@ tilt_terms.named_tilt <- function(tilt, x) {
   c(first, product_terms(first, tilt$centres))
 }
 
-#' Numbers come first, then their logarithms, then factors' indicators.
+#' A named tilt's terms before any products. Numbers come first, then their
+#' logarithms, then the indicators of factors and atoms.
 #'
 #' @param tilt A named tilt.
 #' @param x Data frame of measured variables.
 #' @noRd
 first_order_terms <- function(tilt, x) {
-  x <- as.list(x)
+  x <- unclass(x)
+  atoms <- tilt[["atoms"]]
   numbers <- vapply(x, is.double, NA)
-  terms <- c(
-    if (tilt$plain) x[numbers], if (tilt$log) log_terms(x, tilt$label)
-  )
+  terms <- if (tilt$plain) x[numbers]
+  for (name in if (tilt$plain) names(atoms)) {
+    terms[[name]] <- without_atoms(x[[name]], x[[name]], atoms[[name]])
+  }
+  if (tilt$log) terms <- c(terms, log_terms(x, tilt$label, atoms))
   for (name in names(x)[!numbers]) {
     for (level in levels(x[[name]])[-1L]) {
       indicator <- list(as.double(x[[name]] == level))
       terms <- c(terms, setNames(indicator, paste0(name, level)))
     }
   }
-  terms
+  if (is.null(atoms)) terms else c(terms, atom_terms(atoms, x))
 }
 
+#' The logarithms of the variables, with 0 at their atoms.
+#'
 #' @param x List of measured variables.
 #' @param label String: the tilt's name, for the message.
+#' @param atoms Named list of double vectors, or `NULL`.
 #' @noRd
-log_terms <- function(x, label) {
+log_terms <- function(x, label, atoms = NULL) {
   logs <- Map(function(values, name) {
     values <- as_number_column(values, name)
-    if (cpp_range(values)[1L] <= 0) {
+    values <- without_atoms(values, values, atoms[[name]], fill = 1)
+    least <- cpp_range(values)[1L]
+    if (least <= 0) {
       abort(
         "data", "`", name, "` is zero or negative in ",
         counted(sum(values <= 0, na.rm = TRUE), "row"), ", but the ", label,
-        " tilt takes its logarithm. Use another tilt."
+        " tilt takes its logarithm. ",
+        if (least == 0 && label != "chosen") {
+          c(
+            "Add `atoms = 0`", if (label == "Box-Cox") " with the gamma tilt",
+            " to give zero its own probability in each group, or use"
+          )
+        } else {
+          "Use"
+        },
+        " another tilt."
       )
     }
     cpp_log(values)

@@ -1,5 +1,5 @@
-# Splines in a variable's pooled ranks, which no outlier can stretch. The spline
-# tilt, the chosen tilt and the lack-of-fit test are built from them.
+# A variable's pooled ranks, which no outlier can stretch. The spline tilt, the
+# chosen tilt and the lack-of-fit test have terms in them.
 
 #' A table that takes a variable's values to their pooled ranks, from 0 to 1.
 #' It holds mid-quantiles (Parzen 2004), so ties share their middle rank.
@@ -14,7 +14,7 @@ rank_table <- function(values, weights) {
   values <- values[order]
   last <- c(which(values[-1L] > values[-length(values)]), length(values))
   if (length(last) < 2L) {
-    return(list(value = values[1L], rank = 0.5, distinct = length(last)))
+    return(list(value = values[1L], rank = 0.5, distinct = 1L))
   }
   upper <- if (is.null(weights)) last else cumsum(weights[order])[last]
   middle <- (upper + c(0, upper[-length(upper)])) / (2 * upper[length(upper)])
@@ -38,43 +38,18 @@ pooled_ranks <- function(table, values) {
   approx(table$value, table$rank, values, rule = 2L, ties = "ordered")$y
 }
 
-#' The terms of a natural cubic spline on ranks. Each knot halves an interval
-#' and has one term, so that every spline holds those with fewer terms.
+#' Each measured variable's rank table, from the rows that are not at an atom.
 #'
-#' @param ranks Double vector, from 0 to 1.
-#' @param df Integer, 1 to 32: the number of terms.
-#' @param name String: the variable's.
+#' @param x Data frame of measured variables.
+#' @param weights Double vector, or `NULL` for equal ones.
+#' @param atoms Named list of double vectors, or `NULL`.
 #' @noRd
-rank_spline <- function(ranks, df, name) {
-  knots <- unlist(lapply(2^(1:5), function(parts) seq(1, parts, 2) / parts))
-  cubes <- ranks * ranks * ranks
-  terms <- lapply(knots[seq_len(df - 1L)], function(knot) {
-    past <- pmax(ranks - knot, 0)
-    (1 - knot) * cubes - past * past * past
-  })
-  setNames(c(list(ranks), terms), paste0("spline(", name, ")", seq_len(df)))
-}
-
-#' The products of each pair of variables' centred ranks, by which groups may
-#' differ in their dependence.
-#'
-#' @param ranks Named list of double vectors.
-#' @param pairs Integer matrix with a row for each pair.
-#' @noRd
-rank_products <- function(ranks, pairs = distinct_pairs(length(ranks))) {
-  centred <- lapply(ranks, `-`, 0.5)
-  labels <- paste0("rank(", names(ranks), ")")
-  setNames(
-    Map(`*`, centred[pairs[, 1L]], centred[pairs[, 2L]]),
-    paste(labels[pairs[, 1L]], labels[pairs[, 2L]], sep = ":")
-  )
-}
-
-#' Each pair of different variables, a row each.
-#'
-#' @param count Integer: the number of variables.
-#' @noRd
-distinct_pairs <- function(count) {
-  pairs <- product_pairs(count)
-  pairs[pairs[, 1L] < pairs[, 2L], , drop = FALSE]
+rank_tables <- function(x, weights, atoms) {
+  Map(function(values, name) {
+    if (is.null(atoms[[name]])) {
+      return(rank_table(as.double(values), weights))
+    }
+    free <- !values %in% atoms[[name]]
+    rank_table(values[free], weights[free])
+  }, as.list(x), names(x))
 }

@@ -6,7 +6,7 @@
 # The kind of each tilt that users can name.
 tilt_kinds <- c(
   linear = "named", quadratic = "named", log = "named", gamma = "named",
-  lognormal = "named", boxcox = "boxcox"
+  lognormal = "named", boxcox = "boxcox", spline = "spline", auto = "auto"
 )
 
 #' An empty object with a tilt's classes, for dispatch.
@@ -59,6 +59,15 @@ new_tilt <- function(settings, frame) {
       "`lambda`, use a named tilt other than \"boxcox\", or a formula."
     )
   }
+  if (!is.null(settings[["atoms"]])) {
+    if (!tilt_traits(tilt)$fixed) {
+      abort(
+        "unsupported", "`atoms` needs a tilt whose terms are fixed. Use a ",
+        "named tilt other than \"boxcox\", or a formula."
+      )
+    }
+    tilt$atoms <- occurring_atoms(settings[["atoms"]], frame$x)
+  }
   settle_tilt(tilt, frame, settings)
 }
 
@@ -88,10 +97,21 @@ tilt_terms <- function(tilt, x) UseMethod("tilt_terms", tilt_class(tilt))
 #'   coefficients?), `design` (has it a design matrix?) and `regular` (does each
 #'   parameter have a meaning where the groups are equal?); `equal`, a group's
 #'   coefficients there, or `NULL` if there are none; `shared`, how many
-#'   coefficients, at the end, all groups share; and `wald_refusal`, `NULL` or a
-#'   sentence on why its slopes have no Wald tests.
+#'   coefficients, at the end, all groups share; `wald_refusal`, `NULL` or a
+#'   sentence on why its slopes have no Wald tests; and `chosen = TRUE` if the
+#'   groups' data decided which terms it has.
 #' @noRd
 tilt_traits <- function(tilt) UseMethod("tilt_traits", tilt_class(tilt))
+
+#' The labels of a tilt's terms that use a measured variable.
+#'
+#' @param tilt A tilt with fixed terms.
+#' @param x Data frame of measured variables.
+#' @param variable String.
+#' @noRd
+terms_using <- function(tilt, x, variable) {
+  UseMethod("terms_using", tilt_class(tilt))
+}
 
 #' The tilt in words, for a printout.
 #'

@@ -149,6 +149,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_drm_search
+Rcpp::IntegerVector cpp_drm_search(Rcpp::List blocks, Rcpp::Function loss);
+RcppExport SEXP _tiltlik_cpp_drm_search(SEXP blocksSEXP, SEXP lossSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< Rcpp::Function >::type loss(lossSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_search(blocks, loss));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_drm_replicates
 Rcpp::NumericVector cpp_drm_replicates(Rcpp::List core, Rcpp::List plan, Rcpp::List control, Rcpp::List chunk);
 RcppExport SEXP _tiltlik_cpp_drm_replicates(SEXP coreSEXP, SEXP planSEXP, SEXP controlSEXP, SEXP chunkSEXP) {
@@ -208,6 +219,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_drm_evaluate(core, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drm_squared_leverage
+double cpp_drm_squared_leverage(Rcpp::List core);
+RcppExport SEXP _tiltlik_cpp_drm_squared_leverage(SEXP coreSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_squared_leverage(core));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -737,11 +758,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_folds", (DL_FUNC) &_tiltlik_cpp_drm_folds, 4},
     {"_tiltlik_cpp_drm_boxcox", (DL_FUNC) &_tiltlik_cpp_drm_boxcox, 3},
     {"_tiltlik_cpp_drm_can_diverge", (DL_FUNC) &_tiltlik_cpp_drm_can_diverge, 2},
+    {"_tiltlik_cpp_drm_search", (DL_FUNC) &_tiltlik_cpp_drm_search, 2},
     {"_tiltlik_cpp_drm_replicates", (DL_FUNC) &_tiltlik_cpp_drm_replicates, 4},
     {"_tiltlik_cpp_drm_path_replicates", (DL_FUNC) &_tiltlik_cpp_drm_path_replicates, 4},
     {"_tiltlik_cpp_drm_draws", (DL_FUNC) &_tiltlik_cpp_drm_draws, 3},
     {"_tiltlik_cpp_drm_gaps", (DL_FUNC) &_tiltlik_cpp_drm_gaps, 4},
     {"_tiltlik_cpp_drm_evaluate", (DL_FUNC) &_tiltlik_cpp_drm_evaluate, 2},
+    {"_tiltlik_cpp_drm_squared_leverage", (DL_FUNC) &_tiltlik_cpp_drm_squared_leverage, 1},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
     {"_tiltlik_cpp_elr_multipliers", (DL_FUNC) &_tiltlik_cpp_elr_multipliers, 2},
     {"_tiltlik_cpp_cone_interior", (DL_FUNC) &_tiltlik_cpp_cone_interior, 1},

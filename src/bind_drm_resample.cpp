@@ -3,6 +3,7 @@
 #include <string>
 
 #include "bind_drm.h"
+#include "drm/divergence.h"
 #include "drm/replicates.h"
 
 using namespace tiltlik;
@@ -28,7 +29,44 @@ Resampling to_resampling(const Sample& sample, const Rcpp::List& core,
   return result;
 }
 
+// From a list of lists of positions, which may be NULL.
+std::vector<Block> to_blocks(SEXP list) {
+  std::vector<Block> blocks(Rf_xlength(list));
+  for (R_xlen_t b = 0; b < Rf_xlength(list); ++b) {
+    SEXP options = VECTOR_ELT(list, b);
+    for (R_xlen_t j = 0; j < Rf_xlength(options); ++j) {
+      blocks[b].push_back(to_positions(VECTOR_ELT(options, j)));
+    }
+  }
+  return blocks;
+}
+
+Rcpp::IntegerVector from_positions(const std::vector<Index>& positions) {
+  Rcpp::IntegerVector index(positions.begin(), positions.end());
+  for (int& position : index) ++position;
+  return index;
+}
+
+// An estimator that chooses the tilt's terms again, if the plan has blocks.
+Estimator to_choosing_estimator(const Rcpp::List& core,
+                                const Rcpp::List& plan) {
+  Estimator estimator = to_estimator(core, plan);
+  estimator.blocks = to_blocks(field(plan, "blocks"));
+  estimator.choice_penalty = number_in(plan, "choice_penalty");
+  estimator.start = to_restriction(field(plan, "start"));
+  return estimator;
+}
+
 }  // namespace
+
+// The best option of each block, by an R function of the terms' positions.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector cpp_drm_search(Rcpp::List blocks, Rcpp::Function loss) {
+  return from_positions(
+      search_blocks(to_blocks(blocks), [&](const TermSet& terms) {
+        return Rcpp::as<double>(loss(from_positions(terms)));
+      }));
+}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_drm_replicates(Rcpp::List core, Rcpp::List plan,
@@ -37,7 +75,7 @@ Rcpp::NumericVector cpp_drm_replicates(Rcpp::List core, Rcpp::List plan,
   const std::optional<Restriction> restriction =
       to_restriction(field(plan, "space"));
   return to_r(replicate_statistics(to_resampling(sample, core, plan),
-                                   to_estimator(core, plan),
+                                   to_choosing_estimator(core, plan),
                                    restriction ? &*restriction : nullptr,
                                    to_control(control), to_chunk(chunk)));
 }
@@ -82,9 +120,14 @@ Rcpp::NumericMatrix cpp_drm_gaps(Rcpp::List core, Rcpp::List plan,
                                  Rcpp::List control, Rcpp::List chunk) {
   const Rcpp::IntegerMatrix ranks = field(plan, "ranks");
   const Sample sample = to_sample(core);
-  return to_r(replicate_gaps(
-      to_resampling(sample, core, plan), to_estimator(core, plan),
-      ranks.begin(), ranks.ncol(), to_control(control), to_chunk(chunk)));
+  Resampling resampling = to_resampling(sample, core, plan);
+  const Estimator estimator = to_choosing_estimator(core, plan);
+  // Cross-validation deals single rows into its folds, and so needs them.
+  if (ranks.ncol() == 1 && estimator.lambdas.size() == 0) {
+    resampling.count_by_rank(ranks.begin());
+  }
+  return to_r(replicate_gaps(resampling, estimator, ranks.begin(), ranks.ncol(),
+                             to_control(control), to_chunk(chunk)));
 }
 
 // The likelihood's value, score and information at the core's own `theta`.
@@ -101,4 +144,9 @@ Rcpp::List cpp_drm_evaluate(Rcpp::List core, Rcpp::List control) {
   put(out, "score", to_r(at.score));
   put(out, "information", to_r(at.information));
   return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_drm_squared_leverage(Rcpp::List core) {
+  return squared_leverage(to_sample(core), to_basis(core));
 }

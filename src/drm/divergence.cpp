@@ -34,4 +34,23 @@ double ratio_variance(const Sample& sample, const Basis& basis,
   return variance;
 }
 
+double squared_leverage(const Sample& sample, const Basis& basis) {
+  Matrix z = working_terms(sample, basis).transpose();
+  Vector counts(sample.rows);
+  for (Index i = 0; i < sample.rows; ++i) counts[i] = sample.count(i);
+  // Gram-Schmidt, since cross products would square an outlier's size.
+  Vector leverage = Vector::Zero(sample.rows);
+  for (Index a = 0; a < z.cols(); ++a) {
+    const double length = z.col(a).cwiseAbs2().dot(counts);
+    if (!(length > 0)) continue;
+    z.col(a) /= std::sqrt(length);
+    leverage += z.col(a).cwiseAbs2();
+    const Vector weighted = z.col(a).cwiseProduct(counts);
+    for (Index b = a + 1; b < z.cols(); ++b) {
+      z.col(b) -= weighted.dot(z.col(b)) * z.col(a);
+    }
+  }
+  return leverage.cwiseAbs2().dot(counts);
+}
+
 }  // namespace tiltlik::drm

@@ -12,6 +12,10 @@ namespace tiltlik::drm {
 double ratio_variance(const Sample& sample, const Basis& basis,
                       const Vector& theta, const int* cluster);
 
+// The sum over all copies of the rows of their squared leverages in the terms.
+// It says how far the statistic is from chi-squared when the groups are equal.
+double squared_leverage(const Sample& sample, const Basis& basis);
+
 }  // namespace tiltlik::drm
 
 #endif  // TILTLIK_DRM_DIVERGENCE_H_

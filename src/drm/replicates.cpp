@@ -3,7 +3,6 @@
 #include <cmath>
 #include <deque>
 
-#include "drm/tuning.h"
 #include "numeric/dominance.h"
 #include "numeric/parallel.h"
 
@@ -27,6 +26,14 @@ struct Workspace {
       sample = &powered.sample;
       basis = &powered.basis;
     }
+    if (!estimator.blocks.empty()) {
+      if (!chosen.choose(solver, *sample, estimator.blocks,
+                         estimator.choice_penalty)) {
+        return nullptr;
+      }
+      sample = &chosen.sample;
+      basis = &chosen.basis;
+    }
     if (estimator.lambdas.size() > 0) {
       penalty.lambda = cross_validate(
           solver, *sample, *basis, penalty, estimator.lambdas,
@@ -34,7 +41,7 @@ struct Workspace {
           estimator.folds);
       if (std::isnan(penalty.lambda)) return nullptr;
     }
-    return solve(nullptr);
+    return solve(estimator.start ? &*estimator.start : nullptr);
   }
 
   const Fit* solve(const Restriction* restriction) {
@@ -47,6 +54,7 @@ struct Workspace {
   Penalty penalty;
   Resampler resampler;
   BoxCoxSample powered;
+  ChosenSample chosen;
   const Sample* sample = nullptr;
   const Basis* basis = nullptr;
 };
@@ -61,6 +69,29 @@ void for_each_replicate(const Estimator& estimator, const Control& control,
   }
   parallel_for(chunk.count, control.threads,
                [&](Index b, int thread) { task(b, workspaces[thread]); });
+}
+
+// Each group's largest gap for one variable, in one sweep over a sample that is
+// in the order of its ranks. `pi` has a column for each of its rows.
+Vector swept_gaps(const Sample& sample, const Matrix& pi, const int* ranks,
+                  const std::vector<Index>& drawn) {
+  Vector excess = Vector::Zero(sample.groups());
+  Vector gaps = Vector::Zero(sample.groups());
+  for (Index first = 0, end = 0; first < sample.rows; first = end) {
+    double total = 0;
+    for (; end < sample.rows && ranks[drawn[end]] == ranks[drawn[first]];
+         ++end) {
+      total += sample.count(end);
+      excess[sample.group[end] - 1] -= sample.count(end);
+    }
+    for (Index k = 0; k < excess.size(); ++k) excess[k] += total * pi(k, first);
+    for (Index i = first; i < end; ++i) {
+      const Index k = sample.group[i] - 1;
+      gaps[k] = std::max(gaps[k], std::abs(excess[k]));
+    }
+  }
+  for (Index k = 0; k < gaps.size(); ++k) gaps[k] /= sample.sizes[k];
+  return gaps;
 }
 
 }  // namespace
@@ -117,6 +148,10 @@ Matrix replicate_gaps(const Resampling& plan, const Estimator& estimator,
     const Sample& sample = *work.sample;
     const Matrix pi = work.solver.likelihood().probabilities(
         working_terms(sample, *work.basis), fit->theta);
+    if (plan.counted()) {
+      gaps.row(b) = swept_gaps(sample, pi, ranks, work.resampler.rows());
+      return;
+    }
     for (Index k = 0; k < groups; ++k) {
       std::vector<double> excess(rows);
       std::vector<Index> own;

@@ -4,6 +4,28 @@
 
 namespace tiltlik::drm {
 
+MassSampler::MassSampler(const double* masses, Index rows)
+    : cumulative_(rows), starts_(rows) {
+  std::partial_sum(masses, masses + rows, cumulative_.begin());
+  const double step = cumulative_.back() / static_cast<double>(rows);
+  int row = 0;
+  for (Index j = 0; j < rows; ++j) {
+    // Just short of the interval's start, so that rounding skips no row.
+    const double start = (static_cast<double>(j) - 1e-6) * step;
+    while (row < rows - 1 && cumulative_[row] <= start) ++row;
+    starts_[j] = row;
+  }
+}
+
+Index MassSampler::draw(Stream& stream) const {
+  const Index rows = static_cast<Index>(starts_.size());
+  const double uniform = stream.uniform();
+  const double target = uniform * cumulative_.back();
+  Index row = starts_[static_cast<Index>(uniform * static_cast<double>(rows))];
+  while (row < rows - 1 && cumulative_[row] <= target) ++row;
+  return row;
+}
+
 void Resampling::set_clusters(const int* codes) {
   cluster = codes;
   members.resize(*std::max_element(codes, codes + sample->rows));
@@ -16,21 +38,52 @@ void Resampling::set_clusters(const int* codes) {
 }
 
 void Resampling::set_masses(const double* masses) {
-  cumulative.assign(sample->groups(), std::vector<double>(sample->rows));
-  for (std::vector<double>& sums : cumulative) {
-    std::partial_sum(masses, masses + sample->rows, sums.begin());
-    masses += sample->rows;
+  samplers.clear();
+  for (Index k = 0; k < sample->groups(); ++k) {
+    samplers.emplace_back(masses + k * sample->rows, sample->rows);
   }
+}
+
+void Resampling::count_by_rank(const int* row_ranks) {
+  ranks = row_ranks;
+  examples.resize(*std::max_element(ranks, ranks + sample->rows));
+  for (Index i = 0; i < sample->rows; ++i) examples[ranks[i] - 1] = i;
+}
+
+const Sample& Resampler::draw_counts(const Resampling& plan, Stream& stream) {
+  const Index groups = plan.sample->groups();
+  const Index distinct = static_cast<Index>(plan.examples.size());
+  spare_.assign(groups * distinct, 0);
+  for (Index k = 0; k < groups; ++k) {
+    for (Index j = 0; j < static_cast<Index>(plan.sizes[k]); ++j) {
+      ++spare_[k * distinct + plan.ranks[plan.samplers[k].draw(stream)] - 1];
+    }
+  }
+  counts_.clear();
+  for (Index rank = 0; rank < distinct; ++rank) {
+    for (int k = 0; k < groups; ++k) {
+      const int count = spare_[k * distinct + rank];
+      if (count == 0) continue;
+      rows_.push_back(plan.examples[rank]);
+      labels_.push_back(k + 1);
+      counts_.push_back(count);
+    }
+  }
+  relabelled_ = drawn_.take(*plan.sample, rows_, labels_.data());
+  relabelled_.weight = counts_.data();
+  relabelled_.sizes = plan.sizes;
+  return relabelled_;
 }
 
 const Sample& Resampler::draw(const Resampling& plan, Stream& stream) {
   if (plan.scheme == Scheme::kPermutation) return permute(plan, stream);
   rows_.clear();
   labels_.clear();
+  if (plan.counted()) return draw_counts(plan, stream);
   if (plan.scheme == Scheme::kMasses) {
     for (int k = 0; k < plan.sample->groups(); ++k) {
       for (Index j = 0; j < static_cast<Index>(plan.sizes[k]); ++j) {
-        rows_.push_back(stream.pick(plan.cumulative[k]));
+        rows_.push_back(plan.samplers[k].draw(stream));
         labels_.push_back(k + 1);
       }
     }
@@ -50,8 +103,8 @@ const Sample& Resampler::draw(const Resampling& plan, Stream& stream) {
 const Sample& Resampler::permute(const Resampling& plan, Stream& stream) {
   const Sample& sample = *plan.sample;
   labels_.assign(sample.group, sample.group + sample.rows);
-  permuted_ = sample;
-  permuted_.group = labels_.data();
+  relabelled_ = sample;
+  relabelled_.group = labels_.data();
   cluster_ = plan.cluster;
   const auto shuffle_spare = [&] {
     stream.shuffle(spare_.data(), static_cast<Index>(spare_.size()));
@@ -65,7 +118,7 @@ const Sample& Resampler::permute(const Resampling& plan, Stream& stream) {
     for (Index i = 0; i < sample.rows; ++i) {
       labels_[i] = spare_[plan.cluster[i] - 1];
     }
-    permuted_.count_sizes();
+    relabelled_.count_sizes();
   } else {
     for (const auto& rows : plan.members) {
       spare_.clear();
@@ -76,7 +129,7 @@ const Sample& Resampler::permute(const Resampling& plan, Stream& stream) {
       }
     }
   }
-  return permuted_;
+  return relabelled_;
 }
 
 }  // namespace tiltlik::drm

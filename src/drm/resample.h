@@ -16,15 +16,36 @@ enum class Scheme : std::uint8_t {
   kClusters      // Draw whole clusters with replacement.
 };
 
+// Draws rows with given masses, by inverting their running sums. A table of
+// starting points makes a draw take constant time (Chen and Asau 1974).
+class MassSampler {
+ public:
+  MassSampler(const double* masses, Index rows);
+  Index draw(Stream& stream) const;
+
+ private:
+  std::vector<double> cumulative_;
+  std::vector<int> starts_;
+};
+
 // What the replicates share. The sample has no weights.
 struct Resampling {
   Scheme scheme;
   const Sample* sample;
-  const int* cluster = nullptr;                 // Coded from 1.
-  std::vector<std::vector<Index>> members;      // The rows of each cluster.
-  bool nested = false;                          // No cluster mixes groups.
-  std::vector<std::vector<double>> cumulative;  // Of each group's masses.
-  std::vector<double> sizes;                    // How many of each to draw.
+  const int* cluster = nullptr;             // Coded from 1.
+  std::vector<std::vector<Index>> members;  // The rows of each cluster.
+  bool nested = false;                      // No cluster mixes groups.
+  std::vector<MassSampler> samplers;        // One for each group.
+  std::vector<double> sizes;                // How many of each to draw.
+
+  // For `count_by_rank`: each row's rank, from 1, and a row of each rank.
+  const int* ranks = nullptr;
+  std::vector<Index> examples;
+
+  // Makes each draw from the masses a sample of counts, in the order of the
+  // ranks, with a row for each rank and group. Tied rows must be equal.
+  void count_by_rank(const int* row_ranks);
+  bool counted() const { return ranks != nullptr; }
 
   void set_clusters(const int* codes);
   void set_masses(const double* masses);  // A column for each group.
@@ -43,7 +64,10 @@ class Resampler {
  private:
   const Sample& permute(const Resampling& plan, Stream& stream);
 
-  Sample permuted_;
+  const Sample& draw_counts(const Resampling& plan, Stream& stream);
+
+  Sample relabelled_;
+  std::vector<double> counts_;
   Subsample drawn_;
   std::vector<Index> rows_;
   std::vector<int> labels_;

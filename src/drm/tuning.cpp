@@ -74,6 +74,58 @@ double cross_validate(Solver& solver, const Sample& sample, const Basis& basis,
   return best;
 }
 
+TermSet chosen_terms(const std::vector<Block>& blocks,
+                     const std::vector<Index>& choice) {
+  TermSet terms;
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    const TermSet& option = blocks[b][choice[b]];
+    terms.insert(terms.end(), option.begin(), option.end());
+  }
+  return terms;
+}
+
+std::vector<Index> search_blocks(
+    const std::vector<Block>& blocks,
+    const std::function<double(const TermSet&)>& loss) {
+  // Options with the same span differ by rounding, and the first must win.
+  constexpr double kTie = 1e-3;
+  std::vector<Index> best(blocks.size(), 0);
+  double least = loss(chosen_terms(blocks, best));
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    std::vector<Index> trial = best;
+    for (trial[b] = 1; trial[b] < static_cast<Index>(blocks[b].size());
+         ++trial[b]) {
+      const double value = loss(chosen_terms(blocks, trial));
+      if (value < least - kTie) {
+        least = value;
+        best = trial;
+      }
+    }
+  }
+  return best;
+}
+
+bool ChosenSample::set(const Sample& all, const TermSet& terms) {
+  sample = all;
+  sample.terms.clear();
+  for (const Index a : terms) sample.terms.push_back(all.terms[a]);
+  basis = make_basis(sample, true);
+  sample = kept_terms(sample, basis);
+  return !sample.terms.empty();
+}
+
+bool ChosenSample::choose(Solver& solver, const Sample& all,
+                          const std::vector<Block>& blocks, double penalty) {
+  const auto loss = [&](const TermSet& terms) {
+    if (!set(all, terms)) return kInfinity;
+    const Fit& fit = solver.solve(sample, basis, {});
+    if (fit.status != Status::kConverged) return kInfinity;
+    const Index slopes = sample.parameters() - (sample.groups() - 1);
+    return penalty * static_cast<double>(slopes) - 2 * fit.objective;
+  };
+  return set(all, chosen_terms(blocks, search_blocks(blocks, loss)));
+}
+
 bool BoxCoxSample::set(const Sample& logs, double power) {
   terms.resize(logs.rows, logs.width() - 1);
   sample = logs;

@@ -1,8 +1,9 @@
 // Choices made from the data besides theta: the penalty's weight, by
-// cross-validation, and the Box-Cox power, by profiling.
+// cross-validation; the Box-Cox power, by profiling; and the tilt's terms.
 #ifndef TILTLIK_DRM_TUNING_H_
 #define TILTLIK_DRM_TUNING_H_
 
+#include <functional>
 #include <vector>
 
 #include "drm/solver.h"
@@ -25,6 +26,35 @@ Vector fold_deviance(Solver& solver, const Sample& sample, const Basis& basis,
 double cross_validate(Solver& solver, const Sample& sample, const Basis& basis,
                       const Penalty& penalty, const Vector& lambdas,
                       const std::vector<int>& fold_of, int folds);
+
+// Positions among a sample's terms.
+using TermSet = std::vector<Index>;
+
+// The options for one part of a tilt, such as one variable's terms.
+using Block = std::vector<TermSet>;
+
+// The terms of one option from each block.
+TermSet chosen_terms(const std::vector<Block>& blocks,
+                     const std::vector<Index>& choice);
+
+// An option for each block. From all the first options, each block in turn
+// takes the one with the least loss.
+std::vector<Index> search_blocks(
+    const std::vector<Block>& blocks,
+    const std::function<double(const TermSet&)>& loss);
+
+// Some of a sample's terms, less any that are aliased, with their own basis.
+struct ChosenSample {
+  Basis basis;
+  Sample sample;
+
+  // False if every term is constant.
+  bool set(const Sample& all, const TermSet& terms);
+
+  // Takes the terms with the least -2 log R plus `penalty` for each slope.
+  bool choose(Solver& solver, const Sample& all,
+              const std::vector<Block>& blocks, double penalty);
+};
 
 // A sample of logarithms, Box-Cox transformed, with its own basis.
 struct BoxCoxSample {
