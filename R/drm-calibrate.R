@@ -20,7 +20,8 @@ valid_calibrations.drm_fit <- function(fit, hypothesis, purpose) {
     ))
   }
   valid <- c(valid, "permutation")
-  if (chisq_holds(fit)) {
+  # A user's weight function is refitted in R, too slowly for a default.
+  if (!tilt_traits(fit$tilt)$fixed || chisq_holds(fit)) {
     return(list(valid = valid))
   }
   list(valid = union(

@@ -104,7 +104,8 @@ drm_test.default <- function(x, y, paired = FALSE, tilt = "linear", lambda = 0,
 equality_test <- function(fit, statistic, calibrate, B, conf.level) {
   statistic <- check_choice(statistic, c("lr", "wald"), "statistic")
   check_level(conf.level, "conf.level")
-  asked <- statistic == "wald" || !identical(calibrate, "auto")
+  unchecked <- statistic == "wald" || !identical(calibrate, "auto") ||
+    !tilt_traits(fit$tilt)$fixed
   fit <- tested_fit(fit, NULL, if (statistic == "lr") calibrate else "wald")
   if (statistic == "lr") {
     test <- lr_test(warn_drm_status(fit), calibrate = calibrate, B = B)
@@ -123,7 +124,7 @@ equality_test <- function(fit, statistic, calibrate, B, conf.level) {
   }
   # Plain lists are much quicker to read and change than classed ones.
   `class<-`(
-    with_group_figures(unclass(test), unclass(fit), conf.level, asked),
+    with_group_figures(unclass(test), unclass(fit), conf.level, unchecked),
     class(test)
   )
 }
@@ -133,15 +134,16 @@ equality_test <- function(fit, statistic, calibrate, B, conf.level) {
 #' @param test An `htest`.
 #' @param fit A `drm_fit`.
 #' @param conf.level Number.
-#' @param asked Flag: did the user choose the statistic or its calibration?
+#' @param unchecked Flag: was the calibration chosen with no regard to the
+#'   groups' sizes?
 #' @noRd
-with_group_figures <- function(test, fit, conf.level, asked) {
+with_group_figures <- function(test, fit, conf.level, unchecked) {
   test[c("estimate", "null.value", "alternative")] <- NULL
   test$alternative <- "the distributions differ"
   test["notes"] <- list(c(
     test$notes, missing_note(fit$na.action),
     if (is_chosen(fit)) paste0("Tilt: ", describe_tilt(fit$tilt), "."),
-    if (asked && test$calibrate %in% c("chisq", "F")) warn_small_groups(fit)
+    if (unchecked && test$calibrate %in% c("chisq", "F")) warn_small_groups(fit)
   ))
   if (length(fit$sizes) == 2L && fit$lambda == 0) {
     test[c("estimate", "stderr", "conf.int")] <-
