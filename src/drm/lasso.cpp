@@ -35,11 +35,11 @@ struct Quadratic {
     double length = 0;
     for (Index j = 0; j < theta.size(); ++j) {
       const double bend = curvature(j, j) + 1e-14;
-      const double pull = bend * theta[j] + gradient[j];
-      const double excess = std::abs(pull) - strength[j];
+      const double slope = bend * theta[j] + gradient[j];
+      const double excess = std::abs(slope) - strength[j];
       // At the largest useful lambda, the excess is rounding error.
       const double to = excess > 1e-12 * strength[j]
-                            ? std::copysign(excess, pull) / bend
+                            ? std::copysign(excess, slope) / bend
                             : 0.0;
       if (to == theta[j]) continue;
       length += bend * (to - theta[j]) * (to - theta[j]);
@@ -70,9 +70,9 @@ struct Quadratic {
     double length = 1;
     Index blocking = -1;
     for (Index b = 0; b < size; ++b) {
-      const double reach = -theta[active[b]] / step[b];
-      if (strength[active[b]] > 0 && reach > 0 && reach < length) {
-        length = reach;
+      const double to_zero = -theta[active[b]] / step[b];
+      if (strength[active[b]] > 0 && to_zero > 0 && to_zero < length) {
+        length = to_zero;
         blocking = b;
       }
     }
@@ -114,6 +114,19 @@ void update_curvature(Matrix& curvature, const Vector& step,
   }
 }
 
+// The quadratic model's error is about the square of its step. So it is
+// forecast from the last lambda's, for the parameters that keep their signs.
+void add_forecast(const Fit& fit, const Vector& step, Vector& theta) {
+  if (fit.later_steps.size() == 0) return;
+  const double ratio = step.dot(fit.first_step) / fit.first_step.squaredNorm();
+  if (!(ratio > 0.5 && ratio < 1.5)) return;
+  if (!(fit.later_steps.norm() < 0.1 * step.norm())) return;
+  for (Index j = 0; j < theta.size(); ++j) {
+    const double moved = theta[j] + ratio * ratio * fit.later_steps[j];
+    if (moved * theta[j] > 0) theta[j] = moved;
+  }
+}
+
 }  // namespace
 
 void maximise_lasso(Likelihood& likelihood, const Vector& strength,
@@ -123,6 +136,9 @@ void maximise_lasso(Likelihood& likelihood, const Vector& strength,
       tolerances::kLikelihoodNoise * (10 - likelihood.null_value());
   double previous = kInfinity;
   Evaluation trial;
+  Vector first_proposal;
+  // Along a path, slow progress at the last lambda shows stale curvature.
+  bool stale = fit.iterations >= 6;
   fit.status = Status::kNotConverged;
   for (fit.iterations = 0;; ++fit.iterations) {
     check_interrupt();
@@ -138,10 +154,18 @@ void maximise_lasso(Likelihood& likelihood, const Vector& strength,
          largest_change(likelihood, fit.theta, step) < 0.5)) {
       fit.objective += decrement / 2;
       fit.status = Status::kConverged;
+      if (fit.iterations > 0) fit.later_steps = fit.theta - first_proposal;
       return;
     }
     if (fit.iterations >= control.max_iterations) return;
-    bool refresh = fit.theta.size() <= 16 || decrement > 0.02 * previous;
+    if (fit.iterations == 0) {
+      first_proposal = model.theta;
+      add_forecast(fit, step, model.theta);
+      fit.first_step = step;
+      step = model.theta - fit.theta;
+    }
+    bool refresh = std::exchange(stale, false) || fit.theta.size() <= 16 ||
+                   decrement > 0.02 * previous;
     previous = decrement;
     for (int halving = 0;; ++halving) {
       likelihood.evaluate(model.theta, refresh, trial);

@@ -51,7 +51,7 @@ void Likelihood::sum_rows(const Sample& sample, const Vector& theta,
   const Index width = sample.width();
   const Index size = theta.size();
   const Index within = 1 + size;
-  const Index between = within + width * size;
+  const Index between = within + (information || width <= 4 ? width * size : 0);
   const Index slot = between + (information && size > width ? size * size : 0);
   // The blocks depend on the problem alone, never on the threads.
   const Index blocks =
@@ -65,9 +65,13 @@ void Likelihood::sum_rows(const Sample& sample, const Vector& theta,
       &sample,          basis_->centre.data(), basis_->transform.data(),
       basis_->diagonal, theta.data(),          offsets_.data(),
       information};
+  // Blocks start at multiples of the widest vector.
+  const auto start = [&](Index block) {
+    return block == blocks ? rows : rows * block / blocks / 8 * 8;
+  };
   const auto add = [&](Index block, int thread) {
     double* own = sums_.data() + block * slot;
-    add_pass(pass, rows * block / blocks, rows * (block + 1) / blocks,
+    add_pass(pass, start(block), start(block + 1),
              scratch_.data() + thread * scratch,
              {own, own + 1, own + within, own + between});
   };

@@ -15,6 +15,10 @@ struct Fit {
   Status status = Status::kNotConverged;
   int iterations = 0;
   Separation separation;
+  // Along a lasso's path: the last lambda's first step, and what the later
+  // steps added to it. They are empty at the start.
+  Vector first_step;
+  Vector later_steps;
 };
 
 // Orthonormal directions in the span of `free` (null means all) that move no

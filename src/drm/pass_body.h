@@ -151,6 +151,88 @@ inline void add_information(const drm::Sample& sample, const Block& block,
                         sums.between, size);
 }
 
+// The next two stages do without the working terms, where the basis only
+// centres and scales. They take a few terms at a time, so that their sums
+// overlap and each row of eta is loaded less often.
+inline constexpr Index kTermsAtOnce = 4;
+
+struct RawTerms {
+  const double* values[kTermsAtOnce];
+  double centre[kTermsAtOnce];
+  double scale[kTermsAtOnce];  // 0 past the last term.
+};
+
+inline RawTerms raw_terms(const drm::Pass& pass, const Block& block,
+                          Index first) {
+  const Index width = pass.sample->width();
+  RawTerms terms{};
+  for (Index j = 0; j < kTermsAtOnce; ++j) {
+    const Index a = std::min(first + j, width - 1);
+    terms.values[j] = pass.sample->terms[a - 1] + block.first;
+    terms.centre[j] = pass.centre[a - 1];
+    terms.scale[j] = first + j < width ? pass.transform[a * width + a] : 0.0;
+  }
+  return terms;
+}
+
+// The block must hold whole vectors, as in the next function.
+inline void stage_raw_predictors(const drm::Pass& pass, const Block& block) {
+  const Index width = pass.sample->width();
+  const Index rows = block.rows;
+  for (Index k = 0; k < pass.sample->groups(); ++k) {
+    double* eta = block.probability + k * kStride;
+    const double* theta = pass.theta + std::max<Index>(k - 1, 0) * width;
+    const double intercept = pass.offsets[k] + (k > 0 ? theta[0] : 0.0);
+    for (Index i = 0; i < rows; i += kLanes) {
+      store(eta + i, broadcast(intercept));
+    }
+    for (Index a = 1; a < width && k > 0; a += kTermsAtOnce) {
+      RawTerms terms = raw_terms(pass, block, a);
+      for (Index j = 0; j < kTermsAtOnce; ++j) {
+        terms.scale[j] *= theta[std::min(a + j, width - 1)];
+      }
+      for (Index i = 0; i < rows; i += kLanes) {
+        Vec total = load(eta + i);
+#pragma GCC unroll 4
+        for (Index j = 0; j < kTermsAtOnce; ++j) {
+          total +=
+              (load(terms.values[j] + i) - terms.centre[j]) * terms.scale[j];
+        }
+        store(eta + i, total);
+      }
+    }
+  }
+}
+
+inline void add_raw_score(const drm::Pass& pass, const Block& block,
+                          double* score) {
+  const Index width = pass.sample->width();
+  // The next block's terms are fetched while these are summed.
+  const Index ahead =
+      block.first + 2 * block.rows <= pass.sample->rows ? block.rows : 0;
+  for (Index k = 1; k < pass.sample->groups(); ++k, score += width) {
+    const double* residual = block.residual + k * kStride;
+    Vec total = {};
+    for (Index i = 0; i < block.rows; i += kLanes) total += load(residual + i);
+    score[0] += sum(total);
+    for (Index a = 1; a < width; a += kTermsAtOnce) {
+      const RawTerms terms = raw_terms(pass, block, a);
+      Vec totals[kTermsAtOnce] = {};
+      for (Index i = 0; i < block.rows; i += kLanes) {
+#pragma GCC unroll 4
+        for (Index j = 0; j < kTermsAtOnce; ++j) {
+          __builtin_prefetch(terms.values[j] + i + ahead, 0, 2);
+          totals[j] += (load(terms.values[j] + i) - terms.centre[j]) *
+                       load(residual + i);
+        }
+      }
+      for (Index j = 0; j < kTermsAtOnce && a + j < width; ++j) {
+        score[a + j] += sum(totals[j]) * terms.scale[j];
+      }
+    }
+  }
+}
+
 inline void add_block(const drm::Pass& pass, Index first, Index last,
                       double* scratch, const drm::PassSums& sums) {
   const drm::Sample& sample = *pass.sample;
@@ -167,6 +249,11 @@ inline void add_block(const drm::Pass& pass, Index first, Index last,
                        take(sample.groups()),
                        take(sample.parameters()),
                        take(sample.parameters())};
+  if (pass.diagonal && !pass.information && block.rows == block.padded) {
+    stage_raw_predictors(pass, block);
+    *sums.value += stage_probabilities(sample, block);
+    return add_raw_score(pass, block, sums.score);
+  }
   stage_terms(pass, block);
   stage_predictors(pass, block);
   *sums.value += stage_probabilities(sample, block);

@@ -11,6 +11,9 @@ const Fit& Solver::solve(const Sample& sample, const Basis& basis,
                          const Restriction* restriction) {
   likelihood_.reset(sample, basis);
   fit_.theta.setZero(sample.parameters());
+  fit_.iterations = 0;
+  fit_.first_step.resize(0);
+  fit_.later_steps.resize(0);
   if (restriction) {
     fit_.theta = restriction->origin;
   } else if (penalty.lambda == 0) {
