@@ -5,6 +5,7 @@ reference:
   - title: Overview
     contents:
       - tiltlik-package
+      - tiltlik-data
       - tiltlik-conditions
 
   - title: Density ratio models

@@ -98,6 +98,11 @@ refuse_text <- function(values, name) {
         "If the comma is a decimal mark, read the file with `dec = \",\"`; if ",
         "it marks thousands, remove it with gsub() and use as.numeric()."
       )
+    } else if (is_typed_number(visible, units = TRUE)) {
+      c(
+        "Remove units and thousands marks, write a minus as a leading \"-\", ",
+        "and convert it with as.numeric(as.character())."
+      )
     } else {
       "Clean it, then convert it with as.numeric(as.character())."
     }
@@ -220,7 +225,11 @@ text_as_factor <- function(values, name) {
       name, ") if you do not."
     )
   }
-  factor(values, labels[order(valid_text(labels))])
+  values <- factor(values, labels[order(valid_text(labels))])
+  sizes <- setNames(tabulate(values), levels(values))
+  # Among many rare labels, one more is no sign of a mistake.
+  if (sum(sizes < 5) == 1L) warn_of_lone_rows(sizes, name)
+  values
 }
 
 #' Warn if a column's last value is the sum of the others.
@@ -275,7 +284,11 @@ reading_advice <- function(unknown, names) {
   }, NA))
   if (length(names) == 1L && within) {
     " The data have one column, so check the file's separator, such as \";\"."
-  } else if (any(grepl("^(X[.][0-9]+|[.]{3}[0-9]+|sep[.=].?)$", names))) {
+  } else if (any(visible_text(unknown) %in% visible_text(as.character(names)))) {
+    " Check its case and spaces."
+  } else if (length(names) == 1L && grepl("^(#|X[.])", names, useBytes = TRUE)) {
+    " If the file starts with a title or comments, use `skip`."
+  } else if (any(grepl("^(X[.][0-9]+|[.]{3}[0-9]+|sep[.=].?)$", valid_text(paste(names))))) {
     " Some columns have no name; if the file starts with a title, use `skip`."
   }
 }

@@ -121,6 +121,9 @@ select_rows <- function(columns, subset = NULL, na.action = NULL) {
       " but `", names(columns)[1L], "` has ", sizes[1L], "."
     )
   }
+  if (sizes[1L] == 0) {
+    abort("data", "No rows were given: `", names(columns)[1L], "` is empty.")
+  }
   sampled <- inherits(columns[["(weights)"]], "sampling_weights")
   if (sampled) attributes(columns[["(weights)"]]) <- NULL
   rows <- NULL

@@ -43,7 +43,7 @@ test_that("numbers and dates typed as text are not silently categories", {
   expect_no_warning(tilt_glm(len ~ factor(dose), typed))
   forms <- list(
     "dec = " = paste0(1:60, ",5"), "na.strings" = c("n/a", 1:59),
-    "Clean" = paste0("$", 1:60), "Clean" = paste0(1:60, " 000"),
+    "units" = paste0("$", 1:60), "thousands" = paste0(1:60, " 000"),
     "as.Date" = format(as.Date("2020-01-01") + 1:60, "%d/%m/%Y")
   )
   for (j in seq_along(forms)) {
