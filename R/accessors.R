@@ -55,6 +55,8 @@ model.frame.elr <- function(formula, ...) {
   structure(frame, na.action = formula$na.action)
 }
 
+#' The rows of the user's data that an `elr()` fit used.
+#'
 #' @param user List from `user_equations()`.
 #' @noRd
 user_rows <- function(user) {

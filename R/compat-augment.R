@@ -58,6 +58,8 @@ augment.tilt_glm <- function(x, data = NULL, newdata = NULL,
 #' @export
 augment.elr_glm <- augment.tilt_glm
 
+#' A regression's predictions, as the columns that `augment()` adds.
+#'
 #' @param fit A `tilt_glm` or `elr_glm` fit.
 #' @param newdata Data frame or `NULL`.
 #' @param type,interval Strings.
@@ -168,6 +170,8 @@ unpadded <- function(fit) {
   fit
 }
 
+#' Stop unless an argument is a data frame.
+#'
 #' @param table Any object: should be a data frame.
 #' @param name String: the argument's name.
 #' @noRd
@@ -181,6 +185,8 @@ check_table <- function(table, name) {
   table
 }
 
+#' Join new columns to the rows that they describe.
+#'
 #' @param fit Any fit.
 #' @param data,newdata The user's arguments.
 #' @param columns Named list of vectors, for the new or the fitted rows.

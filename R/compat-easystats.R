@@ -58,6 +58,28 @@ get_statistic.tiltlik_fit <- function(x, ...) {
   )
 }
 
+#' @exportS3Method insight::get_df
+get_df.tiltlik_fit <- function(x, type = "residual", ...) {
+  switch(check_choice(type, c("residual", "wald", "normal", "model"), "type"),
+    residual = df.residual(x) %||% Inf,
+    wald = suppressMessages(wald_df(x, "interval")),
+    normal = Inf,
+    model = sum(!is.na(coef(x)))
+  )
+}
+
+#' @exportS3Method parameters::p_value
+p_value.tiltlik_fit <- function(model, ...) {
+  table <- model_parameters.tiltlik_fit(model, ci = NULL, ...)
+  as_frame(as.list(table)[c("Parameter", "p")])
+}
+
+#' @exportS3Method parameters::ci
+ci.tiltlik_fit <- function(x, ci = 0.95, method = NULL, ...) {
+  table <- model_parameters.tiltlik_fit(x, ci, ci_method = method, ...)
+  as_frame(as.list(table)[c("Parameter", "CI", "CI_low", "CI_high")])
+}
+
 #' @exportS3Method insight::n_obs
 n_obs.tiltlik_fit <- function(x, ...) nobs(x)
 

@@ -1,48 +1,70 @@
 #' Working with other packages
 #'
 #' These packages work on a fit as they do on a [glm()]. None is needed to
-#' install tiltlik.
+#' install tiltlik. "Regressions" are the fits of [tilt_glm()] and [elr_glm()].
+#' Where a function has no meaning for a fit, the error says what to use.
 #'
 #' | Package | Functions | Fits |
 #' |---|---|---|
 #' | broom | [tidy()][tidy.tiltlik_fit], `glance()` | All |
 #' | broom | [augment()][augment.tiltlik_fit] | All |
-#' | ggplot2 | [autoplot()][tiltlik-autoplot] | All that have a `plot()` |
-#' | emmeans | `emmeans()`, `emtrends()`, ... | [tilt_glm()], [elr_glm()] |
-#' | sandwich | `sandwich()`, `vcovCL()`, `vcovHAC()` | All with coefficients |
-#' | sandwich | `vcovHC()` | [tilt_glm()], [elr_glm()] |
-#' | lmtest | `coeftest()`, `coefci()` | All with coefficients |
-#' | lmtest | `waldtest()` | [tilt_glm()], [elr_glm()] |
+#' | broom.helpers | `tidy_plus_plus()`, which gtsummary uses | Regressions |
 #' | car | `linearHypothesis()` | All with coefficients |
-#' | car | `Anova()` | [tilt_glm()], [elr_glm()] |
-#' | multcomp | `glht()` | All with coefficients; `mcp()` for the two GLMs |
+#' | car | `Anova()` | Regressions and [drm_fit()] |
+#' | emmeans | `emmeans()`, `emtrends()`, ... | Regressions |
 #' | future | `plan()`; see [tiltlik-parallel] | All resampling |
+#' | ggplot2 | [autoplot()][tiltlik-autoplot] | All that have a `plot()` |
+#' | ggplot2 | `geom_smooth(method = )` | Regressions |
+#' | insight, parameters | `model_parameters()`, `get_varcov()`, ... | All |
+#' | lmtest | `coeftest()`, `coefci()` | All with coefficients |
+#' | lmtest | `waldtest()` | Regressions |
+#' | marginaleffects | `avg_slopes()`, `avg_predictions()`, ... | Regressions |
+#' | mice | `pool()`, `D1()` | All with coefficients |
+#' | modelsummary | `modelsummary()` | All with coefficients |
+#' | multcomp | `glht()` | All with coefficients; `mcp()` for regressions |
+#' | sandwich | `sandwich()`, `vcovCL()`, `vcovHAC()` | All with coefficients |
+#' | sandwich | `vcovHC()` | Regressions |
+#' | sandwich | `vcovBS()` | Regressions and [drm_fit()] |
+#' | survey | Designs, as `design`; see `vignette("surveys")` | All |
 #'
 #' @section Wald tests:
-#' emmeans, lmtest, car and multcomp make Wald tests and intervals. By default
-#' they agree with [wald_test()]: t or F on the residual degrees of freedom for
-#' [tilt_glm()], and on the clusters' for a clustered [drm_fit()]; and normal or
-#' chi-squared for the others. They stop for a fit that has no Wald test, such
-#' as a separated one. In small samples [lr_test()] and
+#' emmeans, lmtest, car, multcomp and marginaleffects make Wald tests and
+#' intervals from the fit's [vcov()]. They stop for a fit that has no Wald test,
+#' such as a separated one. In small samples [lr_test()] and
 #' [confint()][confint.tiltlik_fit] are more accurate. Use
-#' [anova()][anova.tiltlik_fit] in place of `lmtest::lrtest()`.
+#' [anova()][anova.tiltlik_fit] in place of `lmtest::lrtest()`, and
+#' `car::Anova(test.statistic = "LR")` for a ratio test of each term.
+#'
+#' With a robust covariance, each contrast has its own degrees of freedom.
+#' emmeans, car and `coeftest()` use them, and so agree with [wald_test()]. The
+#' others take one number. multcomp gets the least of the slopes', `waldtest()`
+#' uses [df.residual()], and marginaleffects uses the normal distribution unless
+#' you give it `df`.
 #'
 #' emmeans holds a covariate at its unweighted mean, as for a [glm()]. For
 #' `parameterization = "tilt"` it estimates contrasts of tilts, but no means.
 #'
-#' @section Robust covariances:
+#' @section Missing data:
+#' Rows with missing values are dropped. To impute them instead, fit the model
+#' to each completed data set and combine the fits with `mice::pool()`.
+#' `mice::D1()` tests a larger model against a smaller one.
+#'
+#' @section Other covariances:
+#' A regression's default covariance is a sandwich already, and `cluster` makes
+#' it a clustered one. Use the package sandwich for another kind, such as one
+#' for a time series, and give the result to `tidy(vcov = )` or to the functions
+#' above.
+#'
 #' For [tilt_glm()], `estfun()` gives the coefficients' scores at the fitted
-#' variances, without any barrier's small part. The sandwich then holds whenever
-#' the model for the mean does. The `vcov()` of an [elr_glm()] is a sandwich
-#' already, but `vcovHC()` adds small-sample corrections and `vcovCL()`
-#' clusters. Its bread is the observed derivative, so under a link that is not
-#' canonical it differs a little from a [glm()]'s. For other fits, `estfun()`
-#' gives each row's influence on the coefficients, and `bread()` the identity.
+#' variances, without any barrier's small part. The bread of an [elr_glm()] is
+#' the observed derivative, so under a link that is not canonical it differs a
+#' little from a [glm()]'s. For other fits, `estfun()` gives each row's
+#' influence on the coefficients, and `bread()` the identity.
 #'
 #' sandwich takes each row to be one observation, so a fit with counts in
-#' `weights` is refused. So is a fit with `block`, `cluster`, a penalty or a
-#' status other than `"converged"`, one of quantiles, and one in the `"tilt"`
-#' parameterization.
+#' `weights` is refused. So is a fit with `block`, `cluster`, `design`, a
+#' penalty or a status other than `"converged"`, one of quantiles, and one in
+#' the `"tilt"` parameterization.
 #'
 #' @section Base R:
 #' | Function | Gives |
@@ -50,11 +72,20 @@
 #' | `formula()` | The formula of a fit that was made from one |
 #' | `model.frame()` | The rows and variables used |
 #' | `model.matrix()` | A regression's design; for [drm_fit()], 1 and h(x) |
-#' | `hatvalues()` | A GLM's leverages |
+#' | `hatvalues()`, `termplot()` | A regression's leverages, and its terms |
+#' | [cooks.distance()][tiltlik-influence] | Each row's or cluster's influence |
+#' | [step()][drop1.tiltlik_fit] | A [tilt_glm()] whose terms AIC has chosen |
 #' | `AIC()`, `BIC()` | A ranking of [drm_fit()]s, or of [tilt_glm()]s |
+#' | `deviance()` | For [elr_glm()], the family's; see below for the others |
+#' | `sigma()` | For [tilt_glm()], the residuals' standard deviation |
 #'
-#' An empirical likelihood's maximum does not depend on how well the model fits,
-#' so its AIC ranks nothing.
+#' The deviance of a [drm_fit()] or [tilt_glm()] is -2 times the log-likelihood,
+#' and that of another empirical likelihood is its -2 log ratio.
+#'
+#' AIC cannot set these fits against a [glm()] or an [lm()]: a likelihood here
+#' is a probability of the observed values, not a density. An empirical
+#' likelihood's maximum does not depend on how well the model fits, so its AIC
+#' ranks nothing. With clusters or a design, AIC is refused.
 #'
 #' @name tiltlik-packages
 #' @examples
@@ -62,8 +93,7 @@
 #' if (requireNamespace("emmeans", quietly = TRUE)) {
 #'   print(pairs(emmeans::emmeans(fit, ~tension), type = "response"))
 #' }
-#' if (requireNamespace("lmtest", quietly = TRUE) &&
-#'   requireNamespace("sandwich", quietly = TRUE)) {
-#'   lmtest::coeftest(fit, vcov. = sandwich::vcovHC)
+#' if (requireNamespace("sandwich", quietly = TRUE)) {
+#'   tidy(fit, conf.int = TRUE, vcov = sandwich::vcovHC)
 #' }
 NULL

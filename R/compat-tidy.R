@@ -15,12 +15,15 @@ generics::augment
 #' `tidy()` gives a row for each part of a result, and `glance()` one row for
 #' the whole. The columns have the names that the package broom gives them.
 #'
-#' A fit's tests are those of its `summary()`: z tests of a density ratio
-#' model's slopes, t tests for [tilt_glm()], and ratio tests for [elr_glm()].
-#' They are `NA` where no such test is valid, and for other empirical
-#' likelihoods, which have no natural null value. Intervals are from
-#' [confint()][confint.tiltlik_fit], so they are profile intervals where
-#' possible, and can disagree with a z or t test.
+#' A fit's tests are those of its `summary()`, and its intervals those of
+#' [confint()][confint.tiltlik_fit]. For a regression, a p-value is under 0.05
+#' exactly when the 95% interval leaves out 0. A density ratio model has Wald
+#' tests beside profile intervals, which can disagree in small samples. A test
+#' is `NA` where none is valid, and for empirical likelihoods other than
+#' [elr_glm()], which have no natural null value.
+#'
+#' A column `bound` appears if some statistics are so large that only a lower
+#' bound was computed. It marks their rows.
 #'
 #' `glance()` has the [lr_test()] of the fit's usual hypothesis: equal
 #' distributions, equal means, no slopes, or that the extra equations hold.
@@ -137,14 +140,15 @@ given_figures <- function(fit, level, given) {
   table
 }
 
-#' Refuse unknown arguments to `tidy()`, except those that mice, modelsummary
+#' Refuse unknown arguments to a tidier, except those that mice, modelsummary
 #' and broom.helpers pass to every model and that change nothing here.
 #'
 #' @param ... The method's other arguments.
 #' @noRd
 check_tidy_dots <- function(...) {
   harmless <- c(
-    "effects", "parametric", "component", "coef_rename", "dfcom", "verbose"
+    "effects", "parametric", "component", "coef_rename", "dfcom", "verbose",
+    "gof_map", "metrics", if (isFALSE(list(...)$exponentiate)) "exponentiate"
   )
   given <- ...names() %||% character(...length())
   unknown <- given[!given %in% harmless]
@@ -175,7 +179,7 @@ tidy_table <- function(columns) {
 #' @rdname tidy.tiltlik_fit
 #' @export
 glance.tiltlik_fit <- function(x, calibrate = "auto", B = 999, ...) {
-  check_dots(...)
+  check_tidy_dots(...)
   testable <- tryCatch(
     length(valid_calibrations(x, as_hypothesis(x), "test")$valid) > 0L,
     tiltlik_error_hypothesis = function(e) FALSE

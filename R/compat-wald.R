@@ -70,8 +70,9 @@ default_method <- function(package, generic) {
   utils::getS3method(generic, "default", envir = asNamespace(package))
 }
 
+#' What lmtest and car call a reference distribution.
+#'
 #' @param df Number from `wald_df()`.
-#' @return The name that lmtest and car give to our reference distribution.
 #' @noRd
 wald_label <- function(df) if (is.finite(df)) "F" else "Chisq"
 

@@ -52,6 +52,8 @@ abort <- function(kind, ...) {
   ))
 }
 
+#' Signal a classed warning, as `abort()` does an error.
+#'
 #' @param kind String: the end of the class name.
 #' @param ... Atomic vectors: the pieces of the message.
 #' @noRd
@@ -82,6 +84,8 @@ status_note <- function(status, detail = NULL) {
   ))
 }
 
+#' Warn of any status but `"converged"`.
+#'
 #' @param status String.
 #' @param detail String or `NULL`: the family's own account.
 #' @noRd

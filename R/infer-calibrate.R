@@ -67,6 +67,8 @@ null_reference.tiltlik_fit <- function(fit, hypothesis, restricted, calibrate,
   )
 }
 
+#' The chi-squared reference distribution, perhaps with a Bartlett factor.
+#'
 #' @param df Number.
 #' @param factor Number or `NULL`: a Bartlett factor.
 #' @noRd
@@ -86,6 +88,8 @@ chisq_reference <- function(df, factor = NULL) {
   )
 }
 
+#' A multiple of an F distribution as the reference.
+#'
 #' @param df Number: the numerator's degrees of freedom.
 #' @param reference Two numbers: the scale and the denominator's.
 #' @noRd
@@ -107,6 +111,8 @@ f_reference <- function(df, reference) {
   )
 }
 
+#' The F reference, widened by a sandwich variance.
+#'
 #' @param df Number: the numerator's degrees of freedom.
 #' @param sandwich Two numbers: the inflation, and the denominator's.
 #' @noRd
@@ -117,6 +123,8 @@ sandwich_reference <- function(df, sandwich) {
   reference
 }
 
+#' The chi-squared reference, scaled to the mean of bootstrap statistics.
+#'
 #' @param df Number.
 #' @param replicates Numeric vector of bootstrap statistics.
 #' @noRd
@@ -141,6 +149,8 @@ estimated_bartlett_reference <- function(df, replicates) {
   reference
 }
 
+#' The distribution of resampled statistics as the reference.
+#'
 #' @param replicates Numeric vector of statistics, `NA` for a failure.
 #' @param method `"bootstrap"` or `"permutation"`.
 #' @param df Number.
@@ -159,6 +169,8 @@ resampled_reference <- function(replicates, method, df) {
   )
 }
 
+#' What a test records of its replicates.
+#'
 #' @param replicates Numeric vector of statistics, `NA` for a failure.
 #' @noRd
 replicate_fields <- function(replicates) {

@@ -128,6 +128,8 @@ print.tiltlik_confint <- function(x, ...) {
   invisible(x)
 }
 
+#' The positions of the coefficients that `parm` names.
+#'
 #' @param fit A `tiltlik_fit`.
 #' @param parm Character or integer vector, or `NULL` for all.
 #' @noRd

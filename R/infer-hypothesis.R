@@ -1,5 +1,7 @@
 # From the forms in which users state a hypothesis to L theta = rhs.
 
+#' Check a user's hypothesis, and write it as L theta = rhs.
+#'
 #' @param fit A `tiltlik_fit`.
 #' @param null Named or unnamed numeric vector, character vector, matrix, or
 #'   `NULL` for the family's default.
@@ -51,6 +53,8 @@ as_hypothesis <- function(fit, null = NULL, rhs = NULL) {
   independent_rows(rows, rep_len(rhs, nrow(rows)))
 }
 
+#' The rows of L that pick out some coefficients.
+#'
 #' @param index Integer vector: positions of coefficients.
 #' @param names Character vector: all the coefficients' names.
 #' @noRd
@@ -102,6 +106,8 @@ named_coefficients <- function(fit, wanted) {
   index
 }
 
+#' The positions of the coefficients to which a numeric `null` gives values.
+#'
 #' @param null Numeric vector.
 #' @param estimate Named numeric vector: the coefficients.
 #' @noRd
@@ -119,6 +125,8 @@ valued_coefficients <- function(null, estimate) {
   seq_along(null)
 }
 
+#' A matrix `null` with a column for every coefficient, and labelled rows.
+#'
 #' @param null Numeric matrix, with a column for each coefficient or named ones.
 #' @param names Character vector: the coefficients' names.
 #' @noRd

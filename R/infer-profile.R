@@ -149,6 +149,8 @@ first_crossing <- function(evaluate, inside, guess) {
   NA_real_
 }
 
+#' The next distance to try along a ray.
+#'
 #' @param point,previous Lists: the last two evaluations.
 #' @param low,high Numbers: the bracket; `high` may be `Inf`.
 #' @param iteration Integer.
@@ -157,7 +159,7 @@ next_distance <- function(point, previous, low, high, iteration) {
   slope <- point$slope %||%
     ((point$gap - previous$gap) / (point$at - previous$at))
   guess <- point$at - point$gap / slope
-  # Late in a search, every other step halves the bracket or extends the reach.
+  # Late in a search, every other step halves the bracket or goes further out.
   usable <- is.finite(guess) && guess > low && guess < high &&
     (iteration < 8L || iteration %% 2L == 1L)
   if (is.finite(high)) {

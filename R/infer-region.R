@@ -64,6 +64,8 @@ conf_region <- function(fit, parm = NULL, level = 0.95,
   )
 }
 
+#' The positions of a region's two coefficients.
+#'
 #' @param fit A `tiltlik_fit`.
 #' @param parm Character or integer vector, or `NULL`.
 #' @noRd

@@ -166,6 +166,8 @@ wald_reference <- function(df, rule) {
   }
 }
 
+#' The covariance of a hypothesis's contrasts.
+#'
 #' @param hypothesis List of `L` and `rhs`.
 #' @param covariance Matrix, `NA` where a coefficient has no variance.
 #' @noRd
@@ -192,6 +194,8 @@ quadratic_form <- function(gap, covariance) {
   sum(gap / error * solve(correlation, gap / error))
 }
 
+#' Assemble a test's result.
+#'
 #' @param fit A `tiltlik_fit`.
 #' @param hypothesis List of `L` and `rhs`.
 #' @param statistic Named number.

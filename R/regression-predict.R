@@ -81,6 +81,8 @@ prediction_result <- function(fit, rows, result, se.fit, interval, level,
   list(fit = values, se.fit = shaped(result$error), df = df)
 }
 
+#' A prediction whose interval is a multiple of its error on either side.
+#'
 #' @param value,error Double vectors.
 #' @noRd
 symmetric_prediction <- function(value, error) {

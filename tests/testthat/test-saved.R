@@ -8,8 +8,10 @@ for (file in fixtures) {
   test_that(paste("everything in", basename(file), "gives its old answers"), {
     saved <- readRDS(file)
     for (name in names(saved$objects)) {
+      # An object may since have gained an answer, such as a plot.
+      old <- saved$answers[[name]]
       expect_equal(
-        saved_answers(saved$objects[[name]]), saved$answers[[name]],
+        saved_answers(saved$objects[[name]])[names(old)], old,
         tolerance = 1e-5, label = name
       )
     }
