@@ -105,6 +105,10 @@ cpp_elr_ratio <- function(model, space, from, starts, quick, control) {
     .Call(`_tiltlik_cpp_elr_ratio`, model, space, from, starts, quick, control)
 }
 
+cpp_elr_secant <- function(model, space) {
+    .Call(`_tiltlik_cpp_elr_secant`, model, space)
+}
+
 cpp_elr_bootstrap <- function(model, space, draws, starts, chunk, control) {
     .Call(`_tiltlik_cpp_elr_bootstrap`, model, space, draws, starts, chunk, control)
 }

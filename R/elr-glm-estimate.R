@@ -30,6 +30,53 @@ quasi_estimate <- function(rows, family, start) {
     first <- project(y - rows$offset)
     return(first + project(y - rows$offset - drop(x %*% first)))
   }
+  (if (is.null(start)) fisher_scoring(rows, family)) %||%
+    guarded_estimate(rows, family, start, project)
+}
+
+#' Plain Fisher scoring, or `NULL` at any setback. On orthonormal columns it
+#' needs no QR decomposition, and is several times as fast as `glm.fit()`.
+#'
+#' @inheritParams quasi_estimate
+#' @noRd
+fisher_scoring <- function(rows, family) {
+  weights <- rows$counts * rows$trials
+  means <- (rows$y + weighted.mean(rows$y, weights)) / 2
+  eta <- suppressWarnings(family$linkfun(means))
+  coefficients <- numeric(ncol(rows$x))
+  unexplained <- eta - rows$offset
+  for (iteration in seq_len(15L)) {
+    slope <- family$mu.eta(eta)
+    working <- weights * slope^2 / family$variance(means)
+    residual <- (rows$y - means) / slope + unexplained
+    if (!all(is.finite(residual)) || !isTRUE(all(working >= 0))) break
+    moments <- cpp_elr_moments(rows$x, working)
+    upper <- sound_cholesky(moments$covariance + tcrossprod(moments$mean))
+    if (is.null(upper)) break
+    shares <- working / sum(working)
+    score <- drop((shares * residual) %*% rows$x)
+    step <- drop(chol2inv(upper) %*% score)
+    coefficients <- coefficients + step
+    eta <- rows$offset + drop(rows$x %*% coefficients)
+    if (!family$valideta(eta)) break
+    means <- family$linkinv(eta)
+    if (!family$validmu(means)) break
+    if (iteration > 1L && sum(step * score) <= 1e-14 * sum(shares * residual^2)) {
+      return(coefficients)
+    }
+    unexplained <- 0
+  }
+  NULL
+}
+
+#' The best of `glm.fit()`'s answers from several starts.
+#'
+#' @inheritParams quasi_estimate
+#' @param project Function from a linear predictor to its coefficients.
+#' @noRd
+guarded_estimate <- function(rows, family, start, project) {
+  x <- rows$x
+  y <- rows$y
   weights <- rows$counts * rows$trials
   level <- rep(weighted.mean(y, weights), length(y))
   # The deviance is scaled so that glm.fit() stops alike in any units.

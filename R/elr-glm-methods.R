@@ -96,14 +96,6 @@ residuals.elr_glm <- function(object, type = "deviance", ...) {
 family.elr_glm <- function(object, ...) object$family
 
 #' @export
-coefficient_tests.elr_glm <- function(fit, table, calibrate, B) {
-  if (fit$status %in% c("infeasible", "separated")) {
-    return(NextMethod())
-  }
-  with_ratio_tests(fit, table, calibrate, B)
-}
-
-#' @export
 nesting_hypothesis.elr_glm <- function(fit, small) {
   regression_nesting(small, fit, function(fit) {
     list(

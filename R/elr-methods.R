@@ -32,7 +32,8 @@ summary.elr <- function(object, level = 0.95, calibrate = "auto", B = 999,
     }
     structure(
       cbind(coefficient_matrix(table)[index, , drop = FALSE], ends),
-      method = table$label %||% attr(ends, "method")[1L]
+      method = table$label %||% unique(attr(ends, "method")),
+      bound = if (any(table$bound)) table$bound
     )
   }
   result <- list(fit = object, coefficients = figures(object))
@@ -41,8 +42,8 @@ summary.elr <- function(object, level = 0.95, calibrate = "auto", B = 999,
     result$differences <- figures(as_differences(object), later)
   }
   if (usable && (!is.null(object$groups) || has_slopes(object))) {
-    result$test <- quietly_infeasible(
-      lr_test(object, calibrate = calibrate, B = B)
+    result$test <- table_test(
+      object, as_hypothesis(object, NULL, NULL), calibrate, B
     )
   }
   structure(result, class = "summary.elr")
@@ -65,13 +66,23 @@ print.summary.elr <- function(x, digits = max(3L, getOption("digits") - 3L),
     if (!is.null(method)) {
       paste0(
         "Standard errors: sandwich. ", if (tested) "Tests: " else "Intervals: ",
-        method, "."
+        paste(method[!is.na(method)], collapse = " or "), "."
       )
     },
     if (!is.null(x$test)) {
       paste0(
         if (tested) "No slopes: " else paste0("Equal ", x$fit$title, ": "),
-        test_line(x$test, digits)
+        sub(" = ", if (isTRUE(x$test$bound)) " > " else " = ",
+          test_line(x$test, digits),
+          fixed = TRUE
+        )
+      )
+    },
+    if (any(attr(table, "bound"))) {
+      paste0(
+        "The statistic is only a lower bound for ",
+        listed(rownames(table)[attr(table, "bound")], "", 30L), ". A larger ",
+        "one would not change the p-value as printed; lr_test() finds it."
       )
     },
     if (Inf %in% c(x$test$statistic, if (tested) table[, 3L])) {

@@ -315,6 +315,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_elr_secant
+Rcpp::List cpp_elr_secant(Rcpp::List model, Rcpp::List space);
+RcppExport SEXP _tiltlik_cpp_elr_secant(SEXP modelSEXP, SEXP spaceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type space(spaceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_elr_secant(model, space));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_elr_bootstrap
 Rcpp::NumericMatrix cpp_elr_bootstrap(Rcpp::List model, Rcpp::List space, Rcpp::List draws, int starts, Rcpp::List chunk, Rcpp::List control);
 RcppExport SEXP _tiltlik_cpp_elr_bootstrap(SEXP modelSEXP, SEXP spaceSEXP, SEXP drawsSEXP, SEXP startsSEXP, SEXP chunkSEXP, SEXP controlSEXP) {
@@ -772,6 +783,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_elr_sandwich", (DL_FUNC) &_tiltlik_cpp_elr_sandwich, 2},
     {"_tiltlik_cpp_elr_crossing", (DL_FUNC) &_tiltlik_cpp_elr_crossing, 6},
     {"_tiltlik_cpp_elr_ratio", (DL_FUNC) &_tiltlik_cpp_elr_ratio, 6},
+    {"_tiltlik_cpp_elr_secant", (DL_FUNC) &_tiltlik_cpp_elr_secant, 2},
     {"_tiltlik_cpp_elr_bootstrap", (DL_FUNC) &_tiltlik_cpp_elr_bootstrap, 6},
     {"_tiltlik_cpp_elr_wide", (DL_FUNC) &_tiltlik_cpp_elr_wide, 2},
     {"_tiltlik_cpp_elr_sign_flips", (DL_FUNC) &_tiltlik_cpp_elr_sign_flips, 3},

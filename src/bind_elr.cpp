@@ -6,6 +6,7 @@
 
 #include "bind.h"
 #include "elr/crossing.h"
+#include "elr/secant.h"
 #include "elr/statistic.h"
 #include "elr/wide.h"
 #include "numeric/cone.h"
@@ -36,6 +37,12 @@ elr::RowFunction function_in(const Rcpp::List& list, const char* name) {
   };
 }
 
+elr::Family to_family(const Rcpp::List& model) {
+  return {static_cast<elr::Link>(integer_in(model, "link")),
+          number_in(model, "link_power"), integer_in(model, "binomial") == 1,
+          number_in(model, "variance_power")};
+}
+
 elr::EquationsPointer row_equations(const Rcpp::List& model) {
   const std::string kind = CHAR(Rf_asChar(model["kind"]));
   if (kind == "function") {
@@ -56,11 +63,8 @@ elr::EquationsPointer row_equations(const Rcpp::List& model) {
     return elr::grouped_spread_equations(x, spread, codes_in(model, "group"),
                                          integer_in(model, "groups"));
   }
-  return elr::regression_equations(
-      x, matrix_in(model, "outcome"),
-      {static_cast<elr::Link>(integer_in(model, "link")),
-       number_in(model, "link_power"), integer_in(model, "binomial") == 1,
-       number_in(model, "variance_power")});
+  return elr::regression_equations(x, matrix_in(model, "outcome"),
+                                   to_family(model));
 }
 
 elr::EquationsPointer to_equations(const Rcpp::List& model) {
@@ -222,6 +226,21 @@ Rcpp::List cpp_elr_ratio(Rcpp::List model, Rcpp::List space, Rcpp::List from,
       Rcpp::Named("weights") = weights,
       Rcpp::Named("gradient") =
           to_r(sloped ? Vector(2 * point.gradient) : Vector()));
+}
+
+// A regression's statistic in `space`; see elr/secant.h.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_elr_secant(Rcpp::List model, Rcpp::List space) {
+  const elr::Point point = elr::secant_search(
+      {matrix_in(model, "x"), matrix_in(model, "outcome"),
+       matrix_in(model, "counts"), to_family(model), vector_in(model, "centre"),
+       matrix_in(model, "root"), matrix_in(model, "pull")},
+      to_space(space));
+  return Rcpp::List::create(Rcpp::Named("statistic") = point.value,
+                            Rcpp::Named("status") = status_name(point.status),
+                            Rcpp::Named("at") = to_r(point.at),
+                            Rcpp::Named("lambda") = to_r(point.lambda),
+                            Rcpp::Named("unevenness") = point.unevenness);
 }
 
 // `draws` has the `chances` of the rows, or of each row's `cluster` with the

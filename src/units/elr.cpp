@@ -11,6 +11,7 @@
 #include "elr/scan.cpp"
 #include "elr/score.cpp"
 #include "elr/search.cpp"
+#include "elr/secant.cpp"
 #include "elr/spread.cpp"
 #include "elr/statistic.cpp"
 #include "elr/wide.cpp"

@@ -1,0 +1,148 @@
+# The tests in a regression's summary. A large regression has many of them, and
+# most are far from any doubt, so effort goes where it can change a p-value.
+
+#' @export
+coefficient_tests.elr_glm <- function(fit, table, calibrate, B) {
+  if (fit$status %in% c("infeasible", "separated")) {
+    return(NextMethod())
+  }
+  table <- without_tests(table)
+  table$bound <- logical(length(coef(fit)))
+  progress <- progress_ticker(fit$control, "Testing", length(coef(fit)))
+  on.exit(progress(done = TRUE))
+  for (j in which(!is.na(coef(fit)))) {
+    hypothesis <- fixing(fit, j, 0)
+    # A coefficient that one cluster decides has no test, but the others do.
+    if (!is_independent(fit) && is.na(robust_df(fit, hypothesis))) next
+    test <- table_test(fit, hypothesis, calibrate, B)
+    table$statistic[j] <- test$statistic
+    table$df[j] <- test$parameter[2L]
+    table$p.value[j] <- test$p.value
+    table$bound[j] <- isTRUE(test$bound)
+    table$label <- sub(".*[(](.*)[)]$", "\\1", test$method)
+    progress(j)
+  }
+  table$test <- "ratio"
+  table
+}
+
+#' A ratio test for a summary. In a large regression it has the flag `bound`:
+#' is its statistic only a lower bound?
+#'
+#' @param fit An `elr` fit.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param calibrate,B The user's choices.
+#' @return An `htest`, or `NULL` if one cluster decides the hypothesis.
+#' @noRd
+table_test <- function(fit, hypothesis, calibrate, B) {
+  if (!is_independent(fit) && is.na(joint_df(fit, hypothesis))) {
+    return(NULL)
+  }
+  B <- check_count(B, "B")
+  chosen <- choose_calibration(fit, hypothesis, calibrate, "test")
+  if (!is_large_regression(fit) || !chosen %in% c("chisq", "F", "robust")) {
+    return(quietly_infeasible(ratio_test(fit, hypothesis, calibrate, B)))
+  }
+  reference <- null_reference(
+    fit, hypothesis, NULL, chosen, B, nrow(hypothesis$L)
+  )
+  found <- sufficient_ratio(fit, hypothesis, decisive_statistic(reference))
+  if (found$status == "not_converged") warn_status(found$status)
+  test <- new_test(
+    fit, hypothesis, c("-2 log R" = found$statistic), reference, found$status,
+    paste0(family_name(fit), ": likelihood ratio test (", reference$label, ")"),
+    if (isTRUE(found$bound)) "The statistic is only a lower bound."
+  )
+  test$calibrate <- chosen
+  test$bound <- isTRUE(found$bound)
+  test
+}
+
+#' Is it a plain regression whose full searches would make a summary slow?
+#'
+#' @param fit An `elr` fit.
+#' @noRd
+is_large_regression <- function(fit) {
+  model <- fit$equations
+  plain <- c(
+    model$kind == "regression", fit$adjust == "none", is.null(fit$block),
+    !fit$singular, fit$status == "converged"
+  )
+  all(plain) && model$size > many_rows && model$size * model$width^2 > 2e4
+}
+
+#' A round statistic, past which the p-value as printed stays the same.
+#'
+#' @param reference List from `null_reference()`.
+#' @noRd
+decisive_statistic <- function(reference) {
+  least <- max(2e-16, reference$p_value(Inf))
+  for (statistic in c(70, outer(c(1, 2, 5), 10^(2:9)))) {
+    if (reference$p_value(statistic) <= least) {
+      return(statistic)
+    }
+  }
+  Inf
+}
+
+#' A hypothesis's statistic, or a bound if that is passed on the way to it.
+#'
+#' @param fit An `elr_glm` fit.
+#' @param hypothesis List of `L` and `rhs`.
+#' @param enough Number: the bound.
+#' @return A list of `statistic`, `status` and perhaps `bound = TRUE`.
+#' @noRd
+sufficient_ratio <- function(fit, hypothesis, enough) {
+  problem <- elr_problem(fit, hypothesis)
+  space <- problem$space
+  # In these coordinates the statistic is about the squared distance.
+  share <- sqrt(2 * enough / sum(space$origin^2))
+  found <- NULL
+  repeat {
+    share <- min(share, 1)
+    space$origin <- share * problem$space$origin
+    found <- nearby_minimum(problem$model, space, fit$control, found)
+    if (share == 1 || found$status != "converged") break
+    if (found$statistic >= enough) {
+      return(list(statistic = enough, status = "converged", bound = TRUE))
+    }
+    share <- share * max(1.3, 1.1 * enough / found$statistic)
+  }
+  if (found$status == "converged" && !has_rival(problem, found, fit$control)) {
+    return(list(statistic = max(found$statistic, 0), status = "converged"))
+  }
+  restricted_fit(fit, hypothesis)[c("statistic", "status")]
+}
+
+#' The local minimum that is joined to the estimate, by the quickest search.
+#'
+#' @param model A regression's model.
+#' @param space List from `solution_space()`.
+#' @param control A `tilt_control`.
+#' @param from The result for a nearer space, or `NULL`.
+#' @noRd
+nearby_minimum <- function(model, space, control, from) {
+  found <- if (is.null(from)) cpp_elr_secant(model, space)
+  if (identical(found$status, "converged")) {
+    return(found)
+  }
+  least_statistic(model, space, control, from, quick = TRUE)
+}
+
+#' Do two other starts find a lower minimum? They are tried only where the
+#' weights are uneven and the statistic is near enough to any usual level.
+#'
+#' @param problem List from `elr_problem()`.
+#' @param found List from `nearby_minimum()`.
+#' @param control A `tilt_control`.
+#' @noRd
+has_rival <- function(problem, found, control) {
+  model <- problem$model
+  starts <- min(start_budget(model), 2L)
+  if (starts == 0L || is_near_uniform(found, model) ||
+    found$statistic > qchisq(1 - 1e-4, problem$df)) {
+    return(FALSE)
+  }
+  other <- cpp_elr_ratio(model, problem$space, found, starts, TRUE, control)
+  other$statistic < found$statistic - tolerance$local_maximum
+}
