@@ -125,6 +125,22 @@ cpp_glm_fit <- function(problem, hint, thorough, control) {
     .Call(`_tiltlik_cpp_glm_fit`, problem, hint, thorough, control)
 }
 
+cpp_glm_quasi <- function(problem, control) {
+    .Call(`_tiltlik_cpp_glm_quasi`, problem, control)
+}
+
+cpp_glm_quasi_null <- function(problem, hint, dispersion, best, control) {
+    .Call(`_tiltlik_cpp_glm_quasi_null`, problem, hint, dispersion, best, control)
+}
+
+cpp_glm_expect <- function(laws, values) {
+    .Call(`_tiltlik_cpp_glm_expect`, laws, values)
+}
+
+cpp_glm_spread <- function(laws, plain, linear) {
+    .Call(`_tiltlik_cpp_glm_spread`, laws, plain, linear)
+}
+
 cpp_glm_inverse_hessian <- function(problem, point) {
     .Call(`_tiltlik_cpp_glm_inverse_hessian`, problem, point)
 }

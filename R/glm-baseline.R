@@ -34,12 +34,12 @@ tilt_baseline <- function(fit, level = 0.95, mean = NULL, ...) {
   estimate <- c(pmin(cumsum(mass[-size]), 1), 1)
   error <- rep(NA_real_, size)
   if (!anyNA(fit$covariance)) {
-    error <- sqrt(cdf_variances(
-      mass_covariance(fit), mass, fit$support - mean, seq_len(size)
+    error <- sqrt(sampled_cdf_variances(
+      fit, mass_covariance(fit), mass, fit$support - mean, seq_len(size)
     )$variance)
   }
   ends <- probability_ends(
-    estimate, error, qt((1 + level) / 2, fit$df.residual)
+    estimate, error, qt((1 + level) / 2, min(fit$df.residual, sampling_df(fit)))
   )
   structure(
     as_frame(lapply(list(
@@ -66,13 +66,9 @@ baseline_masses <- function(fit, mean) {
 #' @param control A `tilt_control`.
 #' @noRd
 baseline_for_means <- function(y, means, counts, control = tilt_control()) {
-  support <- sort(unique(y[counts > 0]))
-  last <- length(support)
-  ends <- support[c(1L, last)]
-  ends <- ends + (support[c(2L, last - 1L)] - ends) / max(last, 100)
   fit_tilt_glm(c(tilt_glm_settings("identity", "mean", 0, control), list(
     y = y, x = matrix(0, length(y), 0L), prior.weights = counts,
-    offset = pmin(pmax(means, ends[1L]), ends[2L]), term_labels = character(),
-    response_name = "y"
+    offset = within_range(means, sort(unique(y[counts > 0]))),
+    term_labels = character(), response_name = "y"
   )))
 }

@@ -37,6 +37,12 @@ tilt_check <- function(fit,
   family <- parametric_family(family)
   check_family_domain(fit, family)
   B <- check_count(B, "B", 0)
+  if (B > 0L) {
+    refuse_dependent(
+      fit, "The bootstrap of tilt_check()",
+      "Use `B = 0` for the distance and the QQ plot alone."
+    )
+  }
   probs <- ppoints(min(fit$nobs, 99), a = 0.5)
   weights <- used_rows(fit, fit$prior.weights)
   means <- unname(used_rows(fit, fit$fitted.values))
@@ -206,14 +212,25 @@ family_replicates <- function(fit, means, family, parameter, probs) {
   problem <- repeat_problem(problem, rows)
   means <- means[rows]
   fixed <- fit[c("origin", "df.residual")]
-  control <- fit$control
+  settings <- unclass(fit)[c("link", "control")]
+  solve <- if (is_quasi(fit)) {
+    function(problem) {
+      found <- solve_quasi(settings, problem)
+      if (found$status != "converged") {
+        return(found)
+      }
+      with_quasi_baseline(settings, problem, found)
+    }
+  } else {
+    function(problem) solve_tilt_glm(problem, settings$control)
+  }
   replicate <- function(uniforms) {
     y <- family$quantile(pmax(uniforms, 1e-16), means, parameter)
     refit <- c(fixed, response_support(y, FALSE)[c("support", "ranks")])
     problem[c("support", "rank")] <- list(
       refit$support - refit$origin, refit$ranks
     )
-    found <- solve_tilt_glm(problem, control)
+    found <- solve(problem)
     if (is.null(found$log_mass) || found$status == "not_converged") {
       return(rep(NA_real_, 1L + length(probs)))
     }

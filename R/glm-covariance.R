@@ -92,31 +92,105 @@ inverse_hessian <- function(problem, at) {
 
 #' @rdname summary.tilt_glm
 #' @export
-vcov.tilt_glm <- function(object, type = c("model", "profile", "sandwich"),
+vcov.tilt_glm <- function(object,
+                          type = c(
+                            "auto", "robust", "model", "profile", "sandwich"
+                          ),
                           complete = TRUE, ...) {
   check_dots(...)
-  type <- check_choice(type, c("model", "profile", "sandwich"), "type")
-  if (type == "sandwich" && (has_sandwich(object) || !models_mean(object))) {
+  type <- covariance_type(object, type)
+  covariance <- if (type == "robust" && !anyNA(object$covariance)) {
+    robust_covariance(object)
+  } else if (type == "sandwich" && has_sandwich(object)) {
     parts <- estimating_functions(object)
-    covariance <- sandwich_covariance(parts, 1 / (1 - capped_leverage(parts)))
-    return(labelled_covariance(object, covariance, complete))
+    sandwich_covariance(parts, 1 / (1 - capped_leverage(parts)))
+  } else {
+    transform <- object$basis$transform
+    own <- if (type == "profile") profile_covariance(object)
+    transform %*% tcrossprod(own %||% object$covariance, transform)
   }
-  covariance <- object$covariance
-  if (type == "profile" && models_mean(object) && !object$diverged) {
-    columns <- if (object$status != "boundary") {
-      inverse_hessian(tilt_glm_problem(object), object)
-    }
-    if (is.null(columns)) {
-      abort(
-        "unsupported", "The profile likelihood has no Hessian at this fit, ",
-        "which is not an interior maximum. Refit with `barrier = 1`, or use ",
-        "`type = \"model\"`."
-      )
-    }
-    covariance <- columns[seq_len(object$rank), , drop = FALSE]
+  labelled_covariance(object, covariance, complete)
+}
+
+#' Resolve `"auto"`, and refuse a covariance that is not valid for a fit.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param type Any object: the user's.
+#' @noRd
+covariance_type <- function(fit, type) {
+  type <- check_choice(type, eval(formals(vcov.tilt_glm)$type), "type")
+  if (type == "auto" || fit$rank == 0L) {
+    return(if (uses_robust(fit)) "robust" else "model")
   }
-  transform <- object$basis$transform
-  labelled_covariance(
-    object, transform %*% tcrossprod(covariance, transform), complete
-  )
+  if (type != "robust") {
+    refuse_dependent(
+      fit, paste0("`type = \"", type, "\"`"), "Use `type = \"robust\"`."
+    )
+  }
+  if (type == "sandwich" && !models_mean(fit)) {
+    abort(
+      "unsupported", "The HC3 sandwich needs a model for the mean. Use ",
+      "`type = \"robust\"` or `type = \"model\"`."
+    )
+  }
+  type
+}
+
+#' The coordinates' covariance from the profile likelihood's Hessian, or `NULL`
+#' where that is the fit's own.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+profile_covariance <- function(fit) {
+  if (!models_mean(fit) || fit$diverged || is_quasi(fit)) {
+    return(NULL)
+  }
+  columns <- if (fit$status != "boundary") {
+    inverse_hessian(tilt_glm_problem(fit), fit)
+  }
+  if (is.null(columns)) {
+    abort(
+      "unsupported", "The profile likelihood has no Hessian at this fit, ",
+      "which is not an interior maximum. Refit with `barrier = 1`, or use ",
+      "`type = \"model\"`."
+    )
+  }
+  columns[seq_len(fit$rank), , drop = FALSE]
+}
+
+#' Do a fit's Wald figures use the robust covariance, by default or by name?
+#'
+#' @param fit A `tilt_glm` fit, perhaps from `with_vcov_type()`.
+#' @noRd
+has_robust_wald <- function(fit) {
+  (fit[["named_type"]] %||% covariance_type(fit, "auto")) == "robust"
+}
+
+#' The covariance of the coordinates, for predictions.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+coordinate_covariance <- function(fit) {
+  if (!has_robust_wald(fit) || anyNA(fit$covariance)) {
+    return(fit$covariance)
+  }
+  if (isTRUE(attr(fit$basis, "direct")) && models_mean(fit)) {
+    back <- backsolve(fit$basis$transform, diag(fit$rank))
+    return(back %*% tcrossprod(robust_covariance(fit), back))
+  }
+  # The way back from nearly collinear coefficients would lose digits.
+  fit$in_coordinates <- TRUE
+  robust_covariance(fit)
+}
+
+#' @export
+working_covariance.tilt_glm <- function(fit) {
+  transform <- estimable_transform(fit)
+  transform %*% tcrossprod(fit$covariance, transform)
+}
+
+#' @export
+with_vcov_type.tilt_glm <- function(fit, type = "auto", ...) {
+  if (!identical(type[1L], "auto")) fit$named_type <- covariance_type(fit, type)
+  fit
 }

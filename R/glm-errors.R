@@ -44,9 +44,10 @@ tilted_masses <- function(log_mass, tilt, deviation) {
   mass / sum(mass)
 }
 
-#' D and G, as `diagonal` and `factor`. In the tilt parameterization, `factor`
-#' ends with a column for each coordinate, whose covariance has the Cholesky
-#' factor `root`.
+#' The covariance of the log masses: D and G, as `diagonal` and `factor`. In the
+#' tilt parameterization, `factor` ends with a column for each coordinate, whose
+#' covariance has the Cholesky factor `root`. With clusters or a design,
+#' `influence` holds each row's effect on the coordinates.
 #'
 #' @param fit A `tilt_glm` fit with a covariance.
 #' @noRd
@@ -55,7 +56,7 @@ mass_covariance <- function(fit) {
   tilt <- used_rows(fit, fit$tilt)
   mean <- used_rows(fit, fit$fitted.values) - fit$origin
   support <- fit$support - fit$origin
-  count <- rowsum(weights, fit$ranks)[, 1L]
+  count <- support_weights(fit)
   # The knots must be close on the scale of one row's spread.
   spreads <- diff(range(mean)) / sqrt(median(used_rows(fit, fit$variance)))
   size <- min(max(120, 5 * spreads), 500)
@@ -101,109 +102,64 @@ mass_covariance <- function(fit) {
       factor, joint %*% backsolve(parts$root, diag(fit$rank))
     )
   }
+  if (!is_independent(fit)) parts$influence <- coordinate_influence(fit)
   parts
 }
 
-#' What a unit change in a row's tilt adds to G'a, through the coordinates.
-#'
-#' @param parts List from `mass_covariance()`.
-#' @param design Double vector: the row in the fit's basis.
-#' @noRd
-tilt_loadings <- function(parts, design) {
-  own <- if (!is.null(parts$root)) drop(parts$root %*% design)
-  c(numeric(ncol(parts$factor) - length(own)), own)
-}
-
-#' The variances of one law's CDF, for a fixed mean or for a row's tilt.
+#' The error that the baseline gives one law's CDF, with the predictor held.
 #'
 #' @param parts List from `mass_covariance()`.
 #' @param mass,deviation Double vectors: the law's masses, and the support less
 #'   its mean.
 #' @param counts Integer vector from `support_counts()`.
-#' @param loadings `NULL` for a fixed mean, or a vector from `tilt_loadings()`.
-#' @return A list: `variance`, and `slope`, the CDF's derivative in the mean.
+#' @param by_mean Flag: is the mean held, and not the tilt?
+#' @return A list: the `variance`; `cross`, a matrix of the covariances with the
+#'   coordinates, or `NULL` for zeros; `slope`, the derivative in what is held;
+#'   and `scale`, the CDF times its complement.
 #' @noRd
-cdf_variances <- function(parts, mass, deviation, counts, loadings = NULL) {
-  up_to <- function(values) c(0, cumsum(values))[counts + 1L]
+cdf_variances <- function(parts, mass, deviation, counts, by_mean = TRUE) {
+  below <- function(values) c(0, cumsum(values))[counts + 1L]
+  # Summing over the smaller tail keeps its digits.
+  high <- below(mass) > 0.5
+  in_tail <- function(values) {
+    sums <- if (all(high)) numeric(length(counts)) else below(values)
+    if (any(high)) {
+      sums[high] <- c(0, cumsum(rev(values)))[length(mass) - counts[high] + 1L]
+    }
+    sums
+  }
   moment <- mass * deviation
-  cdf <- up_to(mass)
-  covariance <- up_to(moment)
-  slope <- covariance / sum(moment * deviation)
-  # The gradient is mass (indicator - cdf - held deviation).
-  held <- if (is.null(loadings)) slope else 0
+  tail <- in_tail(mass)
+  slope <- in_tail(moment) / if (by_mean) sum(moment * deviation) else 1
+  # The gradient is mass (indicator - tail - held deviation).
+  held <- slope * by_mean
   square <- mass^2 / parts$diagonal
   linear <- square * deviation
-  variance <- up_to(square) * (1 - 2 * cdf) + cdf^2 * sum(square) +
-    2 * held * (cdf * sum(linear) - up_to(linear)) +
+  variance <- in_tail(square) * (1 - 2 * tail) + tail^2 * sum(square) +
+    2 * held * (tail * sum(linear) - in_tail(linear)) +
     held^2 * sum(linear * deviation)
-  for (k in seq_len(ncol(parts$factor))) {
+  loadings <- matrix(vapply(seq_len(ncol(parts$factor)), function(k) {
     column <- mass * parts$factor[, k]
-    variance <- variance + (up_to(column) - cdf * sum(column) -
-      held * sum(column * deviation) + covariance * (loadings[k] %||% 0))^2
-  }
+    in_tail(column) - tail * sum(column) - held * sum(column * deviation)
+  }, tail), length(tail))
+  sign <- 1 - 2 * high
   inside <- counts > 0L & counts < length(mass)
-  list(variance = pmax(variance, 0) * inside, slope = slope * inside)
+  list(
+    variance = pmax(variance + rowSums(loadings^2), 0) * inside,
+    cross = coordinate_cross(parts, loadings * (sign * inside)),
+    slope = sign * slope * inside, scale = tail * (1 - tail) * inside
+  )
 }
 
-#' Apply a function to each row's law, once for rows that are the same.
+#' Covariances with the coordinates, or `NULL` in a model for the mean, where
+#' the baseline is orthogonal to them.
 #'
-#' @param fit A `tilt_glm` fit.
-#' @param laws List from `row_laws()`.
-#' @param design Matrix: the rows in the fit's basis.
-#' @param width Integer: the length of the function's result.
-#' @param work Function of the `parts` from `mass_covariance()`, the row's
-#'   number, its masses, and the support less its mean.
-#' @return A matrix with a row for each law; `NA` where there is none.
+#' @param parts List from `mass_covariance()`.
+#' @param loadings Matrix with a row a'G for each gradient a.
 #' @noRd
-map_laws <- function(fit, laws, design, width, work) {
-  result <- matrix(NA_real_, length(laws$tilt), width)
-  if (anyNA(fit$covariance) || all(is.na(laws$tilt))) {
-    return(result)
+coordinate_cross <- function(parts, loadings) {
+  if (!is.null(parts$root)) {
+    own <- ncol(loadings) - rev(seq_len(ncol(parts$root))) + 1L
+    loadings[, own, drop = FALSE] %*% parts$root
   }
-  parts <- mass_covariance(fit)
-  support <- fit$support - fit$origin
-  keys <- do.call(paste, lapply(
-    as.data.frame(cbind(laws$tilt, design)), function(x) match(x, x)
-  ))
-  for (i in which(!duplicated(keys) & !is.na(laws$tilt))) {
-    deviation <- support - laws$mean[i]
-    mass <- tilted_masses(fit$log_mass, laws$tilt[i], deviation)
-    result[i, ] <- work(parts, i, mass, deviation)
-  }
-  result[match(keys, keys), , drop = FALSE]
-}
-
-#' @param fit A `tilt_glm` fit.
-#' @param laws List from `row_laws()`.
-#' @param rows List from `prediction_rows()`.
-#' @param counts Integer vector from `support_counts()`.
-#' @noRd
-row_cdf_errors <- function(fit, laws, rows, counts) {
-  mean_error <- if (models_mean(fit)) predict_mean(fit, rows, TRUE)$error
-  work <- function(parts, i, mass, deviation) {
-    if (is.null(mean_error)) {
-      loadings <- tilt_loadings(parts, rows$design[i, ])
-      return(cdf_variances(parts, mass, deviation, counts, loadings)$variance)
-    }
-    # The coefficients and the baseline are orthogonal.
-    own <- cdf_variances(parts, mass, deviation, counts)
-    own$variance + (own$slope * mean_error[i])^2
-  }
-  sqrt(map_laws(fit, laws, rows$design, length(counts), work))
-}
-
-#' Standard errors of means in the tilt parameterization.
-#'
-#' @param fit A `tilt_glm` fit.
-#' @param laws List from `row_laws()`.
-#' @param design Matrix: the rows in the fit's basis.
-#' @noRd
-tilted_mean_errors <- function(fit, laws, design) {
-  work <- function(parts, i, mass, deviation) {
-    gradient <- mass * deviation
-    loadings <- crossprod(parts$factor, gradient) +
-      laws$variance[i] * tilt_loadings(parts, design[i, ])
-    sum(gradient^2 / parts$diagonal) + sum(loadings^2)
-  }
-  sqrt(map_laws(fit, laws, design, 1L, work)[, 1L])
 }

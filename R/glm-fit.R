@@ -93,81 +93,46 @@
 tilt_glm <- function(formula, data = NULL, link = "identity",
                      parameterization = c("mean", "tilt"), barrier = 0,
                      weights = NULL, offset = NULL, subset = NULL,
-                     na.action = NULL, control = tilt_control(), ...) {
+                     na.action = NULL, control = tilt_control(),
+                     method = c("likelihood", "quasi"), cluster = NULL,
+                     design = NULL, ...) {
+  if ("family" %in% ...names()) refuse_family()
   check_dots(...)
   formula <- check_formula(formula, "y ~ x", parent.frame())
-  data <- check_data(data)
-  settings <- tilt_glm_settings(link, parameterization, barrier, control)
-  extras <- eval_extras(
-    c("weights", "offset", "subset"), data, environment(), parent.frame()
+  if (is.function(data) || inherits(data, "family")) refuse_family()
+  data <- sampled_data(data, design)
+  settings <- tilt_glm_settings(
+    link, parameterization, barrier, control, method
   )
+  extras <- with_design_weights(eval_extras(
+    c("weights", "offset", "subset", "cluster"), data, environment(),
+    parent.frame()
+  ), design)
   frame <- regression_frame(formula, data, extras, na.action)
   name <- label_of(formula[[2L]])
   y <- tilt_glm_response(frame$y, name, settings)
   names(y) <- row_labels(data, frame$rows, length(y))
+  weights <- frame$weights %||% rep(1, length(y))
+  if (is.null(design)) {
+    warn_of_trials(y, frame$weights, name)
+  } else {
+    weights <- weights / mean(weights[weights > 0])
+  }
   keep <- settings$parameterization == "mean" |
     frame$term_labels != "(Intercept)"
   terms <- frame$recipe$terms
   fit <- fit_tilt_glm(c(settings, list(
     y = y, x = if (all(keep)) frame$x else frame$x[, keep, drop = FALSE],
-    prior.weights = frame$weights %||% rep(1, length(y)), offset = frame$offset,
+    prior.weights = weights, offset = frame$offset,
     term_labels = frame$term_labels[keep], response_name = name,
     data_name = deparse1(formula(terms)), call = match.call(), terms = terms,
     model = frame$model, recipe = frame$recipe, na.action = frame$na.action,
-    contrasts = frame$recipe$contrasts, xlevels = frame$recipe$levels
+    contrasts = frame$recipe$contrasts, xlevels = frame$recipe$levels,
+    sampling = new_sampling(frame$cluster, design, frame$rows)
   )))
-  warn_status(fit$status, fit$note)
+  fit$edge_rows <- deciding_edge_rows(fit)
+  warn_of_fit(fit)
   fit
-}
-
-#' @param link,parameterization,barrier,control Any objects: the user's.
-#' @noRd
-tilt_glm_settings <- function(link, parameterization, barrier, control) {
-  settings <- list(
-    link = check_link(link),
-    parameterization = check_choice(
-      parameterization, c("mean", "tilt"), "parameterization"
-    ),
-    barrier = as.double(check_number(barrier, "barrier", 0)),
-    control = check_control(control)
-  )
-  if (settings$parameterization == "tilt" &&
-    (settings$link$name != "identity" || barrier > 0)) {
-    abort(
-      "argument", "`link` and `barrier` act on the means, so they do not go ",
-      "with `parameterization = \"tilt\"`. Leave them out."
-    )
-  }
-  settings
-}
-
-#' The response as plain numbers.
-#'
-#' @param y The model frame's response.
-#' @param name String: its name.
-#' @param settings List from `tilt_glm_settings()`.
-#' @noRd
-tilt_glm_response <- function(y, name, settings) {
-  if (NCOL(y) > 1L) {
-    abort(
-      "data", "The response `", name, "` must be one column. For counts of ",
-      "successes and failures, give rows of 1 and 0 with counts as `weights`."
-    )
-  }
-  if (is.factor(y) || (is.character(y) && !looks_numeric(y))) {
-    y <- factor(y)
-    binary <- settings$parameterization == "tilt" ||
-      settings$link$name %in% c("logit", "probit", "cloglog", "cauchit")
-    if (binary && nlevels(y) <= 2L) {
-      return(as.integer(y) - 1)
-    }
-    abort(
-      "data", "The response `", name, "` must hold numbers, but it has the ",
-      "value ", listed(as.character(y[1L])), ". Is the formula the wrong way ",
-      "round? For a response with two levels, use `link = \"logit\"`."
-    )
-  }
-  as_number_column(y, name)
 }
 
 #' Fit from matrices.
@@ -178,9 +143,18 @@ tilt_glm_response <- function(y, name, settings) {
 fit_tilt_glm <- function(fit) {
   fit <- prepare_tilt_glm(fit)
   problem <- tilt_glm_problem(fit)
-  found <- solve_tilt_glm(problem, fit$control)
+  # With two responses the mean fixes the variance, and the methods coincide.
+  quasi <- identical(fit[["method"]], "quasi") && length(fit$support) > 2L
+  found <- if (quasi) {
+    with_quasi_baseline(fit, problem, solve_quasi(fit, problem))
+  } else {
+    solve_tilt_glm(problem, fit$control)
+  }
   check_tilt_glm_start(fit, found)
   fit$coordinates <- found$coordinates
+  fit$dispersion <- found[["dispersion"]]
+  fit$baseline_status <- found[["baseline_status"]]
+  fit$edge_rows <- NULL
   fit$diverged <- found$status == "separated"
   fit$separation <- if (fit$diverged) found[c("direction", "unknown")]
   values <- diverged_limits(fit, finite_coefficients(fit), fit$basis$transform)
@@ -212,7 +186,7 @@ prepare_tilt_glm <- function(fit) {
     )
   }
   tilted <- !models_mean(fit)
-  fit$nobs <- sum(weights)
+  fit$nobs <- if (has_design(fit)) as.double(length(y)) else sum(weights)
   if (ncol(x) + tilted >= fit$nobs) {
     abort(
       "data", "The model has ", counted(ncol(x) + tilted, "coefficient"),
@@ -241,6 +215,8 @@ prepare_tilt_glm <- function(fit) {
   fit
 }
 
+#' Stop if the search found no coefficients to start from.
+#'
 #' @param fit Named list, as for `fit_tilt_glm()`.
 #' @param found List from `solve_tilt_glm()`.
 #' @noRd
@@ -259,7 +235,7 @@ check_tilt_glm_start <- function(fit, found) {
     abort(
       "data", "No coefficients were found that put every mean strictly inside ",
       "the range of `", fit$response_name, "`, ", range, ". Add an intercept, ",
-      "or check the offset and the link."
+      "check the offset and the link, or use `method = \"quasi\"`."
     )
   }
 }

@@ -19,8 +19,11 @@ null_reference.tilt_glm <- function(fit, hypothesis, restricted, calibrate, B,
 #' @export
 nesting_hypothesis.tilt_glm <- function(fit, small) {
   regression_nesting(small, fit, function(fit) {
-    list(fit$link$name, fit$parameterization, fit$barrier)
-  }, "link, parameterization and barrier")
+    list(
+      fit$link$name, fit$parameterization, fit$barrier, is_quasi(fit),
+      sampling_of(fit)[c("cluster", "rows")]
+    )
+  }, "link, parameterization, barrier, method and clusters")
 }
 
 #' @export
@@ -30,19 +33,62 @@ keep_terms.tilt_glm <- function(fit, terms) {
 
 #' @export
 valid_calibrations.tilt_glm <- function(fit, hypothesis, purpose) {
+  wald <- prefers_wald_table(fit)
+  if (!is_independent(fit)) {
+    return(list(
+      valid = if (uses_robust(fit)) "robust", wald = wald,
+      advice = paste(
+        "With clusters or a design, only the robust test is valid. It needs",
+        "finite coefficients, which `barrier = 1` gives."
+      )
+    ))
+  }
   valid <- c(
-    "F", "chisq", "bootstrap", "bartlett", if (has_sandwich(fit)) "sandwich"
+    if (uses_robust(fit)) "robust", "F", "chisq",
+    if (!is_quasi(fit)) c("bootstrap", "bartlett"),
+    if (has_sandwich(fit)) "sandwich", if (!anyNA(fit$covariance)) "robust"
   )
-  # With no slopes, all rows have one law, and none is pinched.
-  flat <- purpose == "test" && nrow(hypothesis$L) >= max(fit$rank - 1L, 2L) &&
-    all(hypothesis$rhs == 0) && is.null(fit$offset)
-  list(
-    valid = union(if (!flat && has_pinched_rows(fit)) "sandwich", valid),
-    advice = paste(
-      "A regression has no group labels to permute, and the sandwich needs",
-      "finite coefficients that describe the mean."
+  list(valid = unique(valid), wald = wald, advice = paste(
+    "A regression has no group labels to permute, a sandwich needs finite",
+    "coefficients, and a bootstrap needs `method = \"likelihood\"`."
+  ))
+}
+
+#' Are a fit's default intervals and coefficient tests Wald's? They are for a
+#' survey, as in `svyglm()`, and where there are so many rows that a refit for
+#' each would add time and nothing else.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+prefers_wald_table <- function(fit) {
+  uses_robust(fit) && (has_design(fit) || fit$nobs > 2000)
+}
+
+# Each test is the one that the default interval inverts. Its statistic is shown
+# as the t value that has the same p-value.
+#' @export
+coefficient_tests.tilt_glm <- function(fit, table, calibrate, B) {
+  automatic <- identical(calibrate, "auto")
+  if (automatic && (prefers_wald_table(fit) || !is.null(fit[["named_type"]]))) {
+    return(table)
+  }
+  tested <- which(!is.na(table$p.value))
+  tick <- progress_ticker(fit$control, "Testing coefficients", length(tested))
+  on.exit(tick(done = TRUE))
+  for (j in tested) {
+    test <- suppressWarnings(
+      ratio_test(fit, fixing(fit, j, 0), calibrate, check_count(B, "B")),
+      classes = "tiltlik_warning_status"
     )
-  )
+    table$p.value[j] <- test$p.value
+    if (!isTRUE(test$p.value == 0)) {
+      table$statistic[j] <- sign(table$estimate[j]) *
+        qt(test$p.value / 2, table$df[j], lower.tail = FALSE)
+    }
+    table$label <- sub(".*[(](.*)[)]$", "\\1", test$method)
+    tick()
+  }
+  table
 }
 
 # Responses are drawn from the null fit, at the observed covariates.
@@ -70,11 +116,29 @@ null_replicates.tilt_glm <- function(fit, hypothesis, restricted, method) {
 wald_rule.tilt_glm <- function(fit, hypothesis, purpose) {
   if (anyNA(fit$covariance)) {
     return(list(refusal = paste0(
-      "This fit has no standard errors, so it has no Wald ", purpose,
-      ". Use lr_test(), or a profile interval."
+      "This fit has no standard errors, so it has no Wald ", purpose, ". ",
+      if (is_independent(fit)) {
+        "Use lr_test(), or a profile interval."
+      } else {
+        "Refit with `barrier = 1`, or with fewer terms."
+      }
     )))
   }
-  list(df = fit$df.residual, note = standard_error_note(fit))
+  rule <- if (has_robust_wald(fit)) {
+    robust_rule(fit, hypothesis)
+  } else {
+    list(df = min(fit$df.residual, sampling_df(fit)))
+  }
+  rule$note <- standard_error_note(fit)
+  rule
+}
+
+#' A sentence on standard errors that are not the fit's own, or `NULL`.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+standard_error_note <- function(fit) {
+  if (fit$borrowed) "Standard errors are those of the fit with `barrier = 1`."
 }
 
 #' @export

@@ -68,12 +68,7 @@ laws_at <- function(fit, keys, by_mean, counts = NULL, probs = NULL) {
     ),
     rows(counts, 0L), rows(probs, 0)
   )
-  if (is.null(found)) {
-    abort(
-      "unsupported", "The fitted distribution has collapsed to a point at one ",
-      "of these means. Refit with fewer terms, or with `barrier = 1`."
-    )
-  }
+  if (is.null(found)) refuse_collapsed()
   quantile <- array(fit$support[found$ranks], dim(found$ranks))
   laws <- c(found$laws, list(cdf = found$cdf, quantile = quantile))
   if (all(known)) {
@@ -97,4 +92,78 @@ inside_support <- function(means, support) {
   means[which(outside)] <- NA
   least <- 2^-52 * pmax(abs(ends), gaps)
   pmin(pmax(means, ends[1L] + least[1L]), ends[2L] - least[2L])
+}
+
+#' The laws of some tilts, as the core takes them.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param tilts Double vector.
+#' @param code Function of that list, which gives `NULL` if there are no laws.
+#' @noRd
+with_core_laws <- function(fit, tilts, code) {
+  code(list(
+    support = fit$support - fit$origin, log_mass = fit$log_mass, keys = tilts
+  )) %||% refuse_collapsed()
+}
+
+#' Stop where the core could not find a fitted distribution.
+#'
+#' @noRd
+refuse_collapsed <- function() {
+  abort(
+    "unsupported", "The fitted distribution has collapsed to a point at one ",
+    "of these means. Refit with fewer terms, or with `barrier = 1`."
+  )
+}
+
+#' Expectations of functions of the response, under the laws of some tilts.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param values Matrix with a row for each support point.
+#' @param tilts Double vector.
+#' @return A list. The matrices `mean`, `covariance` with the response, and
+#'   `slope` on it have a row for each tilt and a column for each function. The
+#'   vectors `centre` and `variance` are those of the response less the origin.
+#' @noRd
+law_moments <- function(fit, values, tilts = used_rows(fit, fit$tilt)) {
+  support <- fit$support - fit$origin
+  middle <- support[ceiling(length(support) / 2)]
+  found <- with_core_laws(fit, tilts, function(laws) {
+    cpp_glm_expect(laws, cbind(support - middle, values))
+  })
+  variance <- pmax(found$covariance[, 1L], 1e-12 * min(diff(support))^2)
+  covariance <- found$covariance[, -1L, drop = FALSE]
+  list(
+    mean = found$mean[, -1L, drop = FALSE], covariance = covariance,
+    slope = covariance / variance, centre = found$mean[, 1L] + middle,
+    variance = variance
+  )
+}
+
+#' The weighted sum of the laws of some tilts, as masses on the support.
+#'
+#' @inheritParams law_moments
+#' @param weights Matrix with a row for each tilt and a column for each sum.
+#' @param slopes Like matrix: weights on the masses times the response less its
+#'   mean.
+#' @noRd
+summed_laws <- function(fit, tilts, weights, slopes = 0 * weights) {
+  with_core_laws(fit, tilts, function(laws) {
+    cpp_glm_spread(laws, as.matrix(weights), as.matrix(slopes))
+  })
+}
+
+#' Each row's score for moving the log masses along some directions.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param values Matrix with a row for each support point: the directions.
+#' @param moments List from `law_moments()` for them.
+#' @noRd
+mass_scores <- function(fit, values, moments = law_moments(fit, values)) {
+  scores <- values[fit$ranks, , drop = FALSE] - moments$mean
+  if (!models_mean(fit)) {
+    return(scores)
+  }
+  residual <- (fit$support - fit$origin)[fit$ranks] - moments$centre
+  scores - moments$slope * residual
 }

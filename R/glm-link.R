@@ -5,19 +5,21 @@ link_names <- c(
   "1/mu^2"
 )
 
+#' Check the user's link.
+#'
 #' @param link Any object: should be a link's name, or a `link-glm` object.
 #' @return A `link-glm` object, with the flag `compiled`: has the core its own?
 #' @noRd
 check_link <- function(link) {
+  if (is.function(link) || inherits(link, "family")) refuse_family()
   if (!is.list(link)) {
     link <- make.link(check_choice(link, link_names, "link"))
   }
   parts <- c("linkfun", "linkinv", "mu.eta")
-  if (inherits(link, "family") || !all(vapply(link[parts], is.function, NA))) {
+  if (!all(vapply(link[parts], is.function, NA))) {
     abort(
       "argument", "`link` must be a name such as \"log\", or a link-glm ",
-      "object with `linkfun`, `linkinv` and `mu.eta`; it is ", described(link),
-      ". This model needs no family."
+      "object with `linkfun`, `linkinv` and `mu.eta`; it is ", described(link), "."
     )
   }
   link$name <- as.character(c(link$name, "user's")[1L])

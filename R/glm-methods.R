@@ -29,23 +29,72 @@
 #' summary(fit)
 #' sqrt(diag(vcov(fit, type = "profile")))
 #' @export
-summary.tilt_glm <- function(object, type = c("model", "profile", "sandwich"),
+summary.tilt_glm <- function(object,
+                             type = c(
+                               "auto", "robust", "model", "profile", "sandwich"
+                             ),
                              ...) {
   check_dots(...)
   known <- !is.na(coef(object))
+  object <- with_vcov_type(object, type)
   table <- coefficient_table(object, type = type)
   table$test <- "t"
+  type <- covariance_type(object, type)
+  # A named covariance that assumes the model goes with the test that does.
+  assumed <- type %in% c("model", "profile") && is_independent(object)
+  test <- if (has_slopes(object)) {
+    if_supported(suppressWarnings(
+      lr_test(object, calibrate = if (assumed) "F" else "auto")
+    ))
+  }
+  lack_of_fit <- if_supported(tilt_glm_lack_of_fit(object))
   structure(
     list(
       call = object$call, description = describe_tilt_glm(object),
       coefficients = coefficient_matrix(table)[known, , drop = FALSE],
       aliased = !known, df.residual = object$df.residual,
       loglik = logLik(object), iter = object$iter, status = object$status,
-      test = if (has_slopes(object)) suppressWarnings(lr_test(object)),
-      notes = c(tilt_glm_notes(object), standard_error_note(object))
+      test = test, lack_of_fit = lack_of_fit, df = table$df[known],
+      notes = c(
+        table_note(object, type, table), tilt_glm_notes(object),
+        standard_error_note(object), misfit_note(lack_of_fit)
+      )
     ),
     class = "summary.tilt_glm"
   )
+}
+
+#' The value of a test, or `NULL` if the fit cannot have it.
+#'
+#' @param code Promise.
+#' @noRd
+if_supported <- function(code) {
+  tryCatch(code, tiltlik_error_unsupported = function(e) NULL)
+}
+
+#' The sentences that say where a summary's standard errors and tests come from.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @param type String from `covariance_type()`.
+#' @param table List from `coefficient_table()`.
+#' @noRd
+table_note <- function(fit, type, table) {
+  if (all(is.na(table$std.error))) {
+    return(NULL)
+  }
+  errors <- sampling_note(fit) %||% switch(type,
+    robust = "Standard errors are robust to a wrong variance.",
+    sandwich = "Standard errors are from the HC3 sandwich.",
+    "Standard errors assume the fitted distributions."
+  )
+  paste(c(errors, if (!is.null(table$label)) {
+    paste0(
+      "Each t value and p-value is that of lr_test() (", table$label,
+      "), and agrees with confint()."
+    )
+  } else {
+    "The coefficients have Wald tests."
+  }), collapse = " ")
 }
 
 #' @rdname summary.tilt_glm
@@ -66,6 +115,9 @@ print.summary.tilt_glm <- function(x,
     likelihood_line(x$loglik, x$df.residual, digits),
     if (!is.null(x$test)) paste("No slopes:", test_line(x$test, digits)),
     if (!is.null(x$test) && x$test$status != x$status) x$test$notes,
+    if (!is.null(x[["lack_of_fit"]])) {
+      paste("Lack of fit:", test_line(x$lack_of_fit, digits))
+    },
     x$notes
   ))
   invisible(x)
@@ -80,7 +132,8 @@ print.tilt_glm <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   }
   cat("\n")
   print_notes(c(
-    likelihood_line(logLik(x), x$df.residual, digits), tilt_glm_notes(x)
+    likelihood_line(logLik(x), x$df.residual, digits), sampling_note(x),
+    tilt_glm_notes(x)
   ))
   invisible(x)
 }
@@ -105,7 +158,8 @@ describe_tilt_glm <- function(fit) {
     } else {
       " for the tilt"
     },
-    if (fit$barrier > 0) paste(" and barrier", format(fit$barrier)), ": ",
+    if (fit$barrier > 0) paste(" and barrier", format(fit$barrier)),
+    if (is_quasi(fit)) ", by quasi-likelihood", ": ",
     counted(fit$nobs, "row"), ", ",
     counted(length(fit$support), "distinct response")
   )
@@ -117,8 +171,12 @@ describe_tilt_glm <- function(fit) {
 #' @noRd
 likelihood_line <- function(loglik, df, digits) {
   paste0(
-    "Log-likelihood ", format(c(loglik), digits = digits + 1L), ", AIC ",
-    format(AIC(loglik), digits = digits + 1L), ", ",
+    if (!is.na(loglik)) {
+      paste0(
+        "Log-likelihood ", format(c(loglik), digits = digits + 1L), ", AIC ",
+        format(AIC(loglik), digits = digits + 1L), ", "
+      )
+    },
     format(df, big.mark = ",", scientific = FALSE), " residual df"
   )
 }
@@ -131,14 +189,15 @@ tilt_glm_notes <- function(fit) {
     if (aliased > 0L) {
       paste(counted(aliased, "coefficient"), "aliased with others, and NA.")
     },
-    missing_note(fit$na.action), status_note(fit$status, fit$note)
+    missing_note(fit$na.action), status_note(fit$status, fit$note),
+    edge_note(fit)
   )
 }
 
 #' @export
 logLik.tilt_glm <- function(object, ...) {
   structure(
-    object$loglik,
+    if (is_independent(object)) object$loglik else NA_real_,
     df = object$nobs - object$df.residual, nobs = object$nobs, class = "logLik"
   )
 }
@@ -157,5 +216,5 @@ mean_model.tilt_glm <- function(fit) {
 
 #' @export
 fit_measures.tilt_glm <- function(fit) {
-  list(AIC = AIC(fit), BIC = BIC(fit), df.residual = fit$df.residual)
+  c(information_criteria(fit), list(df.residual = fit$df.residual))
 }

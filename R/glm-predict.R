@@ -23,6 +23,10 @@
 #' @param interval String: `"none"`; `"confidence"`, for the link, the mean or
 #'   the CDF; or `"prediction"`, for a new response.
 #' @param level Number between 0 and 1: the intervals' level.
+#' @param vcov_type String: the coefficients' covariance behind the standard
+#'   errors, as the `type` of [vcov.tilt_glm()].
+#' @param terms Character vector: with `type = "terms"`, the terms to give. By
+#'   default, all.
 #' @param ... Must be empty.
 #' @return A vector; or for the CDF and quantiles a matrix, with a column for
 #'   each of `at` or `probs`. With `interval`, a matrix with the columns `fit`,
@@ -41,21 +45,33 @@
 #' @export
 predict.tilt_glm <- function(object, newdata = NULL,
                              type = c(
-                               "link", "response", "variance", "cdf", "quantile"
+                               "link", "response", "variance", "cdf",
+                               "quantile", "terms"
                              ),
                              at = NULL, probs = c(0.25, 0.5, 0.75),
                              se.fit = FALSE,
                              interval = c("none", "confidence", "prediction"),
-                             level = 0.95, ...) {
+                             level = 0.95,
+                             vcov_type = c("auto", "robust", "model"),
+                             terms = NULL, ...) {
   check_dots(...)
   choices <- formals(predict.tilt_glm)
+  object <- with_vcov_type(
+    object, check_choice(vcov_type, eval(choices$vcov_type), "vcov_type")
+  )
   interval <- check_choice(interval, eval(choices$interval), "interval")
   if (missing(type) && interval == "prediction") type <- "response"
   type <- check_choice(type, eval(choices$type), "type")
   errors <- check_flag(se.fit, "se.fit") || interval == "confidence"
   check_prediction(type, errors, interval, !is.null(at), !missing(probs))
   check_level(level)
+  if (type == "terms") {
+    return(predict_terms(object, newdata, se.fit, terms))
+  }
   rows <- prediction_rows(object, newdata)
+  if (!type %in% c("link", "response") || interval == "prediction") {
+    warn_of_misfit_shape(object)
+  }
   result <- switch(type,
     link = predict_link(object, rows, errors),
     response = predict_mean(object, rows, errors),
@@ -82,6 +98,9 @@ check_prediction <- function(type, errors, interval, has_at, has_probs) {
       "unsupported", "`type = \"", type, "\"` has no standard error or ",
       "confidence interval. The types \"link\", \"response\" and \"cdf\" do."
     )
+  }
+  if (interval != "none" && type == "terms") {
+    abort("argument", "`type = \"terms\"` has `se.fit`, but no `interval`.")
   }
   if (interval == "prediction" && type != "response") {
     abort("argument", "A prediction interval needs `type = \"response\"`.")
@@ -131,7 +150,7 @@ predict_link <- function(fit, rows, errors) {
 #' @param design Matrix: rows in the fit's basis.
 #' @noRd
 predictor_error <- function(fit, design) {
-  sqrt(pmax(rowSums((design %*% fit$covariance) * design), 0))
+  sqrt(pmax(rowSums((design %*% coordinate_covariance(fit)) * design), 0))
 }
 
 #' @param fit A `tilt_glm` fit.
@@ -143,7 +162,7 @@ predict_mean <- function(fit, rows, errors) {
     laws <- row_laws(fit, rows$predictor)
     return(symmetric_prediction(
       laws$mean + fit$origin,
-      if (errors) tilted_mean_errors(fit, laws, rows$design)
+      if (errors) tilted_mean_errors(fit, laws, rows)
     ))
   }
   mean_prediction(

@@ -8,11 +8,12 @@
 #' @param object A fit from [tilt_glm()].
 #' @param type String: `"response"`, the response less its mean; `"pearson"`,
 #'   that over the fitted standard deviation, times the root of the weight as in
-#'   [glm()]; or `"quantile"`.
+#'   [glm()]; `"quantile"`; or `"partial"`, with a column for each term, as
+#'   [termplot()] draws them.
 #' @param random `TRUE` or `FALSE`: should quantile residuals take a random
 #'   point of the jump, or its middle?
 #' @param ... Must be empty.
-#' @return A numeric vector.
+#' @return A numeric vector, or a matrix of partial residuals.
 #' @references Dunn, P. K. and Smyth, G. K. (1996). Randomized quantile
 #'   residuals. *Journal of Computational and Graphical Statistics* 5, 236-244.
 #' @examples
@@ -20,11 +21,16 @@
 #' qqnorm(residuals(fit, "quantile"))
 #' @export
 residuals.tilt_glm <- function(object,
-                               type = c("response", "pearson", "quantile"),
+                               type = c(
+                                 "response", "pearson", "quantile", "partial"
+                               ),
                                random = TRUE, ...) {
   check_dots(...)
-  type <- check_choice(type, c("response", "pearson", "quantile"), "type")
+  type <- check_choice(type, eval(formals(residuals.tilt_glm)$type), "type")
   check_flag(random, "random")
+  if (type == "partial") {
+    return(partial_residuals(object))
+  }
   values <- object$y - object$fitted.values
   if (type == "pearson") values <- pearson_residuals(object)
   if (type == "quantile") {

@@ -104,6 +104,8 @@ restricted_fit.tilt_glm <- function(fit, hypothesis, start = NULL,
   space <- null_problem(fit, hypothesis)
   found <- if (fit$diverged) {
     solve_diverged_null(fit, space, thorough)
+  } else if (is_quasi(fit)) {
+    solve_quasi_null(fit, space, null_start(fit, space, start %||% fit))
   } else {
     start <- null_start(fit, space, start %||% fit)
     solve_tilt_glm(space$null, fit$control, start, thorough)
@@ -118,14 +120,14 @@ restricted_fit.tilt_glm <- function(fit, hypothesis, start = NULL,
       }
     ))
   }
-  statistic <- 2 * (fit$objective - found$objective)
+  statistic <- found[["statistic"]] %||% (2 * (fit$objective - found$objective))
   # The fit's own status is already known, and need not be the null fit's.
   status <- found$status
   note <- switch(status,
     boundary = "under the hypothesis, a mean is on an end of the range.",
     separated = "under the hypothesis, a coefficient grows without end."
   )
-  if (statistic < -tolerance$local_maximum) {
+  if (isTRUE(statistic < -tolerance$local_maximum)) {
     status <- "not_converged"
     note <- paste(
       "the hypothesis has a higher likelihood than the fit, which is",

@@ -1,16 +1,12 @@
-# Inference where a few rows carry too much weight.
-#
-# A row is *pinched* if its law is cut short, by an end of the range or by a
-# split. Its variance is then too small and its weight too large, so the
-# information overstates what is known, and the ratio statistic is too large.
+# The rows' scores, from which every robust variance is built.
 
 #' @export
 estimating_functions.tilt_glm <- function(fit) {
   if (!models_mean(fit)) {
-    abort(
-      "unsupported", "A sandwich variance needs a model for the mean. Use ",
-      "`parameterization = \"mean\"`, or `type = \"model\"`."
-    )
+    return(list(
+      scores = tilt_influence(fit), counts = used_rows(fit, fit$prior.weights),
+      bread = estimable_transform(fit)
+    ))
   }
   design <- basis_rows(fit$basis, used_rows(fit, fit$x))
   # The field `steady` is set where the covariance comes from another point.
@@ -25,8 +21,50 @@ estimating_functions.tilt_glm <- function(fit) {
     design, link_part(fit, "mu.eta", predictor) / spread,
     (y - link_part(fit, "linkinv", predictor)) / spread,
     used_rows(fit, fit$prior.weights), fit$covariance,
-    fit$basis$transform[!fit$basis$aliased, , drop = FALSE]
+    estimable_transform(fit)
   )
+}
+
+#' The matrix that takes the coordinates to the estimable coefficients.
+#'
+#' @param fit A `tilt_glm` fit. With the field `in_coordinates`, the coordinates
+#'   count as its coefficients.
+#' @noRd
+estimable_transform <- function(fit) {
+  if (isTRUE(fit[["in_coordinates"]])) {
+    return(diag(fit$rank))
+  }
+  fit$basis$transform[!fit$basis$aliased, , drop = FALSE]
+}
+
+#' Each row's effect on the coordinates, in the tilt parameterization, where
+#' they are not orthogonal to the log masses.
+#'
+#' @param fit A `tilt_glm` fit of the tilt.
+#' @noRd
+tilt_influence <- function(fit) {
+  problem <- tilt_glm_problem(fit)
+  columns <- if (!anyNA(fit$covariance)) inverse_hessian(problem, fit)
+  if (is.null(columns)) {
+    return(matrix(NA_real_, length(fit$ranks), fit$rank))
+  }
+  residual <- unname(used_rows(fit, fit$y - fit$fitted.values))
+  (problem$design * residual) %*% fit$covariance +
+    mass_scores(fit, columns[-seq_len(fit$rank), , drop = FALSE])
+}
+
+#' Do a fit's default variances and tests rely on the mean model alone?
+#'
+#' With independent rows they need not for a response of two values, whose mean
+#' fixes its distribution; and they cannot for a model of the tilt.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+uses_robust <- function(fit) {
+  if (!is_independent(fit)) {
+    return(fit$rank > 0L && !anyNA(fit$covariance))
+  }
+  has_sandwich(fit) && length(fit$support) > 2L
 }
 
 #' Each row's leverage, capped so that one row cannot swamp the HC3 sandwich.
@@ -44,8 +82,8 @@ has_sandwich <- function(fit) {
 }
 
 #' The statistic is referred to a multiple of an F distribution. The multiple is
-#' the mean ratio of the sandwich to the model's covariance. A pinched row hides
-#' its own residual, so the multiple is at least what residuals of 1 would give.
+#' the mean ratio of the sandwich to the model's covariance. A row at the edge
+#' hides its residual, so the multiple is at least what residuals of 1 would give.
 #' The denominator's degrees of freedom are Satterthwaite's for the sandwich.
 #'
 #' @param fit A `tilt_glm` fit with a sandwich.
@@ -65,51 +103,5 @@ tilt_glm_sandwich <- function(fit, hypothesis) {
   c(
     max(total(share * rows$residual^2), total(share)),
     min(max(df, 6), fit$df.residual)
-  )
-}
-
-#' Is some row of high leverage pinched? Rows of equal leverage, as in a
-#' balanced layout, never count. Away from a split, a row counts if its leverage
-#' over the mean leverage, times the mass that it gives to one extreme
-#' observation, is over 1.5; or if that mass is over a half.
-#'
-#' @param fit A `tilt_glm` fit.
-#' @noRd
-has_pinched_rows <- function(fit) {
-  if (!has_sandwich(fit)) {
-    return(FALSE)
-  }
-  rows <- estimating_functions(fit)
-  leverage <- capped_leverage(rows)
-  relative <- leverage * fit$nobs / fit$rank
-  heavy <- which(leverage > 0.05 & relative > 1.1)
-  if (length(heavy) == 0L || !is.null(fit$steady)) {
-    return(length(heavy) > 0L)
-  }
-  last <- length(fit$support)
-  cdf <- laws_at(
-    fit, used_rows(fit, fit$tilt)[heavy],
-    by_mean = FALSE, counts = outer(rep(1L, length(heavy)), c(1L, last - 1L))
-  )$cdf
-  count <- function(rank) sum(rows$counts[fit$ranks == rank])
-  piled <- pmax(cdf[, 1L] / count(1L), (1 - cdf[, 2L]) / count(last))
-  any(pmax(relative[heavy], 3) * piled > 1.5)
-}
-
-#' @param fit A `tilt_glm` fit.
-#' @return Sentences on standard errors that cannot be trusted, or `NULL`.
-#' @noRd
-standard_error_note <- function(fit) {
-  c(
-    if (fit$borrowed) {
-      "Standard errors are those of the fit with `barrier = 1`."
-    },
-    if (has_pinched_rows(fit)) {
-      paste(
-        "Rows of high leverage have fitted distributions that are cut short,",
-        "so the model's standard errors are likely to be too small. Prefer",
-        "lr_test() and confint(), which allow for that."
-      )
-    }
   )
 }

@@ -377,6 +377,54 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_glm_quasi
+SEXP cpp_glm_quasi(Rcpp::List problem, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_glm_quasi(SEXP problemSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_quasi(problem, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_glm_quasi_null
+Rcpp::List cpp_glm_quasi_null(Rcpp::List problem, Rcpp::NumericVector hint, Rcpp::NumericVector dispersion, Rcpp::NumericVector best, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_glm_quasi_null(SEXP problemSEXP, SEXP hintSEXP, SEXP dispersionSEXP, SEXP bestSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type hint(hintSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type dispersion(dispersionSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type best(bestSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_quasi_null(problem, hint, dispersion, best, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_glm_expect
+SEXP cpp_glm_expect(Rcpp::List laws, Rcpp::NumericMatrix values);
+RcppExport SEXP _tiltlik_cpp_glm_expect(SEXP lawsSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type laws(lawsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_expect(laws, values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_glm_spread
+SEXP cpp_glm_spread(Rcpp::List laws, Rcpp::NumericMatrix plain, Rcpp::NumericMatrix linear);
+RcppExport SEXP _tiltlik_cpp_glm_spread(SEXP lawsSEXP, SEXP plainSEXP, SEXP linearSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type laws(lawsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type plain(plainSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type linear(linearSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_spread(laws, plain, linear));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_glm_inverse_hessian
 SEXP cpp_glm_inverse_hessian(Rcpp::List problem, Rcpp::NumericVector point);
 RcppExport SEXP _tiltlik_cpp_glm_inverse_hessian(SEXP problemSEXP, SEXP pointSEXP) {
@@ -788,6 +836,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_elr_wide", (DL_FUNC) &_tiltlik_cpp_elr_wide, 2},
     {"_tiltlik_cpp_elr_sign_flips", (DL_FUNC) &_tiltlik_cpp_elr_sign_flips, 3},
     {"_tiltlik_cpp_glm_fit", (DL_FUNC) &_tiltlik_cpp_glm_fit, 4},
+    {"_tiltlik_cpp_glm_quasi", (DL_FUNC) &_tiltlik_cpp_glm_quasi, 2},
+    {"_tiltlik_cpp_glm_quasi_null", (DL_FUNC) &_tiltlik_cpp_glm_quasi_null, 5},
+    {"_tiltlik_cpp_glm_expect", (DL_FUNC) &_tiltlik_cpp_glm_expect, 2},
+    {"_tiltlik_cpp_glm_spread", (DL_FUNC) &_tiltlik_cpp_glm_spread, 3},
     {"_tiltlik_cpp_glm_inverse_hessian", (DL_FUNC) &_tiltlik_cpp_glm_inverse_hessian, 2},
     {"_tiltlik_cpp_glm_can_diverge", (DL_FUNC) &_tiltlik_cpp_glm_can_diverge, 3},
     {"_tiltlik_cpp_glm_bootstrap", (DL_FUNC) &_tiltlik_cpp_glm_bootstrap, 5},

@@ -7,9 +7,11 @@
 
 #include "bind.h"
 #include "glm/bootstrap.h"
+#include "glm/quasi.h"
 #include "glm/search.h"
 #include "glm/start.h"
 #include "glm/subset.h"
+#include "numeric/parallel.h"
 
 using namespace tiltlik;
 
@@ -98,6 +100,37 @@ struct RowLaws {
   bool solved;
 };
 
+// The laws of a list of `support`, `log_mass` and tilts as `keys`, on a
+// condensed support, for sums that are taken many times.
+struct CondensedLaws {
+  explicit CondensedLaws(const Rcpp::List& given)
+      : support(to_values(given["support"])),
+        nodes(support, 1),
+        laws(nodes.support()) {
+    const Rcpp::NumericVector log_mass = given["log_mass"];
+    const Rcpp::NumericVector keys = given["keys"];
+    solved = nodes.solve(laws, log_mass.begin(), keys.begin(), keys.size(),
+                         glm::Key::kTilt);
+    for (Values& column : work) column.resize(keys.size());
+  }
+
+  Values support;
+  glm::Nodes nodes;
+  glm::Laws laws;
+  glm::Quadratics work;
+  bool solved;
+};
+
+Rcpp::List describe(const glm::Quasi& quasi, Status status) {
+  Rcpp::List out;
+  put(out, "status", Rf_mkString(status_name(status)));
+  if (status == Status::kInfeasible) return out;
+  put(out, "point", to_r(quasi.coefficients));
+  put(out, "iter", Rf_ScalarInteger(quasi.iterations));
+  put(out, "score", to_r(quasi.score));
+  return out;
+}
+
 Rcpp::List describe(const glm::Laws& laws, const std::vector<int>& order) {
   return Rcpp::List::create(
       Rcpp::Named("tilt") = by_row(order, laws.tilt.data()),
@@ -161,6 +194,80 @@ SEXP cpp_glm_fit(Rcpp::List problem, Rcpp::NumericVector hint, bool thorough,
                                   status_name(summit.status));
   }
   return describe(ascent.likelihood, summit, selection.rows);
+}
+
+// The quasi-likelihood fit, or NULL as for cpp_glm_fit().
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_glm_quasi(Rcpp::List problem, Rcpp::List control) {
+  const Control settings = to_control(control);
+  const Problem data(problem, settings.threads);
+  if (!data.response.usable) return R_NilValue;
+  glm::Quasi quasi(data.model, settings);
+  Rcpp::List out = describe(quasi, quasi.fit());
+  put(out, "dispersion", to_r(quasi.dispersion));
+  return out;
+}
+
+// Its maximum with the dispersions held. `statistic` is twice the amount by
+// which that falls short of the quasi-likelihood at the predictors `best`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_glm_quasi_null(Rcpp::List problem, Rcpp::NumericVector hint,
+                              Rcpp::NumericVector dispersion,
+                              Rcpp::NumericVector best, Rcpp::List control) {
+  const Control settings = to_control(control);
+  const Problem data(problem, settings.threads);
+  glm::Quasi quasi(data.model, settings);
+  quasi.dispersion = view(dispersion);
+  const Status status = quasi.solve(view(hint));
+  Rcpp::List out = describe(quasi, status);
+  if (status != Status::kInfeasible) {
+    put(out, "statistic", Rf_ScalarReal(2 * quasi.rise_to(view(best))));
+  }
+  return out;
+}
+
+// For each column of `values`, a function on the support: its `mean` under each
+// row's law, and its `covariance` with the response. NULL if there are no laws.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_glm_expect(Rcpp::List laws, Rcpp::NumericMatrix values) {
+  CondensedLaws rows(laws);
+  if (!rows.solved) return R_NilValue;
+  const std::vector<int>& order = rows.laws.order;
+  const int size = static_cast<int>(order.size());
+  Rcpp::NumericMatrix mean(size, values.ncol());
+  Rcpp::NumericMatrix covariance(size, values.ncol());
+  for (int j = 0; j < values.ncol(); ++j) {
+    check_interrupt();
+    rows.nodes.expect(rows.laws, &values(0, j), rows.work);
+    for (int k = 0; k < size; ++k) {
+      mean(order[k], j) = rows.work[0][k];
+      covariance(order[k], j) = rows.work[1][k];
+    }
+  }
+  Rcpp::List out;
+  put(out, "mean", mean);
+  put(out, "covariance", covariance);
+  return out;
+}
+
+// For each column, the sum over the rows of their masses times (plain + linear
+// (response - mean)), at each support point. NULL if there are no laws.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_glm_spread(Rcpp::List laws, Rcpp::NumericMatrix plain,
+                    Rcpp::NumericMatrix linear) {
+  CondensedLaws rows(laws);
+  if (!rows.solved) return R_NilValue;
+  Rcpp::NumericMatrix out(static_cast<int>(rows.support.size()), plain.ncol());
+  for (int j = 0; j < plain.ncol(); ++j) {
+    check_interrupt();
+    for (int k = 0; k < plain.nrow(); ++k) {
+      rows.work[0][k] = plain(rows.laws.order[k], j);
+      rows.work[1][k] = linear(rows.laws.order[k], j);
+      rows.work[2][k] = 0;
+    }
+    rows.nodes.spread(rows.laws, rows.work, &out(0, j));
+  }
+  return out;
 }
 
 // The coefficients' columns of the inverse of minus the Hessian at a maximum,

@@ -44,7 +44,7 @@ bool Ascent::find_step(double accuracy) {
 }
 
 // The fraction of the step that keeps the means inside the range, and the log
-// masses within reach of the quadratic model.
+// masses where the quadratic model holds.
 double Ascent::longest_step(const Summit& summit) {
   const Response& response = model_.response;
   const Index points = model_.points();

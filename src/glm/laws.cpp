@@ -153,7 +153,8 @@ bool Laws::expand(const double* log_mass, double at, double origin,
   const double allowed = kRemainder * panel.moments[2];
   panel.radius = term > allowed ? std::pow(allowed / term, 1.0 / kPower) : 1;
   panel.find_edges();
-  return std::isfinite(term) && panel.reach() > 0 && panel.reach() < kInfinity;
+  return std::isfinite(term) && panel.tilt_radius() > 0 &&
+         panel.tilt_radius() < kInfinity;
 }
 
 // Finds a panel that holds the mean `target`, by guarded Newton steps on the
@@ -173,17 +174,18 @@ bool Laws::cover_mean(const double* log_mass, double target, double guess,
     const bool rise = wanted > panel.greatest_mean;
     if (!rise && wanted >= panel.least_mean) return spread > 0;
     const double sign = rise ? 1 : -1;
-    (rise ? low : high) = guess + sign * panel.reach();
+    (rise ? low : high) = guess + sign * panel.tilt_radius();
     const double below = panel.centre - bottom;
     const double above = top - panel.centre;
     const double step = std::abs(
         std::log((target - bottom) * above / ((top - target) * below)) *
         (below * panel.scale) * (above * panel.scale) /
         ((top - bottom) * spread));
-    stride = std::max(3 * stride, 8 * panel.reach());
-    guess += sign * (step < stride ? std::max(step, panel.reach()) : stride);
+    stride = std::max(3 * stride, 8 * panel.tilt_radius());
+    guess +=
+        sign * (step < stride ? std::max(step, panel.tilt_radius()) : stride);
     // Aim past the target at first, so that the panel serves the rows above.
-    if (attempt == 0) guess += 0.5 * panel.reach();
+    if (attempt == 0) guess += 0.5 * panel.tilt_radius();
     if (std::isfinite(high - low) &&
         (!(guess > low && guess < high) || attempt % 4 == 3)) {
       guess = (low + high) / 2;
@@ -196,8 +198,8 @@ bool Laws::cover_tilt(const double* log_mass, double target, double lead,
                       double origin, Panel& panel) const {
   for (int attempt = 0;; ++attempt) {
     if (!expand(log_mass, target + lead, origin, panel)) return false;
-    if (panel.tilt - target <= panel.reach()) return true;
-    lead = attempt == 0 ? 0.7 * panel.reach() : 0;
+    if (panel.tilt - target <= panel.tilt_radius()) return true;
+    lead = attempt == 0 ? 0.7 * panel.tilt_radius() : 0;
     origin = panel.centre;
   }
 }
@@ -208,18 +210,20 @@ bool Laws::place(const double* log_mass, double lowest, Key key) {
   Panel& panel = panels_[used_++];
   if (used_ == 1) {
     // The last solution's first panel is a good guess.
-    return key == Key::kMean ? cover_mean(log_mass, lowest, panel.tilt, panel)
-                             : cover_tilt(log_mass, lowest, 0.8 * panel.reach(),
-                                          support_[support_.size() / 2], panel);
+    return key == Key::kMean
+               ? cover_mean(log_mass, lowest, panel.tilt, panel)
+               : cover_tilt(log_mass, lowest, 0.8 * panel.tilt_radius(),
+                            support_[support_.size() / 2], panel);
   }
   const Panel& last = panels_[used_ - 2];
   const double growth =
-      used_ > 2 ? std::min(1.0, last.reach() / panels_[used_ - 3].reach())
-                : 0.8;
-  const double lead = 0.85 * growth * last.reach();
+      used_ > 2
+          ? std::min(1.0, last.tilt_radius() / panels_[used_ - 3].tilt_radius())
+          : 0.8;
+  const double lead = 0.85 * growth * last.tilt_radius();
   return key == Key::kMean
-             ? cover_mean(log_mass, lowest, last.tilt + last.reach() + lead,
-                          panel)
+             ? cover_mean(log_mass, lowest,
+                          last.tilt + last.tilt_radius() + lead, panel)
              : cover_tilt(log_mass, lowest, lead, last.centre, panel);
 }
 
@@ -271,7 +275,7 @@ bool Laws::solve(const double* log_mass, const double* keys, Index rows,
       return false;
     }
     Panel& panel = panels_[used_ - 1];
-    double limit = panel.tilt + panel.reach();
+    double limit = panel.tilt + panel.tilt_radius();
     if (key == Key::kMean) {
       const double edge = panel.greatest_mean;
       limit = panel.centre + edge / panel.scale;

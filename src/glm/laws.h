@@ -69,7 +69,7 @@ class Laws {
     double least_mean = 0;  // As an x, at either end of the radius.
     double greatest_mean = 0;
 
-    double reach() const { return radius * scale; }
+    double tilt_radius() const { return radius * scale; }
     void find_edges();
   };
   class RunningSums;

@@ -62,11 +62,11 @@ bool Likelihood::evaluate(const Vector& point, const Barrier& barrier) {
     size += response.count[j] * std::abs(log_mass[j]);
   }
   weight_.resize(model.rows());
-  pull_.resize(model.rows());
+  residual_.resize(model.rows());
   for (Index k = 0; k < model.rows(); ++k) {
     weight_[k] = response.weight[laws.order[k]];
-    pull_[k] = response.value[laws.order[k]] - laws.mean[k];
-    const double term = laws.tilt[k] * pull_[k];
+    residual_[k] = response.value[laws.order[k]] - laws.mean[k];
+    const double term = laws.tilt[k] * residual_[k];
     sum += weight_[k] * (term + laws.level[k]);
     size += weight_[k] * (std::abs(term) + std::abs(laws.level[k]));
   }
@@ -110,20 +110,20 @@ double Likelihood::differentiate_rows(Index first, Index end,
     work_[0][k] = weight;
     work_[1][k] = work_[2][k] = 0;
     if (response.link == nullptr) {
-      score[i] = weight * pull_[k];
+      score[i] = weight * residual_[k];
       information[i] = observed_[i] = weight * laws.variance[k];
       continue;
     }
     const double precision = 1 / laws.variance[k];
-    double rate = pull_[k] * precision;
+    double rate = residual_[k] * precision;
     work_[1][k] = weight * rate;
-    pull_[k] = rate * precision;
+    residual_[k] = rate * precision;
     slope_[k] = slope[i];
     const double square = weight * slope_[k] * slope_[k];
     score[i] = weight * rate * slope_[k];
     information[i] = square * precision;
     observed_[i] = information[i] +
-                   square * pull_[k] * laws.third[k] * precision -
+                   square * residual_[k] * laws.third[k] * precision -
                    weight * rate * bend_[i];
     for (Index side = 0; side < 2; ++side) {
       const End& edge = response.ends[side];
@@ -191,14 +191,15 @@ void Likelihood::curve_rows(Index first, Index end) {
     const double variance = laws.variance[k];
     const double precision = 1 / variance;
     const double skew = laws.third[k] * precision;
-    const double pull = weight * pull_[k];
-    const double moved = pull * slope_[k] * step;
+    const double weighted = weight * residual_[k];
+    const double moved = weighted * slope_[k] * step;
     const double square = work_[2][k] - skew * linear;
-    change_[i] =
-        observed_[i] * step + pull * slope_[k] * (square - variance * plain);
+    change_[i] = observed_[i] * step +
+                 weighted * slope_[k] * (square - variance * plain);
     work_[0][k] = -weight * plain - moved * variance;
-    work_[1][k] = -weight * linear * precision - pull * square - moved * skew;
-    work_[2][k] = moved - pull * linear;
+    work_[1][k] =
+        -weight * linear * precision - weighted * square - moved * skew;
+    work_[2][k] = moved - weighted * linear;
   }
 }
 
@@ -260,12 +261,12 @@ Matrix Likelihood::dense_curvature(const Vector& point) const {
       const double variance = laws.variance[k];
       const double precision = 1 / variance;
       const double skew = laws.third[k] * precision;
-      diagonal += mass * pull_[k] * variance * d;
+      diagonal += mass * residual_[k] * variance * d;
       mixed[laws.order[k]] =
-          mass * slope_[k] * pull_[k] * (d * (d - skew) - variance);
+          mass * slope_[k] * residual_[k] * (d * (d - skew) - variance);
       left(rows + k, j) = right(2 * rows + k, j) = left(k, j) * d;
       right(rows + k, j) = left(2 * rows + k, j) =
-          -mass * d * (precision / 2 + pull_[k] * (d - skew / 2));
+          -mass * d * (precision / 2 + residual_[k] * (d - skew / 2));
     }
     out(width + j, width + j) = diagonal;
     out.row(width + j).head(width) = model.project(mixed, centre.data());

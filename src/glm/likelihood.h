@@ -84,7 +84,7 @@ class Likelihood {
   // In panel order: the weight, slope and (y - mean) / variance^2.
   Values weight_;
   Values slope_;
-  Values pull_;
+  Values residual_;
   Quadratics work_;
   Vector change_;
 };

@@ -30,7 +30,7 @@ bool locate_predictors(Response& response) {
   for (Index side = 0; side < 2; ++side) {
     End& end = response.ends[side];
     const double outward = slope > 0 ? -end.inward : end.inward;
-    // An end on another branch of the link is out of reach too.
+    // An end on another branch of the link cannot be reached either.
     const bool reached = (predictors[side] - centre) * outward > 0;
     end.predictor = reached ? predictors[side] : outward * kInfinity;
     (outward > 0 ? response.highest_predictor : response.lowest_predictor) =

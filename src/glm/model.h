@@ -38,7 +38,7 @@ struct Response {
   Response(const Values& points, std::vector<int> ranks, Vector weights,
            const Link* link);
 
-  // False if the response is constant, or its mean is outside the link's reach.
+  // False if the response is constant, or its mean is outside the link's range.
   bool usable = false;
   const Link* link;
   Values support;

@@ -14,8 +14,8 @@ constexpr Index kNodes = Nodes::kNodes;
 constexpr Index kRun = 128;
 constexpr Index kFewestRuns = 100;
 // The largest tilt times a run's half width. Interpolating the tilt's factor
-// then errs by 2 (kReach / 2)^8 / 8!, which is under 1e-17.
-constexpr double kReach = 0.05;
+// then errs by 2 (kWidestExponent / 2)^8 / 8!, which is under 1e-17.
+constexpr double kWidestExponent = 0.05;
 
 struct Chebyshev {
   Nodes::Weights nodes{};
@@ -85,7 +85,7 @@ double Nodes::condense(const double* log_mass, double steepest) {
   for_runs([&](Run& run) {
     // The ends of the range must remain points.
     run.condensed = &run != &runs_.front() && &run != &runs_.back() &&
-                    steepest < kReach * run.points.scale;
+                    steepest < kWidestExponent * run.points.scale;
     if (!run.condensed) return;
     const Logits logits{log_mass + run.first, run.points.values, kRun, 0,
                         run.points.centre};
@@ -101,7 +101,8 @@ double Nodes::condense(const double* log_mass, double steepest) {
   for (Run& run : runs_) {
     run.first_node = size;
     size += run.condensed ? kNodes : run.points.size;
-    if (run.condensed) served = std::min(served, kReach * run.points.scale);
+    if (run.condensed)
+      served = std::min(served, kWidestExponent * run.points.scale);
   }
   nodes_.resize(size);
   values_.resize(size);

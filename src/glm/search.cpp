@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "glm/start.h"
 #include "glm/subset.h"
@@ -11,6 +12,9 @@
 
 namespace tiltlik::glm {
 namespace {
+
+// A mean within this many standard errors of an end is near it.
+constexpr double kStandardErrors = 3.5;
 
 class Search {
  public:
@@ -28,6 +32,7 @@ class Search {
   Vector thinned_start() const;
   bool near_an_end() const;
   void scatter(int starts);
+  std::vector<Vector> lone_end_starts() const;
   void check_separation();
 
   Ascent& ascent_;
@@ -85,7 +90,6 @@ Vector Search::thinned_start() const {
 }
 
 bool Search::near_an_end() const {
-  constexpr double kStandardErrors = 3.5;
   const Likelihood& likelihood = ascent_.likelihood;
   for (const End& end : model_.response.ends) {
     if (std::isinf(end.predictor)) continue;
@@ -131,6 +135,41 @@ void Search::scatter(int starts) {
   }
 }
 
+// Another maximum can give an extreme response almost no mass, so that only its
+// own row's law has it. No start with equal masses leads there. These starts
+// lower that mass, and move the row's mean toward the end.
+std::vector<Vector> Search::lone_end_starts() const {
+  constexpr double kLogMassDrop = 40;
+  const Likelihood& likelihood = ascent_.likelihood;
+  const Index width = model_.width();
+  std::vector<Vector> starts;
+  for (const End& end : model_.response.ends) {
+    if (std::isinf(end.predictor)) continue;
+    Index nearest = 0;
+    double room = kInfinity;
+    for (Index i = 0; i < model_.rows(); ++i) {
+      const double own = end.predictor - likelihood.predictor[i];
+      if (model_.response.rank[i] == end.rank &&
+          std::abs(own) < std::abs(room)) {
+        nearest = i;
+        room = own;
+      }
+    }
+    const Vector row = model_.design.row(nearest).transpose();
+    Vector move = row;
+    cholesky_solve(ascent_.solver.factor(), move);
+    const double variance = row.dot(move);
+    if (!(std::abs(room) < kStandardErrors * std::sqrt(variance))) continue;
+    for (const double share : {0.45, 0.8}) {
+      Vector start = best_.point;
+      start.head(width) += share * room / variance * move;
+      start[width + end.rank] -= kLogMassDrop;
+      starts.push_back(std::move(start));
+    }
+  }
+  return starts;
+}
+
 // The likelihood has been evaluated at the best point.
 void Search::check_separation() {
   const double tolerance = ascent_.control.tolerance;
@@ -167,7 +206,9 @@ Summit Search::run(const Vector& hint, bool thorough) {
     if (linked && model_.width() > 0 && model_.response.total <= 1000 &&
         best_.status != Status::kInfeasible) {
       at_best_ = ascent_.revisit(best_);
+      std::vector<Vector> lone = lone_end_starts();
       scatter(starts);
+      for (Vector& start : lone) climb_from(std::move(start), 2e-3);
     }
   }
   if (best_.status == Status::kInfeasible) {

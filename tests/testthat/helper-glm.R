@@ -62,7 +62,7 @@ expect_maximum <- function(fit) {
   exact <- exact_tilt_glm(fit)
   expect_identical(fit$status, "converged")
   expect_lt(abs(exact$loglik - c(logLik(fit))) / nobs(fit), 1e-10)
-  expect_lt(sqrt(sum(exact$score * vcov(fit) %*% exact$score)), 1e-6)
+  expect_lt(sqrt(sum(exact$score * vcov(fit, "model") %*% exact$score)), 1e-6)
   expect_lt(max(abs(exact$mass_score)), 1e-6)
   expect_equal(fit$variance, exact$variance, tolerance = 1e-8)
   expect_equal(unname(fitted(fit)), exact$mean, tolerance = 1e-9)

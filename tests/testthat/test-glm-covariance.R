@@ -40,7 +40,8 @@ test_that("the model covariance is that of weighted least squares", {
   fit <- cars_glm()
   exact <- exact_tilt_glm(fit)
   expect_equal(
-    vcov(fit), solve(crossprod(fit$x * exact$mean / sqrt(exact$variance)))
+    vcov(fit, "model"),
+    solve(crossprod(fit$x * exact$mean / sqrt(exact$variance)))
   )
 })
 

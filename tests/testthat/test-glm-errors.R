@@ -15,18 +15,22 @@ exact_errors <- function(fit, target) {
   ))
 }
 
+model_errors <- function(...) {
+  predict(..., se.fit = TRUE, vcov_type = "model")$se.fit
+}
+
 test_that("errors of CDFs and means are those of the delta method", {
   data <- gamma_rows(24)
   for (arguments in list(list("log"), list(parameterization = "tilt"))) {
     fit <- do.call(tilt_glm, c(list(y ~ x + g, data), arguments))
     below <- outer(fit$support, c(2, 4), "<=")
     expect_equal(
-      c(predict(fit, type = "cdf", at = c(2, 4), se.fit = TRUE)$se.fit),
+      c(model_errors(fit, type = "cdf", at = c(2, 4))),
       exact_errors(fit, function(masses) masses %*% below),
       tolerance = 1e-5
     )
     expect_equal(
-      unname(predict(fit, type = "response", se.fit = TRUE)$se.fit),
+      unname(model_errors(fit, type = "response")),
       exact_errors(fit, function(masses) masses %*% fit$support),
       tolerance = 1e-5
     )
@@ -50,9 +54,21 @@ test_that("knots lose little where the responses are many", {
   data$y <- data$y * c(1, 1.5)[data$g]
   ours <- predict(
     tilt_glm(y ~ g, data), data.frame(g = c("1", "2")), "cdf",
-    at = c(1, 3, 8), se.fit = TRUE
+    at = c(1, 3, 8), se.fit = TRUE, vcov_type = "model"
   )
   theirs <- drm_cdf(drm_fit(y ~ g, data), c(1, 3, 8))
   expect_equal(c(t(ours$fit)), theirs$estimate, tolerance = 1e-7)
   expect_lt(max(abs(c(t(ours$se.fit)) / theirs$std.error - 1)), 0.01)
+})
+
+test_that("errors for many rows are those for each row alone", {
+  data <- gamma_rows(400, slope = 1)
+  some <- c(which.min(data$mean), which.max(data$mean), 1:8)
+  for (arguments in list(list("log"), list(parameterization = "tilt"))) {
+    fit <- do.call(tilt_glm, c(list(y ~ x + g, data), arguments))
+    at <- c(0.5, 3, 15)
+    all <- model_errors(fit, type = "cdf", at = at)[some, ]
+    alone <- model_errors(fit, data[some, ], "cdf", at = at)
+    expect_lt(max(abs(all / alone - 1)), 1e-4)
+  }
 })

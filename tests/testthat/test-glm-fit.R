@@ -1,7 +1,7 @@
 test_that("the reference fits are reproduced", {
   fit <- cars_glm()
   expect_digits(coef(fit), c("2.13173", "0.097505"))
-  expect_digits(sqrt(diag(vcov(fit))), c("0.15710", "0.008524"))
+  expect_digits(sqrt(diag(vcov(fit, "model"))), c("0.15710", "0.008524"))
   expect_digits(logLik(fit), "-143.10703")
   expect_maximum(fit)
   fit <- breaks_glm()

@@ -1,11 +1,12 @@
 test_that("the reference tests and intervals are reproduced", {
   fit <- cars_glm()
-  expect_digits(confint(fit, "speed"), c("0.079490", "0.114736"))
+  expect_digits(
+    confint(fit, "speed", calibrate = "F"), c("0.079490", "0.114736")
+  )
   expect_digits(
     confint(fit, "speed", calibrate = "chisq"), c("0.079981", "0.114304")
   )
-  test <- lr_test(breaks_glm(), "tension")
-  expect_identical(test$calibrate, "F")
+  test <- lr_test(breaks_glm(), "tension", calibrate = "F")
   expect_digits(c(test$statistic, test$p.value), c("13.6912", "0.00236"))
 })
 
@@ -50,10 +51,12 @@ test_that("tests compare the likelihoods of separate fits", {
 
 test_that("Wald figures use the t distribution", {
   fit <- breaks_glm()
-  table <- coef(summary(fit))
+  table <- coef(summary(fit, "robust"))
   expect_equal(wald_test(fit, "woolB")$p.value, table["woolB", 4L])
+  table <- coef(summary(fit, "model"))
+  expect_equal(table[, 4L], 2 * pt(-abs(table[, 1L] / table[, 2L]), 50))
   expect_equal(
-    c(confint(fit, "woolB", method = "wald")),
+    c(confint(fit, "woolB", method = "wald", type = "model")),
     table["woolB", 1L] + qt(c(0.025, 0.975), 50) * table["woolB", 2L]
   )
 })
@@ -71,7 +74,11 @@ test_that("a mean outside the range is infeasible", {
   fit <- cars_glm()
   test <- with_status(lr_test(fit, c(speed = 1)), "outside the range")
   expect_identical(test$status, "infeasible")
-  expect_identical(unname(c(test$statistic, test$p.value)), c(Inf, 0))
+  expect_identical(test$statistic[[1L]], Inf)
+  # Such a mean is impossible only under the model, so Wald's test decides.
+  expect_equal(test$p.value / wald_test(fit, c(speed = 1))$p.value, 1)
+  test <- with_status(lr_test(fit, c(speed = 1), calibrate = "F"))
+  expect_identical(test$p.value, 0)
   expect_error(
     suppressWarnings(lr_test(fit, c(speed = 1), calibrate = "bootstrap")),
     class = "tiltlik_error_unsupported"

@@ -1,4 +1,4 @@
-pinched_rows <- function() {
+rows_near_the_edge <- function() {
   set.seed(3)
   x <- rnorm(50)
   data.frame(x, y = rgamma(50, 3, 3 / exp(x)))
@@ -12,36 +12,58 @@ test_that("the sandwich is HC3, with Satterthwaite's degrees of freedom", {
   influence <- x %*% solve(crossprod(x)) / (1 - hat(x, FALSE))
   expect_equal(vcov(fit, "sandwich"), crossprod(influence * residual))
   test <- lr_test(fit, c(speed = 0.08), calibrate = "sandwich")
-  inflation <- vcov(fit, "sandwich")[2L, 2L] / vcov(fit)[2L, 2L]
+  inflation <- vcov(fit, "sandwich")[2L, 2L] / vcov(fit, "model")[2L, 2L]
   df <- sum(influence[, 2L]^2)^2 / sum(influence[, 2L]^4)
   expect_equal(test$inflation, inflation)
   expect_equal(
     test$p.value,
     pf(test$statistic[[1L]] / inflation, 1, df, lower.tail = FALSE)
   )
-  ratio <- function(covariance) mean(diag(solve(vcov(fit), covariance)))
+  ratio <- function(other) mean(diag(solve(vcov(fit, "model"), other)))
   expect_equal(
     lr_test(fit, c(2, 0.1), calibrate = "sandwich")$inflation,
     max(ratio(vcov(fit, "sandwich")), ratio(crossprod(influence)))
   )
 })
 
-test_that("it is the default where a heavy row is pinched, and only there", {
-  fit <- with_status(tilt_glm(y ~ x, pinched_rows(), "log"))
-  expect_identical(lr_test(fit, c(x = 1))$calibrate, "sandwich")
-  expect_output(print(summary(fit)), "cut short")
-  ends <- confint(fit, "x")
+test_that("the default for two groups is Welch's standard error", {
+  data <- data.frame(g = rep(0:1, c(12, 30)), y = sin(1:42))
+  data$y[1:12] <- 3 * data$y[1:12]
+  for (method in c("likelihood", "quasi")) {
+    fit <- tilt_glm(y ~ g, data, method = method)
+    expect_equal(sqrt(vcov(fit)[2L, 2L]), t.test(y ~ g, data)$stderr)
+    expect_identical(lr_test(fit)$calibrate, "robust")
+  }
+})
+
+test_that("a coefficient's p-value is the level at which its interval ends", {
+  fits <- list(
+    breaks_glm(), breaks_glm(method = "quasi"),
+    breaks_glm(cluster = rep(1:18, 3)), tilt_glm(am ~ qsec, mtcars, "logit"),
+    tilt_glm(breaks ~ wool, warpbreaks, parameterization = "tilt"),
+    tilt_glm(y ~ x, gamma_rows(2500, slope = 0.03), "log")
+  )
+  for (fit in fits) {
+    j <- min(2L, length(coef(fit)))
+    row <- coef(summary(fit))[j, ]
+    expect_identical(tidy(fit)$p.value[j], row[[4L]])
+    ends <- confint(fit, j, level = 1 - row[[4L]])
+    expect_lt(min(abs(ends)), 1e-5 * row[[2L]])
+  }
+})
+
+test_that("the sandwich widens an interval where a row is near the edge", {
+  fit <- with_status(tilt_glm(y ~ x, rows_near_the_edge(), "log"))
+  ends <- confint(fit, "x", calibrate = "sandwich")
   expect_gt(diff(c(ends)), diff(c(confint(fit, "x", calibrate = "F"))))
-  expect_equal(lr_test(fit, c(x = ends[[1L]]))$p.value, 0.05, tolerance = 1e-6)
+  expect_equal(
+    lr_test(fit, c(x = ends[[1L]]), calibrate = "sandwich")$p.value, 0.05,
+    tolerance = 1e-6
+  )
   # The upper end is where the means no longer fit inside the range.
   expect_equal(ends[[2L]], diff(range(log(fit$y))) / diff(range(fit$x[, 2L])),
     tolerance = 1e-6
   )
-  yarn <- yarn_glm(barrier = 1)
-  expect_identical(lr_test(yarn, c(x1 = 0.8))$calibrate, "sandwich")
-  expect_identical(lr_test(yarn)$calibrate, "F")
-  balanced <- without_warnings(tilt_glm(len ~ supp * factor(dose), ToothGrowth))
-  expect_identical(lr_test(balanced, "supp")$calibrate, "F")
 })
 
 test_that("a law that is a point does not give a standard error of zero", {

@@ -79,7 +79,7 @@ test_that("groups that do not overlap keep their own distributions", {
   expect_identical(fit$status, "separated")
   expect_equal(unname(coef(fit)), c(3, 10))
   expect_equal(lr_test(fit)$statistic[[1L]], 20 * log(2))
-  expect_equal(vcov(fit)[2L, 2L], 2 * 2 / 5, tolerance = 1e-6)
+  expect_equal(vcov(fit, "model")[2L, 2L], 2 * 2 / 5, tolerance = 1e-6)
 })
 
 test_that("heavy tails and an outlier converge", {
@@ -97,4 +97,18 @@ test_that("a search that is cut short says so", {
   fit <- with_status(cars_glm(control = tilt_control(maxit = 1)), "maxit")
   expect_identical(fit$status, "not_converged")
   expect_identical(lr_test(fit, c(speed = 0.09))$status, "not_converged")
+})
+
+test_that("a maximum that isolates an extreme response is found", {
+  for (seed in c(24, 1153)) {
+    set.seed(seed)
+    data <- data.frame(x = rnorm(50), g = gl(2, 1, 50))
+    data$y <- data$x + rnorm(50)
+    fit <- without_warnings(tilt_glm(y ~ g + x, data))
+    nested <- without_warnings(tilt_glm(y ~ x, data))
+    expect_gt(c(logLik(fit)), c(logLik(nested)))
+    # A climb from equal masses stops at a lower maximum.
+    plain <- solve_tilt_glm(tilt_glm_problem(fit), fit$control, thorough = FALSE)
+    expect_gt(c(logLik(fit)), plain$loglik + 0.3)
+  }
 })

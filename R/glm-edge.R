@@ -1,0 +1,111 @@
+# Rows at the edge. A fitted distribution cannot pass the smallest or largest
+# response, so a row predicted near those limits gets too small a variance, and
+# with it too much influence.
+
+#' The rows whose means are near an end of the range, nearest first.
+#'
+#' @param fit A `tilt_glm` fit of the mean.
+#' @return Integer vector: positions among the rows that have weight.
+#' @noRd
+near_edge_rows <- function(fit) {
+  eta <- unname(used_rows(fit, fit$linear.predictors))
+  variance <- used_rows(fit, fit$variance)
+  ends <- suppressWarnings(vapply(range(fit$support), function(end) {
+    tryCatch(fit$link$linkfun(end), error = function(e) NaN)
+  }, 1))
+  ends[is.na(ends)] <- Inf
+  # In standard deviations, on the link's scale, where a natural limit such as a
+  # count of zero is infinitely far. A distribution cut short gives 1 or less.
+  distance <- function(rows) {
+    gap <- pmin(abs(eta[rows] - ends[1L]), abs(eta[rows] - ends[2L]))
+    gap * abs(link_part(fit, "mu.eta", eta[rows])) / sqrt(variance[rows])
+  }
+  if (!any(distance(c(which.min(eta), which.max(eta))) < 1.25, na.rm = TRUE)) {
+    return(integer())
+  }
+  all <- distance(seq_along(eta))
+  near <- which(all < 1.25)
+  near[order(all[near])]
+}
+
+#' The names of the rows at the edge, if they decide the fit; otherwise `NULL`.
+#'
+#' They do if a coefficient is over three standard errors from the
+#' quasi-likelihood's. They also do if a mean is held on an extreme response that
+#' stands far from the others, since the baseline then fits that row alone.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+deciding_edge_rows <- function(fit) {
+  open <- has_sandwich(fit) && !is_quasi(fit) && length(fit$support) > 2L
+  near <- if (open) near_edge_rows(fit)
+  if (length(near) == 0L) {
+    return(NULL)
+  }
+  problem <- tilt_glm_problem(fit)
+  quasi <- solve_quasi(fit, problem)
+  if (quasi$status != "converged") {
+    return(NULL)
+  }
+  variance <- quasi$laws$variance[near]
+  gaps <- diff(fit$support)
+  gap <- c(gaps[1L], numeric(length(gaps) - 1L), gaps[length(gaps)])
+  alone <- gap[fit$ranks[near]]^2 > 16 * variance &
+    used_rows(fit, fit$variance)[near] < variance / 100
+  if (any(alone) || differs_from_quasi(fit, problem, quasi)) {
+    used_rows(fit, as.character(row_names(fit)))[near]
+  }
+}
+
+#' Is some coefficient over three standard errors from the quasi-likelihood's?
+#'
+#' @param fit A `tilt_glm` fit by likelihood.
+#' @param problem List from `tilt_glm_problem()`.
+#' @param quasi List from `solve_quasi()`.
+#' @noRd
+differs_from_quasi <- function(fit, problem, quasi) {
+  transform <- estimable_transform(fit)
+  squares <- drop(transform %*% (fit$coordinates - quasi$coordinates))^2
+  covariance <- inverse_information(fit, problem, quasi, quasi$laws$variance)
+  if (is.null(covariance)) {
+    return(FALSE)
+  }
+  far <- squares > 9 * rowSums((transform %*% covariance) * transform)
+  if (!any(far)) {
+    return(FALSE)
+  }
+  fit$covariance <- covariance
+  fit$steady <- list(
+    coordinates = quasi$coordinates, variance = quasi$laws$variance
+  )
+  # The fit must not fail for a variance that nobody has asked for yet.
+  robust <- tryCatch(diag(robust_covariance(fit)), tiltlik_error = function(e) 0)
+  any(far & squares > 9 * robust, na.rm = TRUE)
+}
+
+#' The sentences that name the rows which decide a fit, or `NULL`.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+edge_note <- function(fit) {
+  rows <- fit[["edge_rows"]]
+  if (is.null(rows)) {
+    return(NULL)
+  }
+  paste0(
+    "Rows at the edge decide this fit: ",
+    if (length(rows) == 1L) "row " else "rows ", listed(rows, "", 5L),
+    ". Fitted distributions cannot pass the smallest or largest response, so ",
+    "a row predicted near those limits gets too small a variance and too much ",
+    "influence. Refit with `method = \"quasi\"`."
+  )
+}
+
+#' Warn, once, of a fit's status and of rows at the edge.
+#'
+#' @param fit A `tilt_glm` fit.
+#' @noRd
+warn_of_fit <- function(fit) {
+  notes <- c(edge = edge_note(fit), status = status_note(fit$status, fit$note))
+  if (length(notes) > 0L) warn(names(notes), paste(notes, collapse = " "))
+}
