@@ -69,6 +69,9 @@
 #' @param control List from [tilt_control()].
 #' @param design Survey design from [survey::svydesign()] or
 #'   [survey::svrepdesign()], in place of `data`, `weights` and `cluster`.
+#' @param horizon Number, for a censored response: values beyond it are not told
+#'   apart. By default it is the end of the shortest follow-up, or the detection
+#'   limit. See [tiltlik-censoring].
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A list of class `drm_fit`. Its fields include `coefficients`, group
 #'   by group; `statistic` and `df`, for equal distributions; `status` (see
@@ -95,14 +98,14 @@ drm_fit <- function(formula, data = NULL, tilt = "linear", ref = NULL,
                     lambda = 0, q = 2, penalty_factor = 1, standardize = FALSE,
                     weights, cluster, subset, na.action,
                     control = tilt_control(), design = NULL, atoms = NULL,
-                    ...) {
+                    horizon = NULL, ...) {
   check_dots(...)
   frame <- read_groups(
     formula, data, environment(), parent.frame(),
     if (!missing(na.action)) na.action, design
   )
   fit <- new_drm_fit(frame, drm_settings(
-    tilt, ref, lambda, q, penalty_factor, standardize, control, atoms
+    tilt, ref, lambda, q, penalty_factor, standardize, control, atoms, horizon
   ))
   fit$call <- match.call()
   warn_drm_status(fit)
@@ -122,7 +125,11 @@ read_groups <- function(formula, data, frame, env, na.action, design = NULL) {
   data <- sampled_data(data, design)
   extras <- eval_extras(c("weights", "cluster", "subset"), data, frame, env)
   extras <- with_design_weights(extras, design)
-  groups <- group_frame(formula, data, extras, na.action, factors = TRUE)
+  groups <- if (has_censored_response(formula, data)) {
+    censored_frame(formula, data, extras, na.action)
+  } else {
+    group_frame(formula, data, extras, na.action, factors = TRUE)
+  }
   groups$formula <- formula
   groups$sampling <- new_sampling(NULL, design, groups$rows)
   groups
@@ -134,7 +141,8 @@ read_groups <- function(formula, data, frame, env, na.action, design = NULL) {
 #' @noRd
 drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
                          penalty_factor = 1, standardize = FALSE,
-                         control = tilt_control(), atoms = NULL, ...) {
+                         control = tilt_control(), atoms = NULL,
+                         horizon = NULL, ...) {
   check_dots(...)
   if (!identical(lambda, "cv")) check_number(lambda, "lambda", 0)
   if (length(ref) > 1L) {
@@ -148,7 +156,8 @@ drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
       several = TRUE
     ),
     standardize = check_flag(standardize, "standardize"),
-    control = check_control(control), atoms = check_atoms(atoms)
+    control = check_control(control), atoms = check_atoms(atoms),
+    horizon = horizon
   )
 }
 
@@ -158,6 +167,10 @@ drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
 #' @param settings List from `drm_settings()`.
 #' @noRd
 new_drm_fit <- function(frame, settings) {
+  if (is_censored(frame)) {
+    return(new_censored_fit(frame, settings))
+  }
+  refuse_horizon(settings[["horizon"]])
   groups <- names(frame$sizes)
   reference <- match_groups(settings$ref %||% groups[1L], frame)
   core <- list(
@@ -227,6 +240,9 @@ drm_status_detail <- function(fit) {
   }
   if (fit$status != "separated") {
     return(NULL)
+  }
+  if (is_censored(fit)) {
+    return(censored_separation_note)
   }
   parted <- fit$core$parted
   pairs <- which(upper.tri(parted) & parted + t(parted) > 0, arr.ind = TRUE)

@@ -337,6 +337,11 @@ has_cluster_sums <- function(fit) {
 #' @inheritParams running_probabilities
 #' @noRd
 running_variances <- function(fit, order, counts, groups) {
+  UseMethod("running_variances")
+}
+
+#' @export
+running_variances.drm_fit <- function(fit, order, counts, groups) {
   fit <- with_influence_inputs(fit)
   if (has_whole_core(fit) && !has_cluster_sums(fit)) {
     cells <- list(order = order, columns = counts, groups = groups)

@@ -149,6 +149,7 @@ drm_header <- function(fit) {
     paste("Density ratio model:", fit$data_name),
     paste("Tilt:", describe_tilt(fit$tilt)), atoms_line(fit),
     paste("Groups:", listed(sizes, "")),
+    if (is_censored(fit)) censored_header(fit),
     if (!is.null(fit$cluster)) paste("Clusters:", max(fit$cluster)),
     if (has_design(fit)) sampling_note(fit),
     if (fit$lambda > 0) paste("Penalty:", penalty_label(fit))

@@ -90,7 +90,9 @@ drm_test.default <- function(x, y, paired = FALSE, tilt = "linear", lambda = 0,
     )
   }
   name <- paste(label_of(substitute(x)), "and", label_of(substitute(y)))
-  frame <- two_sample_frame(x, y, check_flag(paired, "paired"))
+  censored <- inherits(x, "Surv") || inherits(y, "Surv")
+  read <- if (censored) censored_samples else two_sample_frame
+  frame <- read(x, y, check_flag(paired, "paired"))
   fit <- new_drm_fit(frame, drm_settings(tilt, lambda = lambda, ...))
   fit$data_name <- name
   equality_test(fit, statistic, calibrate, B, conf.level)
@@ -145,7 +147,9 @@ with_group_figures <- function(test, fit, conf.level, unchecked) {
     if (is_chosen(fit)) paste0("Tilt: ", describe_tilt(fit$tilt), "."),
     if (unchecked && test$calibrate %in% c("chisq", "F")) warn_small_groups(fit)
   ))
-  if (length(fit$sizes) == 2L && fit$lambda == 0) {
+  if (is_censored(fit)) {
+    test$notes <- c(censoring_lines(fit), test$notes)
+  } else if (length(fit$sizes) == 2L && fit$lambda == 0) {
     test[c("estimate", "stderr", "conf.int")] <-
       divergence(fit, test, conf.level)
   }

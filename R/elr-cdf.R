@@ -35,6 +35,9 @@ elr_cdf <- function(x, at, data = NULL, differences = FALSE, adjust = "none",
   }
   input <- elr_input(match.call(), parent.frame())
   settings <- elr_settings(adjust, adjust_value, block, control)
+  if (is_censored_input(input)) {
+    return(censored_elr(input, settings, "cdf", at))
+  }
   sample <- read_sample(input, settings)
   check_columns(sample, "x")
   labels <- if (is.object(at)) format(at)

@@ -43,13 +43,17 @@
 elr_mean <- function(x, data = NULL, known = NULL, differences = FALSE,
                      adjust = "none", adjust_value = NULL, weights,
                      block = NULL, subset, na.action = NULL,
-                     control = tilt_control(), cluster, design = NULL, ...) {
+                     control = tilt_control(), cluster, design = NULL,
+                     horizon = NULL, ...) {
   check_dots(...)
   input <- elr_input(match.call(), parent.frame())
   grouped <- inherits(x, "formula") && !identical(input$x[[3L]], 1)
   settings <- elr_settings(
     adjust, adjust_value, block, control, !grouped && is.null(known)
   )
+  if (is_censored_mean(input, known, horizon)) {
+    return(censored_elr(input, settings, "mean", horizon))
+  }
   given <- read_sample(input, settings)
   known <- in_fitted_units(known, "known", given$types, names(known))
   sample <- with_known_means(given, known)

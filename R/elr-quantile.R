@@ -41,6 +41,9 @@ elr_quantile <- function(x, prob = 0.5, adjust = "none", adjust_value = NULL,
   if (!is.null(block) && length(prob) > 1L) {
     abort("unsupported", "With `block`, fit one `prob` at a time.")
   }
+  if (is_censored_input(input)) {
+    return(censored_elr(input, settings, "quantile", prob))
+  }
   sample <- read_sample(input, settings)
   check_columns(sample, "x")
   refuse_grouped_blocks(sample, settings)

@@ -11,6 +11,105 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_censored_solve
+Rcpp::List cpp_censored_solve(Rcpp::List model, Rcpp::List space, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_censored_solve(SEXP modelSEXP, SEXP spaceSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type space(spaceSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_censored_solve(model, space, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_censored_covariance
+Rcpp::NumericMatrix cpp_censored_covariance(Rcpp::List model, Rcpp::NumericMatrix values, Rcpp::IntegerVector groups);
+RcppExport SEXP _tiltlik_cpp_censored_covariance(SEXP modelSEXP, SEXP valuesSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_censored_covariance(model, values, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_censored_influence
+Rcpp::NumericMatrix cpp_censored_influence(Rcpp::List model, Rcpp::NumericMatrix values, Rcpp::IntegerVector groups);
+RcppExport SEXP _tiltlik_cpp_censored_influence(SEXP modelSEXP, SEXP valuesSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_censored_influence(model, values, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_censored_tails
+Rcpp::NumericMatrix cpp_censored_tails(Rcpp::List model, Rcpp::IntegerVector points, Rcpp::IntegerVector groups, bool across);
+RcppExport SEXP _tiltlik_cpp_censored_tails(SEXP modelSEXP, SEXP pointsSEXP, SEXP groupsSEXP, SEXP acrossSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< bool >::type across(acrossSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_censored_tails(model, points, groups, across));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_censored_replicates
+Rcpp::NumericVector cpp_censored_replicates(Rcpp::List model, Rcpp::List plan, Rcpp::List control, Rcpp::List chunk);
+RcppExport SEXP _tiltlik_cpp_censored_replicates(SEXP modelSEXP, SEXP planSEXP, SEXP controlSEXP, SEXP chunkSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type chunk(chunkSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_censored_replicates(model, plan, control, chunk));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_censored_counts
+Rcpp::NumericMatrix cpp_censored_counts(Rcpp::List rows, int points);
+RcppExport SEXP _tiltlik_cpp_censored_counts(SEXP rowsSEXP, SEXP pointsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< int >::type points(pointsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_censored_counts(rows, points));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_censored_ratio
+Rcpp::List cpp_censored_ratio(Rcpp::List curves, Rcpp::NumericMatrix rows, Rcpp::NumericVector rhs, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_censored_ratio(SEXP curvesSEXP, SEXP rowsSEXP, SEXP rhsSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type curves(curvesSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type rhs(rhsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_censored_ratio(curves, rows, rhs, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_censored_survival
+Rcpp::NumericVector cpp_censored_survival(Rcpp::NumericVector events, Rcpp::NumericVector at_risk, Rcpp::IntegerVector counts, double survival);
+RcppExport SEXP _tiltlik_cpp_censored_survival(SEXP eventsSEXP, SEXP at_riskSEXP, SEXP countsSEXP, SEXP survivalSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type events(eventsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type at_risk(at_riskSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< double >::type survival(survivalSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_censored_survival(events, at_risk, counts, survival));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_drm_masses
 Rcpp::NumericMatrix cpp_drm_masses(Rcpp::List core, bool running);
 RcppExport SEXP _tiltlik_cpp_drm_masses(SEXP coreSEXP, SEXP runningSEXP) {
@@ -805,6 +904,14 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_tiltlik_cpp_censored_solve", (DL_FUNC) &_tiltlik_cpp_censored_solve, 3},
+    {"_tiltlik_cpp_censored_covariance", (DL_FUNC) &_tiltlik_cpp_censored_covariance, 3},
+    {"_tiltlik_cpp_censored_influence", (DL_FUNC) &_tiltlik_cpp_censored_influence, 3},
+    {"_tiltlik_cpp_censored_tails", (DL_FUNC) &_tiltlik_cpp_censored_tails, 4},
+    {"_tiltlik_cpp_censored_replicates", (DL_FUNC) &_tiltlik_cpp_censored_replicates, 4},
+    {"_tiltlik_cpp_censored_counts", (DL_FUNC) &_tiltlik_cpp_censored_counts, 2},
+    {"_tiltlik_cpp_censored_ratio", (DL_FUNC) &_tiltlik_cpp_censored_ratio, 4},
+    {"_tiltlik_cpp_censored_survival", (DL_FUNC) &_tiltlik_cpp_censored_survival, 4},
     {"_tiltlik_cpp_drm_masses", (DL_FUNC) &_tiltlik_cpp_drm_masses, 2},
     {"_tiltlik_cpp_drm_score_variance", (DL_FUNC) &_tiltlik_cpp_drm_score_variance, 1},
     {"_tiltlik_cpp_drm_ratio_variance", (DL_FUNC) &_tiltlik_cpp_drm_ratio_variance, 1},

@@ -1,0 +1,300 @@
+# A censored fit's estimates of the groups' distributions. The shared layer of
+# drm-moments.R computes them, and what the horizon hides is then made `NA`.
+
+#' @export
+fitted_masses.censored_drm <- function(fit) {
+  model <- fit$censored
+  counts <- row_counts(fit) * model$exact
+  shares <- counts / rowsum(counts, model$point)[model$point]
+  masses <- support_masses(model)[model$point, , drop = FALSE] * shares
+  dimnames(masses) <- list(NULL, names(fit$sizes))
+  masses
+}
+
+#' A row at each support point, and then one at the atom.
+#'
+#' @param model List from `censored_model()`.
+#' @noRd
+support_rows <- function(model) c(model$holders, which.max(model$point))
+
+#' @export
+joint_covariance.censored_drm <- function(fit, values, groups) {
+  if (!has_covariance(fit)) {
+    return(matrix(NA_real_, length(groups), length(groups)))
+  }
+  model <- variance_model(fit)
+  values <- values[support_rows(model), , drop = FALSE] + 0
+  # Centring at a point makes a constant's variance exactly 0.
+  values <- values - rep(values[1L, ], each = nrow(values))
+  covariance <- if (is_independent(fit)) {
+    cpp_censored_covariance(model, values, groups)
+  } else {
+    influence_covariance(fit, cpp_censored_influence(model, values, groups))
+  }
+  varies <- colSums(values[-nrow(values), , drop = FALSE] != 0) > 0 |
+    !empty_atoms(model)[groups]
+  covariance * tcrossprod(varies)
+}
+
+#' The covariances of the masses of the first rows in an order, in one pass; or
+#' `NULL` unless the order follows the support and the rows are independent.
+#'
+#' @inheritParams running_probabilities
+#' @param across Flag: give the groups' covariances, or only their variances?
+#' @return A matrix with a column for each of `counts`.
+#' @noRd
+tail_covariances <- function(fit, order, counts, groups, across) {
+  if (!has_covariance(fit) || !is_independent(fit)) {
+    return(NULL)
+  }
+  model <- variance_model(fit)
+  size <- nrow(model$masses)
+  place <- integer(length(order))
+  place[order] <- seq_along(order)
+  place <- place[support_rows(model)]
+  # An event and its complement have the same covariances.
+  first <- if (!is.unsorted(place)) {
+    findInterval(counts, place) + 1L
+  } else if (!is.unsorted(rev(place))) {
+    size + 1L - findInterval(counts, rev(place))
+  } else {
+    return(NULL)
+  }
+  points <- sort(unique(first[first > 1L & first <= size]))
+  found <- cpp_censored_tails(model, points, groups, across)
+  varies <- !empty_atoms(model)[groups]
+  found[, points == size] <- found[, points == size] *
+    if (across) c(tcrossprod(varies)) else varies
+  cbind(found, 0)[, match(first, points, length(points) + 1L), drop = FALSE]
+}
+
+#' @export
+running_probabilities.censored_drm <- function(fit, order, counts, groups) {
+  check_covariance_size(length(counts), groups)
+  covariance <- tail_covariances(fit, order, counts, groups, TRUE)
+  if (is.null(covariance)) {
+    return(NextMethod())
+  }
+  sums <- rbind(0, running_masses(fit, order))
+  with_certain(list(
+    estimate = sums[counts + 1L, groups, drop = FALSE],
+    covariance = array(covariance, c(rep(length(groups), 2L), length(counts)))
+  ), counts == length(order))
+}
+
+#' @export
+running_variances.censored_drm <- function(fit, order, counts, groups) {
+  distinct <- unique(groups)
+  variances <- tail_covariances(fit, order, counts, distinct, FALSE)
+  if (is.null(variances)) {
+    return(NextMethod())
+  }
+  pmax(variances[cbind(match(groups, distinct), seq_along(groups))], 0)
+}
+
+#' Make some rows of an estimates table `NA`, and say why.
+#'
+#' @param table An estimates table.
+#' @param fit Its `censored_drm`.
+#' @param unknown Logical vector with a value for each row.
+#' @param what String: those rows' estimates in words, to start a sentence.
+#' @param columns Character vector: the columns to blank.
+#' @noRd
+with_unidentified <- function(table, fit, unknown, what,
+                              columns = c("conf.low", "conf.high")) {
+  if (!any(unknown)) {
+    return(table)
+  }
+  joint <- attr(table, "joint")
+  for (name in c("estimate", "std.error", columns)) table[[name]][unknown] <- NA
+  joint$estimate[unknown] <- NA
+  known <- matrix(ifelse(unknown, NA, 1), nrow(joint$estimate))
+  joint$covariance <- joint$covariance * c(apply(known, 1L, tcrossprod))
+  if (!is.null(joint$full)) joint$full <- joint$full * tcrossprod(c(known))
+  note <- paste0(
+    what, " is NA, because the fit does not tell apart the values with ",
+    beyond_label(fit), ", which are beyond its horizon."
+  )
+  joint$notes <- c(joint$notes, note)
+  attr(table, "joint") <- joint
+  warn("unidentified", note)
+  table
+}
+
+#' Which rows of an estimates table are of groups with mass beyond the horizon?
+#'
+#' @inheritParams with_unidentified
+#' @noRd
+has_mass_beyond <- function(table, fit) {
+  !empty_atoms(fit$censored)[match(table$group, names(fit$sizes))]
+}
+
+#' @export
+drm_cdf.censored_drm <- function(fit, at, group = NULL, level = 0.95,
+                                 simultaneous = FALSE, ...) {
+  table <- NextMethod()
+  at <- table[[2L]]
+  beyond <- fit$censoring$beyond
+  unknown <- if (fit$censoring$side > 0) at >= beyond else at < beyond
+  unknown <- unknown & is.finite(at) & has_mass_beyond(table, fit)
+  with_unidentified(table, fit, unknown, paste(
+    "The CDF at", listed(format(unique(at[unknown]), trim = TRUE), "", 4L)
+  ))
+}
+
+#' @export
+drm_mean.censored_drm <- function(fit, expression = NULL, group = NULL,
+                                  level = 0.95, ...) {
+  table <- NextMethod()
+  values <- values_beyond(fit, expression)
+  varies <- function(rows) {
+    apply(values[rows, , drop = FALSE], 2L, function(column) {
+      length(unique(column[is.finite(column)])) > 1L
+    })
+  }
+  hidden <- rep_len(varies(TRUE), nrow(table)) & has_mass_beyond(table, fit)
+  # A function that goes on changing, such as the value itself, gets its
+  # restricted mean. One that settles down asks about a point past the horizon.
+  restricted <- colSums(!is.finite(values)) > 0 | varies(1:3)
+  restricted <- restricted & !is.logical(values) & varies(TRUE)
+  terms <- attr(table, "joint")$points$term
+  terms[restricted] <- restricted_terms(fit, terms[restricted])
+  attr(table, "joint")$points$term <- terms
+  table$term <- rep_len(terms, nrow(table))
+  if (all(restricted)) attr(table, "joint")$labels$estimate <- "Restricted mean"
+  unknown <- hidden & !rep_len(restricted, nrow(table))
+  with_unidentified(table, fit, unknown, paste(
+    "The mean of", listed(unique(table$term[unknown]), "", 4L)
+  ))
+}
+
+#' An expression's values at points beyond the horizon: three very far ones, a
+#' grid, and those around each number that it mentions.
+#'
+#' @param fit A `censored_drm`.
+#' @param expression One-sided formula, or `NULL` for the variable itself.
+#' @return A matrix with a row for each point.
+#' @noRd
+values_beyond <- function(fit, expression) {
+  censoring <- fit$censoring
+  spread <- diff(range(censoring$value))
+  numbers <- if (!is.null(expression)) {
+    mentioned_numbers(expression[[2L]], environment(expression))
+  }
+  points <- c(
+    censoring$beyond + censoring$side * spread *
+      c(pi * 1e3, exp(1) * 1e4, 1e6, 0, 2^seq(-30, 10, 0.25)),
+    fit$horizon * 2^-seq(0.25, 30, 0.25),
+    outer(as.double(numbers), 1 + c(-1, 0, 1) * tolerance$tied_times)
+  )
+  points <- points[is.finite(points) & is_beyond(fit, points)]
+  if (is.null(expression) || label_of(expression[[2L]]) == names(fit$x)) {
+    return(cbind(points))
+  }
+  fit$x <- as_frame(setNames(list(points), names(fit$x)))
+  matrix(suppressWarnings(measured_expression(fit, expression)), length(points))
+}
+
+#' The numbers in an expression, written out or held by its variables.
+#'
+#' @param code A language object or a constant.
+#' @param env Environment.
+#' @noRd
+mentioned_numbers <- function(code, env) {
+  if (is.call(code)) {
+    return(unlist(lapply(as.list(code)[-1L], mentioned_numbers, env)))
+  }
+  if (is.name(code) && nzchar(code)) code <- get0(as.character(code), env)
+  if (!missing(code) && is.numeric(code)) as.double(utils::head(c(code), 100L))
+}
+
+#' Terms' names, with the variable shown as the horizon restricts it.
+#'
+#' @param fit A `censored_drm`.
+#' @param terms Character vector.
+#' @noRd
+restricted_terms <- function(fit, terms) {
+  name <- names(fit$x)
+  label <- restricted_label(fit, name)
+  pattern <- paste0("(?<![[:alnum:]._])\\Q", name, "\\E(?![[:alnum:]._])")
+  ifelse(
+    grepl(pattern, terms, perl = TRUE),
+    gsub(pattern, label, terms, perl = TRUE), paste(terms, "of", label)
+  )
+}
+
+#' @export
+quantile.censored_drm <- function(x, probs = c(0.25, 0.5, 0.75),
+                                  variable = NULL, group = NULL, level = 0.95,
+                                  ...) {
+  check_dots(...)
+  probs <- as.vector(check_number(probs, "probs", 0, 1, several = TRUE))
+  check_level(level)
+  groups <- group_index(x, group)
+  values <- numeric_variables(x, variable)[[1L]]
+  check_covariance_size(length(probs), groups)
+  warn_lack_of_fit(x)
+  values[is_beyond(x, values)] <- x$censoring$side * Inf
+  # A censored row has no mass, so it joins a point that has.
+  model <- x$censored
+  values <- values[support_rows(model)][model$point]
+  part <- variable_quantiles(values, x, probs, groups, level)
+  covariance <- crossing_covariance(x, list(part), groups)
+  table <- estimates_table(
+    x, data.frame(variable = names(x$x), prob = probs), groups, part$estimate,
+    with_errors(covariance, quantile_errors(x, probs, groups, covariance)),
+    level, part[c("low", "high")], "Quantile"
+  )
+  with_open_ends(table, x)
+}
+
+#' The standard errors of quantiles, from the CDF within the horizon.
+#'
+#' @param fit A `censored_drm`.
+#' @param probs Numeric vector.
+#' @param groups Integer vector of positions.
+#' @param covariance Matrix or array: that of the CDFs at the quantiles.
+#' @noRd
+quantile_errors <- function(fit, probs, groups, covariance) {
+  errors <- sqrt(if (is.matrix(covariance)) {
+    matrix(pmax(diag(covariance), 0), length(probs))
+  } else {
+    group_variances(covariance)
+  })
+  support <- c(fit$censored$support, fit$censoring$side * Inf)
+  rising <- order(support)
+  for (j in seq_along(groups)[has_covariance(fit) && !anyNA(errors)]) {
+    cdf <- cumsum(fit$censored$masses[rising, groups[j]])
+    errors[, j] <- errors[, j] * unlist(Map(
+      quantile_slope, list(support[rising]), list(cdf), probs, errors[, j]
+    ))
+  }
+  errors
+}
+
+#' Finish a table of quantiles, some of which may lie beyond the horizon. Such a
+#' one is `NA`, but the data still bound it on the near side.
+#'
+#' @inheritParams with_unidentified
+#' @noRd
+with_open_ends <- function(table, fit) {
+  unknown <- is.infinite(table$estimate)
+  near <- if (fit$censoring$side > 0) "conf.low" else "conf.high"
+  table[[near]][table[[near]] %in% (fit$censoring$side * Inf)] <- fit$horizon
+  open <- !unknown & (is.infinite(table$conf.low) | is.infinite(table$conf.high))
+  if (any(open)) {
+    warn(
+      "unbounded", "The interval at `probs` ",
+      listed(unique(table$prob[open]), ""), " has no finite end on one side: ",
+      "it passes the horizon, or there are too few rows so far in the tail."
+    )
+  }
+  with_unidentified(
+    table, fit, unknown,
+    paste(
+      "The quantile at `probs`", listed(unique(table$prob[unknown]), "", 4L),
+      "in", group_phrase(fit, names(fit$sizes) %in% table$group[unknown])
+    ),
+    setdiff(c("conf.low", "conf.high"), near)
+  )
+}

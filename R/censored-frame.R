@@ -1,0 +1,330 @@
+# Reads a `Surv()` response, for density ratio models and empirical likelihood.
+#
+# A censored frame is that of `group_frame()`, with one measured variable, and
+# with `censoring`: a list of `side`, 1 for right-censored data and -1 for left;
+# `value`, each row's time or limit; and `event`, whether it was observed.
+# Multiplied by `side`, all values are censored on the right.
+
+#' Is the left of a formula a `Surv` object? An expression that computes
+#' something else is not evaluated, so that its reader evaluates it only once.
+#'
+#' @param formula Two-sided formula.
+#' @param data List or `NULL`.
+#' @noRd
+has_censored_response <- function(formula, data) {
+  left <- formula[[2L]]
+  fetches <- if (is.call(left)) {
+    sub(".*::", "", label_of(left[[1L]])) %in%
+      c("Surv", "$", "[[", "[", "(", "I", "with")
+  } else {
+    !identical(left, quote(.))
+  }
+  fetches && inherits(censored_response(formula, data), "Surv")
+}
+
+#' The evaluated left side of a formula.
+#'
+#' @inheritParams has_censored_response
+#' @noRd
+censored_response <- function(formula, data) {
+  env <- environment(formula) %||% globalenv()
+  left <- formula[[2L]]
+  if (is.call(left) && identical(left[[1L]], quote(Surv)) &&
+    !exists("Surv", env, mode = "function")) {
+    abort(
+      "formula", "Surv() is in the survival package. Run library(survival), ",
+      "or write survival::Surv()."
+    )
+  }
+  eval_column(left, data, env)
+}
+
+#' Read `Surv(...) ~ group`, or `Surv(...) ~ 1`.
+#'
+#' @inheritParams group_frame
+#' @param single Flag: is one sample allowed?
+#' @noRd
+censored_frame <- function(formula, data, extras, na.action, single = FALSE) {
+  right <- formula[[3L]]
+  env <- environment(formula) %||% globalenv()
+  check_distinct_columns(formula, data)
+  keys <- if (!(single && identical(right, 1))) {
+    lapply(grouping_terms(right), function(term) {
+      refuse_foreign_term(term, data, env)
+      eval_column(term, data, env)
+    })
+  }
+  left <- formula[[2L]]
+  if (is.call(left) && endsWith(label_of(left[[1L]]), "Surv")) {
+    left <- match.call(function(time, ...) NULL, left)$time
+  }
+  frame <- censored_rows(
+    censored_response(formula, data), label_of(left), keys, extras, na.action
+  )
+  if (length(keys) == 1L) frame$group_codes <- value_labels(keys[[1L]])
+  frame$expressions <- setNames(list(left), label_of(left))
+  frame
+}
+
+#' A censored frame from a `Surv` object and the rows' other columns.
+#'
+#' @param response A `Surv` object.
+#' @param name String: what to call its values.
+#' @param keys Named list of grouping columns, or `NULL` for one sample.
+#' @inheritParams group_frame
+#' @noRd
+censored_rows <- function(response, name, keys, extras, na.action) {
+  side <- censoring_side(response)
+  columns <- setNames(table_columns(unclass(response)), c(name, "(status)"))
+  keys <- Map(as_key_column, keys, names(keys))
+  kept <- keep_rows(c(columns, keys), extras, na.action)
+  value <- as_number_column(kept$columns[[1L]], name)
+  check_varies(value, name)
+  check_censored_keys(kept$columns[-(1:2)], !is.null(kept$weights))
+  group_name <- paste(names(keys), collapse = ":")
+  frame <- c(
+    if (length(keys) > 0L) {
+      as_groups(kept$columns[-(1:2)], kept$weights, group_name)
+    } else {
+      list(
+        group = gl(1L, length(value)),
+        sizes = sum(kept$weights %||% length(value))
+      )
+    },
+    kept[c("weights", "cluster", "rows", "na.action")],
+    list(
+      x = as_frame(setNames(list(value), name)), group_name = group_name,
+      censoring = list(
+        side = side, value = with_exact_ties(value),
+        event = as.vector(kept$columns[[2L]] == 1)
+      )
+    )
+  )
+  check_events(frame, frame$censoring$event)
+  frame
+}
+
+#' Stop if the right of a formula has a covariate, and not groups.
+#'
+#' @param keys Named list of grouping columns.
+#' @param weighted Flag: have the rows counts?
+#' @noRd
+check_censored_keys <- function(keys, weighted) {
+  tryCatch(
+    refuse_covariates(keys, "", weighted),
+    tiltlik_error_formula = function(e) {
+      abort(
+        "formula", sub("To adjust.*", "", conditionMessage(e)),
+        "A censored response can be compared between groups, but not ",
+        "regressed on covariates; survival::coxph() does that. If the values ",
+        "do name groups, wrap them in factor()."
+      )
+    }
+  )
+}
+
+#' Two `Surv` objects as one censored frame, for `drm_test(x, y)`.
+#'
+#' @param x,y Any objects, one of which is a `Surv`.
+#' @param paired Flag.
+#' @noRd
+censored_samples <- function(x, y, paired) {
+  if (!inherits(x, "Surv") || !inherits(y, "Surv") ||
+    censoring_side(x) != censoring_side(y)) {
+    abort(
+      "data", "`x` and `y` must both be Surv() objects, censored on the same ",
+      "side."
+    )
+  }
+  both <- rbind(unclass(x), unclass(y))
+  attr(both, "type") <- attr(x, "type")
+  keys <- list(sample = rep(c("x", "y"), c(nrow(x), nrow(y))))
+  frame <- censored_rows(both, "x", keys, list(), na.omit)
+  if (paired) frame$cluster <- pairs_by_position(frame)
+  frame
+}
+
+#' Which side a response is censored on: 1 for the right and -1 for the left.
+#'
+#' @param response A `Surv` object.
+#' @noRd
+censoring_side <- function(response) {
+  type <- attr(response, "type")
+  if (type %in% c("right", "left")) {
+    return(if (type == "right") 1 else -1)
+  }
+  abort(
+    "unsupported", "This Surv() response has ",
+    switch(type,
+      interval = "interval censoring",
+      counting = "delayed entry",
+      "several states"
+    ),
+    ". The kinds supported are right-censored, Surv(time, status), and ",
+    "left-censored, Surv(value, detected, type = \"left\").",
+    if (type == "mright") " A status must be logical or numeric, not a factor."
+  )
+}
+
+#' Make values that differ only by rounding equal, as the survival package does,
+#' so that rounding cannot put a censoring before the event that it ties with.
+#'
+#' @param value Double vector.
+#' @noRd
+with_exact_ties <- function(value) {
+  order <- order(value)
+  sorted <- value[order]
+  first <- c(TRUE, diff(sorted) > tolerance$tied_times * abs(sorted[-1L]))
+  value[order] <- sorted[first][cumsum(first)]
+  value
+}
+
+#' Stop unless every group has an observed value.
+#'
+#' @param frame A censored frame.
+#' @param observed Logical vector with a value for each row.
+#' @param horizon Number, if only the values within it count; or `NULL`.
+#' @noRd
+check_events <- function(frame, observed, horizon = NULL) {
+  empty <- tabulate(frame$group[observed], length(frame$sizes)) == 0L
+  if (!any(empty)) {
+    return()
+  }
+  right <- frame$censoring$side > 0
+  abort(
+    "data", "There are no ", if (right) "events" else "detected values",
+    if (!is.null(horizon)) {
+      c(if (right) " before" else " above", " the horizon, ", format(horizon))
+    },
+    if (length(empty) > 1L) {
+      c(if (!is.null(horizon)) ",", " in ", group_phrase(frame, empty))
+    },
+    ", so the shape of the distribution cannot be estimated. ",
+    if (is.null(horizon)) {
+      "Check that the status is 1 or TRUE where the value was observed"
+    } else {
+      "Choose another `horizon`"
+    },
+    if (length(empty) > 1L) ", or merge or leave out such groups", "."
+  )
+}
+
+#' Some groups in words, such as `group "a"`.
+#'
+#' @param frame A censored frame or fit.
+#' @param chosen Logical or integer vector.
+#' @noRd
+group_phrase <- function(frame, chosen) {
+  names <- names(frame$sizes)[chosen]
+  paste(if (length(names) > 1L) "groups" else "group", listed(names, most = 6L))
+}
+
+#' Where each group's follow-up ends.
+#'
+#' @param frame A censored frame.
+#' @return A list of `last`, each group's largest value times `side`, and
+#'   `open`, whether a row is censored there.
+#' @noRd
+follow_up <- function(frame) {
+  time <- frame$censoring$side * frame$censoring$value
+  group <- as.integer(frame$group)
+  last <- vapply(split(time, frame$group), max, 1, USE.NAMES = FALSE)
+  ending <- time == last[group] & !frame$censoring$event
+  list(last = last, open = tabulate(group[ending], length(last)) > 0L)
+}
+
+#' The user's horizon, checked, or the default. That is the end of the shortest
+#' follow-up, or the highest limit below which some group has no measurement.
+#'
+#' @param frame A censored frame.
+#' @param horizon Number or `NULL`.
+#' @noRd
+settle_horizon <- function(frame, horizon) {
+  side <- frame$censoring$side
+  ends <- follow_up(frame)
+  # A group whose last value was observed is known to have nothing beyond it.
+  furthest <- min(ends$last[ends$open], max(ends$last))
+  if (is.null(horizon)) {
+    return(side * if (side > 0) min(ends$last) else furthest)
+  }
+  horizon <- check_number(in_fitted_units(horizon, "horizon"), "horizon")
+  if (side * horizon - furthest > tolerance$tied_times * abs(furthest)) {
+    abort(
+      "argument", "`horizon` is ", format(horizon), ", but ",
+      if (side > 0) "the follow-up ends at " else "nothing is measured below ",
+      format(side * furthest, digits = 10L),
+      if (length(ends$last) > 1L) {
+        c(" in ", group_phrase(frame, ends$last == furthest))
+      },
+      ". Choose a horizon of ", if (side > 0) "at most" else "at least",
+      " that, or leave it out."
+    )
+  }
+  side * min(side * as.double(horizon), furthest)
+}
+
+#' Stop if a horizon is given for a response that is not censored.
+#'
+#' @param horizon The user's argument.
+#' @noRd
+refuse_horizon <- function(horizon) {
+  if (!is.null(horizon)) {
+    abort(
+      "argument", "`horizon` goes with a censored response, such as ",
+      "Surv(time, status). To cap plain values, use pmin()."
+    )
+  }
+}
+
+#' Place rows on a support: the distinct observed values, from the uncensored
+#' side inwards, and then one atom for all that lies beyond them.
+#'
+#' @param censoring List: a frame's, or some rows of it.
+#' @param inside Logical vector: the observed rows that are support points.
+#' @return A list of the `support`, without the atom; and for each row `point`,
+#'   the first point that it allows, and `exact`, whether it allows no other.
+#' @noRd
+support_points <- function(censoring, inside) {
+  time <- censoring$side * censoring$value
+  order <- order(time)
+  sorted <- time[order]
+  events <- sorted[inside[order]]
+  support <- events[c(TRUE, diff(events) > 0)]
+  point <- findInterval(sorted, support, left.open = TRUE) + 1L
+  # As in the survival package, a time is past its censoring time, but a value
+  # may equal its detection limit.
+  if (censoring$side > 0) {
+    later <- !censoring$event[order]
+    point[later] <- findInterval(sorted[later], support) + 1L
+  }
+  point[order] <- point
+  list(
+    support = censoring$side * support, point = point,
+    exact = as.integer(censoring$event | point > length(support))
+  )
+}
+
+#' A printout's lines on the events in each group, and on the horizon.
+#'
+#' @param fit A censored fit.
+#' @noRd
+censoring_lines <- function(fit) {
+  censoring <- fit$censoring
+  right <- censoring$side > 0
+  shown <- function(counts) format(counts, scientific = FALSE, trim = TRUE)
+  counts <- (if (!has_design(fit)) fit$weights) %||% rep(1, length(fit$group))
+  events <- paste(
+    shown(rowsum(counts * censoring$event, fit$group)), "of",
+    shown(rowsum(counts, fit$group))
+  )
+  if (length(events) > 1L) events <- paste0(names(fit$sizes), " (", events, ")")
+  c(
+    paste(if (right) "Events:" else "Detected:", listed(events, "")),
+    if (!is.null(fit$horizon)) {
+      paste0(
+        "Horizon: ", format(fit$horizon), "; ",
+        if (right) "later times" else "lower values", " are not told apart."
+      )
+    }
+  )
+}

@@ -1,0 +1,275 @@
+# A censored density ratio model's side of the inference layer; see
+# infer-family.R.
+
+#' @export
+family_name.censored_drm <- function(fit) "Censored density ratio model"
+
+#' @export
+restricted_fit.censored_drm <- function(fit, hypothesis, start = NULL,
+                                        quick = FALSE) {
+  if (is_equality(fit, hypothesis)) {
+    return(list(statistic = fit$statistic, status = "converged", df = fit$df))
+  }
+  model <- fit$censored
+  space <- censored_space(model, hypothesis)
+  if (fit$status == "converged" && all(is.finite(coef(fit)))) {
+    # Start where the likelihood's quadratic approximation peaks.
+    rows <- hypothesis$L %*% censored_map(model)
+    spread <- rows %*% model$root
+    move <- model$root %*% crossprod(spread, safe_inverse(tcrossprod(spread)) %*%
+      (hypothesis$rhs - rows %*% model$theta))
+    if (!anyNA(move)) space$origin <- model$theta + drop(move)
+  }
+  restricted <- solve_censored(model, fit$control, space)
+  statistic <- 2 * (model$value - restricted$value)
+  local <- isTRUE(statistic < -tolerance$local_maximum)
+  list(
+    statistic = max(0, statistic), model = restricted,
+    status = if (local) "not_converged" else restricted$status
+  )
+}
+
+#' Why a hypothesis about an infinite coefficient has no test but that of equal
+#' distributions, or `NULL` if it is about none.
+#'
+#' @param fit A `censored_drm`.
+#' @param hypothesis List of `L` and `rhs`.
+#' @noRd
+infinite_coefficient_note <- function(fit, hypothesis) {
+  infinite <- is.infinite(coef(fit)) & colSums(hypothesis$L != 0) > 0
+  if (fit$status == "separated") {
+    paste(
+      "A separated fit of censored data has only the ratio test of equal",
+      "distributions. For more, use a tilt with fewer terms."
+    )
+  } else if (any(infinite)) {
+    paste0(
+      listed(names(infinite)[infinite], most = 4L), " is infinite, because a ",
+      "group has nothing beyond the horizon, so it has no interval or Wald ",
+      "test. Use drm_cdf(), or lr_test() for equal distributions."
+    )
+  }
+}
+
+#' @export
+valid_calibrations.censored_drm <- function(fit, hypothesis, purpose) {
+  equality <- purpose == "test" && is_equality(fit, hypothesis)
+  note <- infinite_coefficient_note(fit, hypothesis)
+  if (!equality && uses_intercept(fit, hypothesis)) {
+    note <- paste(
+      "An intercept is fixed by the other coefficients, so it has no profile.",
+      "Leave it out, or use wald_test() or `method = \"wald\"`."
+    )
+  }
+  if (!is.null(note) && !(equality && is_independent(fit))) {
+    return(list(advice = note, wald = TRUE))
+  }
+  if (!is_independent(fit)) {
+    return(list(valid = "robust", advice = "The rows are not independent."))
+  }
+  if (equality) {
+    return(equality_calibrations(fit))
+  }
+  list(
+    valid = c("chisq", "bartlett", "bootstrap", "robust"),
+    advice = "Permutation tests only equal distributions."
+  )
+}
+
+#' The calibrations of the test of equal distributions, for independent rows.
+#' Permutation is never the default, since unequal censoring makes it inexact.
+#'
+#' @param fit A `censored_drm`.
+#' @noRd
+equality_calibrations <- function(fit) {
+  resampled <- c("bootstrap", "permutation")
+  if (fit$status == "separated" || is_chosen(fit)) {
+    return(list(valid = resampled, advice = paste(
+      "The statistic is not chi-squared",
+      if (is_chosen(fit)) "after a choice of tilt." else "for separated data."
+    )))
+  }
+  list(valid = unique(c(
+    if (has_few_events(fit)) "bootstrap", "chisq", "bartlett", resampled,
+    if (all(is.finite(coef(fit, FALSE)))) "robust"
+  )))
+}
+
+#' Are the events so few that the chi-squared rejects too often? A fit that is
+#' too large to resample quickly counts as having enough.
+#'
+#' @param fit A `censored_drm`.
+#' @noRd
+has_few_events <- function(fit) {
+  terms <- nrow(fit$censored$terms) - 1L
+  min(event_frame(fit)$sizes) < 10 + 10 * terms && is_quick_to_resample(fit)
+}
+
+#' Do a thousand refits take no more than a few seconds?
+#'
+#' @param fit A `censored_drm`.
+#' @param models Number: how many models each replicate fits.
+#' @noRd
+is_quick_to_resample <- function(fit, models = 1) {
+  model <- fit$censored
+  work <- length(model$support) * (20 + length(model$theta))^2
+  models * work + 100 * sum(fit$sizes) < 3e6
+}
+
+#' @export
+wald_rule.censored_drm <- function(fit, hypothesis, purpose) {
+  refusal <- if (fit$status == "not_converged") {
+    "A fit that did not converge has no Wald tests or intervals."
+  } else {
+    infinite_coefficient_note(fit, hypothesis)
+  }
+  if (!is.null(refusal)) {
+    return(list(refusal = refusal))
+  }
+  rule <- if (is_independent(fit)) list(df = Inf) else robust_rule(fit, hypothesis)
+  if (is_chosen(fit)) rule$note <- "This takes the chosen tilt as given."
+  rule
+}
+
+#' @export
+coefficient_tests.censored_drm <- function(fit, table, calibrate, B) {
+  without_tests(table, !is_slope(fit))
+}
+
+#' @export
+search_start.censored_drm <- function(fit, index) {
+  search_start.tiltlik_fit(fit, index)
+}
+
+#' @export
+vcov.censored_drm <- function(object, type = c("model", "sandwich"),
+                              complete = TRUE, ...) {
+  check_dots(...)
+  if (missing(type) && !is_independent(object)) type <- "sandwich"
+  type <- check_choice(type, c("model", "sandwich"), "type")
+  estimate <- coef(object)
+  covariance <- outer(estimate, estimate) * NA
+  known <- !is.na(estimate)
+  if (has_covariance(object)) {
+    covariance[known, known] <- if (type == "model") {
+      information_covariance(object)[known, known]
+    } else {
+      robust_covariance(object)
+    }
+  }
+  covariance[!is.finite(estimate), ] <- covariance[, !is.finite(estimate)] <- NA
+  labelled_covariance(object, covariance, complete)
+}
+
+#' The covariance of all the coefficients, from the observed information.
+#'
+#' @param fit A converged `censored_drm`.
+#' @noRd
+information_covariance <- function(fit) {
+  model <- fit$censored
+  covariance <- tcrossprod(censored_map(model) %*% model$root)
+  # The information takes the groups' sizes to be Poisson, but they are fixed.
+  alphas <- fit$term_labels == "(Intercept)"
+  covariance[alphas, alphas] <- covariance[alphas, alphas] -
+    1 / fit$sizes[[model$reference]] -
+    diag(1 / fit$sizes[-model$reference], sum(alphas))
+  covariance
+}
+
+#' @export
+estimating_functions.censored_drm <- function(fit) {
+  estimate <- coef(fit)
+  rows <- censored_map(fit$censored) * is.finite(estimate)
+  rows <- rows[!is.na(estimate), , drop = FALSE]
+  scores <- cpp_censored_influence(fit$censored, rows, integer())
+  counts <- row_counts(fit)
+  if (!has_design(fit)) {
+    group <- as.integer(fit$group)
+    means <- rowsum(counts * scores, group) / as.vector(fit$sizes)
+    scores <- scores - unname(means)[group, , drop = FALSE]
+  }
+  list(scores = scores, counts = counts, bread = diag(nrow(rows)))
+}
+
+# A default that resamples must repeat, and leave the user's seed alone.
+#' @export
+null_reference.censored_drm <- function(fit, hypothesis, restricted, calibrate,
+                                        B, df) {
+  with_seed(
+    if (isTRUE(hypothesis$by_default)) 20080101,
+    null_reference.tiltlik_fit(fit, hypothesis, restricted, calibrate, B, df)
+  )
+}
+
+#' @export
+null_replicates.censored_drm <- function(fit, hypothesis, restricted, method) {
+  check_limit(
+    sum(fit$sizes), 5e7, "row",
+    "Resampling repeats each row by its weight; use a method without it."
+  )
+  model <- fit$censored
+  equality <- is_equality(fit, hypothesis)
+  plan <- list(full = censored_space(model))
+  if (!equality) {
+    plan$restricted <- censored_space(model, hypothesis)
+    plan$masses <- restricted$model$masses
+  } else if (method == "bootstrap") {
+    pooled <- model
+    pooled$group <- rep(1L, length(model$group))
+    cells <- cpp_censored_counts(pooled, nrow(model$masses))
+    plan$masses <- array(product_limit_cells(cells)$masses, dim(model$masses))
+  }
+  if (equality && is_chosen(fit)) {
+    return(choosing_worker(fit, plan))
+  }
+  core_worker(cpp_censored_replicates, model, plan, fit$control)
+}
+
+#' @export
+tested_fit.censored_drm <- function(fit, null, calibrate) {
+  if (is_chosen(fit)) fit <- unchosen_fit(fit, null, calibrate)
+  # A robust test needs finite coefficients, and so rows beyond the horizon.
+  if (is.null(null) && !is_independent(fit) && fit$status == "converged" &&
+    any(empty_atoms(fit$censored))) {
+    horizon <- fit$censoring$side * min(follow_up(fit)$last)
+    fit <- refit_drm(fit, list(horizon = horizon))
+    fit$data_name <- paste0(fit$data_name, ", with horizon ", format(horizon))
+  }
+  fit
+}
+
+#' @export
+nesting_hypothesis.censored_drm <- function(fit, small) {
+  same <- c("group", "weights", "cluster", "censoring")
+  if (!identical(unclass(small)[same], unclass(fit)[same])) {
+    abort(
+      "hypothesis", "The fits have different rows, groups, weights, clusters ",
+      "or horizons. Fit both to the same data, with the same `horizon`."
+    )
+  }
+  model <- fit$censored
+  working <- nesting_rows(t(small$censored$terms), t(model$terms))
+  rows <- matrix(0, nrow(working), length(model$basis$estimable) + 1L)
+  rows[, which(model$basis$estimable)] <-
+    t(backsolve(model$basis$map, t(working), transpose = TRUE))
+  rows[, 1L] <- 0
+  list(null = kronecker(diag(model$groups - 1L), rows))
+}
+
+# The indicator of the values beyond the horizon is in every model.
+#' @export
+keep_terms.censored_drm <- function(fit, terms) {
+  model <- fit$censored
+  keep <- fit$term_labels %in% c("(Intercept)", terms)
+  estimable <- model$basis$estimable & keep[seq_along(model$basis$estimable)]
+  if (identical(estimable, model$basis$estimable)) {
+    return(fit)
+  }
+  # Terms are dropped from the end, so the basis of the others stands.
+  leading <- seq_len(sum(estimable))
+  model$terms <- model$terms[leading, , drop = FALSE]
+  model$basis <- list(
+    map = model$basis$map[leading, leading, drop = FALSE], estimable = estimable
+  )
+  with_censored_solution(fit, solve_censored(model, fit$control))
+}

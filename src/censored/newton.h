@@ -1,0 +1,34 @@
+// Maximises the censored likelihood by Newton's method in all its parameters.
+#ifndef TILTLIK_CENSORED_NEWTON_H_
+#define TILTLIK_CENSORED_NEWTON_H_
+
+#include "censored/likelihood.h"
+
+namespace tiltlik::censored {
+
+// The values origin + free * u of theta.
+struct Space {
+  Vector origin;
+  Matrix free;
+};
+
+struct Solution {
+  State state;
+  Status status = Status::kNotConverged;
+  // The last step in theta. It is not small where a parameter diverges.
+  Vector step;
+  // A matrix whose product with its transpose is theta's covariance.
+  Matrix root;
+  int iterations = 0;
+};
+
+// The maximum where all groups are equal, which is the pooled product limit.
+State pooled_state(const Model& model);
+
+// Starts from the pooled masses, tilted by the space's origin.
+Solution maximise(const Model& model, const Space& space,
+                  const Control& control);
+
+}  // namespace tiltlik::censored
+
+#endif  // TILTLIK_CENSORED_NEWTON_H_
