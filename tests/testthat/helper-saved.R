@@ -16,38 +16,26 @@ saved_answers <- function(object) {
     last <- length(coef(object))
     null <- 1.05 * coef(object)[last]
     null[!is.finite(null)] <- 0
-<<<<<<< Updated upstream
     # Where a default has been corrected, the released method is named.
     released <- switch(class(object)[1],
+      tilt_glm = if (object$borrowed) "sandwich" else "F",
       elr_glm = if (object$adjust == "none") "F",
       elr_var = ,
       elr_cov = "bootstrap"
     ) %||% "auto"
+    glm <- inherits(object, "tilt_glm")
     answers <- c(answers, lapply(list(
-      coef = coef(object), vcov = attempt(vcov(object)), nobs = nobs(object),
-      logLik = logLik(object)[1],
-      summary = attempt(coef(if (released == "auto") {
+      coef = coef(object),
+      vcov = attempt(if (glm) vcov(object, "model") else vcov(object)),
+      nobs = nobs(object), logLik = logLik(object)[1],
+      summary = attempt(coef(if (glm) {
+        summary(object, "model")
+      } else if (released == "auto") {
         summary(object)
       } else {
         summary(object, calibrate = released)
       })),
       interval = attempt(confint(object, last, 0.8, calibrate = released)[1, ]),
-=======
-    # Defaults that have been corrected since are asked for by name.
-    by_name <- function(f, ..., glm) {
-      named <- if (inherits(object, "tilt_glm")) glm
-      attempt(do.call(f, c(list(object, ...), named)))
-    }
-    model <- list(type = "model")
-    answers <- c(answers, lapply(list(
-      coef = coef(object), vcov = by_name(vcov, glm = model),
-      nobs = nobs(object), logLik = logLik(object)[1],
-      summary = by_name(function(...) coef(summary(...)), glm = model),
-      interval = by_name(
-        function(...) confint(...)[1, ], last, 0.8,
-        glm = list(calibrate = if (isTRUE(object$borrowed)) "sandwich" else "F")
-      ),
->>>>>>> Stashed changes
       test = attempt(lr_test(object, null)$statistic)
     ), numbers))
   }
