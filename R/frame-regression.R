@@ -45,6 +45,7 @@ regression_frame <- function(formula, data, extras = list(),
   list(
     y = if (attr(terms, "response") == 1L) model[[1L]], x = x,
     weights = kept$weights, cluster = kept$cluster,
+    cluster_labels = kept$cluster_labels,
     offset = as.vector(model.offset(model)), model = model,
     rows = kept$rows, na.action = kept$na.action,
     term_labels = c("(Intercept)", labels(terms))[attr(x, "assign") + 1L],

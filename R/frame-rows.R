@@ -32,9 +32,9 @@ check_weights <- function(weights) {
 #'   and `subset`.
 #' @param na.action Function, its name, or `NULL` for the option's.
 #' @param weightless Flag: keep the rows of weight 0, as `glm()` does?
-#' @return A list: `columns`; `weights`, and `cluster` as integer codes, or
-#'   `NULL`; `rows`, the positions in the data (`NULL` if all were kept); and
-#'   `na.action`.
+#' @return A list: `columns`; `weights`, `cluster` as integer codes and its
+#'   `cluster_labels`, or `NULL`; `rows`, the positions in the data (`NULL` if
+#'   all were kept); and `na.action`.
 #' @noRd
 keep_rows <- function(columns, extras, na.action, weightless = FALSE) {
   own <- seq_along(columns)
@@ -44,11 +44,13 @@ keep_rows <- function(columns, extras, na.action, weightless = FALSE) {
   }
   kept <- select_rows(columns, extras$subset, na.action)
   if (!weightless) kept <- drop_zero_weights(kept)
-  Position(function(j) warn_of_total(kept$columns[[j]], names(columns)[j]), own)
-  cluster <- unclass(kept$columns[["(cluster)"]])
+  for (j in own) if (warn_of_total(kept$columns[[j]], names(columns)[j])) break
+  cluster <- kept$columns[["(cluster)"]]
+  labels <- if (!is.null(cluster)) cluster[!duplicated(unclass(cluster))]
   list(
     columns = kept$columns[own], weights = kept$columns[["(weights)"]],
-    cluster = if (!is.null(cluster)) match(cluster, unique(cluster)),
+    cluster = if (!is.null(cluster)) match(unclass(cluster), unclass(labels)),
+    cluster_labels = if (!is.null(cluster)) as.character(labels),
     rows = kept$rows, na.action = kept$na.action
   )
 }
