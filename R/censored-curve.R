@@ -36,7 +36,7 @@ product_limit <- function(frame, rows, horizon = NULL) {
 product_limit_cells <- function(cells) {
   exact <- cells[, 1L]
   at_risk <- tail_sums(exact + cells[, 2L]) - cells[, 2L]
-  hazard <- (exact / at_risk)[-length(exact)]
+  hazard <- replace(exact / at_risk, at_risk == 0, 0)[-length(exact)]
   list(
     exact = exact, censored = cells[, 2L], at_risk = at_risk,
     masses = c(hazard, 1) * c(1, cumprod(1 - hazard))

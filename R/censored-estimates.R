@@ -3,10 +3,19 @@
 
 #' @export
 fitted_masses.censored_drm <- function(fit) {
+  on_rows(fit, support_masses(fit$censored))
+}
+
+#' Share the masses of a fit's support points among the rows known to be there.
+#'
+#' @param fit A `censored_drm`.
+#' @param masses Matrix with a row for each point and a column for each group.
+#' @noRd
+on_rows <- function(fit, masses) {
   model <- fit$censored
   counts <- row_counts(fit) * model$exact
   shares <- counts / rowsum(counts, model$point)[model$point]
-  masses <- support_masses(model)[model$point, , drop = FALSE] * shares
+  masses <- masses[model$point, , drop = FALSE] * shares
   dimnames(masses) <- list(NULL, names(fit$sizes))
   masses
 }

@@ -38,6 +38,9 @@ drm_gof <- function(fit, alpha = 0.05, k = 2, B = 0, ...) {
   check_level(alpha, "alpha")
   check_number(k, "k", 0, open = TRUE)
   B <- check_count(B, "B", 0)
+  if (is_censored(fit)) {
+    return(censored_gof(fit, B))
+  }
   if (B > 0L) {
     refuse_dependent(
       fit, "The bootstrap p-value",

@@ -40,7 +40,8 @@
 #' @export
 drm_path <- function(fit, lambda = NULL, q = NULL, folds = 10, B = NULL, ...) {
   check_dots(...)
-  core <- path_core(check_drm_fit(fit), q)
+  require_uncensored(check_drm_fit(fit), "A penalty")
+  core <- path_core(fit, q)
   if (check_count(folds, "folds", 0) == 1L) {
     abort("argument", "`folds` must be 2 or more, or 0 for none.")
   }

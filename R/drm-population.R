@@ -11,6 +11,7 @@
 #' @noRd
 population <- function(x, ratio, tilt, method, draws, control) {
   pilot <- inherits(x, "drm_fit")
+  if (pilot) require_uncensored(x, "Power", "Simulate drm_test() instead.")
   if (!pilot) check_samplers(x)
   planned <- if (!pilot) "linear" else if (is_chosen(x)) "spline"
   tilt <- check_fixed_tilt(tilt %||% planned %||% x$settings$tilt)

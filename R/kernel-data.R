@@ -33,7 +33,8 @@ kernel_data <- function(fit, variables, exact = FALSE) {
 #' @return The names of those measured variables.
 #' @noRd
 kernel_variables <- function(fit, variables) {
-  names(check_drm_fit(fit)$x)[variable_index(fit, variables)]
+  require_uncensored(check_drm_fit(fit), "A kernel estimate")
+  names(fit$x)[variable_index(fit, variables)]
 }
 
 #' @param frame Data frame of numbers.

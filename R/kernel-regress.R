@@ -67,7 +67,7 @@ drm_regress <- function(fit, formula, bw = "loo",
                         method = c("integral", "observed"), degree = NULL,
                         exact = FALSE, ...) {
   check_dots(...)
-  check_drm_fit(fit)
+  require_uncensored(check_drm_fit(fit), "A kernel regression")
   formula <- check_formula(formula, "weight ~ height + age", parent.frame())
   variables <- regression_variables(formula, fit)
   last <- length(variables)

@@ -9,6 +9,9 @@ drm_plot_data <- function(fit, which, group, variable, level) {
   groups <- group_index(fit, group)
   variables <- names(fit$x)[variable_index(fit, variable)]
   check_level(level)
+  if (is_censored(fit)) {
+    return(censored_plot_data(fit, which, groups, level))
+  }
   if (which == "diagnostic") {
     return(diagnostic_data(fit, groups, variables, level))
   }
