@@ -33,8 +33,9 @@ robust_variance <- function(fit) {
     } else {
       leverage_variance(parts, counted_rows(fit, sampling_of(fit)$cluster))
     }
-    last_variance$key <- key
   }
+  # An equal fit becomes the key, since an object matches itself at once.
+  last_variance$key <- key
   last_variance$value
 }
 
