@@ -103,54 +103,6 @@ autoplot.drm_fit <- function(object, which = c("diagnostic", "cdf", "ratio"),
 }
 
 #' @exportS3Method ggplot2::autoplot
-autoplot.drm_path <- function(object, ...) {
-  check_dots(...)
-  shown <- drawn_lambdas(object)
-  path <- as.data.frame(object)[shown, ]
-  titles <- c(
-    "Coefficient", "log10 of the p-value", "Cross-validated loss"
-  )
-  panel <- function(k, ...) in_panel(list(...), titles[k], titles)
-  slopes <- panel(1L,
-    lambda = path$lambda, term = rep(object$slopes, each = nrow(path)),
-    value = as.vector(object$coefficients[shown, object$slopes])
-  )
-  curve <- function(data) {
-    ggplot2::geom_line(
-      data = data, colour = group_styles(1L)$col, linewidth = 0.8, na.rm = TRUE
-    )
-  }
-  loss <- panel(3L,
-    lambda = path$lambda, value = path$cv_loss,
-    conf.low = path$cv_loss - path$cv_error,
-    conf.high = path$cv_loss + path$cv_error
-  )
-  ggplot2::ggplot(slopes, mapped(x = "lambda", y = "value")) +
-    gg_guide(yintercept = 0, data = slopes[1L, "panel", drop = FALSE]) +
-    (if (isTRUE(object$best > 0)) gg_guide(xintercept = object$best)) +
-    ggplot2::geom_line(
-      mapped(colour = "term", linetype = "term"),
-      linewidth = 0.8, show.legend = length(object$slopes) <= 10L, na.rm = TRUE
-    ) +
-    (if (!all(is.na(path$p.value))) {
-      tests <- panel(2L,
-        lambda = path$lambda, value = log10(pmax(path$p.value, 1e-300))
-      )
-      list(curve(tests), gg_guide(
-        yintercept = log10(0.05), data = tests[1L, "panel", drop = FALSE]
-      ))
-    }) +
-    (if (object$folds > 0L) list(gg_band(loss, "lambda"), curve(loss))) +
-    gg_groups(object$slopes) +
-    ggplot2::scale_x_log10() +
-    ggplot2::facet_wrap("panel", scales = "free_y") +
-    ggplot2::labs(
-      x = expression(lambda), y = NULL,
-      caption = if (object$test != "none") paste("Test:", object$test)
-    )
-}
-
-#' @exportS3Method ggplot2::autoplot
 autoplot.drm_power <- function(object, ...) {
   check_dots(...)
   colours <- group_styles(2L)$col

@@ -277,13 +277,10 @@ tidy.drm_power <- function(x, ...) {
 }
 
 #' @export
-tidy.drm_estimates <- function(x, ...) {
+tidy.tiltlik_baseline <- function(x, ...) {
   check_dots(...)
   tidy_table(x)
 }
 
 #' @export
-tidy.tiltlik_baseline <- tidy.drm_estimates
-
-#' @export
-tidy.tiltlik_region <- tidy.drm_estimates
+tidy.tiltlik_region <- tidy.tiltlik_baseline

@@ -1,46 +1,97 @@
 #' Compare groups' estimates
 #'
-#' Estimates for different groups come from the same pooled data, so they are
-#' correlated. This takes their differences at each point, with standard errors
-#' that allow for that.
+#' Takes a table of the groups' means, probabilities, quantiles or densities,
+#' and gives their differences or ratios with intervals and tests. The groups'
+#' estimates come from the same pooled data, so they are correlated, and the
+#' standard errors allow for that. The comparisons rest on the same model, and
+#' the same clusters or survey design, as the table.
 #'
-#' @param estimates An estimates table, or some of its rows, from [drm_cdf()],
-#'   [drm_mean()], [quantile.drm_fit()] or `drm_density()`.
-#' @param contrast String: `"reference"` for each group less the reference, or
-#'   `"pairwise"` for every pair.
-#' @param adjust String: a method of [p.adjust()], applied over all the rows.
+#' @section Ratios:
+#' `scale = "ratio"` gives risk ratios for probabilities, and ratios of means or
+#' of quantiles. `scale = "odds_ratio"` is for probabilities. Tests and
+#' intervals are found on the log scale, and the estimate and its interval are
+#' reported as ratios. So is `std.error`; divide it by `estimate` for the
+#' standard error of the log ratio.
+#'
+#' @section Many comparisons:
+#' By default the p-values have Holm's adjustment, and each interval holds on
+#' its own. With `adjust = "maxT"` the p-values and the intervals hold for all
+#' the rows together. This uses the comparisons' correlations, and is Dunnett's
+#' method against a reference and Tukey's for all pairs. It is the default for a
+#' table from `drm_cdf(simultaneous = TRUE)`, so that the difference between two
+#' CDFs gets a confidence band too.
+#'
+#' @param estimates An [estimates table][drm_estimates], or some of its rows.
+#' @param contrast String: `"reference"` compares each group with the reference,
+#'   and `"pairwise"` compares every pair.
+#' @param adjust String: `"maxT"` or a method of [p.adjust()], applied over all
+#'   the rows.
 #' @param level Number between 0 and 1, or `NULL` for the table's own level.
+#' @param scale String: `"difference"`, `"ratio"` or `"odds_ratio"`.
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A data frame with the `contrast`, the point, `estimate`, `std.error`,
-#'   `conf.low`, `conf.high`, the z `statistic`, the adjusted `p.value`, and
-#'   `p.unadjusted`. The intervals are not adjusted.
+#'   `conf.low`, `conf.high`, the Wald `statistic`, the adjusted `p.value`, and
+#'   `p.unadjusted`. Where the statistic has a t distribution, as it does with
+#'   clusters or a survey design, a column `df` follows. The result has
+#'   [plot()][plot.drm_estimates] and the [other methods][drm_estimates] of an
+#'   estimates table.
 #' @examples
 #' fit <- drm_fit(weight ~ feed, chickwts)
 #' drm_compare(drm_mean(fit, ~ weight > 250))
+#' ratios <- drm_compare(drm_mean(fit), adjust = "maxT", scale = "ratio")
+#' ratios
+#' plot(ratios)
 #' @export
 drm_compare <- function(estimates, contrast = c("reference", "pairwise"),
-                        adjust = "holm", level = NULL, ...) {
+                        adjust = "holm", level = NULL,
+                        scale = c("difference", "ratio", "odds_ratio"), ...) {
   check_dots(...)
   contrast <- check_choice(contrast, c("reference", "pairwise"), "contrast")
-  adjust <- check_choice(adjust, p.adjust.methods, "adjust")
-  present <- present_estimates(estimates)
+  scale <- check_choice(scale, c("difference", "ratio", "odds_ratio"), "scale")
+  cells <- compared_cells(estimates, contrast)
   joint <- attr(estimates, "joint")
-  level <- check_level(level %||% joint$level)
+  band <- isTRUE(joint$simultaneous)
+  if (band && missing(adjust)) adjust <- "maxT"
+  adjust <- check_choice(adjust, c(p.adjust.methods, "maxT"), "adjust")
+  plan <- list(
+    joint = joint, cells = cells, scale = scale,
+    level = check_level(level %||% joint$level),
+    simultaneous = band || adjust == "maxT"
+  )
+  check_scale(plan)
+  contrast_table(plan, adjust)
+}
+
+#' The comparisons that a table's rows allow.
+#'
+#' @param estimates Any object: should be an estimates table.
+#' @param contrast String.
+#' @return An integer matrix: each one's two groups and its point.
+#' @noRd
+compared_cells <- function(estimates, contrast) {
+  rows <- table_cells(estimates)
+  joint <- attr(estimates, "joint")
+  present <- replace(array(FALSE, dim(joint$estimate)), rows, TRUE)
+  present[joint$incomparable, ] <- FALSE
   pairs <- which(lower.tri(diag(ncol(present))), arr.ind = TRUE)
   if (contrast == "reference") {
     reference <- match(joint$ref, joint$groups)
     pairs <- cbind(setdiff(seq_along(joint$groups), reference), reference)
   }
-  point <- rep(seq_len(nrow(present)), nrow(pairs))
-  cells <- cbind(pairs[rep(seq_len(nrow(pairs)), each = nrow(present)), ,
-    drop = FALSE
-  ], point)
-  both <- present[cells[, c(3L, 1L), drop = FALSE]] &
-    present[cells[, c(3L, 2L), drop = FALSE]]
+  cells <- cbind(
+    pairs[rep(seq_len(nrow(pairs)), each = nrow(present)), , drop = FALSE],
+    rep(seq_len(nrow(present)), nrow(pairs))
+  )
+  both <- if (ncol(present) > 1L) {
+    present[cells[, c(3L, 1L), drop = FALSE]] &
+      present[cells[, c(3L, 2L), drop = FALSE]]
+  }
   if (!any(both, na.rm = TRUE)) {
     abort(
       "argument", "`estimates` has no two groups to compare at the same point.",
-      if (contrast == "reference") {
+      if (!is.null(joint$roc)) {
+        " To compare markers, name several in drm_roc()'s `score`."
+      } else if (contrast == "reference") {
         c(
           " Keep the reference, ", listed(joint$ref),
           ", or use `contrast = \"pairwise\"`."
@@ -48,43 +99,182 @@ drm_compare <- function(estimates, contrast = c("reference", "pairwise"),
       }
     )
   }
-  contrast_table(joint, unname(cells[both, , drop = FALSE]), level, adjust)
+  unname(cells[both, , drop = FALSE])
 }
 
-#' Which points (rows) and groups (columns) a table still holds.
+#' Stop or warn where estimates have no ratio or odds ratio.
 #'
-#' @param estimates Any object: should be an estimates table.
+#' @param plan List of a table's `joint`, the `cells` to compare and the
+#'   `scale`.
 #' @noRd
-present_estimates <- function(estimates) {
-  cells <- table_cells(estimates)
-  replace(array(FALSE, dim(attr(estimates, "joint")$estimate)), cells, TRUE)
+check_scale <- function(plan) {
+  if (plan$scale == "difference") {
+    return(invisible())
+  }
+  values <- cbind(
+    plan$joint$estimate[plan$cells[, c(3L, 1L), drop = FALSE]],
+    plan$joint$estimate[plan$cells[, c(3L, 2L), drop = FALSE]]
+  )
+  odds <- plan$scale == "odds_ratio"
+  if (odds && any(values < 0 | values > 1, na.rm = TRUE)) {
+    abort(
+      "argument", "An odds ratio compares probabilities, but these estimates ",
+      "are not all between 0 and 1. Use `scale = \"ratio\"`."
+    )
+  }
+  outside <- rowSums(values <= 0 | (odds & values == 1), na.rm = TRUE) > 0
+  cause <- if (odds) "probabilities of 0 or 1" else "estimates of 0 or less"
+  if (all(outside)) {
+    abort(
+      "argument", "There is no ratio on the log scale for ", cause,
+      ". Use `scale = \"difference\"`."
+    )
+  }
+  if (any(outside)) {
+    warn(
+      "data", "The ratio is NA in ", counted(sum(outside), "row"), " with ",
+      cause, ". Use `scale = \"difference\"` for those."
+    )
+  }
 }
 
-#' @param joint List: a table's attribute.
-#' @param cells Integer matrix: each contrast's two groups and its point.
-#' @param level Number.
+#' The comparisons on the scale where they are differences.
+#'
+#' @inheritParams check_scale
+#' @return A list of their `estimate`, `error` and `df`; and `slopes`, their
+#'   derivatives in the two estimates.
+#' @noRd
+contrast_parts <- function(plan) {
+  joint <- plan$joint
+  cells <- plan$cells
+  sides <- list(cells[, c(3L, 1L), drop = FALSE], cells[, 3:2, drop = FALSE])
+  values <- cbind(joint$estimate[sides[[1L]]], joint$estimate[sides[[2L]]])
+  odds <- plan$scale == "odds_ratio"
+  slopes <- array(1, dim(values))
+  if (plan$scale != "difference") {
+    values[values <= 0 | (odds & values >= 1)] <- NA
+    slopes <- 1 / (values * (1 - odds * values))
+    values <- if (odds) qlogis(values) else log(values)
+  }
+  covariance <- function(a, b) {
+    joint$covariance[cells[, c(a, b, 3L), drop = FALSE]] *
+      slopes[, a] * slopes[, b]
+  }
+  own <- cbind(covariance(1L, 1L), covariance(2L, 2L))
+  variance <- rowSums(own) - 2 * covariance(1L, 2L)
+  # Welch's degrees of freedom, but no more than the sampling has in all.
+  df <- cbind(cell_df(joint, sides[[1L]]), cell_df(joint, sides[[2L]]))
+  own <- pmax(own, 1e-100)
+  df <- pmin(rowSums(own)^2 / rowSums(own^2 / df), joint$df_limit %||% Inf)
+  list(
+    estimate = values[, 1L] - values[, 2L], slopes = slopes, sides = sides,
+    # Groups that the model makes identical differ by rounding error alone.
+    error = sqrt(ifelse(variance > 1e-12 * rowSums(own), variance, NA_real_)),
+    df = if (all(is.infinite(joint[["df"]]))) rep(Inf, nrow(cells)) else df
+  )
+}
+
+#' The covariance of comparisons, on the scale where they are differences.
+#'
+#' @param plan List as for `check_scale()`.
+#' @param parts List from `contrast_parts()`.
+#' @noRd
+contrast_covariance <- function(plan, parts) {
+  check_limit(
+    nrow(plan$cells), 2000, "joint comparison",
+    "Select fewer rows, or use `adjust = \"holm\"`."
+  )
+  term <- function(a, b) {
+    cell_covariance(plan$joint, parts$sides[[a]], parts$sides[[b]]) *
+      outer(parts$slopes[, a], parts$slopes[, b])
+  }
+  across <- term(1L, 2L)
+  covariance <- term(1L, 1L) + term(2L, 2L) - across - t(across)
+  unknown <- is.na(parts$error)
+  covariance[unknown, ] <- covariance[, unknown] <- NA
+  covariance
+}
+
+#' The comparisons' intervals, on the scale that is reported.
+#'
+#' @inheritParams contrast_covariance
+#' @noRd
+contrast_intervals <- function(plan, parts) {
+  critical <- if (plan$simultaneous) {
+    joint_critical(contrast_covariance(plan, parts), plan$level, parts$df)
+  } else {
+    qt((1 + plan$level) / 2, parts$df)
+  }
+  margin <- critical * parts$error
+  ends <- list(low = parts$estimate - margin, high = parts$estimate + margin)
+  if (plan$scale == "difference") ends else lapply(ends, exp)
+}
+
+#' Each comparison's label, such as "b - a" or "b / a".
+#'
+#' @inheritParams check_scale
+#' @param groups Character vector: the groups' labels.
+#' @noRd
+contrast_labels <- function(plan, groups = plan$joint$groups) {
+  paste(
+    groups[plan$cells[, 1L]], if (plan$scale == "difference") "-" else "/",
+    groups[plan$cells[, 2L]]
+  )
+}
+
+#' The table that `drm_compare()` returns.
+#'
+#' @param plan List as for `check_scale()`, with `level` and `simultaneous`.
 #' @param adjust String.
 #' @noRd
-contrast_table <- function(joint, cells, level, adjust) {
-  first <- cells[, 1L]
-  second <- cells[, 2L]
-  point <- cells[, 3L]
-  covariance <- function(a, b) joint$covariance[cbind(a, b, point)]
-  estimate <- joint$estimate[cbind(point, first)] -
-    joint$estimate[cbind(point, second)]
-  own <- covariance(first, first) + covariance(second, second)
-  variance <- own - 2 * covariance(first, second)
-  # Groups that the model makes identical differ by rounding error alone.
-  error <- sqrt(ifelse(variance > 1e-12 * own, variance, NA_real_))
-  margin <- qnorm((1 + level) / 2) * error
-  p_value <- 2 * pnorm(-abs(estimate / error))
-  as_frame(c(
-    list(contrast = paste(joint$groups[first], "-", joint$groups[second])),
-    take_rows(joint$points, point),
+contrast_table <- function(plan, adjust) {
+  parts <- contrast_parts(plan)
+  statistic <- parts$estimate / parts$error
+  p_value <- 2 * pt(-abs(statistic), parts$df)
+  known <- !is.na(p_value)
+  adjusted <- if (adjust != "maxT") {
+    p.adjust(p_value, adjust)
+  } else {
+    covariance <- contrast_covariance(plan, parts)[known, known, drop = FALSE]
+    replace(p_value, known, as.double(maxt_p_values(
+      statistic[known], correlation_of(covariance), parts$df[known]
+    )))
+  }
+  ends <- contrast_intervals(plan, parts)
+  logged <- plan$scale != "difference"
+  estimate <- if (logged) exp(parts$estimate) else parts$estimate
+  table <- as_frame(c(
+    list(contrast = contrast_labels(plan)),
+    take_rows(plan$joint$points, plan$cells[, 3L]),
     list(
-      estimate = estimate, std.error = error, conf.low = estimate - margin,
-      conf.high = estimate + margin, statistic = estimate / error,
-      p.value = p.adjust(p_value, adjust), p.unadjusted = p_value
-    )
+      estimate = estimate, std.error = parts$error * estimate^logged,
+      conf.low = ends$low, conf.high = ends$high, statistic = statistic,
+      p.value = adjusted, p.unadjusted = p_value
+    ),
+    if (any(is.finite(parts$df))) list(df = parts$df)
   ))
+  structure(table, plan = plan, class = c("drm_comparisons", "data.frame"))
+}
+
+#' The plan of the rows that a table of comparisons still has.
+#'
+#' @param table A `drm_comparisons`.
+#' @noRd
+table_plan <- function(table) {
+  plan <- attr(table, "plan")
+  points <- plan$joint$points
+  rows <- if (all(c("contrast", names(points)) %in% names(table))) {
+    match(
+      paste(table$contrast, point_keys(table, points)),
+      paste(contrast_labels(plan), point_keys(points, points)[plan$cells[, 3L]])
+    )
+  }
+  if (is.null(plan) || is.null(rows) || anyNA(rows)) {
+    abort(
+      "argument", "This table has lost columns, or has rows that were changed ",
+      "or came from another call. Use rows of one result of drm_compare()."
+    )
+  }
+  plan$cells <- plan$cells[rows, , drop = FALSE]
+  plan
 }

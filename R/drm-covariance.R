@@ -157,6 +157,8 @@ coefficient_map <- function(core) {
   core$report %||% kronecker(diag(length(core$sizes) - 1L), core$map)
 }
 
+#' Does a fit's status allow standard errors?
+#'
 #' @param fit A `drm_fit`.
 #' @noRd
 has_covariance <- function(fit) fit$status %in% c("converged", "boundary")

@@ -2,17 +2,31 @@
 
 #' Estimates tables
 #'
-#' [drm_cdf()], [drm_mean()], [quantile.drm_fit()] and [drm_density()] return a
-#' data frame with a row for each group and point. The rows are correlated,
-#' because they come from the same pooled data. The table carries their
-#' covariance, and keeps it when you select or reorder rows.
+#' [drm_cdf()], [drm_mean()], [quantile.drm_fit()], [drm_density()] and
+#' [drm_roc()] return a data frame with a row for each group and point. The rows
+#' are correlated, because they come from the same pooled data. The table
+#' carries their covariance, and keeps it when you select or reorder rows.
+#' [drm_compare()] compares the groups, and [plot()][plot.drm_estimates] draws
+#' the table. The methods here work on the comparisons too.
 #'
 #' `confint(simultaneous = TRUE)` widens the intervals until all of them hold
 #' together with the given probability. It uses the estimates' joint normal
 #' distribution (Hothorn, Bretz and Westfall 2008), so it is less conservative
 #' than Bonferroni's correction. Select rows first to choose the family.
 #'
-#' @param object An estimates table, or some of its rows.
+#' A table of more than 1,000 rows, or a large one from clustered or survey
+#' data, keeps only the groups' covariances at each point. That is enough for
+#' [drm_compare()], but not for `vcov()` or joint intervals across points.
+#' `drm_cdf(simultaneous = TRUE)` always keeps them all.
+#'
+#' @section Missing data:
+#' `mice::pool()` combines a list of such tables, one from each imputed data
+#' set, by Rubin's rules. Each row becomes a term. Ratios from [drm_compare()]
+#' are pooled as logarithms, so give `exponentiate = TRUE` to the pooled
+#' result's `summary()`.
+#'
+#' @param object An estimates table, a table of comparisons, or some of their
+#'   rows.
 #' @param parm Vector of row numbers or of names from `coef()`. All by default.
 #' @param level Number between 0 and 1, or `NULL` for the table's own level.
 #' @param simultaneous `TRUE` or `FALSE`: should the intervals hold jointly?
@@ -102,6 +116,12 @@ row_positions <- function(table, parm) {
 row_intervals <- function(table, critical) {
   joint <- attr(table, "joint")
   cells <- table_cells(table)
+  if (isTRUE(joint$simultaneous) && !isTRUE(joint$symmetric)) {
+    abort(
+      "unsupported", "This table's intervals are simultaneous already. For ",
+      "others, make it again with `simultaneous = FALSE`."
+    )
+  }
   if (isTRUE(joint$symmetric)) {
     all <- replace(0 * joint$estimate, cells, critical)
     return(lapply(joint_intervals(joint, all), `[`, cells))
@@ -120,30 +140,38 @@ row_intervals <- function(table, critical) {
 #' @param df Numeric vector with a value for each estimate.
 #' @noRd
 joint_critical <- function(covariance, level, df) {
-  if (sum(diag(covariance) > 0, na.rm = TRUE) < 2L) {
+  known <- which(!is.na(df) & diag(covariance) > 0)
+  if (length(known) < 2L) {
     return(qt((1 + level) / 2, df))
   }
-  known <- !is.na(df)
-  correlation <- correlation_of(covariance[known, known, drop = FALSE])
-  replace(df, known, maxt_critical(correlation, level, df[known]))
+  correlation <- correlation_of(covariance[known, known])
+  critical <- maxt_critical(correlation, level, df[known])
+  # A probability that does not vary still has Wilson's interval.
+  replace(ifelse(is.na(df), NA, max(critical)), known, critical)
 }
 
-#' Widen a table's intervals to a simultaneous band for each group.
+#' Widen a table's intervals until they hold at all its rows together.
 #'
 #' @param table An estimates table.
 #' @param simultaneous The user's flag. If it is `FALSE`, nothing changes.
 #' @noRd
 with_band <- function(table, simultaneous = TRUE) {
-  if (!check_flag(simultaneous, "simultaneous")) {
-    return(table)
+  if (check_flag(simultaneous, "simultaneous")) {
+    ends <- unname(confint(table, simultaneous = TRUE))
+    table$conf.low <- ends[, 1L]
+    table$conf.high <- ends[, 2L]
+    attr(table, "joint")$simultaneous <- TRUE
   }
-  for (rows in split(seq_len(nrow(table)), table$group)) {
-    ends <- confint(table[rows, ], simultaneous = TRUE)
-    table$conf.low[rows] <- ends[, 1L]
-    table$conf.high[rows] <- ends[, 2L]
-  }
-  attr(table, "joint")$simultaneous <- TRUE
   table
+}
+
+#' A string for each row of a table, which is equal where their points are.
+#'
+#' @param table Data frame with the columns of `points`.
+#' @param points Data frame.
+#' @noRd
+point_keys <- function(table, points) {
+  do.call(paste, unname(Map(match, unclass(table)[names(points)], points)))
 }
 
 #' Each row's point and group, as positions in the table's attribute.
@@ -160,9 +188,7 @@ table_cells <- function(estimates) {
       "quantile() or drm_density(), with its group, point and estimate columns."
     )
   }
-  key <- function(table) {
-    do.call(paste, unname(Map(match, table[names(joint$points)], joint$points)))
-  }
+  key <- function(table) point_keys(table, joint$points)
   cells <- cbind(
     match(key(estimates), key(joint$points)),
     match(estimates$group, joint$groups)
@@ -231,4 +257,44 @@ point_names <- function(points) {
     paste(name, "=", if (is.numeric(values)) signif(values, 7L) else values)
   }, points, names(points))
   do.call(paste, c(unname(parts), sep = ", "))
+}
+
+#' @export
+`[.drm_comparisons` <- function(x, ...) {
+  result <- NextMethod()
+  if (is.data.frame(result)) attr(result, "plan") <- attr(x, "plan")
+  result
+}
+
+#' @export
+coef.drm_comparisons <- function(object, ...) {
+  check_dots(...)
+  plan <- table_plan(object)
+  setNames(object$estimate, cell_names(
+    object$contrast, plan$joint$points, plan$cells[, 3L]
+  ))
+}
+
+#' @export
+vcov.drm_comparisons <- function(object, complete = TRUE, ...) {
+  check_dots(...)
+  plan <- table_plan(object)
+  covariance <- contrast_covariance(plan, contrast_parts(plan))
+  if (plan$scale != "difference") {
+    covariance <- covariance * tcrossprod(object$estimate)
+  }
+  dimnames(covariance) <- rep(list(names(coef(object))), 2L)
+  covariance
+}
+
+#' @export
+confint.drm_comparisons <- function(object, parm, level = NULL,
+                                    simultaneous = FALSE, ...) {
+  check_dots(...)
+  if (!missing(parm)) object <- object[row_positions(object, parm), ]
+  plan <- table_plan(object)
+  plan$level <- check_level(level %||% plan$level)
+  plan$simultaneous <- check_flag(simultaneous, "simultaneous")
+  ends <- contrast_intervals(plan, contrast_parts(plan))
+  ends_matrix(ends, names(coef(object)), plan$level)
 }

@@ -49,10 +49,15 @@ fold_count <- function(core, wanted) {
 #' @param control A `tilt_control`.
 #' @noRd
 cross_validated_loss <- function(core, lambdas, folds, control) {
+  # A survey's weights are not counts of rows that could be dealt apart, and its
+  # primary `units` stay whole, as clusters do.
+  surveyed <- !is.null(core$units)
+  if (surveyed) core$cluster <- core$units
   plan <- list(lambdas = lambdas, folds = fold_count(core, folds))
   core$penalty$lambda <- 0
+  dealt <- if (surveyed) core else repeated_core(core)
   deviance <- run_replicates(
-    plan$folds, core_worker(cpp_drm_folds, repeated_core(core), plan, control),
+    plan$folds, core_worker(cpp_drm_folds, dealt, plan, control),
     control, "Cross-validating"
   )
   per_row <- deviance * plan$folds / sum(core$sizes)
@@ -75,4 +80,37 @@ best_lambda <- function(lambdas, loss) {
     )
   }
   lambdas[which(loss <= min(loss, na.rm = TRUE) * (1 + 1e-9))[1L]]
+}
+
+#' Cross-validate on a grid, and extend it downward while the loss is least at
+#' its end and still falling.
+#'
+#' @inheritParams cross_validated_loss
+#' @return A list as from `cross_validated_loss()`, with the `lambdas` used.
+#' @noRd
+extended_loss <- function(core, lambdas, folds, control) {
+  step <- lambdas[2L] / lambdas[1L]
+  more <- step^seq_len(ceiling(log(1e-3) / log(step)))
+  for (round in 1:4) {
+    loss <- cross_validated_loss(core, lambdas, folds, control)
+    if (round == 4L || !falls_at_end(lambdas, loss)) break
+    lambdas <- c(lambdas, lambdas[length(lambdas)] * more)
+  }
+  c(loss, list(lambdas = lambdas))
+}
+
+#' Might a smaller lambda than any tried have a loss that is lower by an amount
+#' that matters? A loss under 0.001 a row has nothing left to gain.
+#'
+#' @param lambdas Falling numeric vector.
+#' @param loss List from `cross_validated_loss()`.
+#' @noRd
+falls_at_end <- function(lambdas, loss) {
+  last <- length(lambdas)
+  if (last < 2L || lambdas[last] == 0 ||
+    best_lambda(lambdas, loss$mean) != lambdas[last]) {
+    return(FALSE)
+  }
+  slope <- diff(loss$mean[last - 1:0]) / diff(log(lambdas[last - 1:0]))
+  isTRUE(slope > 1e-4 * loss$mean[last] && loss$mean[last] > 1e-3)
 }

@@ -1,8 +1,9 @@
 #' Penalised fits along a range of lambda
 #'
-#' Fits the model at falling values of `lambda`, each started from the last, and
-#' gives the coefficients, the test of equal distributions and the
-#' cross-validated loss at each.
+#' Shows how a penalised density ratio model changes as its penalty weakens. At
+#' each value of `lambda` it gives the coefficients, the test of equal
+#' distributions and the cross-validated loss. Use it to choose `lambda`, or
+#' with `q = 1`, the lasso, to see the order in which the terms enter.
 #'
 #' A ridge penalty has the Wald test of Fokianos (2008). Other penalties have
 #' the permutation test. Each p-value is valid for a `lambda` chosen beforehand:
@@ -10,13 +11,14 @@
 #' [lr_test()] on a fit with `lambda = "cv"`.
 #'
 #' The loss is the deviance per held-out row, from folds that are stratified by
-#' group and keep clusters whole.
+#' group. They keep clusters, and a survey's primary sampling units, whole. A
+#' survey has no permutation test.
 #'
 #' @param fit A fit from [drm_fit()], penalised or not. Its `penalty_factor` and
 #'   `standardize` are used.
 #' @param lambda Numeric vector of values, 0 or more. By default 100 values,
 #'   from one that leaves almost nothing of any slope to one that hardly
-#'   shrinks.
+#'   shrinks. More are added if the loss is still falling at the last.
 #' @param q Positive number: the penalty's power. The fit's by default.
 #' @param folds Whole number: how many folds, or as many as fit; 0 for no
 #'   cross-validation.
@@ -45,15 +47,9 @@ drm_path <- function(fit, lambda = NULL, q = NULL, folds = 10, B = NULL, ...) {
   if (check_count(folds, "folds", 0) == 1L) {
     abort("argument", "`folds` must be 2 or more, or 0 for none.")
   }
-  B <- check_count(
-    B %||% (199 * (sum(fit$sizes) * length(coef(fit)) <= 5e4)), "B", 0
-  )
-  lambda <- if (is.null(lambda)) {
-    path_grid(core, fit$control)
-  } else {
-    check_number(lambda, "lambda", 0, several = TRUE)
-    sort(unique(as.double(lambda)), decreasing = TRUE)
-  }
+  B <- path_permutations(fit, B)
+  loss <- path_loss(core, lambda, folds, fit$control)
+  lambda <- loss$lambdas
   cores <- Map(function(solution, value) {
     core[names(solution)] <- solution
     core$penalty$lambda <- value
@@ -68,7 +64,6 @@ drm_path <- function(fit, lambda = NULL, q = NULL, folds = 10, B = NULL, ...) {
     ))
   }
   none <- rep(NA_real_, length(lambda))
-  loss <- if (folds > 0) cross_validated_loss(core, lambda, folds, fit$control)
   slopes <- coefficients[, is_slope(fit), drop = FALSE]
   structure(
     c(
@@ -79,11 +74,52 @@ drm_path <- function(fit, lambda = NULL, q = NULL, folds = 10, B = NULL, ...) {
         best = if (folds > 0) best_lambda(lambda, loss$mean) else NA_real_,
         folds = loss$folds %||% 0L, nonzero = rowSums(slopes != 0, TRUE),
         status = status, q = core$penalty$q, slopes = colnames(slopes),
-        data_name = fit$model_name, format = fit_format
+        surveyed = has_design(fit), data_name = fit$model_name, format = fit_format
       )
     ),
     class = "drm_path"
   )
+}
+
+#' How many permutations a path's tests get.
+#'
+#' @param fit A `drm_fit`.
+#' @param B The user's argument.
+#' @noRd
+path_permutations <- function(fit, B) {
+  if (is.null(B)) {
+    small <- sum(fit$sizes) * length(coef(fit)) <= 5e4
+    return(if (small && !has_design(fit)) 199L else 0L)
+  }
+  if (check_count(B, "B", 0) > 0L && has_design(fit)) {
+    abort(
+      "unsupported", "A survey's rows cannot be permuted. Leave out `B`; a ",
+      "ridge penalty, `q = 2`, has a Wald test that allows for the design."
+    )
+  }
+  as.integer(B)
+}
+
+#' A path's values of lambda, with their cross-validated loss if it is wanted.
+#'
+#' @param core List with a penalty.
+#' @param lambda The user's argument.
+#' @param folds Integer.
+#' @param control A `tilt_control`.
+#' @return A list as from `extended_loss()`.
+#' @noRd
+path_loss <- function(core, lambda, folds, control) {
+  if (is.null(lambda)) {
+    grid <- path_grid(core, control)
+    if (folds == 0) {
+      return(list(lambdas = grid))
+    }
+    return(extended_loss(core, grid, folds, control))
+  }
+  check_number(lambda, "lambda", 0, several = TRUE)
+  lambda <- sort(unique(as.double(lambda)), decreasing = TRUE)
+  loss <- if (folds > 0) cross_validated_loss(core, lambda, folds, control)
+  c(loss, list(lambdas = lambda))
 }
 
 #' The fit's core, with a penalty whose `lambda` is still to be set.
@@ -96,7 +132,9 @@ path_core <- function(fit, q) {
   settings$q <- check_number(q %||% settings$q, "q", 0, open = TRUE)
   settings$lambda <- 1
   tilt <- new_tilt(settings, fit)
-  with_penalty(bare_core(fit$core), tilt_terms(tilt, fit$x), settings)
+  core <- with_penalty(bare_core(fit$core), tilt_terms(tilt, fit$x), settings)
+  if (has_design(fit)) core$units <- sampling_units(fit)
+  core
 }
 
 #' A lasso's path starts just where its first slope leaves 0.
@@ -111,13 +149,15 @@ path_grid <- function(core, control) {
     return(grid)
   }
   core$penalty$lambda <- 1e6 * grid[1L]
-  pull <- abs(solve_core(core, control)$score) /
+  entry <- abs(solve_core(core, control)$score) /
     (penalty$factor * penalty$scale)
-  top <- max(pull[penalty$factor > 0], 1e-9 * grid[1L])
-  depth <- if (sum(core$sizes) > length(pull)) 1e-4 else 1e-2
+  top <- max(entry[penalty$factor > 0], 1e-9 * grid[1L])
+  depth <- if (sum(core$sizes) > length(entry)) 1e-4 else 1e-2
   top * depth^seq(0, 1, length.out = 100L)
 }
 
+#' The test of equal distributions at each lambda of a path.
+#'
 #' @param fit A `drm_fit`.
 #' @param cores List of solved cores.
 #' @param lambda Numeric vector: their penalties' weights.
@@ -129,10 +169,10 @@ path_tests <- function(fit, cores, lambda, B) {
   slopes <- (seq_along(core$theta) - 1L) %% ncol(core$map) > 0L
   wald <- if (core$penalty$q == 2) vapply(cores, ridge_wald, 1, slopes, fit)
   if (!all(is.na(wald))) {
-    return(list(
-      statistic = wald, p.value = pchisq(wald, sum(slopes), lower.tail = FALSE),
-      test = "Wald"
-    ))
+    p_value <- ridge_p_values(fit, wald, sum(slopes))
+    if (!all(is.na(p_value))) {
+      return(list(statistic = wald, p.value = p_value, test = "Wald"))
+    }
   }
   statistic <- vapply(cores, function(core) max(0, 2 * core$objective), 1)
   if (B == 0L) {
@@ -150,6 +190,25 @@ path_tests <- function(fit, cores, lambda, B) {
     }, 1),
     test = "permutation"
   )
+}
+
+#' The p-values of a ridge path's Wald statistics. With clusters or a design
+#' they have Hotelling's reference, as in `wald_test()`.
+#'
+#' @param fit A `drm_fit`.
+#' @param statistics Double vector.
+#' @param count Integer: the number of slopes.
+#' @noRd
+ridge_p_values <- function(fit, statistics, count) {
+  if (is_independent(fit)) {
+    return(pchisq(statistics, count, lower.tail = FALSE))
+  }
+  ridge <- refit_drm(fit, list(lambda = max(fit$lambda, 1e-3), q = 2))
+  rule <- robust_rule(ridge, default_null(ridge))
+  if (!is.null(rule$refusal)) {
+    return(NA * statistics)
+  }
+  vapply(statistics, wald_reference(count, rule)$p_value, 1)
 }
 
 #' The Wald statistic for equal distributions, or `NA` where there is none.
@@ -200,14 +259,17 @@ print.drm_path <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print(table, digits = digits)
   print_notes(c(
     "", if (x$test == "none") {
-      "For permutation p-values, give `B`."
+      if (!isTRUE(x$surveyed)) "For permutation p-values, give `B`."
     } else {
       paste0("The p-values are from the ", x$test, " test.")
     },
     if (x$folds > 0L) {
       paste0(
         "The loss over ", x$folds, " folds is least at lambda = ",
-        format(x$best, digits = digits), "."
+        format(x$best, digits = digits), ".",
+        if (x$best > 0 && x$best == min(x$lambda) && length(x$lambda) > 1L) {
+          " That is the smallest value tried, so a smaller one may do as well."
+        }
       )
     }
   ))

@@ -1,5 +1,7 @@
 # The penalty in working terms.
 
+#' Do a fit's settings ask for a penalty?
+#'
 #' @param settings List from `drm_settings()`, whose `lambda` may be `"cv"`.
 #' @noRd
 has_penalty <- function(settings) {
@@ -30,14 +32,15 @@ with_penalty <- function(core, terms, settings) {
     factor = rep(c(0, factor), others), scale = rep(c(1, scale), others)
   )
   if (identical(settings$lambda, "cv")) {
-    lambdas <- lambda_grid(core, 30L)
-    loss <- cross_validated_loss(core, lambdas, 10L, settings$control)
-    core$penalty$lambda <- best_lambda(lambdas, loss$mean)
-    core$penalty$candidates <- lambdas
+    loss <- extended_loss(core, lambda_grid(core, 30L), 10L, settings$control)
+    core$penalty$lambda <- best_lambda(loss$lambdas, loss$mean)
+    core$penalty$candidates <- loss$lambdas
   }
   core
 }
 
+#' The penalty's factor for each term.
+#'
 #' @param given Numeric vector: the user's `penalty_factor`.
 #' @param terms Character vector: the tilt terms' names.
 #' @noRd

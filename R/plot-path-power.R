@@ -13,17 +13,23 @@ plot.drm_path <- function(x, ...) {
     ), ...)
     if (isTRUE(x$best > 0)) abline(v = x$best, col = "grey40", lty = 2)
   }
-  slopes <- x$coefficients[shown, x$slopes, drop = FALSE]
-  styles <- group_styles(ncol(slopes))
+  drawn <- path_lines(x)
+  slopes <- drawn$slopes
+  styles <- group_styles(length(drawn$named))
   open(c(0, slopes), "Coefficient")
   abline(h = 0, col = "grey80")
-  matlines(path$lambda, slopes, col = styles$col, lty = styles$lty, lwd = 2)
-  if (ncol(slopes) <= 10L) {
-    draw_legend(
-      rep(log10(path$lambda), ncol(slopes)), slopes, x$slopes,
-      col = styles$col, lty = styles$lty, lwd = 2
+  if (length(drawn$named) < ncol(slopes)) {
+    matlines(path$lambda, slopes[, !x$slopes %in% drawn$named],
+      col = "grey75", lty = 1
     )
   }
+  matlines(path$lambda, slopes[, drawn$named],
+    col = styles$col, lty = styles$lty, lwd = 2
+  )
+  draw_legend(
+    rep(log10(path$lambda), ncol(slopes)), slopes, drawn$named,
+    col = styles$col, lty = styles$lty, lwd = 2
+  )
   if (tested) {
     p_value <- pmax(path$p.value, 1e-300)
     open(c(p_value, 0.05, 1), paste0("p-value (", x$test, ")"), "xy")
@@ -38,6 +44,21 @@ plot.drm_path <- function(x, ...) {
     lines(path$lambda, path$cv_loss, col = styles$col[1L], lwd = 2)
   }
   invisible(table)
+}
+
+#' A path's lines. Only eight can be told apart by colour, so the largest eight
+#' are named and the rest are grey.
+#'
+#' @param path A `drm_path`.
+#' @return A list: the matrix of `slopes` at the lambdas drawn, and the `named`
+#'   ones, from the highest line's end to the lowest.
+#' @noRd
+path_lines <- function(path) {
+  slopes <- path$coefficients[drawn_lambdas(path), path$slopes, drop = FALSE]
+  sizes <- colSums(abs(slopes), na.rm = TRUE)
+  largest <- utils::head(order(-sizes), 8L)
+  largest <- largest[order(-slopes[nrow(slopes), largest])]
+  list(slopes = slopes, named = path$slopes[largest])
 }
 
 #' Which of a path's values of lambda fit on a logarithmic axis.

@@ -59,7 +59,7 @@ Rcpp::List cpp_drm_basis(Rcpp::List core, bool orthogonal) {
   put(out, "kept", kept);
   put(out, "centre", to_r(basis.centre));
   put(out, "transform", to_r(basis.transform));
-  put(out, "reach", to_r(basis.reach));
+  put(out, "reach", to_r(basis.bounds));
   put(out, "diagonal", Rf_ScalarLogical(basis.diagonal));
   return out;
 }

@@ -107,7 +107,7 @@ Basis make_basis(const Sample& sample, bool orthogonal) {
     widest[a + 1] =
         std::max(range.high - basis.centre[a], basis.centre[a] - range.low);
   }
-  basis.reach = basis.transform.cwiseAbs().transpose().lazyProduct(widest);
+  basis.bounds = basis.transform.cwiseAbs().transpose().lazyProduct(widest);
   return basis;
 }
 

@@ -15,7 +15,7 @@ struct Basis {
   std::vector<Index> kept;  // The terms that are not aliased.
   Vector centre;
   Matrix transform;
-  Vector reach;  // A bound on each |z|.
+  Vector bounds;  // A bound on each |z|.
   bool diagonal = true;
 };
 

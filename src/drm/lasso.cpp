@@ -149,7 +149,7 @@ void maximise_lasso(Likelihood& likelihood, const Vector& strength,
     const double decrement = step.dot(fit.at.score - model.gradient);
     // As in Newton's method, an outlier can mask the other rows.
     if ((decrement <= target || (decrement < 1e-11 && decrement >= previous)) &&
-        (2 * step.cwiseAbs().maxCoeff() * likelihood.basis().reach.sum() <
+        (2 * step.cwiseAbs().maxCoeff() * likelihood.basis().bounds.sum() <
              0.5 ||
          largest_change(likelihood, fit.theta, step) < 0.5)) {
       fit.objective += decrement / 2;

@@ -179,11 +179,11 @@ double Newton::take_step(bool extend, Fit& fit) {
 }
 
 double Newton::change_bound() const {
-  const Vector& reach = likelihood_.basis().reach;
+  const Vector& bounds = likelihood_.basis().bounds;
   double bound = 0;
-  for (Index first = 0; first < step_.size(); first += reach.size()) {
-    bound = std::max(bound,
-                     step_.segment(first, reach.size()).cwiseAbs().dot(reach));
+  for (Index first = 0; first < step_.size(); first += bounds.size()) {
+    bound = std::max(
+        bound, step_.segment(first, bounds.size()).cwiseAbs().dot(bounds));
   }
   return 2 * bound;
 }

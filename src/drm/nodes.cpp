@@ -30,7 +30,7 @@ constexpr double kNegligibleLog = -40;
 bool Nodes::may_gain(const Sample& sample, const Basis& basis) {
   return sample.groups() >= 8 && sample.parameters() >= 30 &&
          sample.width() <= kNodes && sample.rows >= 4000 &&
-         basis.reach.maxCoeff() < 1e4;
+         basis.bounds.maxCoeff() < 1e4;
 }
 
 Nodes::Nodes(const Sample& sample, const Basis& basis) : data_(sample) {
