@@ -225,8 +225,8 @@ cpp_kernel_values <- function(x, at, bandwidth, gaussian, shift) {
     .Call(`_tiltlik_cpp_kernel_values`, x, at, bandwidth, gaussian, shift)
 }
 
-cpp_gaussian_sums <- function(x, at, weights, approximate, threads) {
-    .Call(`_tiltlik_cpp_gaussian_sums`, x, at, weights, approximate, threads)
+cpp_kernel_sums <- function(x, at, weights, gaussian, approximate, threads) {
+    .Call(`_tiltlik_cpp_kernel_sums`, x, at, weights, gaussian, approximate, threads)
 }
 
 cpp_influence_handle <- function(inputs) {

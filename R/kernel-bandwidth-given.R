@@ -1,21 +1,5 @@
 # Reads the user's `bw`.
 
-#' @param bw Any object: the user's `bw`.
-#' @param fit A `drm_fit`.
-#' @param data List from `kernel_data()`.
-#' @param groups Integer vector.
-#' @return A matrix with a row a group and a column a variable.
-#' @noRd
-chosen_bandwidths <- function(bw, fit, data, groups) {
-  if (!is.character(bw)) {
-    return(given_bandwidths(bw, fit, groups, colnames(data$x)))
-  }
-  method <- check_choice(bw, density_methods, "bw")
-  chosen <- density_bandwidths(data, groups, method)
-  warn_status(chosen$status, chosen$detail)
-  chosen$bw
-}
-
 #' Numeric bandwidths as a matrix with a row a group and a column a variable.
 #'
 #' @param bw Any object: should be a numeric vector or matrix.
@@ -33,19 +17,7 @@ given_bandwidths <- function(bw, fit, groups, variables, optional = NULL) {
   }
   labels <- names(fit$sizes)
   if (!is.matrix(bw)) bw <- t(c(bw))
-  rows <- if (!is.null(rownames(bw))) {
-    match(labels[groups], rownames(bw))
-  } else if (nrow(bw) %in% c(1L, length(groups))) {
-    rep_len(seq_len(nrow(bw)), length(groups))
-  } else if (nrow(bw) == length(labels)) {
-    groups
-  }
-  if (is.null(rows) || anyNA(rows)) {
-    abort(
-      "argument", "`bw` must have a row for each of the groups ",
-      listed(labels[groups]), "."
-    )
-  }
+  rows <- group_slots(rownames(bw), nrow(bw), fit, groups, "row")
   bw <- named_bandwidths(bw[rows, , drop = FALSE], fit, variables, optional)
   bad <- which(!is.finite(bw) | bw < .Machine$double.xmin)
   if (length(bad) > 0L) {
@@ -59,6 +31,34 @@ given_bandwidths <- function(bw, fit, groups, variables, optional = NULL) {
   bw
 }
 
+#' Which of the entries of `bw` belongs to each group?
+#'
+#' @param names Character vector or `NULL`: the entries' names.
+#' @param count Integer: how many entries there are.
+#' @param fit A `drm_fit`.
+#' @param groups Integer vector.
+#' @param noun String: what an entry is.
+#' @noRd
+group_slots <- function(names, count, fit, groups, noun) {
+  labels <- names(fit$sizes)
+  slots <- if (!is.null(names)) {
+    match(labels[groups], names)
+  } else if (count %in% c(1L, length(groups))) {
+    rep_len(seq_len(count), length(groups))
+  } else if (count == length(labels)) {
+    groups
+  }
+  if (is.null(slots) || anyNA(slots)) {
+    abort(
+      "argument", "`bw` must have a ", noun, " for each of the groups ",
+      listed(labels[groups]), "."
+    )
+  }
+  slots
+}
+
+#' Name the columns of given bandwidths, and keep those that are wanted.
+#'
 #' @param bw Numeric matrix.
 #' @param fit A `drm_fit`.
 #' @param variables,optional As for `given_bandwidths()`.

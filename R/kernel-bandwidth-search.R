@@ -1,6 +1,8 @@
 # The search for bandwidths, on the log scale, that densities and regressions
 # share.
 
+#' Find the bandwidths that minimise a criterion.
+#'
 #' @param criterion Function of `(bandwidth, gradient)`: the value, and then, if
 #'   `gradient` is true, its gradient in the log bandwidths.
 #' @param start Numeric vector: a rule of thumb. The search stays above 1/20 of
@@ -89,10 +91,12 @@ scan_bandwidths <- function(objective, low, high, whole) {
 #' @param scale Number: a large change in the value.
 #' @param minima List of earlier results.
 #' @param data List from `kernel_data()`.
-#' @return A list of `at` and `value`, in units of `scale`; or `NULL` on
-#'   reaching one of `minima`.
+#' @param flat Number: a slope, in units of `scale`, that counts as none.
+#' @return A list of `at`, and of `value` and `slope` in units of `scale`; or
+#'   `NULL` on reaching one of `minima`.
 #' @noRd
-descend <- function(objective, from, low, high, scale, minima, data) {
+descend <- function(objective, from, low, high, scale, minima, data,
+                    flat = 1e-5) {
   last <- NULL
   best <- list(value = Inf)
   stall <- list(at = from, steps = 0L)
@@ -108,7 +112,7 @@ descend <- function(objective, from, low, high, scale, minima, data) {
       last <<- list(at = at, value = result[1L], slope = slope)
       if (last$value < best$value) {
         best <<- last
-        if (steepest < 1e-5) finish(best)
+        if (steepest < flat) finish(best)
         for (found in minima) {
           if (max(abs(found$at - at)) < 0.1 && found$value <= best$value) {
             finish(NULL)
@@ -156,6 +160,8 @@ confirm_minimum <- function(objective, best, low, high, scale, data) {
   c(best, settled = FALSE)
 }
 
+#' Say how the groups' searches ended.
+#'
 #' @param searches Named list of results of `search_bandwidth()`, one a group.
 #' @param variables Character vector.
 #' @param bounds Character vector: the bounds that the user must hear of.

@@ -1,10 +1,14 @@
 # The data that densities, bandwidths and regressions share.
 
+#' The rows, masses and settings that every kernel method works from.
+#'
 #' @param fit A `drm_fit`.
 #' @param variables Character vector: measured variables.
 #' @param exact Flag: is approximation forbidden?
 #' @return A list: `x`, a matrix of those variables; `masses`, a column a group;
-#'   `counts`, or `NULL`; `group`, integer codes; `sizes`; `exact`; `control`.
+#'   `weights`, the rows' counts or sampling weights, or `NULL`; `counts`, the
+#'   same unless they are sampling weights; `group`, integer codes; `sizes`;
+#'   `exact`; `control`.
 #' @noRd
 kernel_data <- function(fit, variables, exact = FALSE) {
   check_limit(
@@ -22,10 +26,45 @@ kernel_data <- function(fit, variables, exact = FALSE) {
   control$threads <- cpp_usable_threads(control$threads)
   list(
     x = kernel_matrix(fit$x[variables]), masses = fitted_masses(fit),
-    counts = fit$weights, weights = fit$weights,
+    counts = if (!has_design(fit)) fit$weights, weights = fit$weights,
     group = as.integer(fit$group), sizes = fit$sizes,
     exact = check_flag(exact, "exact"), control = control
   )
+}
+
+#' The same data with only some of the rows, in the given order. `rows` records
+#' where they are in the fit. The masses are not rescaled.
+#'
+#' @param data List from `kernel_data()`.
+#' @param rows Integer vector.
+#' @noRd
+with_rows <- function(data, rows) {
+  data$rows <- if (is.null(data$rows)) rows else data$rows[rows]
+  for (name in c("x", "masses")) {
+    data[[name]] <- data[[name]][rows, , drop = FALSE]
+  }
+  for (name in c("counts", "weights", "group", "sets")) {
+    data[[name]] <- data[[name]][rows]
+  }
+  data
+}
+
+#' Quantiles of one variable under some groups' masses.
+#'
+#' @param data List from `kernel_data()`.
+#' @param j Integer: the variable.
+#' @param groups Integer vector.
+#' @param probs Function of a group's number that gives the probabilities.
+#' @return A matrix with a column for each group.
+#' @noRd
+marginal_quantiles <- function(data, j, groups, probs) {
+  x <- data$x[, j]
+  sorting <- if (is.unsorted(x)) order(x) else TRUE
+  x <- x[sorting]
+  do.call(cbind, lapply(groups, function(k) {
+    cdf <- cumsum(data$masses[sorting, k])
+    step_quantile(x, cdf / cdf[length(cdf)], probs(k))
+  }))
 }
 
 #' @param fit Any object: should be a `drm_fit`.
@@ -62,12 +101,12 @@ with_columns <- function(data, variables) {
   data
 }
 
-#' How many of group `k`'s own observations each row holds.
+#' How much of group `k`'s own sample each row holds.
 #'
 #' @param data List from `kernel_data()`.
 #' @param k Integer: a group.
 #' @noRd
-own_counts <- function(data, k) (data$group == k) * (data$counts %||% 1)
+own_counts <- function(data, k) (data$group == k) * (data$weights %||% 1)
 
 #' The same data with each group's mass on its own rows alone, which turns any
 #' combined estimate into the usual one-sample estimate.

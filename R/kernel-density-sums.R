@@ -1,66 +1,139 @@
 # A density's kernel sums, and their covariance.
 
-#' @param data List from `kernel_data()`.
-#' @param at Numeric matrix with no `NA`.
+#' Some groups' densities on the scale where they are smoothed.
+#'
+#' @param data List from `smoothed_data()`.
+#' @param at Numeric matrix of points within the bounds, on that scale.
 #' @param groups Integer vector.
-#' @param bw Matrix: a row for each of `groups`.
-#' @param kernel String: one of `kernel_names`.
+#' @param smoother List from `density_smoother()`, for those groups.
 #' @param fit The `drm_fit`, or `NULL` where no covariance is wanted.
 #' @return A list. The densities are `scaled * exp(log_scale)`, with a row a
-#'   point and a column a group. `shift` is the log of the kernel's peak in
-#'   `scaled`, and `covariance`, groups by groups by points, is that of
-#'   `scaled`.
+#'   point and a column a group. `covariance`, groups by groups by points, is
+#'   that of `scaled`.
 #' @noRd
-density_sums <- function(data, at, groups, bw, kernel, fit = NULL) {
-  gaussian <- kernel == "gaussian"
+density_sums <- function(data, at, groups, smoother, fit = NULL) {
   count <- length(groups)
-  approximate <- gaussian && approximates(data, nrow(at) * count)
+  sums <- if (nrow(at) == 0L) {
+    list(scaled = matrix(0, 0L, count), log_scale = matrix(0, 0L, count))
+  } else if (smoother$local) {
+    line_sums(data, at, groups, smoother, fit)
+  } else {
+    kernel_sums(data, at, groups, smoother, fit)
+  }
+  sums$covariance <- array(
+    sums$covariance %||% NA_real_, c(count, count, nrow(at))
+  )
+  if (!is.null(data$share)) {
+    # The covariance was summed with the fit's own masses, the rest without the
+    # atoms' part.
+    shares <- matrix(data$share[groups], nrow(at), count, byrow = TRUE)
+    sums$covariance <- rescaled_covariance(sums$covariance, 1 / shares)
+    sums$log_scale <- sums$log_scale + log(shares)
+  }
+  sums
+}
+
+#' The sums of a plain kernel.
+#'
+#' @inheritParams density_sums
+#' @noRd
+kernel_sums <- function(data, at, groups, smoother, fit) {
+  gaussian <- smoother$kernel == "gaussian"
+  radius <- (if (gaussian) 6 else sqrt(5 * ncol(at))) *
+    apply(smoother$bw, 2L, max)
+  images <- mirror_images(at, data$bounds, data$x, radius)
+  roots <- smoother_roots(smoother)
+  product <- length(images$source) == nrow(at) && is.null(data$rows) &&
+    is.null(smoother$correlations)
   # The covariance needs only more sums of the same kind, unless it must keep
   # one for each cluster.
-  swept <- !is.null(fit) && is.null(fit$cluster)
-  inputs <- if (swept) influence_inputs(fit)
+  swept <- if (!is.null(fit) && is_independent(fit)) fit
+  sums <- if (product) {
+    product_sums(data, at, groups, smoother$bw, gaussian, swept)
+  } else {
+    folded_sums(data, images, groups, roots, gaussian, swept)
+  }
+  if (!is.null(fit) && is.null(sums$covariance)) {
+    sums$covariance <- covariance_by_rows(
+      fit, data, nrow(at), groups,
+      folded_values(data, images, roots, gaussian, sums$shift)
+    )
+  }
+  peak <- if (gaussian) 1 / sqrt(2 * pi) else 0.75 / sqrt(5)
+  heights <- vapply(roots, function(root) sum(log(peak / diag(root))), 1)
+  sums$log_scale <- rep(heights, each = nrow(at)) - sums$shift
+  sums
+}
+
+#' The sums of a product kernel far from any bound, for all groups in one sweep.
+#'
+#' @inheritParams density_sums
+#' @param bw Matrix: a row for each of `groups`.
+#' @param gaussian Flag: is the kernel Gaussian?
+#' @return A list: `scaled`; `shift`, the log of the kernel's peak in it; and
+#'   `covariance` if there is a `fit`.
+#' @noRd
+product_sums <- function(data, at, groups, bw, gaussian, fit) {
+  count <- length(groups)
+  approximate <- gaussian && approximates(data, nrow(at) * count)
+  inputs <- if (!is.null(fit)) influence_inputs(variance_fit(fit))
   size <- if (approximate) nrow(at) else max(1024, 1e9 / nrow(data$x) / count)
-  if (swept) size <- min(size, 2e7 / count / length(coef(fit)))
+  if (!is.null(fit)) size <- min(size, 2e7 / count / length(inputs$theta))
   parts <- by_chunks(nrow(at), size, function(rows) {
     cpp_density(
       data$x, at[rows, , drop = FALSE], data$masses, t(bw), gaussian,
       approximate, inputs, groups, data$control$threads
     )
   }, data$control)
-  stacked <- function(name) {
-    do.call(rbind, c(list(matrix(0, 0L, count)), lapply(parts, `[[`, name)))
-  }
-  scaled <- stacked("sums")
-  shift <- stacked("shift")
-  if (!is.null(fit) && !swept) {
-    parts <- covariance_by_rows(fit, data, at, groups, bw, gaussian, shift)
-  }
-  peak <- if (gaussian) 1 / sqrt(2 * pi) else 0.75 / sqrt(5)
+  stacked <- function(name) do.call(rbind, lapply(parts, `[[`, name))
   list(
-    scaled = scaled, shift = shift,
-    log_scale = rep(rowSums(log(peak / bw)), each = nrow(at)) - shift,
-    covariance = array(
-      unlist(lapply(parts, `[[`, "covariance")) %||% NA_real_,
-      c(count, count, nrow(at))
-    )
+    scaled = stacked("sums"), shift = stacked("shift"),
+    covariance = unlist(lapply(parts, `[[`, "covariance"))
   )
 }
 
-#' The covariance from each row's kernel values, a few points at a time.
+#' The covariance of expectations, from each row's values at a few points at a
+#' time. It serves any sampling.
 #'
 #' @inheritParams density_sums
-#' @param gaussian Flag: is the kernel Gaussian?
-#' @param shift Matrix from `density_sums()`.
-#' @return A list of results of `expectations()`.
+#' @param count Integer: how many points there are.
+#' @param values Function of a group's place and some points' numbers. It gives
+#'   a matrix with a row for each row of `data`.
 #' @noRd
-covariance_by_rows <- function(fit, data, at, groups, bw, gaussian, shift) {
-  size <- 8e6 / nrow(data$x) / length(groups)
-  by_chunks(nrow(at), size, function(rows) {
-    values <- vapply(seq_along(groups), function(g) {
-      cpp_kernel_values(
-        data$x, at[rows, , drop = FALSE], bw[g, ], gaussian, shift[rows, g]
-      )
-    }, matrix(0, nrow(data$x), length(rows)))
-    expectations(fit, values, groups)
-  }, data$control)
+covariance_by_rows <- function(fit, data, count, groups, values) {
+  rows <- nrow(fit$x)
+  unlist(by_chunks(count, 8e6 / rows / length(groups), function(points) {
+    all <- array(0, c(rows, length(points), length(groups)))
+    for (g in seq_along(groups)) all[data$rows %||% TRUE, , g] <- values(g, points)
+    expectations(fit, all, groups)$covariance
+  }, data$control))
+}
+
+#' The covariance of expectations for independent rows, from weighted sums of
+#' their functions and of the products of those.
+#'
+#' @inheritParams density_sums
+#' @param linear Function of a group's place and a matrix of the rows' weights.
+#'   It gives the sums, with a row for each point.
+#' @param product Function of two groups' places and a vector of weights.
+#' @noRd
+covariance_from_sums <- function(fit, data, groups, linear, product) {
+  handle <- cpp_influence_handle(influence_inputs(variance_fit(fit)))
+  count <- length(groups)
+  tick <- progress_ticker(data$control, "Summing kernels", count)
+  on.exit(tick(done = TRUE))
+  sums <- roots <- products <- vector("list", count)
+  for (a in seq_len(count)) {
+    weights <- cpp_influence_weights(handle, groups[a])
+    if (!is.null(data$rows)) weights <- weights[data$rows, , drop = FALSE]
+    sums[[a]] <- linear(a, weights)
+    roots[[a]] <- weights[, 1L] / sqrt(data$counts %||% 1)
+    products[[a]] <- lapply(seq_len(a), function(b) {
+      product(a, b, roots[[a]] * roots[[b]])
+    })
+    tick()
+  }
+  cpp_influence_covariance(
+    handle, groups, sums, matrix(unlist(products), nrow(sums[[1L]]))
+  )
 }

@@ -1,43 +1,57 @@
 # A density's estimates table.
 
+#' Estimate densities at some points, with their intervals.
+#'
 #' @param fit A `drm_fit`.
-#' @param data List from `kernel_data()`.
+#' @param data List from `smoothed_data()`.
 #' @param points Data frame.
 #' @param groups Integer vector.
-#' @param bw Matrix: a row for each of `groups`.
-#' @param request List of `kernel`, `log`, `level`, `se` and `bias`, as given to
+#' @param smoother A smoother for those groups.
+#' @param request List of `log`, `level`, `se` and `bias`, as given to
 #'   `drm_density()`.
 #' @param given Flag: did the user choose the points, which may then be far?
 #' @noRd
-density_table <- function(fit, data, points, groups, bw, request,
+density_table <- function(fit, data, points, groups, smoother, request,
                           given = FALSE) {
   at <- kernel_matrix(points)
-  known <- which(complete.cases(at))
-  slots <- match(seq_len(nrow(at)), known)
-  at <- at[known, , drop = FALSE]
-  sums <- density_sums(
-    data, at, groups, bw, request$kernel, if (request$se) fit
-  )
-  if (given) check_near_rows(data, at, bw, sums, known)
+  inside <- which(within_bounds(at, smoother$bounds))
+  slots <- match(seq_len(nrow(at)), inside)
+  outside <- is.na(slots) & complete.cases(at)
+  at <- at[inside, , drop = FALSE]
+  jacobian <- log_jacobian(at, smoother$transform)
+  at <- transformed(at, smoother$transform)
+  sums <- density_sums(data, at, groups, smoother, if (request$se) fit)
+  if (given) check_near_rows(data, at, smoother$bw, sums, inside)
+  filled <- function(values, otherwise) {
+    values <- values[slots, , drop = FALSE]
+    values[outside, ] <- otherwise
+    values
+  }
   logs <- function(sums) {
-    (log(sums$scaled) + sums$log_scale)[slots, , drop = FALSE]
+    filled(log(sums$scaled) + sums$log_scale + jacobian, -Inf)
   }
-  logs_with <- function(bw) {
-    logs(density_sums(data, at, groups, bw, request$kernel))
-  }
+  logs_with <- function(smoother) logs(density_sums(data, at, groups, smoother))
   reported <- if (request$log) identity else exp
 
   estimate <- logs(sums)
-  scaled <- sums$scaled[slots, , drop = FALSE]
+  scaled <- filled(sums$scaled, 0)
   covariance <- sums$covariance[, , slots, drop = FALSE]
-  margin <- qnorm((1 + request$level) / 2) *
+  if (request$se) covariance[, , outside] <- 0
+  df <- estimates_df(fit, groups)
+  margin <- rep(qt((1 + request$level) / 2, df), each = nrow(points)) *
     sqrt(group_variances(covariance)) / pmax(scaled, 1e-300)
   conf <- list(low = estimate - margin, high = estimate + margin)
   shifts <- NULL
   if (request$se && request$bias) {
-    bias <- ifelse(scaled > 0, logs_with(sqrt(2) * bw) - estimate, 0)
-    conf <- biased_interval(conf$low, conf$high, bias)
-    shared <- shared_bandwidths(bw)
+    bias <- if (smoother$local) {
+      # This bias grows as the fourth power of the bandwidth.
+      (estimate - logs_with(widened(smoother, sqrt(0.5)))) * 4 / 3
+    } else {
+      (logs_with(widened(smoother, sqrt(2))) - estimate) *
+        filled(edge_factors(at, data$bounds, smoother$bw), 1)
+    }
+    conf <- biased_interval(conf$low, conf$high, ifelse(scaled > 0, bias, 0))
+    shared <- shared_smoother(smoother)
     if (!is.null(shared)) {
       shifts <- reported(estimate) - reported(logs_with(shared))
     }
@@ -45,13 +59,31 @@ density_table <- function(fit, data, points, groups, bw, request,
   unit <- if (request$log) {
     ifelse(scaled > 0, 1 / scaled, NA)
   } else {
-    exp(sums$log_scale[slots, , drop = FALSE])
+    filled(exp(sums$log_scale + jacobian), 0)
   }
   table <- estimates_table(
     fit, points, groups, reported(estimate),
-    rescaled_covariance(covariance, unit), request$level, lapply(conf, reported)
+    rescaled_covariance(covariance, unit), request$level,
+    lapply(conf, reported), if (request$log) "Log density" else "Density"
   )
   with_smoothing_error(table, shifts)
+}
+
+#' How many times a folded estimate's bias exceeds the change from doubling the
+#' squared bandwidths. At a bound it grows only as the bandwidth itself.
+#'
+#' @param at Numeric matrix of points.
+#' @param bounds Matrix from `density_bounds()`.
+#' @param bw Matrix with a row a group.
+#' @return A matrix with a row a point and a column a group.
+#' @noRd
+edge_factors <- function(at, bounds, bw) {
+  nearest <- matrix(Inf, nrow(at), nrow(bw))
+  for (j in which(colSums(is.finite(bounds)) > 0L)) {
+    gaps <- pmin(at[, j] - bounds[1L, j], bounds[2L, j] - at[, j])
+    nearest <- pmin(nearest, outer(gaps, bw[, j], "/"))
+  }
+  1 + sqrt(2) * exp(-nearest^2 / 2)
 }
 
 #' Warn of points that are far from all the data.
@@ -65,7 +97,8 @@ density_table <- function(fit, data, points, groups, bw, request,
 check_near_rows <- function(data, at, bw, sums, positions) {
   radius <- 10
   # Only a point with a faint sum can be far.
-  faint <- which(log(sums$scaled[, 1L]) - sums$shift[, 1L] < -radius^2 / 2)
+  heights <- log(sums$scaled[, 1L]) + sums$log_scale[, 1L] + sum(log(bw[1L, ]))
+  faint <- which(heights < -radius^2 / 4)
   if (length(faint) > 0L) {
     far <- cpp_far_from_rows(
       data$x, at[faint, , drop = FALSE], apply(bw, 2L, max), radius

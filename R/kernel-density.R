@@ -1,49 +1,62 @@
-#' Combined kernel density estimates
+#' Density estimates that use all the samples
 #'
-#' Estimates each group's density from all the samples together. The estimate is
-#' \eqn{\sum_i p_i K_h(t - x_i)}{sum(p_i K_h(t - x_i))} over every row of the
-#' data, where \eqn{p_i} is the group's fitted mass from [drm_masses()]. Where
-#' the model holds, it is more precise than an estimate from the group's own
-#' rows.
+#' Estimates each group's density, in one variable or several. It smooths every
+#' row of the data, weighted by the group's fitted mass from [drm_masses()]. So
+#' it is more precise than [density()] on the group's own rows, provided that the
+#' fit's tilt is right. If the tilt clearly does not fit, it warns; fit again
+#' with `tilt = "auto"`.
 #'
-#' Standard errors allow for the estimated tilt, and for any penalty or
-#' clusters. They treat the bandwidth as fixed.
+#' @section The default estimate:
+#' `bw = "auto"` is meant for data as they come.
 #'
-#' @section Intervals and smoothing bias:
-#' Intervals are pointwise, and are made on the log scale. Smoothing lowers
-#' peaks and raises tails, so each interval is then stretched on one side by an
-#' estimate of that bias: the change when the squared bandwidths are doubled.
+#' * A variable that is never negative gets no mass below zero. Use `bounds` to
+#'   set other limits, such as `c(0, 1)` for a proportion, or to remove them. The
+#'   estimate integrates to 1 within the bounds, and is 0 outside them.
+#' * A skewed or long-tailed variable is smoothed on a scale like the logarithm,
+#'   so that its peak stays sharp and its tail stays smooth. The result is still
+#'   the density of the variable itself.
+#' * One variable is smoothed by local likelihood, which flattens peaks less than
+#'   a plain kernel does. Several are smoothed by a kernel that follows their
+#'   correlation.
+#' * A far value, such as a typing error, does not change the smoothing.
 #'
-#' In simulations of normal and gamma data with 20 to 200 a group, the 95%
-#' interval at the mode covered the density in 89% to 93% of runs, and in 72% to
-#' 87% with `bias = FALSE`.
+#' Any other `bw` gives the plain kernel estimate of Voulgaraki, Kedem and
+#' Graubard (2012), \eqn{\sum_i p_i K_h(t - x_i)}{sum(p_i K_h(t - x_i))},
+#' reflected at any bounds. When `bw` is numbers, there are no bounds unless you
+#' give them.
 #'
-#' Groups with different bandwidths differ for that reason alone, so
+#' @section Atoms:
+#' A value that many rows share, such as a cost of zero, has a probability and
+#' not a density. Name it in the `atoms` of [drm_fit()]. Its probability is then
+#' printed and plotted beside the density of the other rows, which integrates to
+#' the rest.
+#'
+#' @section Intervals and comparisons:
+#' Standard errors allow for the estimated tilt, and for any penalty, clusters or
+#' survey design. They treat the smoothing as fixed. Intervals are pointwise.
+#' Smoothing lowers peaks and fills troughs, so each interval is stretched on one
+#' side by an estimate of that bias. `vignette("validation")` reports their
+#' coverage, and the estimate's error beside other packages'.
+#'
+#' Groups that are smoothed by different amounts differ for that reason alone, so
 #' [drm_compare()] counts that part of a difference as error. One bandwidth for
 #' all the groups gives the sharpest comparison.
 #'
-#' @section Large samples:
-#' When the rows times the points times the groups pass 1.5e8 (2.5e7 in one
-#' variable), a Gaussian kernel in up to three variables is interpolated on
-#' small panels that follow the data. That takes time linear in the rows and
-#' points, and outliers cost no accuracy. Each estimate's error is bounded as it
-#' is computed. Any whose bound is above 0.1% of the estimate is summed exactly
-#' instead, so that is the largest relative error, even in the tails. Typical
-#' errors are below 1e-6.
-#'
 #' @inheritParams drm_bandwidth
 #' @param at The points: a vector for one variable, or a matrix or data frame
-#'   with a column for each. If `NULL`, a grid that covers the data and skips
-#'   any wide gaps in them.
-#' @param bw The bandwidths: a method of [drm_bandwidth()], a matrix from it, or
-#'   positive numbers in the data's units. Give one number, or one for each
-#'   variable; names are matched. A bandwidth is the kernel's standard
-#'   deviation.
-#' @param kernel `"gaussian"` or `"epanechnikov"`. In several variables it is
-#'   the product of one for each.
+#'   with a column for each. If `NULL`, a grid that covers the data. Its points
+#'   are closer where a skewed variable is dense, and it skips wide gaps.
+#' @param bw How much to smooth. One of:
+#'   * `"auto"`, described below;
+#'   * `"plugin"`, `"cv"` or `"cv_own"`, methods of [drm_bandwidth()];
+#'   * `"full"`, its plug-in covariance matrix;
+#'   * the kernel's standard deviations in the data's units: one number, one for
+#'     each variable (names are matched), or a matrix with a row for each group;
+#'   * a list of covariance matrices: one for each group, or one for all.
+#' @param kernel String: `"gaussian"` or `"epanechnikov"`. In several variables
+#'   it is the product of one for each. Local likelihood needs the Gaussian.
 #' @param log `TRUE` or `FALSE`: estimate the log density? With the Gaussian
-#'   kernel it stays finite far from the data, where the density itself is 0.
-#'   Masses below 1e-147 may count as 0 there.
+#'   kernel it stays finite far from the data, where the density rounds to 0.
 #' @param level Number between 0 and 1: the intervals' confidence level.
 #' @param se `TRUE` or `FALSE`: compute standard errors and intervals? Without
 #'   them it is quicker, above all for clustered data or many groups.
@@ -53,9 +66,13 @@
 #'   default is 401 for one variable, 61 for two, 25 for three, and fewer
 #'   beyond.
 #' @return `drm_density()` gives a data frame with `group`, a column for each
-#'   variable, `estimate`, `std.error`, `conf.low` and `conf.high`. Its
-#'   bandwidths are in `attr(, "bw")`. Use [drm_compare()] for differences
-#'   between groups, and [plot()][plot.drm_density] to draw it.
+#'   variable, `estimate`, `std.error`, `conf.low` and `conf.high`. Use
+#'   [drm_compare()] for differences between groups, and
+#'   [plot()][plot.drm_density] to draw it. It has these attributes:
+#'   * `bw`: the bandwidths, with a row for each group. For `"auto"`, they are
+#'     those of a plain kernel that is as precise at the median.
+#'   * `bounds`: each variable's lower and upper bound.
+#'   * `atoms`: the probabilities of any atoms, with their intervals.
 #'
 #'   `density()` gives base R's `density` object, for one group and variable.
 #' @inherit drm_bandwidth references
@@ -66,15 +83,18 @@
 #' plot(drm_density(fit, variables = "mpg"), one_sample = TRUE)
 #' plot(drm_density(fit))
 #' density(fit, group = "1", variable = "mpg")
+#'
+#' # Skewed, and never negative
+#' ozone <- drm_fit(Ozone ~ Month > 6, data = airquality, tilt = "log")
+#' drm_density(ozone, at = c(0, 20, 100))
 #' @export
-drm_density <- function(fit, at = NULL, group = NULL, bw = "plugin",
+drm_density <- function(fit, at = NULL, group = NULL, bw = "auto",
                         variables = NULL,
                         kernel = c("gaussian", "epanechnikov"), log = FALSE,
                         level = 0.95, se = TRUE, bias = TRUE,
-                        grid_size = NULL, exact = FALSE, ...) {
+                        grid_size = NULL, exact = FALSE, bounds = "auto", ...) {
   check_dots(...)
   variables <- kernel_variables(fit, variables)
-  data <- kernel_data(fit, variables, exact)
   groups <- group_index(fit, group)
   request <- list(
     kernel = check_choice(kernel, kernel_names, "kernel"),
@@ -82,15 +102,33 @@ drm_density <- function(fit, at = NULL, group = NULL, bw = "plugin",
     se = check_flag(se, "se"), bias = check_flag(bias, "bias")
   )
   if (!is.null(at)) points <- measured_newdata(fit, at, variables)
-  bw <- chosen_bandwidths(bw, fit, data, groups)
-  if (is.null(at)) points <- density_grid(fit$x[variables], bw, grid_size)
+  plan <- density_smoother(fit, variables, groups, bw, bounds, kernel, exact)
+  smoother <- plan$smoother
+  if (is.null(at)) points <- density_grid(plan$data, smoother, grid_size)
   check_covariance_size(nrow(points), groups)
-  table <- density_table(fit, data, points, groups, bw, request, !is.null(at))
+  warn_lack_of_fit(fit)
+  table <- density_table(
+    fit, plan$data, points, groups, smoother, request, !is.null(at)
+  )
   structure(
     table,
-    class = c("drm_density", class(table)), bw = bw,
-    density = c(request, list(fit = fit, exact = exact))
+    class = c("drm_density", class(table)),
+    bw = reported_bandwidths(smoother), bounds = smoother$bounds,
+    atoms = atom_table(fit, variables, groups, level),
+    density = c(request, list(fit = fit, exact = exact, smoother = smoother))
   )
+}
+
+#' @export
+print.drm_density <- function(x, ...) {
+  NextMethod()
+  notes <- smoother_notes(attr(x, "density")$smoother)
+  if (length(notes) > 0L) print_notes(c("", notes))
+  if (!is.null(attr(x, "atoms"))) {
+    print_notes(c("", "The density leaves out these atoms' probabilities:"))
+    print(as.data.frame(attr(x, "atoms")), ...)
+  }
+  invisible(x)
 }
 
 kernel_names <- c("gaussian", "epanechnikov")
@@ -104,38 +142,44 @@ kernel_names <- c("gaussian", "epanechnikov")
 #' @param cut Number: by default they are this many bandwidths beyond the data.
 #' @param ... Must be empty; a misspelt name is an error.
 #' @export
-density.drm_fit <- function(x, group = NULL, variable = NULL, bw = "plugin",
+density.drm_fit <- function(x, group = NULL, variable = NULL, bw = "auto",
                             adjust = 1, kernel = c("gaussian", "epanechnikov"),
                             n = 512, from = NULL, to = NULL, cut = 3,
-                            exact = FALSE, ...) {
+                            exact = FALSE, bounds = "auto", ...) {
   check_dots(...)
   variable <- kernel_variables(x, variable)
   k <- group_index(x, group)
   check_single(variable, "variable")
   check_single(names(x$sizes)[k], "group")
-  data <- kernel_data(x, variable, exact)
-  bw <- chosen_bandwidths(bw, x, data, k) *
-    check_number(adjust, "adjust", 0, open = TRUE)
-  ends <- cpp_range(data$x) + c(-1, 1) * check_number(cut, "cut") * bw[[1L]]
-  from <- check_number(from %||% ends[1L], "from")
-  to <- check_number(to %||% ends[2L], "to", from, open = TRUE)
+  plan <- density_smoother(x, variable, k, bw, bounds, kernel, exact)
+  smoother <- widened(
+    plan$smoother, check_number(adjust, "adjust", 0, open = TRUE)
+  )
+  bw <- reported_bandwidths(smoother)[[1L]]
+  ends <- range(x$x[[variable]]) + c(-1, 1) * check_number(cut, "cut") * bw
+  from <- check_number(from %||% max(ends[1L], smoother$bounds[1L]), "from")
+  to <- to %||% min(ends[2L], smoother$bounds[2L])
+  check_number(to, "to", from, open = TRUE)
   check_limit(check_count(n, "n", 2), 1e7, "point", "Use a smaller `n`.")
   at <- as.double(seq(from, to, length.out = n))
-  sums <- density_sums(
-    data, matrix(at), k, bw, check_choice(kernel, kernel_names, "kernel")
+  warn_lack_of_fit(x)
+  table <- density_table(
+    x, plan$data, data.frame(at), k, smoother,
+    list(log = FALSE, level = 0.95, se = FALSE)
   )
   call <- match.call()
   call[[1L]] <- quote(density)
   structure(
     list(
-      x = at, y = drop(sums$scaled * exp(sums$log_scale)), bw = bw[[1L]],
-      n = sum(x$sizes), call = call,
+      x = at, y = table$estimate, bw = bw, n = nobs(x), call = call,
       data.name = paste(variable, "in", names(x$sizes)[k]), has.na = FALSE
     ),
     class = "density"
   )
 }
 
+#' Check that an argument of `density()` names one thing.
+#'
 #' @param chosen Character vector: what the argument came to.
 #' @param name String: the argument's name.
 #' @noRd
@@ -146,58 +190,4 @@ check_single <- function(chosen, name) {
       ". Use drm_density() for several at once."
     )
   }
-}
-
-#' @param x Data frame of numbers: the data.
-#' @param bw Matrix of bandwidths, a column a variable.
-#' @param size Any object: the points along each variable, or `NULL`.
-#' @return A data frame in which the first variable changes fastest.
-#' @noRd
-density_grid <- function(x, bw, size = NULL) {
-  p <- ncol(x)
-  size <- check_count(
-    size %||% c(401, 61, 25, 13, 8, 6, 4, 4, 3, 3)[p], "grid_size", 2
-  )
-  check_limit(size^p, 1e7, "grid point", "Use a smaller `grid_size`.")
-  # A coarse grid cannot spare points for the far tails.
-  margin <- min(4, (size - 3) / 8)
-  axes <- lapply(seq_len(p), function(j) {
-    grid_axis(as.double(x[[j]]), range(bw[, j]), size, margin)
-  })
-  expand.grid(setNames(axes, names(x)), KEEP.OUT.ATTRS = FALSE)
-}
-
-#' Equally spaced points over the data. If those would be too coarse because
-#' most of the range is empty, the points go to the stretches that hold the most
-#' rows.
-#'
-#' @param values Double vector.
-#' @param bw Two numbers: the least and greatest bandwidths.
-#' @param size Integer: the number of points.
-#' @param margin Number: how many bandwidths to add at each end.
-#' @noRd
-grid_axis <- function(values, bw, size, margin) {
-  pad <- margin * bw[2L]
-  ends <- cpp_range(values) + c(-pad, pad)
-  even <- seq(ends[1L], ends[2L], length.out = size)
-  if (diff(ends) / size <= bw[1L] || size < 40L) {
-    return(even)
-  }
-  sorted <- sort(values)
-  # At the ends of a stretch the density must vanish, even times a wide gap.
-  pad <- 7 * bw[2L]
-  breaks <- which(diff(sorted) > 3 * pad)
-  first <- c(1L, breaks + 1L)
-  last <- c(breaks, length(sorted))
-  kept <- sort(utils::head(order(first - last), size %/% 20L))
-  from <- sorted[first[kept]] - pad
-  to <- sorted[last[kept]] + pad
-  if (sum(to - from) > diff(ends) / 2) {
-    return(even)
-  }
-  shares <- cumsum(c(0, to - from)) / sum(to - from)
-  counts <- 2L + diff(round(shares * (size - 2L * length(kept))))
-  unlist(Map(function(a, b, count) {
-    seq(a, b, length.out = count)
-  }, from, to, counts))
 }

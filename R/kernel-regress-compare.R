@@ -168,7 +168,8 @@ training_data <- function(fit, data, counts) {
   kept <- which(counts > 0)
   data$x <- data$x[kept, , drop = FALSE]
   data$group <- data$group[kept]
-  data$counts <- counts[kept]
+  data$weights <- counts[kept]
+  if (!has_design(fit)) data$counts <- data$weights
   data$sizes[] <- vapply(seq_along(data$sizes), function(k) {
     sum(own_counts(data, k))
   }, 1)
@@ -182,7 +183,7 @@ training_data <- function(fit, data, counts) {
   frame$x <- as_frame(take_rows(fit$x, kept))
   frame$group <- fit$group[kept]
   frame$sizes <- data$sizes
-  frame[c("weights", "cluster")] <- list(data$counts, NULL)
+  frame[c("weights", "cluster")] <- list(data$weights, NULL)
   # Choosing lambda again would need random folds within each fold.
   refit <- refit_drm(fit, list(lambda = fit$lambda), frame)
   data$masses <- fitted_masses(refit)

@@ -103,22 +103,19 @@ marginal_density <- function(x, variables, estimator) {
   made <- attr(x, "density")
   labels <- names(made$fit$sizes)
   shown <- intersect(rownames(attr(x, "bw")), x[[1L]])
-  bw <- attr(x, "bw")[shown, variables, drop = FALSE]
+  smoother <- stored_smoother(x, shown, variables)
   columns <- 1L + seq_along(variables)
   points <- as_frame(unclass(x)[columns])
   usable <- ncol(attr(x, "bw")) == length(variables) && !anyNA(points) &&
     is_grid(points, x[[1L]])
   if (!usable || estimator != "combined") {
     data <- kernel_data(made$fit, variables, made$exact)
-    at <- if (usable) {
-      unique(points)
-    } else {
-      density_grid(made$fit$x[variables], bw)
-    }
+    if (estimator != "combined") data <- one_sample_data(data)
+    data <- smoothed_data(continuous_part(data, made$fit), smoother)
+    at <- if (usable) unique(points) else density_grid(data, smoother)
     groups <- match(shown, labels)
     made$se <- estimator == "combined" && length(variables) == 1L
-    if (estimator != "combined") data <- one_sample_data(data)
-    x <- density_table(made$fit, data, at, groups, bw, made)
+    x <- density_table(made$fit, data, at, groups, smoother, made)
   }
   data.frame(
     group = factor(x[[1L]], labels),

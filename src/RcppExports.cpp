@@ -698,17 +698,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_gaussian_sums
-Rcpp::List cpp_gaussian_sums(SEXP x, SEXP at, SEXP weights, bool approximate, int threads);
-RcppExport SEXP _tiltlik_cpp_gaussian_sums(SEXP xSEXP, SEXP atSEXP, SEXP weightsSEXP, SEXP approximateSEXP, SEXP threadsSEXP) {
+// cpp_kernel_sums
+Rcpp::List cpp_kernel_sums(SEXP x, SEXP at, SEXP weights, bool gaussian, bool approximate, int threads);
+RcppExport SEXP _tiltlik_cpp_kernel_sums(SEXP xSEXP, SEXP atSEXP, SEXP weightsSEXP, SEXP gaussianSEXP, SEXP approximateSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
     Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
     Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< bool >::type gaussian(gaussianSEXP);
     Rcpp::traits::input_parameter< bool >::type approximate(approximateSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_gaussian_sums(x, at, weights, approximate, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_kernel_sums(x, at, weights, gaussian, approximate, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -960,7 +961,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_local_at", (DL_FUNC) &_tiltlik_cpp_local_at, 6},
     {"_tiltlik_cpp_density", (DL_FUNC) &_tiltlik_cpp_density, 9},
     {"_tiltlik_cpp_kernel_values", (DL_FUNC) &_tiltlik_cpp_kernel_values, 5},
-    {"_tiltlik_cpp_gaussian_sums", (DL_FUNC) &_tiltlik_cpp_gaussian_sums, 5},
+    {"_tiltlik_cpp_kernel_sums", (DL_FUNC) &_tiltlik_cpp_kernel_sums, 6},
     {"_tiltlik_cpp_influence_handle", (DL_FUNC) &_tiltlik_cpp_influence_handle, 1},
     {"_tiltlik_cpp_influence_weights", (DL_FUNC) &_tiltlik_cpp_influence_weights, 2},
     {"_tiltlik_cpp_influence_covariance", (DL_FUNC) &_tiltlik_cpp_influence_covariance, 4},

@@ -139,15 +139,15 @@ Rcpp::NumericMatrix cpp_kernel_values(SEXP x, SEXP at,
   return out;
 }
 
-// The standard Gaussian kernel's sums against each column of `weights`, the
-// first of which is positive and sums to about 1.
+// The sums of a kernel with unit bandwidths against each column of `weights`,
+// the first of which is positive and sums to about 1.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_gaussian_sums(SEXP x, SEXP at, SEXP weights, bool approximate,
-                             int threads) {
+Rcpp::List cpp_kernel_sums(SEXP x, SEXP at, SEXP weights, bool gaussian,
+                           bool approximate, int threads) {
   DensityGroup group{{}, columns_of(weights), {}};
   group.bandwidth.fill(1);
   const DensitySums result =
-      density_sums(columns_of(x), columns_of(at), {group}, Shape::kGaussian,
+      density_sums(columns_of(x), columns_of(at), {group}, shape_of(gaussian),
                    approximate, threads);
   return Rcpp::List::create(Rcpp::Named("shift") = matrix_of(result.shift),
                             Rcpp::Named("sums") = matrix_of(result.sums[0]));

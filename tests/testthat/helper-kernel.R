@@ -67,3 +67,22 @@ expect_relative <- function(actual, expected, tolerance) {
   expect_length(actual, length(expected))
   expect_lte(max(abs(actual / expected - 1)), tolerance)
 }
+
+# Runs code whose fit has a wrong tilt on purpose.
+on_any_tilt <- function(code) {
+  suppressWarnings(code, classes = "tiltlik_warning_lack_of_fit")
+}
+
+# The n by T matrix of the normal density of t - x_i.
+plain_normal <- function(x, at, covariance) {
+  apply(as.matrix(at), 1L, function(point) {
+    exp(-mahalanobis(x, point, covariance) / 2) / sqrt(det(2 * pi * covariance))
+  })
+}
+
+# The integral of each group's estimate over a one-variable grid.
+grid_totals <- function(table) {
+  vapply(split(table, table$group), function(part) {
+    sum(diff(part[[2L]]) * (part$estimate[-1L] + part$estimate[-nrow(part)]) / 2)
+  }, 1, USE.NAMES = FALSE)
+}

@@ -12,14 +12,13 @@ test_that("the plug-in rule minimises the normal's asymptotic error", {
         (16 * sqrt(det(spread)))
   }
   best <- optim(numeric(3L), error, method = "BFGS", control = list(reltol = 0))
-  expect_relative(drm_bandwidth(fit, "control"), exp(best$par), 1e-5)
+  plugin <- function(...) drm_bandwidth(fit, "control", "plugin", ...)
+  expect_relative(plugin(), exp(best$par), 1e-5)
   common <- 12 * sqrt(det(spread)) /
     (size * (2 * sum(inverse^2) + sum(diag(inverse))^2))
+  expect_relative(plugin(common = TRUE), rep(common^(1 / 7), 3L), 1e-12)
   expect_relative(
-    drm_bandwidth(fit, "control", common = TRUE), rep(common^(1 / 7), 3L), 1e-12
-  )
-  expect_relative(
-    drm_bandwidth(fit, "control", variables = "y"),
+    plugin(variables = "y"),
     sqrt(spread[2L, 2L]) * (4 / (3 * size))^0.2, 1e-12
   )
   expect_identical(
@@ -170,7 +169,7 @@ test_that("degenerate groups get a bandwidth or a clear error", {
     class = "tiltlik_warning_data"
   )
   expect_equal(bw[, "double"], 2 * bw[, "wt"])
-  lone <- on_any_bound(drm_fit(x ~ g, list(x = c(1:9, 20), g = 1:10 > 9)))
+  lone <- suppressWarnings(drm_fit(x ~ g, list(x = c(1:9, 20), g = 1:10 > 9)))
   expect_true(all(drm_bandwidth(lone) > 1))
   expect_error(
     drm_bandwidth(lone, method = "cv"), "\"TRUE\" has one",

@@ -4,9 +4,13 @@ kernel_results <- function(data, scale = 1, shift = 0, ...) {
   data$y <- data$y * scale + shift
   fit <- drm_fit(cbind(x, y) ~ g, data, weights = data$w, ...)
   at <- data.frame(x = c(0, 4), y = c(1, -2)) * scale + shift
-  density <- drm_density(fit, at)
+  # A shift would move the data across 0, which is a bound by default.
+  density <- on_any_tilt(rbind(
+    drm_density(fit, at, bounds = NULL)[4:5] * scale^2,
+    drm_density(fit, at$y, variables = "y", bounds = NULL)[3:4] * scale
+  ))
   bandwidths <- on_any_bound(lapply(density_methods, function(method) {
-    drm_bandwidth(fit, method = method) / scale
+    drm_bandwidth(fit, method = method, bounds = NULL) / scale
   }))
   regressions <- lapply(c("integral", "observed"), function(method) {
     model <- on_any_bound(drm_regress(fit, y ~ x, method = method))
@@ -18,7 +22,7 @@ kernel_results <- function(data, scale = 1, shift = 0, ...) {
   })
   quantiles <- predict(drm_regress(fit, y ~ x, 3 * scale), at, probs = 0.3)
   list(
-    density$estimate * scale^2, density$std.error * scale^2, bandwidths,
+    density$estimate, density$std.error, bandwidths,
     regressions, (quantiles$estimate - shift) / scale
   )
 }
@@ -76,7 +80,8 @@ test_that("threads change no bit, and the seed is left alone", {
   results <- lapply(1:2, function(threads) {
     fit <- drm_fit(. ~ g, data, control = tilt_control(threads = threads))
     list(
-      drm_density(fit, data[1:300, ])[1:7], fitted(drm_regress(fit, y ~ x)),
+      on_any_tilt(drm_density(fit, data[1:300, ]))[1:7],
+      fitted(on_any_tilt(drm_regress(fit, y ~ x))),
       drm_bandwidth(fit, "case", "cv", variables = "x"),
       kernel_results(data[3501:3700, ], control = fit$control)
     )

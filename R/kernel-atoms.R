@@ -1,0 +1,67 @@
+# Atoms: values with a probability of their own, which a density must not smooth.
+
+#' The fit's atoms in some of its variables.
+#'
+#' @param fit A `drm_fit`.
+#' @param variables Character vector.
+#' @return A named list of numeric vectors, perhaps empty.
+#' @noRd
+kernel_atoms <- function(fit, variables) {
+  atoms <- as.list(fit$tilt[["atoms"]])
+  atoms[names(atoms) %in% variables]
+}
+
+#' The data without the rows that are at an atom. Each group's masses are scaled
+#' to sum to 1 again, and `share` has what they summed to.
+#'
+#' @param data List from `kernel_data()`.
+#' @param fit The `drm_fit`.
+#' @noRd
+continuous_part <- function(data, fit) {
+  atoms <- kernel_atoms(fit, colnames(data$x))
+  at_atom <- Reduce(`|`, Map(function(name, values) {
+    data$x[, name] %in% values
+  }, names(atoms), atoms))
+  if (!any(at_atom)) {
+    return(data)
+  }
+  data <- with_rows(data, which(!at_atom))
+  if (nrow(data$x) < 2L || any(diff(apply(data$x, 2L, range)) == 0)) {
+    abort(
+      "data", "Nearly every row is at an atom, so there is no density to ",
+      "estimate. Use drm_cdf() or drm_mean() for the atoms' probabilities."
+    )
+  }
+  data$masses <- pmax(data$masses, 1e-300)
+  data$share <- colSums(data$masses)
+  data$masses <- data$masses / rep(data$share, each = nrow(data$x))
+  data$sizes[] <- vapply(seq_along(data$sizes), function(k) {
+    sum(own_counts(data, k))
+  }, 1)
+  data
+}
+
+#' Each atom's probability in each group, as an estimates table.
+#'
+#' @param fit A `drm_fit`.
+#' @param variables Character vector.
+#' @param groups Integer vector.
+#' @param level Number.
+#' @return `NULL` if there are no atoms.
+#' @noRd
+atom_table <- function(fit, variables, groups, level) {
+  atoms <- kernel_atoms(fit, variables)
+  if (length(atoms) == 0L) {
+    return(NULL)
+  }
+  points <- data.frame(
+    variable = rep(names(atoms), lengths(atoms)),
+    atom = unlist(atoms, use.names = FALSE)
+  )
+  events <- mapply(function(name, value) {
+    fit$x[[name]] == value
+  }, points$variable, points$atom)
+  probability_table(
+    fit, points, groups, event_probabilities(fit, events, groups), level
+  )
+}

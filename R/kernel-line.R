@@ -1,0 +1,133 @@
+# The default density in one variable, by local likelihood. See src/kernel/line.h.
+
+# Its variance is that of a plain estimate whose bandwidth is this much smaller.
+line_variance_ratio <- 27 / 16
+
+#' The data as the local likelihood needs them: sorted, and with their `sets` of
+#' duplicates.
+#'
+#' @param data List from `kernel_data()`, with one variable.
+#' @noRd
+line_data <- function(data) {
+  if (is.unsorted(data$x)) data <- with_rows(data, order(data$x))
+  data <- with_spacing(data)
+  data$sets <- duplicate_sets(data)
+  data
+}
+
+#' One group's rows for `cpp_line_density()`.
+#'
+#' @param data List from `line_data()`.
+#' @param k Integer: a group.
+#' @param origin Number: it is taken from the positions.
+#' @noRd
+line_rows <- function(data, k, origin) {
+  masses <- data$masses[, k]
+  alike <- masses * (data$inflation %||% 1) / (data$counts %||% 1)
+  if (!is.null(data$sets)) {
+    alike <- pmax(alike, rowsum(masses, data$sets)[data$sets])
+  }
+  cbind(data$x - origin, masses, masses * alike, deparse.level = 0L)
+}
+
+#' The middle row's value, from which positions on the line are measured. It is
+#' the same whether counts are given or rows are repeated.
+#'
+#' @param data List from `line_data()`.
+#' @noRd
+line_origin <- function(data) {
+  total <- cumsum(data$weights %||% rep(1, nrow(data$x)))
+  step_quantile(data$x, total / total[length(total)], 0.5)
+}
+
+#' Choose each group's bandwidth by an estimate of the integrated squared error.
+#' With a `penalty` of 1 that is least-squares cross-validation, which now and
+#' then follows noise to a far too small bandwidth.
+#'
+#' @param data List from `line_data()`, with `bounds`.
+#' @param groups Integer vector.
+#' @noRd
+line_bandwidths <- function(data, groups) {
+  penalty <- 1.4
+  origin <- line_origin(data)
+  resolution <- spacing_of(data, "resolution")
+  tick <- progress_ticker(data$control, "Choosing bandwidths", length(groups))
+  on.exit(tick(done = TRUE))
+  bw <- unlist(Map(function(k, shape) {
+    widest <- 2.1 * shape$sd * shape$size^(-1 / 9)
+    halvings <- min(max(log2(shape$size / 8), 1), 7)
+    widths <- unique(pmax(widest * 2^-seq(0, halvings, 1 / 3), resolution))
+    rows <- line_rows(data, k, origin)
+    step <- min(widths) / 8
+    if (nrow(rows) > 16 * shape$sd / step) {
+      rows <- cpp_bin_line(rows[, 1L], rows[, -1L], step)
+    }
+    parts <- cpp_line_risk(rows, data$bounds - origin, widths)
+    tick()
+    widths[which.min(parts %*% c(1, -2, 2 * penalty))]
+  }, groups, robust_shapes(data, groups)))
+  matrix(bw, dimnames = list(names(data$sizes)[groups], colnames(data$x)))
+}
+
+#' The local likelihood estimates, as `density_sums()` gives them.
+#'
+#' @inheritParams density_sums
+#' @noRd
+line_sums <- function(data, at, groups, smoother, fit) {
+  origin <- line_origin(data)
+  bw <- smoother$bw[, 1L]
+  at <- at[, 1L] - origin
+  fits <- lapply(seq_along(groups), function(g) {
+    rows <- line_rows(data, groups[g], origin)
+    cpp_line_density(rows, data$bounds - origin, bw[[g]], at)
+  })
+  logs <- do.call(cbind, lapply(fits, function(fit) fit[, 1L]))
+  sums <- list(
+    scaled = is.finite(logs) + 0, log_scale = replace(logs, !is.finite(logs), 0)
+  )
+  if (is.null(fit)) {
+    return(sums)
+  }
+  # Each position's influence on the log density at some of the points.
+  influence <- function(g, x, points) {
+    by <- fits[[g]][points, , drop = FALSE]
+    u <- outer(-at[points], x, "+") / bw[[g]]
+    t(exp(pmin(by[, 2L] - u^2 / 2, 250)) *
+      (by[, 3L] + u * (by[, 4L] + u * by[, 5L])))
+  }
+  x <- data$x[, 1L] - origin
+  sums$covariance <- if (is_independent(fit)) {
+    binned_covariance(fit, data, x, min(bw) / 12, length(at), groups, influence)
+  } else {
+    covariance_by_rows(fit, data, length(at), groups, function(g, points) {
+      influence(g, x, points)
+    })
+  }
+  sums
+}
+
+#' The covariance of expectations of smooth functions of one variable, which are
+#' interpolated from a lattice so that no work grows as rows times points.
+#'
+#' @param fit A `drm_fit` of independent rows.
+#' @param data List from `line_data()`.
+#' @param x Numeric vector: the rows' sorted positions.
+#' @param step Number: the lattice's.
+#' @param count Integer: how many points there are.
+#' @param groups Integer vector.
+#' @param influence Function of a group's place, positions and some points'
+#'   numbers. It gives a matrix with a row for each position.
+#' @noRd
+binned_covariance <- function(fit, data, x, step, count, groups, influence) {
+  binned <- function(weights) cpp_bin_line(x, weights, step)[, -1L, drop = FALSE]
+  nodes <- cpp_bin_line(x, x, step)[, 1L]
+  size <- 2e7 / length(nodes) / length(groups)
+  unlist(by_chunks(count, size, function(points) {
+    values <- lapply(seq_along(groups), influence, nodes, points)
+    covariance_from_sums(
+      fit, data, groups,
+      function(g, weights) cpp_product(values[[g]], binned(weights), TRUE),
+      function(a, b, weights) crossprod(values[[a]] * values[[b]], binned(weights))
+    )
+  }, data$control))
+}
