@@ -136,12 +136,6 @@ refuse_ambiguous <- function(values, choices, noun) {
 #' @noRd
 argument_advice <- function(given, known) {
   advice <- c(
-    family = if ("link" %in% known) {
-      paste(
-        " The distribution is estimated, so there is no `family`: give only",
-        "its `link`, such as link = \"log\" for counts."
-      )
-    },
     link = if ("family" %in% known) {
       " Give the link within `family`, as in gaussian(\"log\")."
     },

@@ -196,7 +196,7 @@ predict.censored_drm <- function(object, newdata = NULL,
     new_log_ratios(object, measured_newdata(object, newdata))
   }
   result <- if (type == "group") {
-    shares <- check_prior(prior %||% object$sizes, names(object$sizes))
+    shares <- check_prior(prior %||% object$sizes, object)
     odds <- exp(eta - apply(eta, 1L, max)) * rep(shares, each = nrow(eta))
     odds / rowSums(odds)
   } else {

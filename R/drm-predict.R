@@ -27,7 +27,7 @@ predict.drm_fit <- function(object, newdata = NULL,
   z <- new_working_terms(object, x)
   eta <- tilt_log_ratios(object$tilt, object, x, z)
   if (type == "group") {
-    if (!is.null(prior)) core$sizes <- check_prior(prior, names(core$sizes))
+    if (!is.null(prior)) core$sizes <- check_prior(prior, object)
     result <- t(t(exp(pooled_log_ratios(core, eta))) * prop.table(core$sizes))
   } else {
     if (!is.null(core$direction)) eta <- with_limits(eta, core, z)
@@ -45,11 +45,12 @@ predict.drm_fit <- function(object, newdata = NULL,
 }
 
 #' @param prior Any object: should be a positive number for each group.
-#' @param groups Character vector.
+#' @param fit A `drm_fit`.
 #' @noRd
-check_prior <- function(prior, groups) {
+check_prior <- function(prior, fit) {
+  groups <- names(fit$sizes)
   check_number(prior, "prior", 0, open = TRUE, several = TRUE)
-  order <- match_names(names(prior) %||% groups, groups, "group")
+  order <- match_groups(names(prior) %||% groups, fit)
   if (length(prior) != length(groups) || anyDuplicated(order) > 0L) {
     abort("argument", "`prior` needs a value for each of ", listed(groups), ".")
   }

@@ -118,6 +118,7 @@ formula_sample <- function(formula, data, extras, na.action) {
   list(
     x = as_double_matrix(frame$x), names = names(frame$x), group = frame$group,
     weights = frame$weights, cluster = frame$cluster, rows = frame$rows,
+    cluster_labels = frame$cluster_labels,
     na.action = frame$na.action, types = frame$types,
     label = paste(left, "by", frame$group_name), group_name = frame$group_name
   )
@@ -130,7 +131,9 @@ formula_sample <- function(formula, data, extras, na.action) {
 #' @param block Integer vector or `NULL`.
 #' @noRd
 elr_sampling <- function(kept, design, block) {
-  sampling <- new_sampling(kept[["cluster"]], design, kept[["rows"]])
+  sampling <- new_sampling(
+    kept[["cluster"]], design, kept[["rows"]], kept[["cluster_labels"]]
+  )
   if (!is.null(sampling) && !is.null(block)) {
     abort(
       "unsupported", "`block` is for one time series, so it cannot go with ",

@@ -20,9 +20,10 @@ user_equations <- function(equations, jacobian, data, start, extras) {
     )
   }
   user <- list(
-    equations = equations, jacobian = jacobian, data = data,
+    equations = equations, jacobian = jacobian, data = plain_data(data),
     names = names(start)
   )
+  data <- user$data
   z <- call_user(user, "equations", start)
   if (length(dim(z)) > 2L || length(z) == 0L) {
     abort_shape("equations", z, "a matrix with a row for each observation")
@@ -48,7 +49,8 @@ user_equations <- function(equations, jacobian, data, start, extras) {
   }
   c(user, list(
     shape = dim(z), rows = rows, columns = seq_len(ncol(z)),
-    weights = kept$weights, cluster = kept$cluster, na.action = kept$na.action
+    weights = kept$weights, cluster = kept$cluster, na.action = kept$na.action,
+    cluster_labels = kept$cluster_labels
   ))
 }
 

@@ -315,3 +315,22 @@ with_replaced <- function(data, variables) {
   data[names(variables)] <- variables
   `oldClass<-`(data, class)
 }
+
+#' The data for a user's own function, with each column made plain. Arithmetic
+#' on 64-bit integers would round, and would count missing codes as numbers.
+#'
+#' @param data Any object.
+#' @noRd
+plain_data <- function(data) {
+  hidden <- function(x) {
+    inherits(x, c("integer64", "haven_labelled")) && needs_reading(x)
+  }
+  if (hidden(data)) {
+    return(plain_column(data, "data"))
+  }
+  if (typeof(data) != "list" || is.null(names(data))) {
+    return(data)
+  }
+  columns <- Filter(hidden, unclass(data))
+  with_replaced(data, Map(plain_column, columns, names(columns)))
+}

@@ -52,7 +52,7 @@ regression_frame <- function(formula, data, extras = list(),
     recipe = list(
       terms = terms, contrasts = attr(x, "contrasts"),
       levels = lapply(Filter(is.factor, as.list(model)), levels),
-      types = attr(frame, "types")
+      types = c(attr(frame, "types"), attr(extras, "types"))
     )
   )
 }

@@ -62,8 +62,9 @@ with_design_weights <- function(extras, design) {
 #' @param design A survey design, or `NULL`.
 #' @param rows Integer vector: the stored rows' positions in the data, or `NULL`
 #'   if all were kept.
+#' @param names Character vector or `NULL`: the name of each code in `cluster`.
 #' @noRd
-new_sampling <- function(cluster, design, rows) {
+new_sampling <- function(cluster, design, rows, names = NULL) {
   if (!is.null(design)) {
     return(list(design = design, rows = rows %||% seq_len(nrow(design))))
   }
@@ -75,7 +76,7 @@ new_sampling <- function(cluster, design, rows) {
   if (max(codes) < 2L) {
     abort("data", "`cluster` has only one value. At least two are needed.")
   }
-  list(cluster = codes, labels = as.character(labels))
+  list(cluster = codes, labels = names[labels] %||% as.character(labels))
 }
 
 #' How a fit's rows were sampled. A density ratio fit keeps its clusters in a

@@ -161,6 +161,10 @@ eval_extras <- function(names, data, frame, env) {
     } else {
       with_variables(frame[[name]], expr, data, env)
     }
+    if (name == "offset") {
+      # Prediction evaluates this one again, so its variables' units are kept.
+      attr(extras, "types") <- column_types(classed_variables(expr, data, env))
+    }
   }
   extras
 }

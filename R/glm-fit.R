@@ -128,7 +128,9 @@ tilt_glm <- function(formula, data = NULL, link = "identity",
     data_name = deparse1(formula(terms)), call = match.call(), terms = terms,
     model = frame$model, recipe = frame$recipe, na.action = frame$na.action,
     contrasts = frame$recipe$contrasts, xlevels = frame$recipe$levels,
-    sampling = new_sampling(frame$cluster, design, frame$rows)
+    sampling = new_sampling(
+      frame$cluster, design, frame$rows, frame$cluster_labels
+    )
   )))
   fit$edge_rows <- deciding_edge_rows(fit)
   warn_of_fit(fit)

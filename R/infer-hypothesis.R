@@ -24,8 +24,10 @@ as_hypothesis <- function(fit, null = NULL, rhs = NULL) {
     )
   }
   if (is.object(null) || is.object(rhs)) {
-    null <- in_fitted_units(null, "null", fit[["types"]], fit[["variables"]])
-    rhs <- in_fitted_units(rhs, "rhs", fit[["types"]], fit[["variables"]])
+    # Only a mean or a quantile is in its variable's units.
+    own <- if (inherits(fit, c("elr_mean", "elr_quantile"))) fit[["variables"]]
+    null <- in_fitted_units(null, "null", fit[["types"]], own)
+    rhs <- in_fitted_units(rhs, "rhs", fit[["types"]], own)
   }
   if (is.matrix(null)) {
     rows <- hypothesis_matrix(null, names(estimate))

@@ -106,6 +106,10 @@ regression_residuals <- function(object, groups, which) {
 #' @noRd
 regression_curves <- function(object, groups, variables, at, compare, level) {
   data <- regression_data(object)
+  for (name in intersect(names(at), object$covariates)) {
+    at <- as.list(at)
+    at[[name]] <- in_fitted_units(at[[name]], "at", object$fit[["types"]], name)
+  }
   held <- held_covariates(data, object$covariates, at)
   size <- 61L
   layout <- expand.grid(

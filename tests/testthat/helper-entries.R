@@ -65,7 +65,10 @@ entries <- function() {
     }),
     drm_test = groups_entry(function(test, at) {
       c(test$p.value, test$conf.int)
-    }, drm_test),
+    }, function(..., calibrate = "chisq") {
+      # Which permutations are drawn depends on the order of the rows.
+      drm_test(..., calibrate = calibrate)
+    }),
     drm_path = groups_entry(function(fit, at) {
       drm_path(update(fit, standardize = TRUE), c(1, 5), folds = 0)$p.value
     }),

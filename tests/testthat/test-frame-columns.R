@@ -91,6 +91,8 @@ test_that("regressions convert new times, inside and outside functions", {
       predict(maker(y ~ sqrt(days), data = stays), new)
     )
   }
+  rates <- elr_glm(g ~ 1, poisson, stays, offset = log(as.numeric(stay)))
+  expect_equal(predict(rates, new)[[1]], coef(rates)[[1]] + log(14))
   cdf <- function(formula, at) {
     c(predict(tilt_glm(formula, stays), stays[9, ], type = "cdf", at = at))
   }
@@ -113,6 +115,8 @@ test_that("64-bit integers are read as numbers", {
     lr_test(elr_mean(data$k), long(12))$p.value,
     lr_test(elr_mean(plain$k), 12)$p.value
   )
+  own <- elr(function(theta, data) data$k - theta, data["k"], 3)
+  expect_equal(coef(own)[[1]], 15)
   ids <- long("9007199254740992") + long(rep(1:15, 2))
   expect_identical(max(drm_fit(y ~ g, plain, cluster = ids)$cluster), 15L)
 })
@@ -126,6 +130,8 @@ test_that("declared missing codes are missing, and groups show their labels", {
   expect_equal(nobs(tilt_glm(y ~ s, data)), 20)
   expect_equal(nobs(elr_glm(y ~ poly(log(x), 1, raw = TRUE), data = data)), 28)
   expect_equal(nobs(drm_fit(log(x) ~ g, data)), 28)
+  own <- elr(function(theta, data) as.double(data) - theta, data$x, 3)
+  expect_equal(coef(own)[[1]], 14.5)
   fit <- drm_fit(y ~ g, data, ref = 5)
   expect_named(fit$sizes, c("control", "treated"))
   expect_identical(fit$ref, "treated")

@@ -51,3 +51,15 @@ test_that("formulas and data that cannot be read are refused", {
   expect_refusal(drm_fit(. ~ supp, ToothGrowth[2]), "formula", "no variable")
   expect_refusal(drm_fit(len ~ supp, 1:3), "argument", "data frame")
 })
+
+test_that("clusters keep their own labels", {
+  data <- transform(ToothGrowth, cage = letters[12:1])
+  fits <- list(
+    tilt_glm(len ~ dose, data, cluster = cage),
+    elr_glm(len ~ dose, data = data, cluster = cage),
+    elr_mean(len ~ supp, data, cluster = cage)
+  )
+  for (fit in fits) {
+    expect_identical(rownames(dfbeta(fit, by = "cluster")), letters[12:1])
+  }
+})

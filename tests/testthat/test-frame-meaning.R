@@ -61,9 +61,9 @@ test_that("a removed column is not read, but drops the rows that glm() drops", {
 })
 
 test_that("other functions' habits get advice", {
-  expect_refusal(drm_test(ToothGrowth, len ~ supp), "argument", "comes first")
   expect_refusal(drm_fit(ToothGrowth, len ~ supp), "formula", "comes first")
   expect_refusal(
-    tilt_glm(dist ~ speed, cars, family = poisson), "argument", "link = "
+    elr_glm(dist ~ speed, data = cars, link = "log"), "argument", "within"
   )
+  expect_refusal(elr_mean(precip, na.rm = TRUE), "argument", "dropped already")
 })

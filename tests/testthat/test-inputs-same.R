@@ -51,9 +51,10 @@ for (name in names(entries())) {
       )
       expect_identical(serialize(forms[[form]], NULL), before, label = form)
     }
+    # Repeated rows make a slight misfit look significant.
     expect_equal(
-      answer_of(entry, changed(w = counts)),
-      answer_of(entry, clean[rep(1:48, counts), ]),
+      without_warnings(answer_of(entry, changed(w = counts))),
+      without_warnings(answer_of(entry, clean[rep(1:48, counts), ])),
       tolerance = 1e-5
     )
   })
