@@ -205,6 +205,7 @@ new_drm_fit <- function(frame, settings) {
     )
   )
   fit$sampling <- .subset2(frame, "sampling")
+  fit$cluster_labels <- .subset2(frame, "cluster_labels")
   class(fit) <- c("drm_fit", "tiltlik_fit")
   fit
 }

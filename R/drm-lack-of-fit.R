@@ -1,7 +1,7 @@
 # The score test of a tilt against a richer one, which needs no resampling.
 
 # Estimates warn when the test's p-value is below this.
-lack_of_fit_level <- 0.001
+lack_of_fit_level <- 0.005
 
 #' The last value computed under a name, if it was for the same fit. A fit is
 #' plain data, so it cannot keep what its estimates all ask for.

@@ -4,7 +4,7 @@
 
 # What a coefficient must add to -2 log R to be kept. AIC's 2 is best for
 # prediction, but leaves too much bias in the tails of a CDF.
-choice_penalty <- 1.35
+choice_penalty <- 1.25
 
 #' @export
 settle_tilt.auto_tilt <- function(tilt, frame, settings) {
@@ -96,12 +96,15 @@ variable_forms <- function(tilt, values, name, most) {
       lognormal = list(logs, recipe("log_square", name, square, log(centre)))
     ))
   }
-  for (df in c(1L, 2L, 4L, 6L, 8L, 16L, 32L)) {
+  # A spline of middling size wins often, and is then biased in the tails. So it
+  # is offered only where the groups are too small for a larger one.
+  most <- max(1, min(most, 2 * (table$distinct - 1L)))
+  sizes <- c(1L, if (most < 5) 2L, if (most < 7) 4L, 6L, 8L, 16L, 32L)
+  for (df in sizes) {
     forms[[paste("spline with", df + 1L, "df")]] <-
       c(list(plain), spline_recipes(name, df))
   }
-  allowed <- lengths(forms) <= max(1, min(most, 2 * (table$distinct - 1L)))
-  lapply(forms[allowed], function(form) c(indicators, form))
+  lapply(forms[lengths(forms) <= most], function(form) c(indicators, form))
 }
 
 #' Search a tilt's candidates, and fix it at the best.

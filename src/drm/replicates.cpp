@@ -27,12 +27,12 @@ struct Workspace {
       basis = &powered.basis;
     }
     if (!estimator.blocks.empty()) {
-      if (!chosen.choose(solver, *sample, estimator.blocks,
-                         estimator.choice_penalty)) {
+      if (!chooser.choose(solver, *plan.sample, *sample, estimator.blocks,
+                          estimator.choice_penalty)) {
         return nullptr;
       }
-      sample = &chosen.sample;
-      basis = &chosen.basis;
+      sample = &chooser.sample();
+      basis = &chooser.basis();
     }
     if (estimator.lambdas.size() > 0) {
       penalty.lambda = cross_validate(
@@ -54,7 +54,7 @@ struct Workspace {
   Penalty penalty;
   Resampler resampler;
   BoxCoxSample powered;
-  ChosenSample chosen;
+  TermChooser chooser;
   const Sample* sample = nullptr;
   const Basis* basis = nullptr;
 };

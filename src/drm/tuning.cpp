@@ -105,25 +105,35 @@ std::vector<Index> search_blocks(
   return best;
 }
 
-bool ChosenSample::set(const Sample& all, const TermSet& terms) {
-  sample = all;
-  sample.terms.clear();
-  for (const Index a : terms) sample.terms.push_back(all.terms[a]);
-  basis = make_basis(sample, true);
-  sample = kept_terms(sample, basis);
-  return !sample.terms.empty();
+bool TermChooser::set(const Sample& original, const Sample& drawn,
+                      const TermSet& terms) {
+  const auto subset = [&terms](const Sample& all) {
+    Sample some = all;
+    some.terms.clear();
+    for (const Index a : terms) some.terms.push_back(all.terms[a]);
+    return some;
+  };
+  constexpr std::size_t kMostBases = 1000;
+  if (bases_.size() >= kMostBases) bases_.clear();
+  const auto [entry, is_new] = bases_.try_emplace(terms);
+  if (is_new) entry->second = make_basis(subset(original), true);
+  basis_ = &entry->second;
+  sample_ = kept_terms(subset(drawn), *basis_);
+  return !sample_.terms.empty();
 }
 
-bool ChosenSample::choose(Solver& solver, const Sample& all,
-                          const std::vector<Block>& blocks, double penalty) {
+bool TermChooser::choose(Solver& solver, const Sample& original,
+                         const Sample& drawn, const std::vector<Block>& blocks,
+                         double penalty) {
   const auto loss = [&](const TermSet& terms) {
-    if (!set(all, terms)) return kInfinity;
-    const Fit& fit = solver.solve(sample, basis, {});
+    if (!set(original, drawn, terms)) return kInfinity;
+    const Fit& fit = solver.solve(sample_, *basis_, {});
     if (fit.status != Status::kConverged) return kInfinity;
-    const Index slopes = sample.parameters() - (sample.groups() - 1);
+    const Index slopes = sample_.parameters() - (sample_.groups() - 1);
     return penalty * static_cast<double>(slopes) - 2 * fit.objective;
   };
-  return set(all, chosen_terms(blocks, search_blocks(blocks, loss)));
+  return set(original, drawn,
+             chosen_terms(blocks, search_blocks(blocks, loss)));
 }
 
 bool BoxCoxSample::set(const Sample& logs, double power) {

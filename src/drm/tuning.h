@@ -4,6 +4,7 @@
 #define TILTLIK_DRM_TUNING_H_
 
 #include <functional>
+#include <map>
 #include <vector>
 
 #include "drm/solver.h"
@@ -43,17 +44,25 @@ std::vector<Index> search_blocks(
     const std::vector<Block>& blocks,
     const std::function<double(const TermSet&)>& loss);
 
-// Some of a sample's terms, less any that are aliased, with their own basis.
-struct ChosenSample {
-  Basis basis;
-  Sample sample;
-
+// Chooses the terms of one replicate after another.
+class TermChooser {
+ public:
+  // Takes the terms of `drawn` with the least -2 log R plus `penalty` for each
+  // slope. Their basis is the `original` sample's, which must never change.
   // False if every term is constant.
-  bool set(const Sample& all, const TermSet& terms);
-
-  // Takes the terms with the least -2 log R plus `penalty` for each slope.
-  bool choose(Solver& solver, const Sample& all,
+  bool choose(Solver& solver, const Sample& original, const Sample& drawn,
               const std::vector<Block>& blocks, double penalty);
+
+  // The last choice, less any aliased terms.
+  const Sample& sample() const { return sample_; }
+  const Basis& basis() const { return *basis_; }
+
+ private:
+  bool set(const Sample& original, const Sample& drawn, const TermSet& terms);
+
+  Sample sample_;
+  const Basis* basis_ = nullptr;
+  std::map<TermSet, Basis> bases_;
 };
 
 // A sample of logarithms, Box-Cox transformed, with its own basis.
