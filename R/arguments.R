@@ -123,9 +123,9 @@ refuse_ambiguous <- function(values, choices, noun) {
   name <- intersect(as.character(values), choices[duplicated(choices)])[1L]
   if (!is.na(name)) {
     abort(
-      "argument", "More than one ", noun, " is named ", listed(name), ": those ",
-      "at positions ", listed(which(choices == name), ""), ". Select by ",
-      "position, or rename a variable."
+      "argument", "More than one ", noun, " is named ", listed(name),
+      ": those at positions ", listed(which(choices == name), ""), ". Select ",
+      "by position, or rename a variable."
     )
   }
 }

@@ -23,11 +23,7 @@ pack_for_workers <- function(value) {
 #' @noRd
 pack_value <- function(value, packing) {
   if (typeof(value) == "list") {
-    if (inherits(value, "tilt_control")) value$threads <- 1L
-    kept <- attributes(value)
-    if (is.data.frame(value)) kept$row.names <- .row_names_info(value, 0L)
-    if (!is.null(kept[["terms"]])) kept$terms <- pack_value(kept$terms, packing)
-    return(`attributes<-`(lapply(unclass(value), pack_value, packing), kept))
+    return(pack_list(value, packing))
   }
   closure <- typeof(value) == "closure"
   home <- if (closure || inherits(value, "formula")) environment(value)
@@ -37,6 +33,18 @@ pack_value <- function(value, packing) {
     return(value)
   }
   pack_code(value, home, packing)
+}
+
+#' Pack a list's elements, and a model frame's terms.
+#'
+#' @inheritParams pack_value
+#' @noRd
+pack_list <- function(value, packing) {
+  if (inherits(value, "tilt_control")) value$threads <- 1L
+  kept <- attributes(value)
+  if (is.data.frame(value)) kept$row.names <- .row_names_info(value, 0L)
+  if (!is.null(kept[["terms"]])) kept$terms <- pack_value(kept$terms, packing)
+  `attributes<-`(lapply(unclass(value), pack_value, packing), kept)
 }
 
 #' A function or formula in a new environment, of the variables that it names.

@@ -85,7 +85,8 @@ future_chunks <- function(B, worker, seed, progress, rounds) {
   packed <- pack_for_workers(worker)
   # As bytes, the job is opened only after the worker has loaded the package.
   job <- serialize(chunk_runner(packed$value), NULL)
-  run <- `environment<-`(function(chunk, job) unserialize(job)(chunk), baseenv())
+  run <- function(chunk, job) unserialize(job)(chunk)
+  environment(run) <- baseenv()
   # A scheduler may claim to have no limit.
   workers <- min(on_plan(future::nbrOfWorkers()), 100)
   results <- list()

@@ -29,7 +29,8 @@ group_frame <- function(formula, data, extras = list(), na.action = NULL,
   x <- measured_columns(values, factors)
   types <- attr(x, "types")
   for (j in which(vapply(expressions, is.call, NA))) {
-    types <- c(types, column_types(classed_variables(expressions[[j]], data, env)))
+    inner <- classed_variables(expressions[[j]], data, env)
+    types <- c(types, column_types(inner))
     expressions[[j]] <- makepredictcall(values[[j]], expressions[[j]])
   }
   codes <- if (length(keys) == 1L) value_labels(keys[[1L]])
@@ -128,8 +129,9 @@ split_columns <- function(values) {
     name <- names(values)[j]
     value <- plain_column(values[[j]], name)
     refuse_censored(value, name)
-    if (length(dim(value)) == 2L && (ncol(value) > 1L || is.data.frame(value))) {
-      labels <- filled_names(colnames(value), paste0(name, seq_len(ncol(value))))
+    if (is.data.frame(value) || (is.matrix(value) && ncol(value) > 1L)) {
+      numbered <- paste0(name, seq_len(ncol(value)), recycle0 = TRUE)
+      labels <- filled_names(colnames(value), numbered)
       parts <- setNames(table_columns(value), labels)
       if (is.data.frame(value)) parts <- split_columns(parts)
     } else {
@@ -156,7 +158,8 @@ is_category <- function(values) {
 checked_measures <- function(columns) {
   for (j in seq_along(columns)) {
     if (is.factor(columns[[j]])) {
-      columns[[j]] <- checked_labels(droplevels(columns[[j]]), names(columns)[j])
+      used <- droplevels(columns[[j]])
+      columns[[j]] <- checked_labels(used, names(columns)[j])
       if (nlevels(columns[[j]]) > 1L) next
     }
     check_varies(as.double(columns[[j]]), names(columns)[j])

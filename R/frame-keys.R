@@ -42,7 +42,8 @@ value_labels <- function(values) {
   labels <- if (inherits(values, "haven_labelled")) attr(values, "labels", TRUE)
   if (length(labels) > 0L) {
     codes <- sort(unique(as.vector(unclass(values))))
-    setNames(codes, filled_names(names(labels)[match(codes, labels)], paste(codes)))
+    given <- names(labels)[match(codes, labels)]
+    setNames(codes, filled_names(given, as.character(codes)))
   }
 }
 
@@ -112,7 +113,8 @@ as_used_factor <- function(key, name) {
     length(labels), 1000, "group", c("Check that `", name, "` holds groups.")
   )
   if (!is.factor(key)) {
-    labels <- labels[order(if (is.character(labels)) valid_text(labels) else labels)]
+    text <- if (is.character(labels)) valid_text(labels)
+    labels <- labels[order(text %||% labels)]
     codes <- match(key, labels)
   } else if (is.null(codes)) {
     return(key)

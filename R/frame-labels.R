@@ -1,5 +1,5 @@
-# Text as spreadsheets leave it: marks for missing cells, invisible spaces,
-# numbers typed as text, and rows of totals.
+# Text as spreadsheets leave it: marks for missing cells, invisible spaces, and
+# numbers typed as text.
 
 missing_marks <- c(
   "", "na", "n/a", "n.a.", "n.a", "nan", "null", "<na>", ".", "..", "-", "--",
@@ -166,8 +166,9 @@ checked_labels <- function(values, name) {
       missing_advice(labels[marks])
     )
   }
-  spelling <- sub("^(-?[0-9]+)[.,]0*$|^(-?[0-9]+),([0-9]+)$", "\\1\\2.\\3", visible)
-  spelling <- sub("^(-?[0-9]+)[.]$", "\\1", spelling)
+  # "0,5" is "0.5", and "1.0" is "1".
+  spelling <- sub("^(-?[0-9]+),([0-9]+)$", "\\1.\\2", visible)
+  spelling <- sub("^(-?[0-9]+)[.]0*$", "\\1", spelling)
   if (anyDuplicated(spelling[!marks]) > 0L) {
     report(
       !marks & spelling %in% spelling[duplicated(spelling)],
@@ -230,67 +231,6 @@ text_as_factor <- function(values, name) {
   # Among many rare labels, one more is no sign of a mistake.
   if (sum(sizes < 5) == 1L) warn_of_lone_rows(sizes, name)
   values
-}
-
-#' Warn if a column's last value is the sum of the others.
-#'
-#' @param values A column with no `NA`.
-#' @param name String: the column's name.
-#' @return A flag: was there a warning?
-#' @noRd
-warn_of_total <- function(values, name) {
-  size <- length(values)
-  if (size < 6L || is.object(values) || !is.numeric(values)) {
-    return(FALSE)
-  }
-  last <- values[size]
-  # Two values rule out nearly every column without a pass over it.
-  total <- last > 2 * max(values[1:2], 0) && !is.matrix(values) &&
-    isTRUE(abs(sum(as.double(values)) / last - 2) < 1e-6) &&
-    last > 2 * max(values[-size]) && sum(values != 0) > 4L
-  if (total) {
-    warn(
-      "data", "The last value of `", name, "`, ", format(last), ", is the sum ",
-      "of the others. If that row is a total, remove it."
-    )
-  }
-  total
-}
-
-#' Warn of a group that has one row when others have many, as a row of totals or
-#' a mistyped label has.
-#'
-#' @param sizes Named numeric vector: the rows in each group.
-#' @param name String: the grouping's name.
-#' @noRd
-warn_of_lone_rows <- function(sizes, name) {
-  if (any(sizes == 1) && max(sizes) >= 6) {
-    warn(
-      "data", "`", name, "` has only one row labelled ",
-      shown_labels(names(sizes)[sizes == 1]), ". If that is a total or a ",
-      "mistyped label, remove or recode it."
-    )
-  }
-}
-
-#' Advice for data whose names suggest that the file was read wrongly, or `NULL`.
-#'
-#' @param unknown Character vector: the variables that were not found.
-#' @param names Character vector: the data's names.
-#' @noRd
-reading_advice <- function(unknown, names) {
-  within <- any(vapply(unknown, function(name) {
-    any(grepl(name, names, fixed = TRUE, useBytes = TRUE))
-  }, NA))
-  if (length(names) == 1L && within) {
-    " The data have one column, so check the file's separator, such as \";\"."
-  } else if (any(visible_text(unknown) %in% visible_text(as.character(names)))) {
-    " Check its case and spaces."
-  } else if (length(names) == 1L && grepl("^(#|X[.])", names, useBytes = TRUE)) {
-    " If the file starts with a title or comments, use `skip`."
-  } else if (any(grepl("^(X[.][0-9]+|[.]{3}[0-9]+|sep[.=].?)$", valid_text(paste(names))))) {
-    " Some columns have no name; if the file starts with a title, use `skip`."
-  }
 }
 
 #' Text that R's functions can work on. A file from Windows that was read as

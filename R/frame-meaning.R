@@ -31,16 +31,17 @@ refuse_foreign_term <- function(term, data, env) {
   bar <- head %in% c("|", "||") && !all(vapply(as.list(term)[-1L], function(x) {
     tryCatch(is.logical(eval(x, data, env)), error = function(e) FALSE)
   }, NA))
-  if (bar || (head %in% c("cluster", "frailty", "Error") && length(term) > 1L)) {
+  marked <- head %in% c("cluster", "frailty", "Error") && length(term) > 1L
+  if (bar || marked) {
     abort(
-      "formula", "The formula cannot have the term ", label_of(term), ": there ",
-      "are no random effects or blocks. For rows that belong together, give ",
-      "`cluster = ", label_of(term[[if (bar) 3L else 2L]]), "`."
+      "formula", "The formula cannot have the term ", label_of(term),
+      ": there are no random effects or blocks. For rows that belong ",
+      "together, give `cluster = ", label_of(term[[if (bar) 3L else 2L]]), "`."
     )
   }
 }
 
-#' Stop, or warn, if a name that the formula uses could be either of two columns.
+#' Stop, or warn, if a name in the formula could be either of two columns.
 #'
 #' @param formula Formula.
 #' @param data List or `NULL`.

@@ -72,7 +72,8 @@ as_fitted_column <- function(values, name, recipe) {
     codes <- c("FALSE", "TRUE", "0", "1")
     return(as.integer(as_known_levels(values, codes, name)) %% 2L == 0L)
   }
-  width <- if (grepl("^nmatrix", class)) as.integer(substring(class, 9L)) else 1L
+  width <- 1L
+  if (grepl("^nmatrix", class)) width <- as.integer(substring(class, 9L))
   if (NCOL(values) != width) {
     abort(
       "data", "`", name, "` had ", counted(width, "column"), " in the fit, ",
@@ -127,7 +128,8 @@ undetermined_rows <- function(fitted, new, aliased) {
   }
   relations <- diag(ncol(fitted))[, aliased, drop = FALSE]
   relations[!aliased, ] <- -qr.coef(
-    qr(fitted[, !aliased, drop = FALSE], tol = 0), fitted[, aliased, drop = FALSE]
+    qr(fitted[, !aliased, drop = FALSE], tol = 0),
+    fitted[, aliased, drop = FALSE]
   )
   sizes <- sweep(abs(new), 2L, apply(abs(fitted), 2L, max), `+`)
   allowed <- (100 * tolerance$aliased * sizes + rounding) %*% abs(relations)
@@ -135,8 +137,8 @@ undetermined_rows <- function(fitted, new, aliased) {
   if (any(undetermined)) {
     warn(
       "extrapolation", "The fit does not determine ",
-      counted(sum(undetermined), "new row"), " (", listed(which(undetermined), ""),
-      "), since the data could not estimate ",
+      counted(sum(undetermined), "new row"), " (",
+      listed(which(undetermined), ""), "), since the data could not estimate ",
       listed(colnames(fitted)[aliased]), ". The result there is NA; predict ",
       "from a model without those terms."
     )
@@ -204,9 +206,10 @@ measured_expression <- function(fit, formula) {
   if (is.null(column_type(values))) {
     return(values)
   }
-  first <- c(types[intersect(all.vars(formula), names(types))], list(NULL))[[1L]]
-  if (inherits(values, "difftime") && !is.null(first)) {
-    units(values) <- first$units %||% if (first$class == "Date") "days" else "secs"
+  timed <- intersect(all.vars(formula), names(types))
+  if (inherits(values, "difftime") && length(timed) > 0L) {
+    first <- types[[timed[1L]]]
+    units(values) <- first$units %||% switch(first$class, Date = "days", "secs")
   }
   as_number_column(values, label_of(formula[[2L]]))
 }

@@ -9,8 +9,9 @@
 #' @param na.action Function, its name, or `NULL`.
 #' @return A list: `y`, the response as it came; `x`, the design matrix, with no
 #'   row names; `weights`, `cluster` and `offset`, or `NULL`; `model`, the
-#'   model frame; `rows`; `na.action`; `term_labels`, the term of each column; and `recipe`,
-#'   for `rebuild_design()`. Rows of weight 0 are kept, as `glm()` keeps them.
+#'   model frame; `rows`; `na.action`; `term_labels`, the term of each column;
+#'   and `recipe`, for `rebuild_design()`. Rows of weight 0 are kept, as `glm()`
+#'   keeps them.
 #' @noRd
 regression_frame <- function(formula, data, extras = list(),
                              na.action = NULL) {
@@ -153,8 +154,10 @@ regression_terms <- function(formula, data) {
   terms <- with_variables(terms(formula, data = data), formula, data, env)
   variables <- as.list(attr(terms, "variables"))[-1L]
   lapply(variables, refuse_foreign_term, data, env)
-  used <- seq_along(variables) %in% unlist(attributes(terms)[c("response", "offset")])
-  if (length(labels(terms)) > 0L) used <- used | rowSums(attr(terms, "factors")) > 0
+  used <- seq_along(variables) %in%
+    c(attr(terms, "response"), attr(terms, "offset"))
+  factors <- attr(terms, "factors")
+  if (length(factors) > 0L) used <- used | rowSums(factors) > 0
   if (all(used)) {
     return(list(terms = terms))
   }

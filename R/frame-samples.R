@@ -85,7 +85,8 @@ sample_columns <- function(samples) {
       check_same_columns(samples[c(1L, k)], list(parts[[1L]], own))
       own <- own[names(wanted)]
       if (!identical(types, wanted)) {
-        own <- Map(in_same_units, own, types[names(own)], wanted, names(samples)[k])
+        types <- types[names(own)]
+        own <- Map(in_same_units, own, types, wanted, names(samples)[k])
       }
     }
     parts[[k]] <- own
@@ -102,7 +103,8 @@ sample_columns <- function(samples) {
 check_same_columns <- function(samples, columns) {
   first <- lapply(columns[[1L]], typeof)
   second <- lapply(columns[[2L]], typeof)
-  if (length(first) != length(second) || !identical(first, second[names(first)])) {
+  if (length(first) != length(second) ||
+    !identical(first, second[names(first)])) {
     abort(
       "data", "The samples need the same columns, of the same types, but `",
       names(samples)[1L], "` is ", described(samples[[1L]]), " with ",

@@ -83,18 +83,18 @@ void keep_positive(ActiveSet& active, const Vector& target,
                    std::vector<double>& weights) {
   for (;;) {
     const Vector wanted = active.least_squares(target);
-    double reach = 1;
+    double step = 1;
     Index blocking = -1;
     for (Index j = 0; j < active.size(); ++j) {
       if (wanted[j] >= 0) continue;
       const double fraction = weights[j] / (weights[j] - wanted[j]);
-      if (fraction < reach) {
-        reach = fraction;
+      if (fraction < step) {
+        step = fraction;
         blocking = j;
       }
     }
     for (Index j = 0; j < active.size(); ++j) {
-      weights[j] = std::max(0.0, weights[j] + reach * (wanted[j] - weights[j]));
+      weights[j] = std::max(0.0, weights[j] + step * (wanted[j] - weights[j]));
     }
     if (blocking < 0) return;
     active.remove(blocking);

@@ -6,7 +6,8 @@ expect_noticed <- function(call, pattern) {
   expect_match(warnings, pattern, all = FALSE)
 }
 with_arm <- function(label) {
-  transform(ToothGrowth, arm = replace(paste(supp), c(3, 17, 41), label))
+  arm <- replace(as.character(ToothGrowth$supp), c(3, 17, 41), label)
+  data.frame(ToothGrowth, arm)
 }
 
 test_that("marks for missing cells are named, with their counts", {
@@ -54,7 +55,8 @@ test_that("numbers and dates typed as text are not silently categories", {
 })
 
 test_that("a row of totals and an empty column are named", {
-  total <- rbind(ToothGrowth, data.frame(len = 1128.8, supp = "Total", dose = 1))
+  total <- data.frame(len = 1128.8, supp = "Total", dose = 1)
+  total <- rbind(ToothGrowth, total)
   expect_noticed(drm_fit(len ~ supp, total), "one row labelled \"Total\"")
   expect_noticed(elr_glm(len ~ dose, data = total), "`len`.*sum of the others")
   expect_noticed(elr_mean(total$len), "sum of the others")

@@ -38,7 +38,8 @@ test_that("new columns are read as the fitted ones were", {
   data <- transform(mtcars, manual = am == 1)
   fit <- elr_glm(mpg ~ manual, data = data)
   means <- unname(c(tapply(data$mpg, data$am, mean), NA))
-  for (manual in list(c(0, 1, NA), c(FALSE, TRUE, NA), c("FALSE", "TRUE", NA))) {
+  flags <- c(FALSE, TRUE, NA)
+  for (manual in list(flags, as.double(flags), as.character(flags))) {
     expect_equal(unname(predict(fit, data.frame(manual))), means)
   }
   expect_refusal(predict(fit, data.frame(manual = 2)), "argument", "`manual`")
