@@ -36,10 +36,9 @@
 #' `car::Anova(test.statistic = "LR")` for a ratio test of each term.
 #'
 #' With a robust covariance, each contrast has its own degrees of freedom.
-#' emmeans, car and `coeftest()` use them, and so agree with [wald_test()]. The
-#' others take one number. multcomp gets the least of the slopes', `waldtest()`
-#' uses [df.residual()], and marginaleffects uses the normal distribution unless
-#' you give it `df`.
+#' emmeans, car and lmtest use them, and so agree with [wald_test()]. multcomp
+#' takes one number, and gets the least of the slopes'. marginaleffects uses the
+#' normal distribution unless you give it `df`.
 #'
 #' emmeans holds a covariate at its unweighted mean, as for a [glm()]. For
 #' `parameterization = "tilt"` it estimates contrasts of tilts, but no means.

@@ -180,8 +180,12 @@ tidy_table <- function(columns) {
 #' @export
 glance.tiltlik_fit <- function(x, calibrate = "auto", B = 999, ...) {
   check_tidy_dots(...)
+  has_test <- function(fit) {
+    hypothesis <- as_hypothesis(fit)
+    length(valid_calibrations(fit, hypothesis, "test")$valid) > 0L
+  }
   testable <- tryCatch(
-    length(valid_calibrations(x, as_hypothesis(x), "test")$valid) > 0L,
+    has_test(tested_fit(x, NULL, calibrate)),
     tiltlik_error_hypothesis = function(e) FALSE
   )
   test <- if (testable) lr_test(x, calibrate = calibrate, B = B)

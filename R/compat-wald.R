@@ -78,9 +78,11 @@ wald_label <- function(df) if (is.finite(df)) "F" else "Chisq"
 
 #' @exportS3Method lmtest::coeftest
 coeftest.tiltlik_fit <- function(x, vcov. = NULL, df = NULL, ...) {
-  own <- wald_df(x, "test", vcov.)
+  marked <- with_given_vcov(x, vcov.)
+  if (identical(vcov., vcov)) marked <- with_vcov_type(x, ...)
+  own <- wald_df(marked, "test")
   table <- default_method("lmtest", "coeftest")(x, vcov., df %||% own, ...)
-  each <- wald_table(with_given_vcov(x, vcov.))$df
+  each <- wald_table(marked)$df
   if (nrow(table) < length(each)) each <- each[!is.na(coef(x))]
   if (is.null(df)) table[, 4L] <- 2 * pt(-abs(table[, 3L]), each)
   table[is.na(each), 3:4] <- NA
@@ -106,12 +108,56 @@ coefci.tiltlik_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL,
 }
 
 #' @exportS3Method lmtest::waldtest
-waldtest.tiltlik_fit <- function(object, ..., test = NULL) {
+waldtest.tiltlik_fit <- function(object, ..., vcov = NULL, test = NULL,
+                                 name = NULL) {
   check_regression(object, "waldtest()", "Use wald_test().")
-  fits <- Filter(function(fit) inherits(fit, "tiltlik_fit"), list(object, ...))
-  own <- wald_label(vapply(fits, wald_df, 1, "any")[1L])
+  steps <- if (...length() > 0L) list(...) else list(. ~ 1)
+  caller <- parent.frame()
+  fits <- Reduce(function(fit, step) {
+    next_model(fit, step, caller)
+  }, steps, object, accumulate = TRUE)
+  own <- wald_label(vapply(fits, wald_df, 1, "any", vcov)[1L])
   if (own == "Chisq") test <- own
-  default_method("lmtest", "waldtest")(object, ..., test = test %||% own)
+  table <- do.call(
+    default_method("lmtest", "waldtest"),
+    c(fits, list(vcov = vcov, test = test %||% own, name = name))
+  )
+  if (!is.null(vcov) || (test %||% own) != "F") {
+    return(table)
+  }
+  # A robust covariance gives each comparison its own denominator.
+  for (j in seq_along(steps)) {
+    names <- lapply(fits[j + 0:1], function(fit) names(coef(fit, FALSE)))
+    larger <- which.max(lengths(names))
+    fit <- fits[[j + larger - 1L]]
+    hypothesis <- as_hypothesis(fit, setdiff(names[[larger]], names[[-larger]]))
+    rule <- checked_wald_rule(fit, hypothesis, "test")
+    table$F[j + 1L] <- table$F[j + 1L] / (rule$scale %||% 1)
+    table[["Pr(>F)"]][j + 1L] <- hypothesis_wald_test(fit, hypothesis)$p.value
+  }
+  table
+}
+
+#' The next model in a call of `waldtest()`.
+#'
+#' @param fit A regression.
+#' @param step A fit; a formula to update it by; or the names or positions of
+#'   terms to drop.
+#' @param caller Environment: where to refit.
+#' @noRd
+next_model <- function(fit, step, caller) {
+  if (inherits(step, "tiltlik_fit")) {
+    return(step)
+  }
+  if (is.numeric(step)) step <- labels(fit$terms)[step]
+  if (is.character(step)) {
+    match_names(step, labels(fit$terms), "term")
+    step <- as.formula(paste(c(". ~ .", step), collapse = " - "))
+  }
+  if (!inherits(step, "formula")) {
+    abort("argument", "waldtest() takes fits, formulas or terms to drop.")
+  }
+  eval(as.call(list(update, fit, step)), caller)
 }
 
 #' @exportS3Method lmtest::lrtest
@@ -138,9 +184,10 @@ linearHypothesis.tiltlik_fit <- function(model, hypothesis.matrix, rhs = NULL,
   }
   if (ncol(rows) == sum(known)) rows <- with_aliased(rows, known)
   hypothesis <- as_hypothesis(model, rows, values)
-  rule <- checked_wald_rule(with_given_vcov(model, vcov.), hypothesis, "test")
+  marked <- with_given_vcov(model, vcov.)
+  rule <- checked_wald_rule(marked, hypothesis, "test")
   covariance <- if (!is.null(vcov.)) known_vcov(model, vcov.)
-  if (is.null(vcov.)) {
+  if (is.null(marked[["named_type"]])) {
     # This stops for a hypothesis whose covariance is singular.
     hypothesis_wald_test(model, hypothesis)
     if (is.null(error.df) && (test %||% "F") == "F" && isTRUE(rule$scale != 1)) {

@@ -95,7 +95,16 @@ test_table <- function(tests, labels, heading) {
   gathered <- function(field) unique(unlist(lapply(tests, `[[`, field)))
   structure(
     table,
-    heading = c(gathered("method"), "", heading, gathered("notes"), ""),
+    heading = c(gathered("method"), "", heading, shared_notes(tests), ""),
     class = c("tiltlik_anova", "anova", "data.frame")
   )
+}
+
+#' The notes of a table's tests, without those that give one test's figures.
+#'
+#' @param tests List of tests.
+#' @noRd
+shared_notes <- function(tests) {
+  notes <- unique(unlist(lapply(tests, `[[`, "notes")))
+  notes[!grepl("^The (mean design effect|p-value is the robust)", notes)]
 }

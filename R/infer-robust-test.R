@@ -21,8 +21,9 @@ working_covariance.tiltlik_fit <- function(fit) vcov(fit, "model")
 #' @param hypothesis List of `L` and `rhs`.
 #' @param with_wald Flag: must the robust Wald test reject too?
 #' @return A list as from `null_reference()`, with `toward(gap)`, the reference
-#'   for another direction from the estimate; and perhaps `least(level)`, the
-#'   multiple of that direction within which the Wald test does not reject.
+#'   for another direction from the estimate. With the Wald test, it also has
+#'   `least(level)`, the multiple of that direction within which that test does
+#'   not reject, and `explain(statistic)`, a note if that test decides.
 #' @noRd
 robust_reference <- function(fit, hypothesis, with_wald = is_regression(fit)) {
   count <- nrow(hypothesis$L)
@@ -151,6 +152,15 @@ with_wald_test <- function(reference, wald, form, away) {
   own <- reference$p_value
   reference$p_value <- function(statistic) {
     max(own(statistic), wald$p_value(form * away))
+  }
+  reference$explain <- function(statistic) {
+    if (isTRUE(wald$p_value(form * away) > 1.1 * own(statistic))) {
+      paste0(
+        "The p-value is the robust Wald test's, which is the larger: its ",
+        "statistic is ", format(form * away, digits = 4L), " on ",
+        paste(round(wald$parameter, 1L), collapse = " and "), " df."
+      )
+    }
   }
   reference$least <- function(level) sqrt(wald$critical(level) / form)
   reference$fields$wald <- form * away

@@ -16,8 +16,9 @@ variance_df <- function(variance, contrasts, joint = FALSE) {
   UseMethod("variance_df")
 }
 
-# A table asks for the same fit's variance once for each coefficient, and a fit
-# is plain data that cannot store it.
+# A table asks for the same fit's variance once for each coefficient, and a test
+# for the same degrees of freedom several times. A fit is plain data that cannot
+# store them.
 last_variance <- new.env(parent = emptyenv())
 
 #' The variance estimate of a fit's estimable coefficients.
@@ -28,6 +29,7 @@ robust_variance <- function(fit) {
   key <- list(fit, if (has_design(fit)) survey_options())
   if (!identical(key, last_variance$key)) {
     parts <- estimating_functions(fit)
+    last_variance$contrasts <- NULL
     last_variance$value <- if (is.null(parts$design) || has_design(fit)) {
       total_variance(fit, row_influence(parts))
     } else {
@@ -149,7 +151,12 @@ joint_df <- function(fit, hypothesis) {
     return(sampling_df(fit))
   }
   contrasts <- t(hypothesis$L[, !is.na(coef(fit)), drop = FALSE])
-  variance_df(robust_variance(fit), contrasts, joint = TRUE)
+  variance <- robust_variance(fit)
+  if (!identical(contrasts, last_variance$contrasts)) {
+    last_variance$df <- variance_df(variance, contrasts, joint = TRUE)
+    last_variance$contrasts <- contrasts
+  }
+  last_variance$df
 }
 
 #' The denominator's degrees of freedom for a robust test; `NA` if it has none.

@@ -29,13 +29,15 @@ with_vcov_type.tiltlik_fit <- function(fit, type = NULL, ...) {
   fit
 }
 
-#' Note likewise that the user gave a covariance of their own.
+#' Note likewise that the user gave a covariance, unless it is the default one.
 #'
 #' @param fit A `tiltlik_fit`.
 #' @param given A matrix, a function or `NULL`.
 #' @noRd
 with_given_vcov <- function(fit, given) {
-  if (!is.null(given)) fit$named_type <- "given"
+  own <- is.null(given) || identical(given, vcov) ||
+    (is.matrix(given) && identical(estimable_part(fit, given), known_vcov(fit)))
+  if (!own) fit$named_type <- "given"
   fit
 }
 

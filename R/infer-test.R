@@ -215,7 +215,10 @@ new_test <- function(fit, hypothesis, statistic, reference, status, method,
       estimate = hypothesis_value(hypothesis, coef(fit)),
       null.value = setNames(hypothesis$rhs, rownames(hypothesis$L)),
       alternative = "two.sided", method = method, data.name = fit$data_name,
-      status = status, notes = c(notes, reference$notes)
+      status = status, notes = c(
+        notes, reference$notes,
+        if (!is.null(reference$explain)) reference$explain(statistic[[1L]])
+      )
     ),
     reference$fields
   )

@@ -24,7 +24,7 @@ test_that("marginal means are predict()'s, on both scales", {
   means <- emmeans::emmeans(fits[[2L]], ~wool, type = "response")
   ratios <- summary(pairs(means))
   expect_equal(ratios$ratio, exp(-coef(fits[[2L]])[["woolB"]]))
-  expect_equal(ratios$df, 50)
+  expect_equal(ratios$df, wald_test(fits[[2L]], "woolB")$parameter[[2L]])
 })
 
 test_that("offsets, splines, missing values and contrasts go as for glm()", {

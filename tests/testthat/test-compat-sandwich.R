@@ -81,7 +81,7 @@ test_that("sandwich() gives back each family's own sandwich covariance", {
 test_that("clustered covariances agree with other routes to them", {
   pairs <- drm_fit(extra ~ group, sleep)
   expect_equal(
-    sandwich::vcovCL(pairs, ~ID, cadjust = FALSE),
+    sandwich::vcovCL(pairs, ~ID),
     vcov(drm_fit(extra ~ group, sleep, cluster = ID))
   )
   expect_equal(

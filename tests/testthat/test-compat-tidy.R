@@ -8,7 +8,11 @@ test_that("a logistic tilt_glm() is tidied as its glm() is", {
     conf.int = TRUE, exponentiate = TRUE
   ))
   expect_named(table, names(expected))
-  expect_equal(table[1:4], expected[1:4], tolerance = 1e-6)
+  expect_equal(
+    tidy(fit, exponentiate = TRUE, type = "model")[1:4], expected[1:4],
+    tolerance = 1e-6
+  )
+  expect_equal(table[1:3], expected[1:3], tolerance = 1e-6)
   expect_equal(table$p.value, unname(coef(summary(fit))[, 4L]))
   expect_equal(table$conf.high, unname(exp(confint(fit, level = 0.9)[, 2L])))
   expect_identical(broom::tidy(fit), tidy(fit))

@@ -66,13 +66,20 @@ test_that("multcomp's tests are those of wald_test()", {
     test <- summary(multcomp::glht(...), multcomp::univariate())$test
     as.vector(test$pvalues)
   }
-  for (fit in wald_fits) {
+  # multcomp takes one whole number of degrees of freedom for all contrasts.
+  tests <- lapply(names(coef(wald_fits[[1L]]))[-1L], wald_test, fit = wald_fits[[1L]])
+  expect_equal(unadjusted(wald_fits[[1L]])[-1L], pf(
+    unname(sapply(tests, `[[`, "statistic")), 1,
+    floor(min(sapply(tests, function(test) test$parameter[[2L]]))),
+    lower.tail = FALSE
+  ))
+  for (fit in wald_fits[-1L]) {
     name <- last_two(fit)[2L]
     expected <- wald_test(fit, name)$p.value
     expect_equal(utils::tail(unadjusted(fit), 1L), expected)
     expect_equal(unadjusted(fit, paste0("`", name, "` = 0")), expected)
   }
-  for (fit in wald_fits[1:3]) {
+  for (fit in wald_fits[2:3]) {
     expect_equal(
       unadjusted(fit, multcomp::mcp(tension = "Tukey"))[c(1L, 3L)],
       c(
