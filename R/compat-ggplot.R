@@ -138,42 +138,6 @@ autoplot.tiltlik_region <- function(object, ellipse = TRUE, ...) {
     )
 }
 
-#' @exportS3Method ggplot2::autoplot
-autoplot.elr <- function(object, parm = NULL, level = 0.95, calibrate = "auto",
-                         B = 999, points = 60, ...) {
-  check_dots(...)
-  curves <- profile_curves(object, parm, level, calibrate, B, points)
-  curves$term <- factor(curves$term, unique(curves$term))
-  ends <- curves[!duplicated(curves$term) & is.finite(curves$critical), ]
-  labels <- c("Profile", "Normal theory", paste0(100 * level, "% interval"))
-  named <- function(data, k) cbind(data, line = rep(labels[k], nrow(data)))
-  colours <- group_styles(2L)$col
-  # An infinite statistic would be drawn along the panel's top.
-  finite <- curves
-  finite$statistic[is.infinite(finite$statistic)] <- NA
-  ggplot2::ggplot(
-    curves, mapped(x = "value", colour = "line", linetype = "line")
-  ) +
-    ggplot2::geom_line(mapped(y = "normal"), named(curves, 2L), na.rm = TRUE) +
-    ggplot2::geom_line(
-      mapped(y = "statistic"), named(finite, 1L),
-      linewidth = 0.8, na.rm = TRUE
-    ) +
-    ggplot2::geom_segment(
-      mapped(
-        x = "conf.low", xend = "conf.high", y = "critical", yend = "critical"
-      ),
-      named(ends, 3L),
-      linewidth = 0.8, na.rm = TRUE
-    ) +
-    gg_groups(labels, NULL, c(colours[1L], "grey30", colours[2L]), c(1, 2, 1)) +
-    ggplot2::facet_wrap("term", scales = "free_x") +
-    ggplot2::coord_cartesian(
-      ylim = if (nrow(ends) > 0L) c(0, 2.4 * max(ends$critical))
-    ) +
-    ggplot2::labs(x = "Value", y = "-2 log R")
-}
-
 #' @exportS3Method ggplot2::predictdf
 predictdf.tiltlik_fit <- function(model, xseq, se, level) {
   check_regression(model, "geom_smooth()")

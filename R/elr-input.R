@@ -42,7 +42,7 @@ elr_input <- function(call, caller, frame = parent.frame()) {
 claim_unnamed_data <- function(frame, fun) {
   defaults <- formals(fun)
   for (name in intersect(names(defaults), c("prob", "sd", "y", "adjust"))) {
-    if (is.data.frame(frame[[name]])) {
+    if (is.list(frame[[name]])) {
       frame$data <- frame[[name]]
       frame[[name]] <- defaults[[name]]
     }

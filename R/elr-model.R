@@ -186,11 +186,30 @@ least_statistic <- function(model, space, control, from = NULL, quick = FALSE) {
     return(found)
   }
   if (is.finite(found$statistic)) from <- found
+  if (starts > 3L && rarely_has_rivals(found, model)) {
+    few <- cpp_elr_ratio(model, space, from, 3L, FALSE, control)
+    if (few$statistic > found$statistic - tolerance$local_maximum) {
+      return(few)
+    }
+  }
   cpp_elr_ratio(model, space, from, starts, FALSE, control)
 }
 
-#' Other minima come from giving up on some rows. That gains nothing where the
-#' statistic is tiny, or where every weight is still near 1 / n.
+#' Is this a modest statistic of a large regression? A few starts that find
+#' nothing lower then end the search.
+#'
+#' @param found List from `cpp_elr_ratio()`.
+#' @param model A model.
+#' @noRd
+rarely_has_rivals <- function(found, model) {
+  model$kind == "regression" && found$status == "converged" &&
+    length(model$counts) > max(2L * many_rows, 20L * model$width) &&
+    found$statistic < 20
+}
+
+#' Is a local minimum sure to be the least? Other minima come from giving up on
+#' some rows. That gains nothing where the statistic is tiny, or where every
+#' weight is still near 1 / n.
 #'
 #' @param found List from `cpp_elr_ratio()`.
 #' @param model A model.

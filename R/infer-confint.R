@@ -230,6 +230,6 @@ profile_interval <- function(fit, index, level, calibrate, B) {
   }
   list(
     ends = ends, label = paste0("profile (", reference$label, ")"),
-    critical = critical
+    critical = critical, reference = reference
   )
 }

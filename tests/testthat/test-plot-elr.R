@@ -31,3 +31,31 @@ test_that("plotting leaves par() alone, and needs an estimate", {
   })
   expect_error(plot(fit, 3), class = "tiltlik_error_argument")
 })
+
+test_that("a confidence curve is one minus the p-value, in every family", {
+  fits <- list(
+    elr_glm(dist ~ speed, data = cars), drm_fit(len ~ supp, ToothGrowth),
+    elr_mean(weight ~ 1, ChickWeight, cluster = Chick),
+    tilt_glm(breaks ~ wool, warpbreaks)
+  )
+  for (fit in fits) {
+    last <- length(coef(fit))
+    curve <- drawn(plot_confidence(fit, last, points = 4))
+    at_ends <- curve$value %in% confint(fit, last)
+    expect_equal(curve$confidence[at_ends], c(0.95, 0.95), tolerance = 1e-6)
+  }
+  curve <- drawn(plot(fits[[1L]], 2, points = 4, which = "confidence"))
+  expect_equal(
+    curve$confidence,
+    sapply(curve$value, \(b) 1 - lr_test(fits[[1L]], c(speed = b))$p.value),
+    tolerance = 1e-6
+  )
+})
+
+test_that("axes name what is estimated", {
+  fit <- elr_quantile(len ~ supp, data = ToothGrowth, differences = TRUE)
+  expect_identical(
+    unique(drawn(plot(fit, points = 4))$label),
+    paste("50% quantile of len, supp", c("OJ", "VC - OJ"))
+  )
+})

@@ -1,0 +1,227 @@
+#' Confidence curves
+#'
+#' A confidence curve shows a coefficient's confidence intervals at every level
+#' at once. Its height at a value is one minus the p-value of that value, so it
+#' is zero at the estimate, and a horizontal line at 0.95 cuts out the 95%
+#' interval (Schweder and Hjort 2016). Use it to see how well each value agrees
+#' with the data, and whether the uncertainty is greater on one side.
+#'
+#' Draw it with `plot(fit, which = "confidence")`, or with
+#' [autoplot()][tiltlik-autoplot] likewise, for any fit that has profile
+#' intervals. It uses the same calibration as [confint()][confint.tiltlik_fit],
+#' and takes these arguments.
+#'
+#' | Argument | Meaning |
+#' |---|---|
+#' | `parm` | The coefficients; by default all that have a profile interval |
+#' | `level` | The level of the interval that is marked |
+#' | `calibrate`, `B` | As in [lr_test()] |
+#' | `points` | How many points to draw each curve through |
+#'
+#' @return `plot()` returns the data frame described in [plot.elr()], invisibly.
+#' @references Schweder, T. and Hjort, N. L. (2016). *Confidence, Likelihood,
+#'   Probability*. Cambridge University Press.
+#' @examples
+#' plot(elr_mean(precip), which = "confidence")
+#' plot(drm_fit(len ~ supp, ToothGrowth), which = "confidence")
+#' @name tiltlik-confidence
+NULL
+
+#' Draw any fit's confidence curves.
+#'
+#' @inheritParams profile_curves
+#' @param ... Graphical parameters.
+#' @noRd
+plot_confidence <- function(fit, parm = NULL, level = 0.95, calibrate = "auto",
+                            B = 999, points = 60, ...) {
+  curves <- profile_curves(fit, parm, level, calibrate, B, points)
+  draw_panels(curves, function(curve, first) {
+    draw_confidence(curve, level, ...)
+  })
+}
+
+#' Draw a panel for each coefficient, and return the data invisibly.
+#'
+#' @param curves Data frame from `profile_curves()`.
+#' @param draw Function of one panel's rows, and a flag for the first panel.
+#' @noRd
+draw_panels <- function(curves, draw) {
+  labels <- unique(curves$label)
+  old <- panel_layout(length(labels))
+  on.exit(par(old))
+  for (label in labels) draw(curves[curves$label == label, ], label == labels[1L])
+  invisible(curves)
+}
+
+#' Draw one coefficient's confidence curve.
+#'
+#' @param curve Data frame: its rows from `profile_curves()`.
+#' @param level Number.
+#' @param ... Graphical parameters.
+#' @noRd
+draw_confidence <- function(curve, level, ...) {
+  open_panel(
+    curve$value, c(0, 1),
+    list(xlab = curve$label[1L], ylab = "Confidence level"), ...
+  )
+  draw_interval(curve, level)
+  lines(curve$value, curve$confidence, col = group_styles(1L)$col, lwd = 2)
+}
+
+#' Mark a coefficient's interval on its curve.
+#'
+#' @param curve Data frame: its rows from `profile_curves()`.
+#' @param height Number: where the curve gives that interval.
+#' @noRd
+draw_interval <- function(curve, height) {
+  colour <- group_styles(2L)$col[2L]
+  ends <- c(curve$conf.low[1L], curve$conf.high[1L])
+  shown <- pmin(pmax(ends, par("usr")[1L]), par("usr")[2L])
+  abline(h = height, col = "grey75")
+  segments(shown[1L], height, shown[2L], height, col = colour, lwd = 2)
+  segments(ends, 0, ends, height, col = colour, lty = 3)
+}
+
+#' The data of the profile plots and confidence curves.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param parm Character or integer vector, or `NULL` for all coefficients.
+#' @param level Number.
+#' @param calibrate String.
+#' @param B,points Whole numbers.
+#' @noRd
+profile_curves <- function(fit, parm = NULL, level = 0.95, calibrate = "auto",
+                           B = 999, points = 60) {
+  check_level(level)
+  points <- check_count(points, "points", 4)
+  index <- unique(parameter_index(fit, parm))
+  index <- Filter(function(j) {
+    is.finite(coef(fit)[[j]]) &&
+      choose_method(fit, j, "auto", calibrate, !is.null(parm)) == "profile"
+  }, index)
+  if (length(index) == 0L) {
+    abort(
+      "argument", "`parm` names no coefficient that has a finite estimate and ",
+      "a profile interval. Use plot(confint(fit)) for other intervals."
+    )
+  }
+  labels <- make.unique(coefficient_titles(fit))
+  progress <- progress_ticker(fit$control, "Profiling", length(index))
+  on.exit(progress(done = TRUE))
+  do.call(rbind, lapply(seq_along(index), function(k) {
+    interval <- profile_interval(
+      fit, index[k], level, calibrate, check_count(B, "B")
+    )
+    curve <- profile_curve(fit, index[k], interval, points)
+    progress(k)
+    cbind(curve, label = labels[index[k]])
+  }))
+}
+
+#' One coefficient's curve, which runs some way past its interval.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param index Integer: the coefficient's position.
+#' @param interval List from `profile_interval()`.
+#' @param points Integer.
+#' @noRd
+profile_curve <- function(fit, index, interval, points) {
+  estimate <- coef(fit)[[index]]
+  error <- search_start(fit, index)$scale
+  spans <- abs(interval$ends - estimate)
+  spans <- ifelse(is.finite(spans), pmax(1.5 * spans, error), 6 * error)
+  shares <- seq_len(points %/% 2L) / (points %/% 2L)
+  sides <- lapply(1:2, function(side) {
+    end <- interval$ends[side]
+    values <- estimate + c(-1, 1)[side] * spans[side] * shares
+    values <- unique(c(estimate, values, end[is.finite(end)]))
+    values <- values[order(abs(values - estimate))]
+    cbind(values, profile_along(fit, index, values))
+  })
+  curve <- rbind(sides[[1L]][-1L, ], sides[[2L]])
+  curve <- curve[order(curve[, 1L]), ]
+  reference <- interval$reference
+  p_values <- mapply(function(value, statistic) {
+    if (!is.null(reference$toward)) {
+      reference <- reference$toward(estimate - value)
+    }
+    if (is.na(statistic)) NA_real_ else reference$p_value(statistic)
+  }, curve[, 1L], curve[, 2L])
+  # With clusters or a design, the statistic is on a scale of its own.
+  inflation <- if (!is_independent(fit)) reference$fields$inflation
+  data.frame(
+    term = names(coef(fit))[index], value = curve[, 1L],
+    statistic = curve[, 2L],
+    normal = (inflation %||% 1) * ((curve[, 1L] - estimate) / error)^2,
+    estimate = estimate, conf.low = interval$ends[1L],
+    conf.high = interval$ends[2L], critical = interval$critical,
+    confidence = ifelse(curve[, 1L] == estimate, 0, 1 - p_values),
+    row.names = NULL
+  )
+}
+
+#' What an axis calls each coefficient.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @noRd
+coefficient_titles <- function(fit) {
+  names <- names(coef(fit))
+  if (!inherits(fit, c("elr", "censored_elr")) || is_regression(fit)) {
+    return(ifelse(names == "(Intercept)", "Intercept", paste("Coefficient of", names)))
+  }
+  variables <- fit[["variables"]]
+  if (is.null(fit[["formula"]]) && (length(variables) == 1L || inherits(fit, "elr_cov"))) {
+    variables <- fit$data_name
+  }
+  if (is.null(variables)) {
+    return(names)
+  }
+  measures <- measure_titles(fit, variables)
+  groups <- paste(fit[["group_name"]], fit[["groups"]])
+  if (isTRUE(fit[["differences"]])) {
+    groups[-1L] <- paste(groups[-1L], "-", fit$groups[1L])
+  }
+  if (length(groups) > 0L) measures <- t(outer(groups, measures, \(g, m) paste0(m, ", ", g)))
+  if (length(measures) == length(names)) c(measures) else names
+}
+
+#' What one sample's coefficients measure, in words.
+#'
+#' @param fit A fit from `elr_mean()` or its relatives.
+#' @param variables Character vector: the variables' names.
+#' @noRd
+measure_titles <- function(fit, variables) {
+  switch(class(fit)[1L],
+    elr_mean = paste("Mean of", setdiff(variables, names(fit$known))),
+    elr_cdf = paste0("P(", variables, " <= ", signif(fit$at, 6L), ")"),
+    elr_quantile = paste0(100 * fit$prob, "% quantile of ", variables),
+    elr_var = ,
+    elr_cov = paste(
+      c("Variance", "SD", "Covariance", "Correlation")[fit$equations$spread + 1L],
+      "of", paste(variables, collapse = " and ")
+    )
+  )
+}
+
+#' The statistic at values that lead away from the estimate. Each starts from
+#' its neighbour, out and then back, and a few get the full search.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @param index Integer: a coefficient's position.
+#' @param values Numeric vector.
+#' @noRd
+profile_along <- function(fit, index, values) {
+  statistics <- rep(NA_real_, length(values))
+  final <- logical(length(values))
+  start <- NULL
+  for (i in c(seq_along(values), rev(seq_along(values)))) {
+    if (final[i]) next
+    quick <- !is.na(statistics[i]) || i %% 6L != 0L
+    result <- restricted_fit(fit, fixing(fit, index, values[i]), start, quick)
+    if (result$status == "not_converged") next
+    final[i] <- !isFALSE(result$final)
+    statistics[i] <- min(statistics[i], result$statistic, na.rm = TRUE)
+    start <- result$start %||% start
+  }
+  statistics
+}
