@@ -152,8 +152,12 @@ can_diverge.tilt_glm <- function(fit, index, side) {
 
 #' @export
 search_start.tilt_glm <- function(fit, index) {
-  start <- NextMethod()
-  start$centre <- finite_coefficients(fit)[[index]]
+  # The statistic grows as the model's variance says, whatever the true one is.
+  row <- fit$basis$transform[index, ]
+  start <- list(
+    centre = finite_coefficients(fit)[[index]],
+    scale = sqrt(sum(row * (fit$covariance %*% row)))
+  )
   if (!isTRUE(start$scale > 0)) {
     # The standard error in a model with no effects.
     mean <- weighted.mean(fit$y, fit$prior.weights)
@@ -163,7 +167,7 @@ search_start.tilt_glm <- function(fit, index) {
     } else {
       1 / spread
     }
-    start$scale <- unit * sqrt(sum(fit$basis$transform[index, ]^2) / fit$nobs)
+    start$scale <- unit * sqrt(sum(row^2) / fit$nobs)
   }
   start
 }

@@ -38,7 +38,7 @@ null_start <- function(fit, space, near) {
   along <- tcrossprod(fit$covariance, space$rows)
   multipliers <- safe_inverse(space$rows %*% along) %*% gap
   if (!anyNA(multipliers)) {
-    if (sum(multipliers * gap) > 100) {
+    if (sum(multipliers * gap) > max(100, fit$nobs / 4)) {
       return(NULL)
     }
     coordinates <- coordinates + drop(along %*% multipliers)
