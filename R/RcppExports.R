@@ -5,6 +5,10 @@ cpp_censored_solve <- function(model, space, control) {
     .Call(`_tiltlik_cpp_censored_solve`, model, space, control)
 }
 
+cpp_censored_evaluate <- function(model, space) {
+    .Call(`_tiltlik_cpp_censored_evaluate`, model, space)
+}
+
 cpp_censored_covariance <- function(model, values, groups) {
     .Call(`_tiltlik_cpp_censored_covariance`, model, values, groups)
 }

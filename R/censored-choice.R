@@ -88,40 +88,45 @@ own_and_richer_terms <- function(fit) {
 
 #' @export
 drm_lack_of_fit.censored_drm <- function(fit) {
-  if (has_covariance(fit)) remembered("lack_of_fit", fit, richer_fit_test(fit))
+  if (has_covariance(fit)) remembered("lack_of_fit", fit, censored_score_test(fit))
 }
 
-#' The ratio test of a fit's tilt against the richer one, or `NULL` if there is
+#' A model with more terms, evaluated at the same fitted distributions. It uses
+#' the expected information, since the observed one need not be positive there.
+#'
+#' @param model List with a solution.
+#' @param terms List of double vectors, the model's own first.
+#' @noRd
+enlarged_model <- function(model, terms) {
+  wide <- with_support_terms(model, terms)
+  width <- nrow(model$terms)
+  old <- matrix(model$theta, width + 1L)
+  # Both bases are triangular, so the new terms' parameters are 0.
+  theta <- matrix(0, nrow(wide$terms) + 1L, model$groups)
+  theta[seq_len(width), ] <- qr.coef(
+    qr(t(wide$terms[seq_len(width), , drop = FALSE]), tol = 0), t(model$terms)
+  ) %*% old[seq_len(width), ]
+  theta[nrow(theta), ] <- old[width + 1L, ]
+  wide$theta <- as.vector(theta)
+  wide$expected <- TRUE
+  wide[c("root", "score")] <- cpp_censored_evaluate(wide, censored_space(wide))
+  wide$step <- NULL
+  wide
+}
+
+#' The score test of a fit's tilt against the richer one, or `NULL` if there is
 #' none.
 #'
 #' @param fit A converged `censored_drm`.
 #' @noRd
-richer_fit_test <- function(fit) {
+censored_score_test <- function(fit) {
   terms <- own_and_richer_terms(fit)
-  parts <- do.call(rbind, lapply(censored_batches(fit), batch_gain, fit, terms))
+  parts <- lapply(censored_batches(fit), censored_batch_score, fit, terms)
+  parts <- do.call(rbind, parts)
   if (is.null(parts)) {
     return(NULL)
   }
-  totals <- colSums(parts)
-  reference <- if (is_independent(fit)) {
-    chisq_reference(totals[["df"]])
-  } else {
-    rescaled_score_reference(totals, sampling_df(fit))
-  }
-  structure(
-    list(
-      statistic = c("-2 log R" = totals[["statistic"]]),
-      parameter = reference$parameter,
-      p.value = reference$p_value(totals[["statistic"]]),
-      alternative = "a richer tilt is needed",
-      method = paste0(
-        family_name(fit), ": ratio test for lack of fit (", reference$label, ")"
-      ),
-      data.name = fit$model_name,
-      design_effect = totals[["effects"]] / totals[["df"]]
-    ),
-    class = "htest"
-  )
+  lack_of_fit_test(fit, colSums(parts))
 }
 
 #' One batch's part of the lack-of-fit test.
@@ -132,36 +137,46 @@ richer_fit_test <- function(fit) {
 #' @return `NULL`, or a vector of the `statistic`, its `df`, and the sums of the
 #'   design `effects` and of their `squares`.
 #' @noRd
-batch_gain <- function(batch, fit, terms) {
-  small <- solve_batch(batch, terms$own, fit$control)
-  large <- solve_batch(batch, terms$richer, fit$control)
-  if (is.null(small) || "not_converged" %in% c(small$status, large$status)) {
+censored_batch_score <- function(batch, fit, terms) {
+  small <- fit$censored
+  if (batch$groups < small$groups) {
+    small <- solve_batch(batch, terms$own, fit$control)
+  }
+  if (!identical(small$status, "converged")) {
     return(NULL)
   }
-  place <- rep_len(seq_len(nrow(large$terms) + 1L), length(large$theta))
-  added <- free_parameters(large) & place > nrow(small$terms) &
-    place <= nrow(large$terms)
-  effects <- diag(sum(added))
-  if (!any(added) || !is_independent(fit) && large$status != "converged") {
+  wide <- enlarged_model(small, take_rows(terms$richer, batch$events))
+  place <- rep_len(seq_len(nrow(wide$terms) + 1L), length(wide$theta))
+  added <- free_parameters(wide) & place > nrow(small$terms) &
+    place <= nrow(wide$terms)
+  if (!any(added)) {
     return(NULL)
   }
+  # Independent standard normal combinations of the added parameters. Where
+  # groups barely overlap, some have next to no information.
+  spread <- svd(wide$root[added, , drop = FALSE], nv = 0L)
+  kept <- spread$d^2 * mean(fit$sizes) < 1 / tolerance$aliased
+  rows <- matrix(0, sum(kept), length(added))
+  rows[, added] <- t(spread$u[, kept, drop = FALSE]) / spread$d[kept]
+  effects <- diag(nrow(rows))
   if (!is_independent(fit)) {
-    rows <- diag(length(added))[added, , drop = FALSE]
-    spread <- svd(rows %*% large$root, nv = 0L)
-    influence <- matrix(0, length(fit$group), sum(added))
-    influence[batch$rows, ] <- cpp_censored_influence(
-      large, crossprod(spread$u, rows) / spread$d, integer()
+    influence <- matrix(0, length(fit$group), nrow(rows))
+    influence[batch$rows, ] <- cpp_censored_influence(wide, rows, integer())
+    counts <- row_counts(fit)
+    effects <- influence_covariance(
+      fit, sweep(influence, 2L, colSums(counts * influence) / sum(counts))
     )
-    effects <- influence_covariance(fit, influence)
   }
-  c(
-    statistic = max(0, 2 * (large$value - small$value)), df = sum(added),
-    effects = sum(diag(effects)), squares = sum(effects^2)
-  )
+  if (any(kept)) {
+    c(
+      statistic = sum((rows %*% wide$root %*% crossprod(wide$root, wide$score))^2),
+      df = nrow(rows), effects = sum(diag(effects)), squares = sum(effects^2)
+    )
+  }
 }
 
 #' The model from which the variances of estimates are taken. After a choice of
-#' tilt it is the richer one, so that intervals allow for the choice.
+#' tilt it is a richer one, so that intervals allow for the choice.
 #'
 #' @param fit A converged `censored_drm`.
 #' @noRd
@@ -169,11 +184,10 @@ variance_model <- function(fit) {
   if (!is_chosen(fit)) {
     return(fit$censored)
   }
-  remembered("variance_model", fit, {
-    model <- with_support_terms(fit$censored, own_and_richer_terms(fit)$richer)
-    model <- solve_censored(model, fit$control)
-    if (model$status == "converged") model else fit$censored
-  })
+  remembered(
+    "variance_model", fit,
+    enlarged_model(fit$censored, own_and_richer_terms(fit)$richer)
+  )
 }
 
 #' The fit in which to test a hypothesis, after a choice of tilt. Replicates can

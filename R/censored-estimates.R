@@ -41,7 +41,7 @@ joint_covariance.censored_drm <- function(fit, values, groups) {
     influence_covariance(fit, cpp_censored_influence(model, values, groups))
   }
   varies <- colSums(values[-nrow(values), , drop = FALSE] != 0) > 0 |
-    !empty_atoms(model)[groups]
+    !empty_atoms(fit$censored)[groups]
   covariance * tcrossprod(varies)
 }
 
@@ -71,7 +71,7 @@ tail_covariances <- function(fit, order, counts, groups, across) {
   }
   points <- sort(unique(first[first > 1L & first <= size]))
   found <- cpp_censored_tails(model, points, groups, across)
-  varies <- !empty_atoms(model)[groups]
+  varies <- !empty_atoms(fit$censored)[groups]
   found[, points == size] <- found[, points == size] *
     if (across) c(tcrossprod(varies)) else varies
   cbind(found, 0)[, match(first, points, length(points) + 1L), drop = FALSE]

@@ -58,6 +58,11 @@ censored_frame <- function(formula, data, extras, na.action, single = FALSE) {
   if (is.call(left) && endsWith(label_of(left[[1L]]), "Surv")) {
     left <- match.call(function(time, ...) NULL, left)$time
   }
+  # In pmax(y, limit), it is y whose distribution is estimated.
+  if (is.call(left) && label_of(left[[1L]]) %in% c("pmin", "pmax") &&
+    is.name(left[[2L]])) {
+    left <- left[[2L]]
+  }
   frame <- censored_rows(
     censored_response(formula, data), label_of(left), keys, extras, na.action
   )

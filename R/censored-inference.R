@@ -102,7 +102,7 @@ equality_calibrations <- function(fit) {
 #' @noRd
 has_few_events <- function(fit) {
   terms <- nrow(fit$censored$terms) - 1L
-  min(event_frame(fit)$sizes) < 10 + 10 * terms && is_quick_to_resample(fit)
+  min(event_frame(fit)$sizes) < 30 + 10 * terms && is_quick_to_resample(fit)
 }
 
 #' Do a thousand refits take no more than a few seconds?

@@ -85,7 +85,15 @@ richer_tilt_test <- function(fit) {
   if (is.null(parts) || anyNA(parts)) {
     return(NULL)
   }
-  totals <- colSums(parts)
+  lack_of_fit_test(fit, colSums(parts))
+}
+
+#' The lack-of-fit test, from the totals of its batches.
+#'
+#' @param fit A `drm_fit`.
+#' @param totals Named vector, as from `batch_score()`.
+#' @noRd
+lack_of_fit_test <- function(fit, totals) {
   reference <- if (is_independent(fit)) {
     chisq_reference(totals[["df"]])
   } else {

@@ -23,6 +23,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_censored_evaluate
+Rcpp::List cpp_censored_evaluate(Rcpp::List model, Rcpp::List space);
+RcppExport SEXP _tiltlik_cpp_censored_evaluate(SEXP modelSEXP, SEXP spaceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type space(spaceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_censored_evaluate(model, space));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_censored_covariance
 Rcpp::NumericMatrix cpp_censored_covariance(Rcpp::List model, Rcpp::NumericMatrix values, Rcpp::IntegerVector groups);
 RcppExport SEXP _tiltlik_cpp_censored_covariance(SEXP modelSEXP, SEXP valuesSEXP, SEXP groupsSEXP) {
@@ -906,6 +917,7 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_censored_solve", (DL_FUNC) &_tiltlik_cpp_censored_solve, 3},
+    {"_tiltlik_cpp_censored_evaluate", (DL_FUNC) &_tiltlik_cpp_censored_evaluate, 2},
     {"_tiltlik_cpp_censored_covariance", (DL_FUNC) &_tiltlik_cpp_censored_covariance, 3},
     {"_tiltlik_cpp_censored_influence", (DL_FUNC) &_tiltlik_cpp_censored_influence, 3},
     {"_tiltlik_cpp_censored_tails", (DL_FUNC) &_tiltlik_cpp_censored_tails, 4},

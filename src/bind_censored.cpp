@@ -30,19 +30,23 @@ Space to_space(const Rcpp::List& space) {
   return {matrix_in(space, "origin"), matrix_in(space, "free")};
 }
 
+// The state at a model's parameters. If the model is marked `expected`, its
+// counts are then replaced by those expected there.
+State to_state(const Rcpp::List& list, Model& model) {
+  State state{matrix_in(list, "phi"), matrix_in(list, "theta"), {}, {}};
+  state.evaluate(model);
+  if (has(list, "expected"))
+    model.cells = expected_cells(model.cells, state.masses);
+  return state;
+}
+
 // A model with its solution, and what their variances need.
 struct Fitted {
   explicit Fitted(const Rcpp::List& list)
       : model(to_model(list)),
-        state(evaluated(list, model)),
+        state(to_state(list, model)),
         root(matrix_in(list, "root")),
         functionals(model, state, root) {}
-
-  static State evaluated(const Rcpp::List& list, const Model& model) {
-    State state{matrix_in(list, "phi"), matrix_in(list, "theta"), {}, {}};
-    state.evaluate(model);
-    return state;
-  }
 
   Model model;
   State state;
@@ -71,6 +75,20 @@ Rcpp::List cpp_censored_solve(Rcpp::List model, Rcpp::List space,
   put(out, "masses",
       to_r(Matrix(state.masses.transpose() *
                   state.tails.col(0).cwiseInverse().asDiagonal())));
+  return out;
+}
+
+// The `score` at a model's parameters, and the `root` of its inverse
+// information there.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_censored_evaluate(Rcpp::List model, Rcpp::List space) {
+  Model data = to_model(model);
+  const State state = to_state(model, data);
+  Rcpp::List out;
+  put(out, "root", to_r(covariance_root(data, state, to_space(space))));
+  Information observed;
+  observed.evaluate(to_model(model), state);
+  put(out, "score", to_r(observed.score));
   return out;
 }
 

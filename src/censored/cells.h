@@ -63,6 +63,37 @@ inline Vector product_limit(const Vector& exact, const Vector& censored) {
   return masses;
 }
 
+// The product limit for group k's censoring: the chance that a row is censored
+// just before each point, or at the atom that it never is.
+inline Vector censoring_masses(const Cells& cells, Index k) {
+  // An event at one point was at risk of being censored just before it.
+  Vector later = Vector::Zero(cells.atom() + 1);
+  later.tail(cells.atom()) = cells.exact.row(k).head(cells.atom());
+  later[cells.atom()] += cells.exact(k, cells.atom());
+  return product_limit(cells.censored.row(k), later);
+}
+
+// The counts expected under some masses and each group's own censoring. The
+// observed information of these is the expected information.
+inline Cells expected_cells(const Cells& cells, const Matrix& masses) {
+  const Index atom = cells.atom();
+  const Vector sizes = cells.sizes();
+  Cells expected(cells.groups(), atom + 1);
+  for (Index k = 0; k < cells.groups(); ++k) {
+    const Vector limits = sizes[k] * censoring_masses(cells, k);
+    double uncensored = limits[atom];
+    double tail = masses(k, atom);
+    expected.exact(k, atom) = uncensored * tail;
+    for (Index j = atom - 1; j >= 0; --j) {
+      tail += masses(k, j);
+      expected.exact(k, j) = uncensored * masses(k, j);
+      expected.censored(k, j) = limits[j] * tail;
+      uncensored += limits[j];
+    }
+  }
+  return expected;
+}
+
 }  // namespace tiltlik::censored
 
 #endif  // TILTLIK_CENSORED_CELLS_H_

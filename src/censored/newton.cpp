@@ -13,6 +13,11 @@ namespace {
 // A last step of this length, in working terms, marks a diverging parameter.
 constexpr double kDivergingStep = 1e-2;
 
+// Less information than this is rounding error.
+double flat_information(const Model& model) {
+  return 10 * tolerances::kFlatDirection * model.cells.sizes().sum();
+}
+
 // The inverse root of the information within a space. The likelihood need not
 // be concave far from its maximum, so negative eigenvalues change sign.
 Matrix inverse_root(const Matrix& information, const Matrix& free, double floor,
@@ -74,10 +79,19 @@ State pooled_state(const Model& model) {
                       Vector::Zero(model.width() * model.cells.groups()));
 }
 
+Matrix covariance_root(const Model& model, const State& state,
+                       const Space& space) {
+  Information information;
+  information.evaluate(model, state);
+  bool concave = true;
+  return inverse_root(information.profile, space.free, flat_information(model),
+                      concave);
+}
+
 Solution maximise(const Model& model, const Space& space,
                   const Control& control) {
   const double total = model.cells.sizes().sum();
-  const double floor = 10 * tolerances::kFlatDirection * total;
+  const double floor = flat_information(model);
   const double enough = std::max(0.01 * control.tolerance, 0.1 * floor);
   Solution solution;
   State& state = solution.state;

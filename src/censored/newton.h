@@ -25,6 +25,10 @@ struct Solution {
 // The maximum where all groups are equal, which is the pooled product limit.
 State pooled_state(const Model& model);
 
+// A root of the inverse of the information of `model` at `state`, in a space.
+Matrix covariance_root(const Model& model, const State& state,
+                       const Space& space);
+
 // Starts from the pooled masses, tilted by the space's origin.
 Solution maximise(const Model& model, const Space& space,
                   const Control& control);

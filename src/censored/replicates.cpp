@@ -42,13 +42,8 @@ Cells bootstrap_cells(const Cells& cells, const Matrix& masses,
   const Vector sizes = cells.sizes();
   Cells drawn(cells.groups(), cells.atom() + 1);
   for (Index k = 0; k < cells.groups(); ++k) {
-    // An event at one point was at risk of being censored just before it.
-    Vector later = Vector::Zero(cells.atom() + 1);
-    later.tail(cells.atom()) = cells.exact.row(k).head(cells.atom());
-    later[cells.atom()] += cells.exact(k, cells.atom());
     const auto times = running_sums(masses.row(k));
-    const auto limits =
-        running_sums(product_limit(cells.censored.row(k), later));
+    const auto limits = running_sums(censoring_masses(cells, k));
     for (auto left = std::llround(sizes[k]); left > 0; --left) {
       const Index time = stream.pick(times);
       const Index limit = stream.pick(limits);

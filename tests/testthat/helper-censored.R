@@ -43,7 +43,10 @@ slow_censored <- function(data, horizon) {
       function(par) slow_gradient(loss, par),
       control = list(rel.tol = 1e-14, eval.max = 1e4, iter.max = 1e4)
     )
-    list(par = whole(found$par), value = -found$objective)
+    # The search stops at five digits, and a Newton step doubles them.
+    par <- found$par -
+      solve(optimHess(found$par, loss), slow_gradient(loss, found$par))
+    list(par = whole(par), value = -loss(par))
   }
   list(support = support, masses = masses, rows = rows, maximum = maximum)
 }

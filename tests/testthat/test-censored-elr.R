@@ -30,7 +30,10 @@ test_that("estimates and standard errors are survfit()'s", {
     c(t(quantile(curves, c(0.3, 0.5))$quantile))
   )
   clustered <- elr_cdf(Surv(time, status) ~ 1, 365, lung, cluster = seq_len(228) %/% 2)
-  influence <- residuals(survival::survfit(Surv(time, status) ~ 1, lung, model = TRUE), times = 365)
+  influence <- residuals(
+    survival::survfit(survival::Surv(time, status) ~ 1, survival::lung),
+    times = 365
+  )
   expect_equal(c(estimating_functions(clustered)$scores), -c(influence))
 })
 

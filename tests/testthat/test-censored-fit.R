@@ -232,14 +232,19 @@ test_that("clusters and designs change the variances, and not the estimates", {
   expect_equal(cdf$std.error, unname(survey::SE(replicated)), tolerance = 0.02)
 })
 
-test_that("nested tilts and lack of fit are likelihood ratios", {
+test_that("nested tilts are compared by their likelihood ratio", {
   larger <- update(fit, tilt = "lognormal")
   expect_equal(anova(fit, larger)$LR[2L], larger$statistic - fit$statistic)
   expect_equal(anova(larger)$LR[2L], larger$statistic - fit$statistic)
-  linear <- update(fit, tilt = "linear")
+})
+
+test_that("lack of fit is the plain test if only the horizon censors", {
+  data$status <- data$time < 6.1
+  cut <- drm_fit(Surv(pmin(time, 6.1), status) ~ group, data)
+  plain <- drm_fit(time ~ group, data[data$status, ])
+  figures <- c("statistic", "parameter", "p.value")
   expect_equal(
-    unname(summary(linear, B = 1)$lack_of_fit$statistic),
-    update(fit, tilt = "spline")$statistic - linear$statistic,
+    drm_lack_of_fit(cut)[figures], drm_lack_of_fit(plain)[figures],
     tolerance = 1e-6
   )
   data <- data.frame(
