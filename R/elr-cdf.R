@@ -10,6 +10,8 @@
 #' groups' distributions have a similar shape, [drm_cdf()] is more precise and
 #' can go further into a group's tail.
 #'
+#' For a censored response, see [censored data][tiltlik-censoring].
+#'
 #' @inheritParams elr_mean
 #' @inheritSection elr Clusters and surveys
 #' @param x Numeric vector; or a formula, `y ~ group` for several samples and

@@ -1,74 +1,86 @@
 #' Empirical likelihood for your own estimating equations
 #'
-#' A parameter is defined by equations that have mean zero at its true value.
-#' Empirical likelihood (Owen 2001) asks how far the weights on the rows must
-#' move from 1/n for their weighted mean to be zero at some other value. The
-#' statistic -2 log R = -2 sum(log(n w)) is then used as a likelihood ratio is,
-#' with no model for the data's distribution.
+#' Use `elr()` when you can define a parameter by equations that have mean zero
+#' at its true value, and want likelihood ratio tests and intervals for it
+#' without a model for the data's distribution. Means, quantiles, variances and
+#' regressions have their own, faster functions.
+#'
+#' To test a value, empirical likelihood (Owen 2001) moves weight between the
+#' rows until the equations have a weighted mean of zero at that value. The
+#' statistic, -2 log R = -2 sum(log(n w)), measures how far the weights w had to
+#' move from 1/n. It assumes that the rows are independent and that the
+#' equations have finite variances. For dependent rows, give `cluster`, `design`
+#' or `block`.
 #'
 #' Ask questions of the fit with [lr_test()], [confint()][confint.tiltlik_fit]
 #' and [conf_region()]. Parameters that a question does not name are profiled
 #' out. [weights()][weights.elr] returns the weights behind a fit or a test. If
 #' no weights satisfy a hypothesis, its statistic is `Inf`.
 #'
-#' With more equations than parameters (Qin and Lawless 1994), the estimate
-#' minimises the statistic. That minimum tests the extra equations: it is
-#' printed, and `lr_test(fit)` gives it with any calibration. Other statistics
-#' are differences from it. Equations that are combinations of the others are
-#' dropped, and do not count in the degrees of freedom.
+#' There may be more equations than parameters (Qin and Lawless 1994). The extra
+#' ones sharpen the estimate, and the printout tests whether the data agree with
+#' them. If that p-value is small, do not trust the intervals: drop the equation
+#' in doubt. Equations that are combinations of the others are dropped.
 #'
-#' @section The search:
-#' A profile can have several local minima, above all in small samples and far
-#' from the estimate. The search follows the solution from the estimate to the
-#' hypothesis, and then tries other starts, more of them the more minima it
-#' meets. It uses none of R's random numbers. Weights back every statistic, so
-#' none is too small; no search can prove that none is too large. Equations with
-#' jumps are searched on grids, which is slow and less sure if more than two
-#' parameters are profiled out.
+#' The best weights are found by a search from several starts. Each statistic
+#' comes from weights that satisfy the hypothesis, so it is an upper bound on
+#' the true one. `vignette("methods")` describes the search, and
+#' `vignette("empirical-likelihood")` has worked examples.
 #'
-#' @section Small samples:
-#' Intervals from the chi-squared limit are too short in small samples. One
-#' remedy is another `calibrate` in [lr_test()] or
-#' [confint()][confint.tiltlik_fit]. The table gives the default, and how often
-#' 95% intervals covered in 2,000 samples of 50 rows, with gamma data (shape 3)
-#' unless it says otherwise. Each figure has a standard error of about 0.6.
+#' @section Calibration:
+#' The statistic is chi-squared in large samples, but in small ones that gives
+#' intervals that are too short. So the default `calibrate` of [lr_test()] and
+#' [confint()][confint.tiltlik_fit] depends on the fit, and each result names
+#' it. `vignette("validation")` shows how often each choice covers.
 #'
-#' | Parameter | Default | Chi-squared | F | Bootstrap |
-#' |---|---|---|---|---|
-#' | A mean, normal data | `"chisq"` | 94.6 | 94.9 | 94.9 |
-#' | A mean | `"chisq"` | 93.1 | 94.0 | 93.9 |
-#' | A mean, lognormal data | `"bootstrap"` | 90.7 | 91.5 | 93.4 |
-#' | Two means jointly | `"F"` | 93.5 | 94.9 | 95.0 |
-#' | A mean of blocks, AR(1) data | `"F"` | 88.3 | 93.8 | 96.6 |
-#' | A variance | `"bootstrap"` | 86.8 | 87.5 | 91.7 |
-#' | A covariance | `"bootstrap"` | 87.5 | 88.3 | 91.2 |
-#' | A correlation | `"bootstrap"` | 90.4 | 91.1 | 92.9 |
-#' | One of two slopes | `"F"` | 91.9 | 92.7 | 94.9 |
-#' | Two slopes jointly | `"bootstrap"` | 89.2 | 90.6 | 94.8 |
+#' | Fit | Default |
+#' |---|---|
+#' | Any fit with `cluster` or `design` | `"robust"` |
+#' | Any other fit with an `adjust` | `"chisq"` |
+#' | A regression | `"robust"`; see [elr_glm()] |
+#' | A variance, covariance or correlation of up to 500 rows | `"signed"` |
+#' | Several of those jointly | `"bootstrap"` |
+#' | One mean of 20 to 500 values with a skewness over 1.5 | `"bootstrap"` |
+#' | Several means jointly, or a fit with `block` | `"F"` |
+#' | Everything else | `"chisq"` |
 #'
-#' One mean gets the bootstrap if it has 20 or more values, their skewness is
-#' over 1.5 in size, and they are not binary. For lognormal data that rule
-#' covered 93.2%. Ask for the bootstrap too with few rows for each coefficient.
-#' It is a default only up to 500 rows, or fewer with over ten coefficients, and
-#' never for a binomial response. Use [set.seed()] to repeat its results.
-#' Regressions and blocks otherwise use `"F"`. All else uses `"chisq"`, as does
-#' any fit with an `adjust`.
+#' `"signed"` is a bootstrap that counts apart the resamples whose estimates are
+#' too high and too low. The heavier tail sets the critical value, which is then
+#' widened as a t quantile widens a normal one. Both bootstraps are random, so
+#' use [set.seed()] to repeat a result. If many resamples have an infinite
+#' statistic, the test has little power, and warns of that.
 #'
-#' That is the other remedy. It also makes the statistic finite outside the
-#' convex hull of the data. For the mean of ten exponential values, the four
-#' below raise the coverage from 87% to 92%, 93%, 91% and 89%.
+#' @section Adjustments:
+#' `adjust` changes the statistic itself. It improves coverage in small samples,
+#' and keeps the statistic finite for values outside the range of the data.
 #'
 #' * `"adjusted"` adds a row at -a times the mean of the equations, with
-#'   a = max(1, log(n) / 2).
+#'   a = max(1, log(n) / 2). Its statistic has an upper bound, so in a very
+#'   small sample an interval can be infinite.
 #' * `"balanced"` adds two rows, one of them s = 1.9 standard deviations past
 #'   the hypothesis. It is for one sample's means.
 #' * `"extended"` stretches the contour at W by 1 + k W / (2 n), with k = 1. It
 #'   is for smooth equations.
 #' * `"penalized"` lets the mean miss by d standard deviations, at a cost of
-#'   n (d / h)^2, with h = n^(-1/2). It is for one sample's means.
+#'   n (d / h)^2, with h = n^(-1/2). It is for one sample's means, and allows
+#'   more variables than rows; see [elr_mean()].
 #'
-#' The adjusted statistic has an upper bound, so in a very small sample its
-#' interval can be infinite.
+#' @section Clusters and surveys:
+#' Give `cluster` when rows come in groups that may be correlated, such as
+#' patients in clinics or repeated visits. The estimate does not change.
+#' Standard errors become cluster-robust, and the statistic is rescaled to match
+#' them and referred to an F distribution. A test rejects only if the
+#' cluster-robust Wald test does too. With many clusters,
+#' `calibrate = "bootstrap"` resamples them instead, except for quantiles.
+#'
+#' Give `design` in place of the data for a complex survey. The rows get their
+#' sampling weights, the survey package computes the variances, and tests use
+#' Rao and Scott's (1984) correction. For a domain, use `subset`, or
+#' [subset()] on the design. To resample, give a design with replicate weights.
+#'
+#' Either way, the information lies in the number of clusters. With fewer than
+#' about 12, or for a variance, expect intervals to cover less often than they
+#' claim. For one long time series use `block`; see [elr()].
 #'
 #' @section Time series:
 #' With `block`, the equations are averaged over blocks of consecutive rows and
@@ -87,7 +99,7 @@
 #' @param start Numeric vector: a rough guess at the parameters. Its names
 #'   become theirs.
 #' @param adjust String: `"none"`, `"adjusted"`, `"balanced"`, `"extended"` or
-#'   `"penalized"`; see Small samples.
+#'   `"penalized"`; see Adjustments in [elr()].
 #' @param adjust_value Positive number: replaces the adjustment's constant a,
 #'   s, k or h.
 #' @param weights Numeric vector of counts: a weight of 3 is three equal rows.
@@ -100,14 +112,17 @@
 #'   against numerical derivatives once.
 #' @param smooth `TRUE` if the equations are continuous in `theta`, `FALSE` if
 #'   they jump, as indicators do, or `NULL` to find out near the estimate.
+#' @param cluster Vector, or a column of `data`: each row's cluster.
+#' @param design A design from [survey::svydesign()] or
+#'   [survey::svrepdesign()], in place of `data`, `weights` and `cluster`.
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A fit of class `elr`, with [methods][summary.elr] for the usual
 #'   generics. Among its fields are `coefficients`, `status` (see
 #'   [tiltlik-conditions]) and, with extra equations, their test
 #'   `overidentification`. A test of it has `restricted`, the coefficients at
 #'   which the test's weights satisfy the equations.
-#' @seealso [elr_mean()], [elr_quantile()], [elr_var()] and [elr_glm()] have
-#'   their equations built in, and are much faster.
+#' @seealso [elr_mean()], [elr_quantile()], [elr_cdf()], [elr_var()] and
+#'   [elr_glm()] have their equations built in.
 #' @references
 #' Owen, A. B. (2001). *Empirical Likelihood*. Chapman and Hall.
 #'
@@ -117,8 +132,12 @@
 #' Kitamura, Y. (1997). Empirical likelihood methods with weakly dependent
 #' processes. *Annals of Statistics*, 25, 2084-2102.
 #'
+#' Rao, J. N. K. and Scott, A. J. (1984). On chi-squared tests for multiway
+#' contingency tables with cell proportions estimated from survey data. *Annals
+#' of Statistics*, 12, 46-60.
+#'
 #' The adjustments are those of Chen, Variyath and Abraham (2008), Emerson and
-#' Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the table's order.
+#' Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the order above.
 #' @examples
 #' # A ratio of two means.
 #' ratio <- function(theta, data) data$dist - theta * data$speed

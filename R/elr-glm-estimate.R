@@ -1,5 +1,7 @@
 # A regression's estimate, and the data for which it fails.
 
+#' Check the user's starting coefficients.
+#'
 #' @param start Any object: should hold a number for each column of `x`.
 #' @param x Design matrix.
 #' @noRd

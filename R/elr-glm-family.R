@@ -1,7 +1,14 @@
 # Reads a glm() family and its response.
 
+elr_trials_advice <- paste(
+  "Use elr_glm() with `family = binomial`,",
+  "which takes such weights as trials."
+)
+
 elr_links <- c("power", "log", "logit", "probit", "cauchit", "cloglog")
 
+#' Find the family that the user named, and check that it is built in.
+#'
 #' @param family Any object: should be a family, its function or its name.
 #' @param env Environment: where a name is looked up.
 #' @noRd
@@ -60,6 +67,8 @@ family_codes <- function(family) {
   )
 }
 
+#' Read the response as its family needs it, and check its range.
+#'
 #' @param frame List from `regression_frame()`.
 #' @param family A family.
 #' @param name String: the response's name.
@@ -74,6 +83,9 @@ glm_outcome <- function(frame, family, name, design) {
   if (codes$binomial) outcome <- binomial_outcome(outcome, name, is.null(design))
   outcome$counts <- unit_weights(outcome$counts, design)
   y <- outcome$y <- as_number_column(outcome$y, name)
+  if (!codes$binomial && is.null(design)) {
+    warn_of_trials(y, frame$weights, name, elr_trials_advice)
+  }
   used <- outcome$counts > 0
   positive <- family$family %in% c("Gamma", "inverse.gaussian")
   wrong <- used & codes$variance_power > 0 &

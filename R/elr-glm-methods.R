@@ -1,7 +1,7 @@
 #' Predictions and residuals of an empirical likelihood regression
 #'
 #' They are those of [glm()], but standard errors come from the sandwich
-#' covariance.
+#' covariance, which allows for any clusters or design.
 #'
 #' @param object A fit from [elr_glm()].
 #' @param newdata Data frame, or `NULL` for the fitted rows.

@@ -1,20 +1,29 @@
 #' Empirical likelihood for linear and generalized linear models
 #'
-#' The estimates are those of [glm()], but tests and intervals come from the
-#' empirical likelihood of its score equations. They need only the model for the
-#' mean to be right. The family's variance function affects their precision, not
-#' their validity, so they allow for unequal variances and overdispersion, and a
-#' quasi family gives the same answers as its namesake.
+#' Use it in place of [glm()] when you trust the model for the mean but not the
+#' family's variance. The estimates are those of [glm()], but tests and
+#' intervals come from the empirical likelihood of its score equations. They
+#' allow for unequal variances, overdispersion and skewness, and a quasi family
+#' gives the same answers as its namesake. If the mean is modelled wrongly, the
+#' coefficients describe only its best approximation; check the residuals. To
+#' predict whole distributions, use [tilt_glm()].
 #'
-#' Rows are the independent units. A binomial row of several trials, given as
-#' `cbind(successes, failures)` or as a proportion with the trials in `weights`,
-#' is one unit. If the trials are independent and the rows few, give a 0/1
-#' response with counts in `weights` instead.
+#' The default test is `calibrate = "robust"`. It rescales the ratio statistic
+#' for the rows' leverages, refers it to an F distribution with Bell and
+#' McCaffrey's (2002) degrees of freedom, and rejects only if the Wald test with
+#' `vcov(fit, "robust")` does too. Intervals agree with it. A test of many
+#' coefficients in few rows is cautious, and has less power than [lm()]'s F
+#' test. The default is `"F"` with `block` or with a row that is fitted exactly;
+#' and `"bootstrap"` or `"F"` for a joint test that the robust covariance cannot
+#' support.
+#'
+#' A binomial row of several trials, given as `cbind(successes, failures)` or as
+#' a proportion with the trials in `weights`, counts as one independent unit. If
+#' the trials are independent and the rows few, give a 0/1 response with counts
+#' in `weights` instead.
 #'
 #' @inheritParams elr_mean
-#' @inheritSection elr The search
-#' @inheritSection elr Small samples
-#' @inheritSection elr Time series
+#' @inheritSection elr Clusters and surveys
 #' @param formula Formula, as for [glm()].
 #' @param family A family, its function or its name: gaussian, binomial,
 #'   poisson, Gamma, inverse.gaussian or a quasi family, with any of
@@ -33,6 +42,8 @@
 #'
 #' counts <- elr_glm(breaks ~ wool + tension, poisson, warpbreaks)
 #' lr_test(counts, "tension")
+#'
+#' summary(elr_glm(weight ~ Time + Diet, data = ChickWeight, cluster = Chick))
 #' @export
 elr_glm <- function(formula, family = gaussian(), data = NULL, adjust = "none",
                     adjust_value = NULL, weights, offset, block = NULL, subset,
@@ -65,6 +76,8 @@ elr_glm <- function(formula, family = gaussian(), data = NULL, adjust = "none",
   )
 }
 
+#' Fit a regression from its stored rows, so that refits need no formula.
+#'
 #' @param fields Named list: the data, and whatever else the fit keeps.
 #' @param settings List from `elr_settings()`.
 #' @param start Numeric vector or `NULL`.
@@ -138,6 +151,8 @@ fit_elr_glm <- function(fields, settings, start = NULL) {
   ))
 }
 
+#' Is it least squares: the identity link and a constant variance?
+#'
 #' @param codes List with the fields of `family_codes()`.
 #' @noRd
 is_linear <- function(codes) codes$link_power == 1 && codes$variance_power == 0

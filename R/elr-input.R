@@ -86,6 +86,9 @@ read_sample <- function(input, settings = NULL, y = NULL) {
   if (input$differences && is.null(sample[["group"]])) {
     abort("argument", "`differences` needs several samples, as in y ~ group.")
   }
+  if (is.null(input$design) && ncol(sample$x) == 1L) {
+    warn_of_trials(sample$x, sample$weights, sample$names, elr_trials_advice)
+  }
   sampling <- elr_sampling(sample, input$design, settings$block)
   sample$weights <- unit_weights(sample$weights, input$design)
   sample$fields <- list(

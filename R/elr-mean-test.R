@@ -1,5 +1,7 @@
 # Hypotheses on means.
 
+#' Is it the mean of one sample, with no extra equations?
+#'
 #' @param fit An `elr` fit.
 #' @noRd
 is_one_mean <- function(fit) {

@@ -1,29 +1,44 @@
 #' Empirical likelihood for means
 #'
 #' Tests, intervals and regions for the means of one or more variables, in one
-#' sample or several, with no assumption about their distribution. The mean of a
-#' logical variable is the probability of its event.
+#' sample or several. Choose it over [t.test()] when the data are skewed: its
+#' intervals follow their shape, and stay within their range. It assumes only a
+#' finite variance. The mean of a logical variable is the probability of its
+#' event.
 #'
 #' Ask questions of the fit with [lr_test()], [confint()][confint.tiltlik_fit]
 #' and [conf_region()]. For several samples, `lr_test(fit)` tests that their
-#' means are equal, and does not assume equal variances.
+#' means are equal, and does not assume equal variances. With under about 20
+#' rows, intervals tend to be too short; [elr()] describes the calibrations and
+#' adjustments that help.
+#'
+#' A censored response, `Surv(time, status)`, gives restricted means; see
+#' [censored data][tiltlik-censoring].
+#'
+#' @section More variables than rows:
+#' With `adjust = "penalized"`, one sample may have more variables than rows. A
+#' test of many of its means then weighs each variable by its own scale (Lahiri
+#' and Mukhopadhyay 2012), and finds its p-value by giving the rows' deviations
+#' random signs. That is exact if the distribution is symmetric about its mean,
+#' and approximate otherwise.
 #'
 #' @inheritParams elr
-#' @inheritSection elr Small samples
-#' @inheritSection elr Time series
+#' @inheritSection elr Clusters and surveys
 #' @param x A numeric or logical vector, matrix or data frame. Or a formula for
-#'   several samples, such as `y ~ group` or `cbind(a, b) ~ group`; `y ~ 1` is
-#'   one sample.
+#'   several samples, such as `y ~ group` or `cbind(a, b) ~ group`; `~ y` or
+#'   `y ~ 1` is one sample.
 #' @param data Data frame: where a formula's variables are.
 #' @param known Named numeric vector: the true means of some of the variables,
 #'   the same in every sample. They sharpen the estimates of the others, and the
 #'   fit tests them.
 #' @param differences `TRUE` or `FALSE`. For several samples, should the
-#'   coefficients be the first sample's means and each other's differences from
-#'   them? [summary()][summary.elr] shows the differences either way.
+#'   coefficients be the first sample's, and each other sample's differences
+#'   from them? [summary()][summary.elr] shows the differences either way.
 #' @param subset Logical or integer vector: the rows to use.
 #' @param na.action Function: what to do with rows that have missing values. By
 #'   default they are dropped.
+#' @param horizon Number or `NULL`: for a censored response, the time up to
+#'   which the mean is taken.
 #' @return A fit of class `elr_mean`; see [elr()]. The coefficients are named
 #'   for the variables, the samples, or both as in `"OJ:len"`. That of a single
 #'   vector is `"mean"`.
@@ -36,6 +51,9 @@
 #' plot(conf_region(elr_mean(trees[1:2]), level = c(0.5, 0.9, 0.99)))
 #'
 #' summary(elr_mean(len ~ supp, ToothGrowth))
+#'
+#' # Each chick was weighed up to 12 times.
+#' summary(elr_mean(weight ~ Diet, ChickWeight, cluster = Chick))
 #'
 #' # Suppose that the mean wait is known to be 71 minutes.
 #' confint(elr_mean(faithful, known = c(waiting = 71)))
@@ -96,6 +114,8 @@ with_known_means <- function(sample, known) {
   sample
 }
 
+#' Estimate each group's means.
+#'
 #' @param sample List from `with_known_means()`.
 #' @param settings List from `elr_settings()`.
 #' @return A list like that of `solve_model()`.

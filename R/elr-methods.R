@@ -1,19 +1,26 @@
 #' Methods for empirical likelihood fits
 #'
 #' `summary()` gives each coefficient's profile interval, or for a regression
-#' its ratio test against zero. `vcov()` is the sandwich covariance, with no
-#' correction for degrees of freedom. `logLik()` is the greatest sum of log
+#' its ratio test against zero. In a large regression it stops following a
+#' statistic once a larger one would not change the printed p-value, and says
+#' which statistics are only lower bounds. [lr_test()] always finds the whole
+#' statistic.
+#'
+#' `vcov()` is the sandwich covariance. `logLik()` is the greatest sum of log
 #' weights, which is -n log(n) unless there are extra equations, so it cannot
 #' rank regressions: use [anova()][anova.tiltlik_fit].
 #'
 #' @inheritParams confint.tiltlik_fit
 #' @param object A fit from [elr()] or one of its relatives.
-#' @param type String: `"sandwich"`, the only kind.
+#' @param type String: `"sandwich"`, with no correction for small samples (HC0);
+#'   or `"robust"`, which corrects a regression's for leverage (HC2). With
+#'   clusters (CR2) or a design, both give the covariance that allows for them.
 #' @param complete `TRUE` or `FALSE`: keep the rows of aliased coefficients?
 #' @param ... Must be empty.
 #' @return `summary()` returns a list of class `summary.elr`. It holds the
 #'   matrix `coefficients`; for several samples, `differences`; and `test`, of
-#'   equal means or of no slopes.
+#'   equal groups or of no slopes. The attribute `bound` of `coefficients`, if
+#'   it has one, flags the statistics that are lower bounds.
 #' @seealso [weights.elr()], [plot.elr()]
 #' @examples
 #' fit <- elr_mean(weight ~ group, PlantGrowth)
@@ -102,6 +109,8 @@ print.elr <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   invisible(x)
 }
 
+#' Print the model's name and its data.
+#'
 #' @param fit An `elr` fit.
 #' @noRd
 print_elr_heading <- function(fit) {
@@ -110,6 +119,8 @@ print_elr_heading <- function(fit) {
   cat("Data: ", fit$data_name, ", ", rows, "\n\n", sep = "")
 }
 
+#' The sentences that follow a fit's coefficients in a printout.
+#'
 #' @param fit An `elr` fit.
 #' @param digits Integer.
 #' @noRd

@@ -47,6 +47,8 @@ elr_settings <- function(adjust, adjust_value, block, control,
   )
 }
 
+#' Stop at the extended likelihood, which needs smooth equations.
+#'
 #' @param settings List from `elr_settings()`.
 #' @param what String: the equations that have jumps.
 #' @noRd
@@ -59,6 +61,8 @@ refuse_extended <- function(settings, what) {
   }
 }
 
+#' Stop at weights in a fit with blocks.
+#'
 #' @param weights Double vector of counts, or `NULL`.
 #' @noRd
 refuse_block_weights <- function(weights) {
@@ -87,6 +91,8 @@ elr_counts <- function(size, weights, block) {
   rep(size / (blocks * block[1L]), blocks)
 }
 
+#' Describe a set of equations for the core.
+#'
 #' @param kind String: "mean", "spread", "regression" or "function".
 #' @param size,width Numbers of rows and of equations.
 #' @param centre Numeric vector: the parameters, at or near the estimate.
@@ -120,6 +126,8 @@ elr_model <- function(kind, size, width, centre, weights, settings, ...,
   )
 }
 
+#' Stop if the equations are too many for the rows or for memory.
+#'
 #' @param size,width Numbers of rows and of equations.
 #' @param total Number: the rows' total count.
 #' @param blocked Flag: are the rows averaged in blocks?
@@ -141,6 +149,8 @@ check_equation_count <- function(size, width, total, blocked = FALSE) {
   }
 }
 
+#' Prepare a model for C++, which reaches a user's equations by callbacks.
+#'
 #' @param model A model.
 #' @param hypothesis List of `L` and `rhs`, or `NULL`.
 #' @return The model as C++ takes it.
@@ -149,6 +159,8 @@ core_model <- function(model, hypothesis = NULL) {
   if (model$kind == "function") with_callbacks(model, hypothesis) else model
 }
 
+#' The space in which every parameter is free.
+#'
 #' @param size Number of parameters.
 #' @noRd
 whole_space <- function(size) list(origin = numeric(size), free = diag(size))

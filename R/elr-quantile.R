@@ -1,33 +1,41 @@
 #' Empirical likelihood for quantiles
 #'
-#' The statistic has a closed binomial form, and an interval's ends are values
-#' of the data. No density is estimated, and the data may have ties.
+#' Tests and intervals for a median or other quantiles, in one sample or
+#' several. They assume nothing about the distribution, estimate no density, and
+#' allow ties. For several samples, `lr_test(fit)` tests that their quantiles
+#' are equal. Unlike [wilcox.test()], it does not need the groups to have the
+#' same shape or spread.
 #'
 #' A value q is a `prob`-quantile if P(X < q) <= `prob` <= P(X <= q). So values
-#' tied at q count on whichever side suits the hypothesis, and the statistic is
-#' zero at the estimate. With many ties, intervals cover more often than their
-#' level says. A warning is given if the rows are so few that the true quantile
-#' lies beyond all of them in over 5% of samples.
+#' tied at q count on whichever side suits the hypothesis, and with many ties,
+#' intervals cover more often than their level says. An interval's ends are
+#' values of the data. A warning is given if the rows are so few that the true
+#' quantile may well lie beyond all of them; [quantile()][quantile.drm_fit] on a
+#' [drm_fit()] can then draw on other groups.
 #'
-#' With several probabilities, tests and regions can be joint. A hypothesis such
-#' as a value for the interquartile range is tested by a search over the order
-#' statistics. The bootstrap draws from the statistic's exact distribution for
-#' continuous data. `vcov()` is rough: it takes the density from the spacing of
-#' the order statistics.
+#' With several probabilities, tests and regions can be joint, and a hypothesis
+#' can concern a combination such as the interquartile range. `vcov()` is rough,
+#' because it takes the density from the spacing of the data; prefer
+#' [confint()][confint.tiltlik_fit]. [elr()] describes the calibrations.
+#'
+#' For a censored response, see [censored data][tiltlik-censoring].
 #'
 #' @inheritParams elr_mean
-#' @inheritSection elr Small samples
-#' @inheritSection elr Time series
-#' @param x Numeric vector.
+#' @inheritSection elr Clusters and surveys
+#' @param x Numeric vector; or a formula, `y ~ group` for several samples and
+#'   `~ y` for one.
 #' @param prob Numeric vector of probabilities, strictly between 0 and 1.
 #' @return A fit of class `elr_quantile`; see [elr()]. The coefficients are
 #'   named as in `"50%"`, and are those of `quantile(x, prob, type = 1)`.
+#'   Several samples' are named for the groups, or as in `"OJ:25%"`.
 #' @inherit elr references
 #' @examples
 #' confint(elr_quantile(rivers, 0.9))
 #'
 #' quartiles <- elr_quantile(precip, c(0.25, 0.75))
 #' lr_test(quartiles, rbind(IQR = c(-1, 1)), rhs = 20)
+#'
+#' summary(elr_quantile(weight ~ feed, data = chickwts))
 #' @export
 elr_quantile <- function(x, prob = 0.5, adjust = "none", adjust_value = NULL,
                          weights, block = NULL, subset, na.action = NULL,

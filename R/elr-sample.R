@@ -1,5 +1,7 @@
 # Reads one sample, given as a vector, matrix or data frame.
 
+#' Turn the values of one sample into a checked matrix.
+#'
 #' @param values Named list of vectors, matrices or data frames.
 #' @param extras Named list from `eval_extras()`: `weights` and `subset`.
 #' @param na.action Function, its name, or `NULL`.
@@ -29,6 +31,8 @@ sample_frame <- function(values, extras, na.action) {
   ))
 }
 
+#' Stop unless a value has rows and at least one column.
+#'
 #' @param value Any object: should be a vector, matrix or data frame.
 #' @param name String: the argument's name.
 #' @noRd
@@ -49,6 +53,8 @@ is_clean_matrix <- function(x) {
   is.matrix(x) && is.double(x) && !is.object(x) && all(dim(x) > 1L) && !anyNA(x)
 }
 
+#' Bind columns into a matrix, with one copy.
+#'
 #' @param columns List of double vectors of one length.
 #' @noRd
 as_double_matrix <- function(columns) {

@@ -1,26 +1,34 @@
 #' Empirical likelihood for a variance, covariance or correlation
 #'
-#' The means are profiled out, and for a correlation so is the ratio of the
-#' standard deviations. The usual interval for a variance holds only for normal
-#' data, however large the sample; these need only a finite fourth moment. In
-#' samples of up to 500 rows they are calibrated by the bootstrap, and with
-#' skewed data they are still somewhat too short: see Small samples.
+#' Tests and intervals for a variance, standard deviation, covariance or
+#' correlation, in one sample or several. The usual ones, from [var.test()] and
+#' [cor.test()], hold only for normal data, however large the sample. These need
+#' only a finite fourth moment. For several samples, `lr_test(fit)` tests that
+#' the parameter is the same in all.
+#'
+#' In samples of up to 500 rows, the critical value comes from a bootstrap, so
+#' use [set.seed()] to repeat a result; see Calibration in [elr()]. It errs on
+#' the wide side for normal data. With very heavy tails, a small sample often
+#' misses the values that make most of the variance, and no method can allow for
+#' that. Take logarithms, or describe the spread with [elr_quantile()].
 #'
 #' @inheritParams elr_mean
-#' @inheritSection elr Small samples
-#' @inheritSection elr Time series
-#' @param x,y Numeric vectors. For `elr_cov()`, `x` may instead be a matrix or
-#'   data frame with two columns.
+#' @inheritSection elr Clusters and surveys
+#' @param x Numeric vector; or a formula, `y ~ group` for several samples and
+#'   `~ y` for one. `elr_cov()` needs two variables, as `x` and `y`, as the two
+#'   columns of `x`, or as `~ a + b` or `cbind(a, b) ~ group`.
+#' @param y Numeric vector or `NULL`: the second variable.
 #' @param sd `TRUE` or `FALSE`: is the parameter the standard deviation?
 #' @param cor `TRUE` or `FALSE`: is the parameter the correlation?
 #' @return A fit of class `elr_var` or `elr_cov`; see [elr()]. Its one
-#'   coefficient is `"var"`, `"sd"`, `"cov"` or `"cor"`. Estimates divide by n,
-#'   not by n - 1.
+#'   coefficient is `"var"`, `"sd"`, `"cov"` or `"cor"`; several samples' are
+#'   named for the groups. Estimates divide by n, not by n - 1.
 #' @inherit elr references
 #' @examples
 #' set.seed(1)
 #' confint(elr_var(precip))
 #' lr_test(elr_cov(cars$speed, cars$dist, cor = TRUE), 0.7)
+#' lr_test(elr_var(len ~ supp, data = ToothGrowth))
 #'
 #' # The annual volatility of the DAX, whose daily returns are not independent.
 #' returns <- diff(log(EuStockMarkets[, "DAX"]))

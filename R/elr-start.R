@@ -135,6 +135,8 @@ probe_axis <- function(gap_at, theta, gap, k, step) {
   )
 }
 
+#' One Gauss-Newton step, halved until it lowers the mean's length.
+#'
 #' @param gap_at Function from `standardized_mean()`.
 #' @param theta,gap Numeric vectors: a point and the mean there.
 #' @param steps Numeric vector.

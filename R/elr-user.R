@@ -54,6 +54,8 @@ user_equations <- function(equations, jacobian, data, start, extras) {
   ))
 }
 
+#' Call one of the user's functions, and class its errors.
+#'
 #' @param user List from `user_equations()`.
 #' @param name String: "equations" or "jacobian".
 #' @param theta Numeric vector.
@@ -86,6 +88,8 @@ call_user <- function(user, name, theta) {
   result
 }
 
+#' Stop because a user's function returned the wrong shape.
+#'
 #' @param name String: the function's argument.
 #' @param result Any object: what it returned.
 #' @param wanted Character vector: the pieces of what it should have.

@@ -87,8 +87,9 @@ trials_advice <- paste(
 #' @param y Double vector.
 #' @param weights Double vector or `NULL`.
 #' @param name String: the response's name.
+#' @param advice String: how to give trials.
 #' @noRd
-warn_of_trials <- function(y, weights, name) {
+warn_of_trials <- function(y, weights, name, advice = trials_advice) {
   if (is.null(weights) || !all(y >= 0 & y <= 1)) {
     return(invisible())
   }
@@ -100,8 +101,7 @@ warn_of_trials <- function(y, weights, name) {
     warn(
       "trials", "`", name, "` looks like a proportion, and `weights` like its ",
       "number of trials. But a weight of 10 here means ten rows with that very ",
-      "proportion, so the standard errors would be far too small. ",
-      trials_advice
+      "proportion, so the standard errors would be far too small. ", advice
     )
   }
 }

@@ -1,0 +1,150 @@
+# The search over order statistics, for a hypothesis that leaves some quantiles
+# free. An `index` counts quantiles group by group.
+
+#' The best quantiles among those that a hypothesis allows. Where it leaves
+#' several separate combinations free, they are improved in turn.
+#'
+#' @param fit An `elr_quantile` fit.
+#' @param index Integer vector: the quantiles that it involves.
+#' @param space List from `solution_space()`.
+#' @noRd
+best_quantiles <- function(fit, index, space) {
+  directions <- separate_directions(space$free)
+  point <- space$origin
+  if (length(directions) == 1L) {
+    return(best_order_statistics(fit, index, point, directions[[1L]]))
+  }
+  for (direction in directions) {
+    own <- direction != 0
+    point[own] <- best_order_statistics(
+      fit, index[own], point[own], direction[own]
+    )
+  }
+  least <- Inf
+  repeat {
+    for (direction in directions) {
+      point <- best_order_statistics(fit, index, point, direction)
+    }
+    statistic <- summed_statistic(sample_ratios(fit, index, point))
+    if (statistic >= least - 1e-9) break
+    least <- statistic
+  }
+  best_combination(fit, index, point, directions, least)
+}
+
+#' Try the free combinations together, since improving them in turn can stop
+#' short. Past about a thousand tries, only values near the best are used.
+#'
+#' @param fit An `elr_quantile` fit.
+#' @param index Integer vector: the quantiles.
+#' @param point Double vector: their best values so far.
+#' @param directions List from `separate_directions()`.
+#' @param least Number: the statistic there.
+#' @noRd
+best_combination <- function(fit, index, point, directions, least) {
+  most <- floor(1000^(1 / length(directions)))
+  lines <- lapply(directions, function(direction) {
+    own <- direction != 0
+    line <- line_candidates(fit, index[own], point[own], direction[own], TRUE)
+    open <- which(line$bounds < least)
+    near <- open[order(abs(line$points[open, 1L] - point[own][1L]))]
+    line$points[utils::head(near, most), , drop = FALSE]
+  })
+  choices <- as.matrix(expand.grid(lapply(lines, \(x) seq_len(nrow(x)))))
+  trial <- point
+  for (row in seq_len(nrow(choices))) {
+    for (k in seq_along(lines)) {
+      trial[directions[[k]] != 0] <- lines[[k]][choices[row, k], ]
+    }
+    statistic <- summed_statistic(sample_ratios(fit, index, trial))
+    if (statistic < least) {
+      least <- statistic
+      point <- trial
+    }
+  }
+  point
+}
+
+#' Write free directions as ones that have no quantile in common.
+#'
+#' @param free Matrix with orthonormal columns.
+#' @return A list of double vectors.
+#' @noRd
+separate_directions <- function(free) {
+  projection <- tcrossprod(free)
+  projection[abs(projection) < 1e-12] <- 0
+  first <- !duplicated(projection != 0) & diag(projection) > 0
+  if (sum(first) != ncol(free) || any(colSums(projection[first, , drop = FALSE] != 0) > 1)) {
+    abort(
+      "unsupported", "The search over order statistics can follow one free ",
+      "combination of the same quantiles, and this hypothesis leaves more. ",
+      "Use wald_test(), or a hypothesis on fewer quantiles."
+    )
+  }
+  lapply(which(first), function(k) projection[, k] / projection[k, k])
+}
+
+#' The best point on a line of quantiles. The statistic is least where one of
+#' them is a value of the data.
+#'
+#' @param fit An `elr_quantile` fit.
+#' @param index Integer vector: the quantiles.
+#' @param origin,direction Double vectors: the line.
+#' @noRd
+best_order_statistics <- function(fit, index, origin, direction) {
+  line <- line_candidates(fit, index, origin, direction)
+  best <- list(statistic = Inf, row = 1L)
+  for (row in order(line$bounds)) {
+    if (line$bounds[row] >= best$statistic - 1e-10) break
+    statistic <- summed_statistic(sample_ratios(fit, index, line$points[row, ]))
+    if (statistic < best$statistic) {
+      best <- list(statistic = statistic, row = row)
+    }
+  }
+  line$points[best$row, ]
+}
+
+#' The points of a line at which a quantile is a value of the data.
+#'
+#' @inheritParams best_order_statistics
+#' @param whole Flag: keep those that lie past all the estimates?
+#' @return A list: the matrix `points`, and lower `bounds` on their statistics.
+#' @noRd
+line_candidates <- function(fit, index, origin, direction, whole = FALSE) {
+  place <- arrayInd(index, c(length(fit$prob), length(quantile_samples(fit))))
+  samples <- quantile_samples(fit)[place[, 2L]]
+  moving <- which(direction != 0)
+  distance <- function(values, k) (values - origin[k]) / direction[k]
+  # Quantiles of different samples gain nothing by all passing their estimates.
+  limits <- if (whole || anyDuplicated(place[, 2L])) {
+    c(-Inf, Inf)
+  } else {
+    range(distance(fit$equations$centre[index[moving]], moving))
+  }
+  places <- unique(unlist(lapply(moving, function(k) {
+    along <- distance(samples[[k]]$steps$values, k)
+    along[along >= limits[1L] & along <= limits[2L]]
+  })))
+  points <- outer(places, direction) + rep(origin, each = length(places))
+  rounding <- 1e-14 * max(abs(points), abs(origin))
+  # Each quantile's own statistic is a lower bound on its sample's.
+  bounds <- matrix(0, length(places), max(place[, 2L]))
+  for (k in seq_along(index)) {
+    points[, k] <- snapped(points[, k], samples[[k]]$steps$values, rounding)
+    if (fit$adjust != "none") next
+    own <- binomial_statistics(samples[[k]], fit$prob[place[k, 1L]], points[, k])
+    bounds[, place[k, 2L]] <- pmax(bounds[, place[k, 2L]], own)
+  }
+  list(points = points, bounds = rowSums(bounds))
+}
+
+#' Put back on a value of the data each point that rounding has moved off it.
+#'
+#' @param points Double vector.
+#' @param data Increasing double vector.
+#' @param rounding Number: the furthest that a point is moved.
+#' @noRd
+snapped <- function(points, data, rounding) {
+  nearest <- data[pmax(findInterval(points + rounding, data), 1L)]
+  ifelse(abs(points - nearest) <= rounding, nearest, points)
+}
