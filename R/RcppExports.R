@@ -169,14 +169,6 @@ cpp_glm_quasi_null <- function(problem, hint, dispersion, best, control) {
     .Call(`_tiltlik_cpp_glm_quasi_null`, problem, hint, dispersion, best, control)
 }
 
-cpp_glm_expect <- function(laws, values) {
-    .Call(`_tiltlik_cpp_glm_expect`, laws, values)
-}
-
-cpp_glm_spread <- function(laws, plain, linear) {
-    .Call(`_tiltlik_cpp_glm_spread`, laws, plain, linear)
-}
-
 cpp_glm_inverse_hessian <- function(problem, point) {
     .Call(`_tiltlik_cpp_glm_inverse_hessian`, problem, point)
 }
@@ -191,6 +183,14 @@ cpp_glm_bootstrap <- function(full, null, laws, chunk, control) {
 
 cpp_glm_laws <- function(laws, counts, probabilities) {
     .Call(`_tiltlik_cpp_glm_laws`, laws, counts, probabilities)
+}
+
+cpp_glm_expect <- function(laws, values) {
+    .Call(`_tiltlik_cpp_glm_expect`, laws, values)
+}
+
+cpp_glm_spread <- function(laws, plain, linear) {
+    .Call(`_tiltlik_cpp_glm_spread`, laws, plain, linear)
 }
 
 cpp_far_from_rows <- function(x, at, bandwidth, radius) {

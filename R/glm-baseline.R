@@ -1,9 +1,14 @@
 #' The estimated error distribution
 #'
-#' Every row's distribution is a tilt of one baseline, and any of them could
-#' serve as that baseline. This gives the one whose mean is the sample mean, or
-#' another `mean`. The band is pointwise, is built on the logit scale, and
-#' treats that mean as a fixed number.
+#' Shows the shape of the distribution that [tilt_glm()] has estimated, in place
+#' of a family. The rows' distributions differ only by tilting, so any one of them
+#' describes the rest. This gives the one whose mean is the sample mean, or
+#' another `mean`.
+#'
+#' The confidence band holds at each response separately, and treats that mean as
+#' a fixed number. If the lack-of-fit test in [summary.tilt_glm()] fails, the
+#' baseline is a compromise between rows that differ in shape.
+#'
 #'
 #' @param fit A fit from [tilt_glm()].
 #' @param level Number between 0 and 1: the band's confidence level.
@@ -51,6 +56,8 @@ tilt_baseline <- function(fit, level = 0.95, mean = NULL, ...) {
   )
 }
 
+#' The masses of the fitted law that has a given mean.
+#'
 #' @param fit A list with a fit's `support`, `origin` and `log_mass`.
 #' @param mean Number inside the support's range.
 #' @noRd

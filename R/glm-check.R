@@ -1,12 +1,17 @@
 #' Would a parametric family do?
 #'
-#' Compares the estimated error distribution, from [tilt_baseline()], with the
-#' member of a family that has the same mean. The family's other parameter is
-#' the same in every row, and is estimated from the Pearson statistic.
+#' Use this to learn whether [glm()] with a standard family would describe the
+#' data as well as [tilt_glm()] does. It compares the estimated error
+#' distribution, from [tilt_baseline()], with the member of the family that has
+#' the same mean. A small p-value, or points outside the QQ plot's envelope, count
+#' against the family.
 #'
-#' The statistic is the Kolmogorov-Smirnov distance. For its p-value, responses
-#' are drawn from the family at the fitted means, and the model and the family
-#' are fitted again. The same replicates give the QQ plot its envelope.
+#' The family's other parameter is the same in every row, and is estimated from
+#' the Pearson statistic. The test statistic is the Kolmogorov-Smirnov distance.
+#' For its p-value and the envelope, responses are drawn from the family at the
+#' fitted means, and both models are fitted again. That needs independent rows:
+#' with clusters or a design, use `B = 0`.
+#'
 #'
 #' @param fit A fit from [tilt_glm()].
 #' @param family String: `"normal"` (constant variance), `"gamma"` (constant
@@ -151,6 +156,8 @@ negative_binomial_size <- function(squares, means, average) {
   c(size = 1 / uniroot(excess, c(0, 2 * most), tol = 1e-10 * most)$root)
 }
 
+#' Stop if a family cannot produce the fit's responses.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @param family List from `parametric_family()`.
 #' @noRd
@@ -171,6 +178,8 @@ check_family_domain <- function(fit, family) {
   }
 }
 
+#' Fit a family to the means, and measure its distance from the baseline.
+#'
 #' @param fit A list with a fit's `support`, `ranks`, `origin`, `log_mass` and
 #'   `df.residual`.
 #' @param means,weights Double vectors, for the rows that have weight.

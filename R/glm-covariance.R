@@ -1,11 +1,12 @@
 # Covariances of the coefficients of a semiparametric GLM.
 
-#' Add `covariance`, of the coordinates; the flag `borrowed`; and `steady`, the
-#' coordinates and variances behind the covariance if they are not the fit's.
+#' Add `covariance`, the model's covariance of the coordinates. If it is found at
+#' another point than the fit, that point's coordinates and variances are stored
+#' as `steady`; and the flag `borrowed` says that it is the barrier's maximum.
 #'
 #' At an end of the range a row's variance is zero, and its information is
 #' infinite. So a fit that is there, or that only a slight barrier holds back,
-#' borrows the covariance of the fit with a full barrier.
+#' takes the covariance of the fit with a full barrier.
 #'
 #' @param fit Named list: a fit under construction.
 #' @param problem List from `tilt_glm_problem()`.

@@ -1,57 +1,66 @@
 #' Regression with an unknown error distribution
 #'
-#' Fits a generalized linear model with no family. The mean is
-#' `linkinv(x'beta)`, as in [glm()], and each row's distribution is one baseline
-#' distribution, tilted by `exp(theta * y)` until it has that mean. The baseline
-#' is estimated with the coefficients, as masses on the observed responses. The
-#' normal, gamma, Poisson and binomial models are all of this form. Time and
-#' memory grow linearly with the rows.
+#' Fits a generalized linear model without choosing a family. You give the link,
+#' as in [glm()], and the error distribution is estimated with the coefficients.
+#' Choose it when no family clearly suits the response, or when you want each
+#' row's whole distribution and not just its mean. If only the mean matters,
+#' [elr_glm()] is an alternative.
 #'
-#' @section Calibration:
-#' Tests and intervals use the F calibration by default. But a row of high
-#' leverage whose mean is near an end of the response's range has its
-#' distribution cut short, and weighs too much. Where the fit has such a row,
-#' the default is `calibrate = "sandwich"`, which widens the F by an HC3
-#' variance. The printout names the one used. This is the coverage of 95%
-#' intervals for a slope, with 50 rows, in 2,000 runs:
+#' @section What it assumes:
+#' The mean is `linkinv(x'beta)`. Each row's distribution is one baseline
+#' distribution, multiplied by `exp(theta * y)` with `theta` chosen to give that
+#' mean; this is called *tilting*. The baseline is a set of probabilities on the
+#' observed responses. The normal, gamma, Poisson and binomial models all have
+#' this form.
 #'
-#' | Errors | Covariate | Default | `"F"` | `"sandwich"` | Wald |
-#' |---|---|---|---|---|---|
-#' | Gamma | Uniform | 93% | 93% | 96% | 92% |
-#' | Gamma | Normal | 93% | 86% | 96% | 87% |
-#' | Normal | Normal | 92% | 84% | 96% | 86% |
+#' The default standard errors, tests and intervals for the coefficients need
+#' only the model for the mean. They use a sandwich variance with a small-sample
+#' correction, so they stay valid when the variance is wrong. The F test of Huang
+#' and Rathouz (2012), which relies on the whole model, is
+#' `lr_test(calibrate = "F")`. It remains the default for independent rows with a
+#' binary response, whose mean fixes its distribution, and with
+#' `parameterization = "tilt"`.
 #'
-#' With a long-tailed covariate, ask for `"sandwich"`. If it also explains most
-#' of the variance, every interval falls short, even with hundreds of rows: the
-#' true means can then lie outside the range. [elr_glm()] has no such limit.
+#' Predicted CDFs, quantiles and variances do need the whole model.
+#' [summary.tilt_glm()] tests it, and those predictions warn if it clearly fails.
+#' `vignette("validation")` measures the tests and the warnings.
 #'
-#' @section Small samples:
-#' Every mean must lie within the range of the responses. In a small sample the
-#' likelihood can have several maxima, and the best can put a mean on an end of
-#' that range. Where a mean is near an end, the fit climbs from several fixed
-#' starting points and keeps the best; it draws no random numbers.
+#' @section Rows at the edge:
+#' Fitted distributions cannot pass the smallest or largest response. A row
+#' predicted near those limits gets too small a variance, and so too much
+#' influence. If such rows decide the estimate, the fit warns and names them.
 #'
-#' | Status | What happened | Standard errors |
+#' Then use `method = "quasi"`. It estimates the variance as a smooth function of
+#' the linear predictor, from the residuals, and solves the quasi-likelihood
+#' equations. Means may lie outside the range of the responses. The baseline is
+#' fitted afterwards, so distributions can still be predicted. Such a fit has no
+#' log-likelihood, AIC or bootstrap test.
+#'
+#' @section Clusters and surveys:
+#' With `cluster` or `design`, every standard error, test and interval allows for
+#' the dependence between rows. The coefficients describe the population's mean,
+#' as in generalized estimating equations with independence working correlation.
+#' Methods that need independent rows, such as AIC and the bootstrap, are refused.
+#'
+#' @section Small samples and separation:
+#' In a small sample the likelihood can have several maxima. The fit climbs from
+#' several fixed starting points and keeps the best. It warns of any status but
+#' `"converged"`.
+#'
+#' | Status | What happened | What to do |
 #' |---|---|---|
-#' | `"converged"` | No mean is on an end | From the information |
-#' | `"boundary"` | A mean is on or next to an end | As for `barrier = 1` |
-#' | `"separated"` | The means split the responses | From the information |
-#' | `"separated"` | Coefficients grow without end | `NA` |
+#' | `"boundary"` | A mean is at an end of the range | Use `barrier = 1` |
+#' | `"separated"` | Coefficients grow without end | Use `barrier = 1` |
+#' | `"separated"` | Groups' responses do not overlap | Trust only the means |
+#' | `"not_converged"` | The search stopped short | Raise `maxit` |
 #'
-#' Ratio tests and profile intervals use the likelihood's supremum in each case.
-#' Coefficients and linear predictors that grow without end are shown as `Inf`
-#' or `-Inf`. Where the data allow either sign, one is shown, and [confint()]
-#' gives the whole line. Separation is decided to about nine digits, which can
-#' be too few if a term's value lies millions of spreads from the rest.
+#' A coefficient that grows without end is shown as `Inf` or `-Inf`, and the fit
+#' has no standard errors. Ratio tests and profile intervals still work.
 #'
-#' `barrier` keeps the means inside the range. Only rows that have the least or
-#' the greatest response can reach an end. For each end, the objective gains
-#' `barrier` times the average, over those rows, of the log distance from the
-#' mean to that end. `barrier = 1` holds them back as firmly as the likelihood
-#' holds back any other row, and its effect fades as the sample grows. Tests and
-#' intervals then compare values of this objective; [logLik()] leaves the
-#' barrier out. With a link of your own, the search stops short if a mean that
-#' the barrier holds would round to its end.
+#' `barrier = 1` adds a small penalty that keeps the means inside the range. Its
+#' effect fades as the sample grows. Tests and intervals include the penalty, and
+#' [logLik()] leaves it out. `vignette("methods")` has the details.
+#'
 #'
 #' @param formula Formula, as for [glm()]. The response is numeric or logical.
 #'   With a link for probabilities it may be a factor with two levels.
@@ -69,26 +78,39 @@
 #' @param subset Logical or numeric vector: the rows to use.
 #' @param na.action Function or its name: what to do with missing values.
 #' @param control List from [tilt_control()].
+#' @param method String: `"likelihood"`, or `"quasi"` for an estimate that rows at
+#'   the edge cannot decide.
+#' @param cluster Vector, usually a column of `data`: each row's cluster, such as
+#'   a clinic, or a patient who is measured repeatedly.
+#' @param design A survey design from [survey::svydesign()] or
+#'   [survey::svrepdesign()], in place of `data`, `weights` and `cluster`.
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A list of class `tilt_glm`. The fields `coefficients`,
 #'   `fitted.values`, `linear.predictors`, `y`, `prior.weights`, `offset`,
 #'   `rank`, `df.residual`, `iter`, `terms`, `model`, `na.action` and `call` are
 #'   as in [glm()]. `status` is described above, and `variance` holds each row's
-#'   fitted variance.
+#'   fitted variance. If rows at the edge decide the fit, `edge_rows` names them.
 #' @references Huang, A. and Rathouz, P. J. (2012). Proportional likelihood
 #'   ratio models for mean regression. *Biometrika* 99, 223-229.
 #'
 #'   Luo, X. and Tsai, W. Y. (2012). A proportional likelihood ratio model.
 #'   *Biometrika* 99, 211-222.
 #' @seealso [summary.tilt_glm()], [predict.tilt_glm()], [plot.tilt_glm()],
-#'   [tilt_baseline()], [tilt_check()], [lr_test()]
+#'   [adjusted comparisons of groups][tilt_glm-groups], [tilt_baseline()],
+#'   [tilt_check()], [lr_test()]
 #' @examples
 #' fit <- tilt_glm(dist ~ speed, cars, link = "log")
 #' summary(fit)
 #' confint(fit)
 #'
-#' # With 27 rows the best maximum is on the boundary; a barrier steadies it.
-#' tilt_glm(cycles ~ x1 + x2 + x3, yarn, link = "log", barrier = 1)
+#' # These effects are so strong that some means reach the ends of the range.
+#' tilt_glm(cycles ~ x1 + x2 + x3, yarn, link = "log", method = "quasi")
+#'
+#' # Each chick is weighed up to 12 times.
+#' summary(tilt_glm(
+#'   weight ~ Time + Diet, ChickWeight, "log",
+#'   method = "quasi", cluster = Chick
+#' ))
 #' @export
 tilt_glm <- function(formula, data = NULL, link = "identity",
                      parameterization = c("mean", "tilt"), barrier = 0,

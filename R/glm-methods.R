@@ -2,28 +2,51 @@
 
 #' Summarise a semiparametric GLM
 #'
-#' The table is laid out like that of [glm()], with t tests on the residual
-#' degrees of freedom. In small samples [lr_test()], `drop1()` and [confint()]
-#' are more accurate.
+#' `summary()` gives a table of coefficients like that of [glm()], a test that all
+#' the slopes are zero, and a test of the model's lack of fit.
 #'
-#' `logLik()` is the log-likelihood of the masses on the observed responses. It
-#' compares `tilt_glm()` fits to one response, with any links; it is not on the
-#' scale of a parametric density. Its degrees of freedom count the coefficients,
-#' and an intercept in the `"tilt"` parameterization.
+#' @section The table:
+#' By default a coefficient's p-value is under 0.05 exactly when its 95% interval
+#' from [confint()] leaves out zero. With up to 2,000 rows, the p-value is that of
+#' [lr_test()], and the `t value` is the t statistic that has this p-value. It can
+#' therefore differ from the estimate over its standard error. With more rows,
+#' with a survey design, or when you name a `type`, the tests are Wald's.
+#'
+#' @section Lack of fit:
+#' The model says that rows with the same mean have the same distribution, and
+#' that the distribution changes with the mean only by tilting. The test is a
+#' score test of this, against a model in which the spread, the skewness and the
+#' probability of a very common value, such as zero, also depend on the
+#' covariates. A small p-value casts doubt on predicted CDFs, quantiles and
+#' variances. It does not affect robust inference on the coefficients, and it is
+#' not a test of the model for the mean: for that, look at [plot.tilt_glm()], or
+#' add terms. A binary response leaves nothing to test.
+#'
+#' @section The likelihood:
+#' `logLik()` and `AIC()` compare `tilt_glm()` fits to one response, with any
+#' links. They cannot be compared with those of [glm()], because the likelihood
+#' is made of probabilities on the observed responses, and not of a density. The
+#' degrees of freedom count the coefficients, and an intercept in the `"tilt"`
+#' parameterization. `logLik()` is `NA` for quasi-likelihood, clusters and
+#' designs.
 #'
 #' @param object,x A fit from [tilt_glm()], or its summary.
-#' @param type String. `"model"` is the inverse of the expected information,
-#'   `X' diag(mu.eta^2 / variance) X`. `"profile"` is the inverse of minus the
-#'   Hessian of the profile log-likelihood. They agree in large samples, and
-#'   exactly in the `"tilt"` parameterization. `"sandwich"` is the HC3
-#'   covariance, which does not rely on the fitted variances.
+#' @param type String: the coefficients' covariance.
+#'   * `"robust"` needs only the model for the mean. It is the HC2 sandwich for
+#'     independent rows, CR2 for clusters, and the survey package's for a design.
+#'   * `"model"` is the inverse of the expected information, and `"profile"` that
+#'     of the observed information. Both need the whole model to be right.
+#'   * `"sandwich"` is the HC3 sandwich, which is more cautious than HC2.
+#'   * `"auto"` is `"robust"`, but `"model"` for independent rows with a binary
+#'     response or the `"tilt"` parameterization.
 #' @param complete `TRUE` or `FALSE`: keep rows and columns of `NA` for aliased
 #'   coefficients?
 #' @param digits Whole number: the significant digits to print.
 #' @param ... Passed to [printCoefmat()] when a summary is printed. Otherwise it
 #'   must be empty.
-#' @return `summary()` returns a list with the table as `coefficients`, and the
-#'   ratio test of no slopes as `test`. `vcov()` returns a matrix.
+#' @return `summary()` returns a list. `coefficients` is the table, and `df` has
+#'   its rows' degrees of freedom. `test` and `lack_of_fit` are the two tests, as
+#'   `htest` objects, or `NULL`. `vcov()` returns a matrix.
 #' @examples
 #' fit <- tilt_glm(breaks ~ wool + tension, warpbreaks, link = "log")
 #' summary(fit)
@@ -138,6 +161,8 @@ print.tilt_glm <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   invisible(x)
 }
 
+#' Print the lines that come before the coefficients.
+#'
 #' @param call A call.
 #' @param description String.
 #' @param count Integer: the number of coefficients.
@@ -148,6 +173,8 @@ print_tilt_glm_head <- function(call, description, count) {
   cat(if (count > 0L) "Coefficients:\n" else "No coefficients\n")
 }
 
+#' The line that names a fit's model and counts its rows.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @noRd
 describe_tilt_glm <- function(fit) {
@@ -165,6 +192,8 @@ describe_tilt_glm <- function(fit) {
   )
 }
 
+#' The line with any log-likelihood, and the residual degrees of freedom.
+#'
 #' @param loglik A `logLik`.
 #' @param df Number: the residual degrees of freedom.
 #' @param digits Integer.
@@ -181,6 +210,8 @@ likelihood_line <- function(loglik, df, digits) {
   )
 }
 
+#' The sentences that every printout of a fit ends with.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @noRd
 tilt_glm_notes <- function(fit) {

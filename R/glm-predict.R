@@ -1,20 +1,26 @@
 #' Predict a mean or a whole distribution
 #'
-#' Each row's distribution is the baseline, tilted to that row's mean. It lies
-#' on the observed responses, so a predicted mean outside their range has no
-#' distribution: the mean is returned, and the variance, CDF, quantiles and
-#' prediction interval are `NA`, with a warning.
+#' A fit from [tilt_glm()] predicts each row's mean, as [glm()] does, and also its
+#' variance, its CDF and its quantiles.
+#'
+#' The link and the mean need only the model for the mean. The other predictions
+#' need the whole model, and warn if the lack-of-fit test in [summary.tilt_glm()]
+#' has a p-value under 0.001.
+#'
+#' A predicted distribution lies on the observed responses. So if a predicted mean
+#' is outside their range, the mean is returned, but the variance, CDF, quantiles
+#' and prediction interval are `NA`, with a warning.
 #'
 #' The standard error of a CDF allows for the error in both the coefficients and
 #' the baseline. A prediction interval runs between two quantiles of the fitted
-#' distribution and ignores that error, so it is short in small samples. With
-#' gamma errors, a 95% one covered 86% of new responses with 20 rows, 93% with
-#' 50 and 94% with 200.
+#' distribution and ignores that error, so it is too short in small samples;
+#' `vignette("validation")` shows by how much.
 #'
 #' @param object A fit from [tilt_glm()].
 #' @param newdata Data frame, or `NULL` for the fitted rows.
 #' @param type String: `"link"` for the linear predictor, `"response"` for the
-#'   mean, `"variance"`, `"cdf"` or `"quantile"`.
+#'   mean, `"variance"`, `"cdf"`, `"quantile"`, or `"terms"` for each term's part
+#'   of the linear predictor.
 #' @param at Numeric vector: the responses at which to give the CDF.
 #' @param probs Numeric vector of probabilities, for quantiles. A quantile is
 #'   the least response at which the CDF reaches its probability.
@@ -116,6 +122,8 @@ check_prediction <- function(type, errors, interval, has_at, has_probs) {
   }
 }
 
+#' The rows to predict, in the terms that the core uses.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @param newdata Data frame or list, or `NULL` for the fitted rows.
 #' @return A list: `x`; `design`, the same in the fit's basis; the core's
@@ -146,6 +154,8 @@ predict_link <- function(fit, rows, errors) {
   symmetric_prediction(value, predictor_error(fit, design))
 }
 
+#' The standard errors of linear functions of the coordinates.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @param design Matrix: rows in the fit's basis.
 #' @noRd
@@ -153,6 +163,8 @@ predictor_error <- function(fit, design) {
   sqrt(pmax(rowSums((design %*% coordinate_covariance(fit)) * design), 0))
 }
 
+#' Predict means, as `predict_link()` does predictors.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @param rows List from `prediction_rows()`.
 #' @param errors Flag: are standard errors needed?
@@ -172,6 +184,8 @@ predict_mean <- function(fit, rows, errors) {
   )
 }
 
+#' Predict CDFs, as `predict_link()` does predictors.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @param rows List from `prediction_rows()`.
 #' @param at Any object: should be numbers.
@@ -202,6 +216,8 @@ support_counts <- function(fit, at) {
   findInterval(at * (1 + sign(at) * 1e-15), fit$support)
 }
 
+#' Repeat some values as a matrix, with a row for each predicted row.
+#'
 #' @param values Vector: the same for every row.
 #' @param rows List from `prediction_rows()`.
 #' @noRd
@@ -213,6 +229,8 @@ each_row <- function(values, rows) {
   matrix(rep(values, each = size), size, length(values))
 }
 
+#' Predict quantiles, with a column for each probability.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @param rows List from `prediction_rows()`.
 #' @param probs Any object: should be probabilities.

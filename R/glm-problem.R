@@ -4,6 +4,8 @@
 # Where the model allows, it sees the response less `origin` and the predictor
 # less `predictor_origin`, so that a far origin costs no digits.
 
+#' Do the coefficients describe the mean, and not the tilt?
+#'
 #' @param fit A `tilt_glm` fit, perhaps under construction.
 #' @noRd
 models_mean <- function(fit) fit$parameterization == "mean"
@@ -27,6 +29,8 @@ response_support <- function(y, centred) {
   list(support = sorted[first], ranks = ranks, origin = origin)
 }
 
+#' A fit's data, as the core takes them.
+#'
 #' @param fit A `tilt_glm` fit, perhaps under construction.
 #' @return The list that the `cpp_glm_*()` functions take.
 #' @noRd

@@ -42,6 +42,8 @@ residuals.tilt_glm <- function(object,
   naresid(object$na.action, values)
 }
 
+#' The residuals over their fitted standard deviations.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @param weights Double vector or number.
 #' @noRd

@@ -1,5 +1,7 @@
 #' Diagnostic plots of a semiparametric GLM
 #'
+#' Four panels check the model for the mean and the model for the distribution.
+#'
 #' | `which` | Shows | If the model is right |
 #' |---|---|---|
 #' | `"residuals"` | Pearson residuals against means | No trend, even spread |
@@ -7,12 +9,18 @@
 #' | `"baseline"` | [tilt_baseline()] and its band | |
 #' | `"variance"` | The variance against the mean | It follows the points |
 #'
-#' The histogram spreads each row evenly over its CDF's jump, so it needs no
-#' random numbers. The points beside the variance function are mean squared
-#' residuals, in groups of rows with like means.
+#' A trend in the residuals calls for another link or more terms. A variance
+#' function that misses its points, or falls toward an end of the range, calls
+#' for `method = "quasi"`. Each point there is the mean squared residual of a
+#' group of rows with similar means.
+#'
+#' The histogram is of the probability integral transform (PIT). It spreads each
+#' row evenly over its CDF's jump, so it needs no random numbers. Skewed responses
+#' get log axes.
 #'
 #' @param x A fit from [tilt_glm()].
-#' @param which Character vector: the panels to draw.
+#' @param which Character vector: the panels to draw. Or `"confidence"` alone, for
+#'   the coefficients' [confidence curves][tiltlik-confidence].
 #' @param ... Graphical parameters such as `main`, for every panel.
 #' @return Invisibly, a list with a data frame for each panel. `residuals` has
 #'   `fitted`, `residual`, `weight` and `trend`; `pit` has each bar's `low`,
@@ -25,6 +33,9 @@
 plot.tilt_glm <- function(x,
                           which = c("residuals", "pit", "baseline", "variance"),
                           ...) {
+  if (identical(which, "confidence")) {
+    return(plot_confidence(x, ...))
+  }
   data <- tilt_glm_plot_data(x, which)
   draw <- list(
     residuals = draw_residual_panel, pit = draw_pit_panel, baseline = plot,
@@ -36,6 +47,8 @@ plot.tilt_glm <- function(x,
   invisible(data)
 }
 
+#' The data of the panels that the user has chosen.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @param which Character or integer vector: the user's panels.
 #' @noRd
@@ -67,12 +80,14 @@ by_fitted_mean <- function(fit, values) {
   ]
   groups <- before
   if (length(unique(before)) > min(fit$nobs / 4, 20)) {
-    groups <- floor(before / fit$nobs * min(max(fit$nobs %/% 10, 2), 20))
+    groups <- floor(before / fit$nobs * min(ceiling(fit$nobs^(1 / 3)), 20))
   }
   sums <- rowsum(weights * cbind(1, means, values), groups)
   list(mean = sums[, 2L] / sums[, 1L], value = sums[, 3L] / sums[, 1L])
 }
 
+#' The Pearson residuals and their trend, to plot against the means.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @noRd
 residual_panel <- function(fit) {
@@ -90,13 +105,16 @@ residual_panel <- function(fit) {
   )
 }
 
+#' Draw the residuals against the means.
+#'
 #' @param data Data frame from `residual_panel()`.
 #' @param ... Graphical parameters.
 #' @noRd
 draw_residual_panel <- function(data, ...) {
   colours <- group_styles(2L)$col
   open_panel(data$fitted, data$residual, list(
-    xlab = "Fitted mean", ylab = "Pearson residual", main = "Residuals"
+    xlab = "Fitted mean", ylab = "Pearson residual", main = "Residuals",
+    log = if (needs_log_axis(data$fitted)) "x" else ""
   ), ...)
   abline(h = 0, col = "grey60", lty = 2)
   many <- nrow(data) > 5000L
@@ -107,6 +125,8 @@ draw_residual_panel <- function(data, ...) {
   lines(data$fitted[order], data$trend[order], col = colours[2L], lwd = 2)
 }
 
+#' The histogram of the fitted CDFs at the responses.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @noRd
 pit_panel <- function(fit) {
@@ -124,6 +144,8 @@ pit_panel <- function(fit) {
   )
 }
 
+#' Draw the histogram of the fitted CDFs at the responses.
+#'
 #' @param data Data frame from `pit_panel()`.
 #' @param ... Graphical parameters.
 #' @noRd
@@ -138,35 +160,70 @@ draw_pit_panel <- function(data, ...) {
   abline(h = 1, col = "grey30", lty = 2)
 }
 
+#' The fitted variance function, and mean squared residuals to set beside it.
+#'
 #' @param fit A `tilt_glm` fit.
 #' @noRd
 variance_panel <- function(fit) {
-  ends <- range(used_rows(fit, fit$fitted.values))
-  grid <- unique(seq(ends[1L], ends[2L], length.out = 100L))
+  means <- unname(used_rows(fit, fit$fitted.values))
+  if (is_quasi(fit)) {
+    rows <- order(means)[round(seq(1, length(means), length.out = 100L))]
+    rows <- rows[!duplicated(means[rows])]
+    grid <- means[rows]
+    model <- used_rows(fit, fit$variance)[rows]
+  } else {
+    grid <- unique(weighted_quantile(means, NULL, seq(0, 1, length.out = 50L)))
+    grid <- sort(union(grid, seq(min(means), max(means), length.out = 100L)))
+    model <- laws_at(fit, grid - fit$origin, TRUE)$variance
+  }
   groups <- by_fitted_mean(fit, used_rows(fit, fit$y - fit$fitted.values)^2)
   data.frame(
     mean = c(grid, groups$mean),
-    variance = c(laws_at(fit, grid - fit$origin, TRUE)$variance, groups$value),
+    variance = c(model, groups$value),
     source = rep(c("model", "residuals"), c(length(grid), length(groups$mean))),
     row.names = NULL
   )
 }
 
+#' Draw the variance against the mean.
+#'
 #' @param data Data frame from `variance_panel()`.
 #' @param ... Graphical parameters.
 #' @noRd
 draw_variance_panel <- function(data, ...) {
   colours <- group_styles(2L)$col
   model <- data$source == "model"
-  open_panel(data$mean, c(0, 1.15 * data$variance), list(
-    xlab = "Mean", ylab = "Variance", main = "Variance function"
+  logs <- has_log_variances(data)
+  open_panel(data$mean, c(if (!logs) 0, data$variance, 1.15 * data$variance), list(
+    xlab = "Fitted mean", ylab = "Variance", main = "Variance function",
+    log = if (logs) "xy" else ""
   ), ...)
   lines(data$mean[model], data$variance[model], col = colours[2L], lwd = 2)
   points(data$mean[!model], data$variance[!model], pch = 16, col = colours[1L])
+  placed <- function(values, log) if (log) log10(values) else values
   draw_legend(
-    data$mean, data$variance, c("Model", "Squared residuals"),
+    placed(data$mean, par("xlog")), placed(data$variance, par("ylog")),
+    c("Model", "Squared residuals"),
     col = rev(colours), lty = c(1, NA), lwd = 2, pch = c(NA, 16)
   )
+}
+
+#' Should the variance function be drawn on log axes?
+#'
+#' @param data Data frame from `variance_panel()`.
+#' @noRd
+has_log_variances <- function(data) {
+  own <- data[data$source == "residuals", ]
+  skewed <- needs_log_axis(own$variance) || needs_log_axis(own$mean)
+  skewed && isTRUE(all(data$mean > 0 & data$variance > 0))
+}
+
+#' Should a baseline's responses be drawn on a log axis?
+#'
+#' @param x Data frame from `tilt_baseline()`.
+#' @noRd
+has_log_responses <- function(x) {
+  needs_log_axis(c(range(x$y), step_quantile(x$y, x$estimate, 0.5)))
 }
 
 #' @rdname tilt_baseline
@@ -174,7 +231,8 @@ draw_variance_panel <- function(data, ...) {
 plot.tiltlik_baseline <- function(x, ...) {
   colour <- group_styles(1L)$col
   open_panel(x$y, c(0, 1), list(
-    xlab = attr(x, "response"), ylab = "CDF", main = baseline_title(x)
+    xlab = attr(x, "response"), ylab = "CDF", main = baseline_title(x),
+    log = if (has_log_responses(x)) "x" else ""
   ), ...)
   shown <- visible_steps(x)
   across <- rep(shown$y, each = 2L)
@@ -184,6 +242,8 @@ plot.tiltlik_baseline <- function(x, ...) {
   invisible(x)
 }
 
+#' The title of a baseline's plot.
+#'
 #' @param x A result of `tilt_baseline()`.
 #' @noRd
 baseline_title <- function(x) {
@@ -199,6 +259,8 @@ visible_steps <- function(x) {
   x[!duplicated(cell) | !duplicated(cell, fromLast = TRUE), ]
 }
 
+#' The title of a check's QQ plot.
+#'
 #' @param x A result of `tilt_check()`.
 #' @noRd
 distance_title <- function(x) {
@@ -208,13 +270,22 @@ distance_title <- function(x) {
   )
 }
 
+#' Should a check's QQ plot have log axes?
+#'
+#' @param qq Data frame: the `qq` of a `tilt_check()`.
+#' @noRd
+has_log_quantiles <- function(qq) {
+  needs_log_axis(qq$estimate) && all(qq[-1L] > 0, na.rm = TRUE)
+}
+
 #' @rdname tilt_check
 #' @export
 plot.tiltlik_check <- function(x, ...) {
   qq <- x$qq
   open_panel(qq$theoretical, unlist(qq[-1L]), list(
     xlab = paste("Quantile of the", x$family),
-    ylab = "Quantile of the baseline", main = distance_title(x)
+    ylab = "Quantile of the baseline", main = distance_title(x),
+    log = if (has_log_quantiles(qq)) "xy" else ""
   ), ...)
   draw_band(qq$theoretical, qq$low, qq$high)
   abline(0, 1, col = "grey30", lty = 2)

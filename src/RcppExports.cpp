@@ -512,29 +512,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_glm_expect
-SEXP cpp_glm_expect(Rcpp::List laws, Rcpp::NumericMatrix values);
-RcppExport SEXP _tiltlik_cpp_glm_expect(SEXP lawsSEXP, SEXP valuesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< Rcpp::List >::type laws(lawsSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type values(valuesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_glm_expect(laws, values));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_glm_spread
-SEXP cpp_glm_spread(Rcpp::List laws, Rcpp::NumericMatrix plain, Rcpp::NumericMatrix linear);
-RcppExport SEXP _tiltlik_cpp_glm_spread(SEXP lawsSEXP, SEXP plainSEXP, SEXP linearSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< Rcpp::List >::type laws(lawsSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type plain(plainSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type linear(linearSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_glm_spread(laws, plain, linear));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_glm_inverse_hessian
 SEXP cpp_glm_inverse_hessian(Rcpp::List problem, Rcpp::NumericVector point);
 RcppExport SEXP _tiltlik_cpp_glm_inverse_hessian(SEXP problemSEXP, SEXP pointSEXP) {
@@ -581,6 +558,29 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< Rcpp::IntegerMatrix >::type counts(countsSEXP);
     Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type probabilities(probabilitiesSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_glm_laws(laws, counts, probabilities));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_glm_expect
+SEXP cpp_glm_expect(Rcpp::List laws, Rcpp::NumericMatrix values);
+RcppExport SEXP _tiltlik_cpp_glm_expect(SEXP lawsSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type laws(lawsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_expect(laws, values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_glm_spread
+SEXP cpp_glm_spread(Rcpp::List laws, Rcpp::NumericMatrix plain, Rcpp::NumericMatrix linear);
+RcppExport SEXP _tiltlik_cpp_glm_spread(SEXP lawsSEXP, SEXP plainSEXP, SEXP linearSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type laws(lawsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type plain(plainSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type linear(linearSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_glm_spread(laws, plain, linear));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -958,12 +958,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_glm_fit", (DL_FUNC) &_tiltlik_cpp_glm_fit, 4},
     {"_tiltlik_cpp_glm_quasi", (DL_FUNC) &_tiltlik_cpp_glm_quasi, 2},
     {"_tiltlik_cpp_glm_quasi_null", (DL_FUNC) &_tiltlik_cpp_glm_quasi_null, 5},
-    {"_tiltlik_cpp_glm_expect", (DL_FUNC) &_tiltlik_cpp_glm_expect, 2},
-    {"_tiltlik_cpp_glm_spread", (DL_FUNC) &_tiltlik_cpp_glm_spread, 3},
     {"_tiltlik_cpp_glm_inverse_hessian", (DL_FUNC) &_tiltlik_cpp_glm_inverse_hessian, 2},
     {"_tiltlik_cpp_glm_can_diverge", (DL_FUNC) &_tiltlik_cpp_glm_can_diverge, 3},
     {"_tiltlik_cpp_glm_bootstrap", (DL_FUNC) &_tiltlik_cpp_glm_bootstrap, 5},
     {"_tiltlik_cpp_glm_laws", (DL_FUNC) &_tiltlik_cpp_glm_laws, 3},
+    {"_tiltlik_cpp_glm_expect", (DL_FUNC) &_tiltlik_cpp_glm_expect, 2},
+    {"_tiltlik_cpp_glm_spread", (DL_FUNC) &_tiltlik_cpp_glm_spread, 3},
     {"_tiltlik_cpp_far_from_rows", (DL_FUNC) &_tiltlik_cpp_far_from_rows, 4},
     {"_tiltlik_cpp_spacing", (DL_FUNC) &_tiltlik_cpp_spacing, 2},
     {"_tiltlik_cpp_spread", (DL_FUNC) &_tiltlik_cpp_spread, 4},

@@ -48,7 +48,68 @@ beside_glm <- function() {
   )
 }
 
+diamonds <- as.data.frame(ggplot2::diamonds)
+price_model <- price ~ log(carat) + cut + color + clarity
+
+whole_analysis <- function() {
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  analyse <- function(fit, ...) {
+    summary(fit)
+    ends <- suppressMessages(confint(fit, "log(carat)"))
+    plot(fit, ...)
+    ends
+  }
+  ends <- NULL
+  theirs <- timed(function() {
+    ends <<- analyse(glm(price_model, Gamma("log"), diamonds), which = 1:3)
+  })
+  ours <- timed(function() {
+    fit <- tilt_glm(price_model, diamonds, "log", method = "quasi")
+    check_agreement(analyse(fit), ends, 0.01)
+  })
+  speed_row(
+    "Whole analysis: diamonds by quasi-likelihood, with summary, interval, plot",
+    "glm()", ours, theirs, 1
+  )
+}
+
+diamonds_interval <- function() {
+  fit <- suppressWarnings(tilt_glm(price_model, diamonds, "log"))
+  peer <- glm(price_model, Gamma("log"), diamonds)
+  speed_row(
+    "One profile interval, diamonds", "glm()",
+    timed(function() confint(fit, 2L, method = "profile")),
+    timed(function() suppressMessages(confint(peer, 2L))), 1 / 3
+  )
+}
+
+beside_svyglm <- function(n = 1e5) {
+  x <- matrix(runif(19 * n, -1, 1), n)
+  data <- data.frame(
+    x,
+    y = rgamma(n, 3, 3 / exp(rowSums(x) / 10)), w = runif(n, 1, 3),
+    unit = rep_len(1:200, n), stratum = rep_len(1:20, n)
+  )
+  design <- survey::svydesign(~unit, strata = ~stratum, weights = ~w, data = data)
+  model <- reformulate(paste0("X", 1:19), "y")
+  tables <- list()
+  ours <- timed(function() {
+    tables$ours <<- coef(summary(tilt_glm(model, link = "log", design = design)))
+  })
+  theirs <- timed(function() {
+    tables$theirs <<- coef(summary(
+      survey::svyglm(model, design, family = Gamma("log"))
+    ))
+  })
+  check_agreement(tables$ours[, 1:2], tables$theirs[, 1:2], 0.01)
+  speed_row(
+    "Survey fit and summary, n = 1e5, 20 coefficients", "survey", ours, theirs, 1
+  )
+}
+
 rbind(
+  whole_analysis(), diamonds_interval(), beside_svyglm(),
   beside_gldrm("Gamma response, n = 1,000", make_rows(1000L)),
   beside_gldrm("Poisson response, n = 2e4", make_rows(2e4, rpois)),
   profile_interval(), beside_glm(),

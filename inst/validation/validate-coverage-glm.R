@@ -32,10 +32,9 @@ slope_results <- function(fit, slope) {
   )
   statistic <- test$statistic[[1L]]
   accepts <- statistic < qf(0.95, 1, df.residual(fit))
-  # These two accept whatever F does.
-  wider <- function(calibrate) {
-    accepts || lr_test(fit, truth, calibrate = calibrate)$p.value > 0.05
-  }
+  # The sandwich accepts whatever F does.
+  sandwich <- accepts ||
+    lr_test(fit, truth, calibrate = "sandwich")$p.value > 0.05
   wald <- function(type) {
     error <- tryCatch(
       sqrt(vcov(fit, type)["x", "x"]),
@@ -45,9 +44,9 @@ slope_results <- function(fit, slope) {
   }
   c(
     statistic = statistic, replicate = test$replicates,
-    "Profile" = wider("auto"), "Profile, F" = accepts,
+    "Profile" = lr_test(fit, truth)$p.value > 0.05, "Profile, F" = accepts,
     "Profile, chi-squared" = statistic < qchisq(0.95, 1),
-    "Profile, sandwich" = wider("sandwich"), "Wald" = wald("model"),
+    "Profile, sandwich" = sandwich, "Wald" = wald("model"),
     "Wald, profile Hessian" = wald("profile"),
     "Wald, sandwich" = wald("sandwich")
   )
@@ -62,12 +61,15 @@ other_results <- function(fit, data) {
   band <- baseline[findInterval(1, baseline$y), ]
   check <- tilt_check(fit, "gamma", B = 1)
   data$y <- rgamma(nrow(data), 3, 3 - data$x - 0.5 * data$z)
+  adjusted <- drm_cdf(fit, 1, "z")[1L, ]
+  truth <- integrate(function(x) pgamma(1, 3, 3 / exp(x / 2)) / 2, -1, 1)$value
   tilted <- tilt_glm(y ~ x + z, data, parameterization = "tilt")
   c(
     distance = check$statistic[[1L]], drawn = check$replicates,
     "Region for two slopes" = lr_test(fit, c(x = 0.5, z = 0.5))$p.value > 0.05,
     "Mean" = inside(predict(fit, new, "response", interval = "confidence"), 1),
     "CDF" = covers(cdf$lwr, cdf$upr, pgamma(1, 3, 3)),
+    "Standardised CDF" = covers(adjusted$conf.low, adjusted$conf.high, truth),
     "Baseline band" = covers(band$conf.low, band$conf.high, pgamma(1, 3, 3)),
     "Prediction interval" = inside(
       predict(fit, new, interval = "prediction"), gamma_errors(1)

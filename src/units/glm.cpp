@@ -18,4 +18,5 @@
 #include "glm/step.cpp"
 #include "glm/subset.cpp"
 #include "bind_glm.cpp"
+#include "bind_glm_sums.cpp"
 // NOLINTEND(bugprone-suspicious-include)

@@ -34,16 +34,16 @@ exact_tilt_glm <- function(fit, beta = coef(fit), log_mass = fit$log_mass) {
   means <- drop(masses %*% support)
   deviation <- outer(-means, support, "+")
   variance <- rowSums(masses * deviation^2)
-  pull <- by_mean * (y - means) / variance
+  rate <- by_mean * (y - means) / variance
   own <- match(y, support)
   list(
     masses = masses, mean = means, variance = variance,
     loglik = sum(w * log(masses[cbind(seq_along(y), own)])),
     score = drop(crossprod(
-      fit$x, w * if (by_mean) pull * fit$link$mu.eta(eta) else y - means
+      fit$x, w * if (by_mean) rate * fit$link$mu.eta(eta) else y - means
     )),
     mass_score = c(rowsum(w, own)) -
-      colSums(w * masses * (1 + pull * deviation))
+      colSums(w * masses * (1 + rate * deviation))
   )
 }
 

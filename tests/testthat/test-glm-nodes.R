@@ -14,9 +14,9 @@ test_that("a fit on a condensed support is a maximum of the exact sums", {
     masses <- exact_masses(fit$support, fit$log_mass, fit$tilt[1:5])
     deviation <- outer(-fitted(fit)[1:5], fit$support, "+")
     variance <- rowSums(masses * deviation^2)
-    pull <- rowsum(y - fitted(fit), x)[, 1] / variance
-    score <- crossprod(cbind(1, -2:2), pull * fitted(fit)[1:5])
-    expected <- colSums(masses * (12000 + pull * deviation))
+    rate <- rowsum(y - fitted(fit), x)[, 1] / variance
+    score <- crossprod(cbind(1, -2:2), rate * fitted(fit)[1:5])
+    expected <- colSums(masses * (12000 + rate * deviation))
     expect_identical(fit$status, "converged")
     expect_lt(max(abs(rowSums(masses * deviation)) / sqrt(variance)), 1e-10)
     expect_equal(fit$variance[1:5], unname(variance), tolerance = 1e-10)

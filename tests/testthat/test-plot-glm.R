@@ -11,7 +11,7 @@ test_that("the panels show the fit's own numbers", {
   expect_equal(with(panels$pit, sum(density * (high - low))), 1)
   expect_equal(panels$baseline, tilt_baseline(fit))
   curve <- panels$variance[panels$variance$source == "model", ]
-  expect_equal(curve$variance[c(1L, 100L)], fit$variance[c(1L, 50L)])
+  expect_equal(curve$variance[c(1L, nrow(curve))], fit$variance[c(1L, 50L)])
 })
 
 test_that("the trend of a layout passes through each cell's mean", {
