@@ -10,7 +10,10 @@ autoplot.drm_estimates <- function(object, type = c("auto", "curves", "points"),
   rows <- drawing$rows
   single <- nlevels(rows$panel) == 1L
   title <- if (single && nzchar(levels(rows$panel))) levels(rows$panel)
-  facets <- if (!single) ggplot2::facet_wrap("panel", scales = "free")
+  stacked <- is.null(drawing$along) && nlevels(rows$panel) <= 4L
+  facets <- if (!single) {
+    ggplot2::facet_wrap("panel", scales = "free", ncol = if (stacked) 1L)
+  }
   if (is.null(drawing$along)) {
     return(gg_forest(rows, drawing$null, list(
       xlab = drawing$estimate, main = title,

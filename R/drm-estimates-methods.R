@@ -298,3 +298,17 @@ confint.drm_comparisons <- function(object, parm, level = NULL,
   ends <- contrast_intervals(plan, contrast_parts(plan))
   ends_matrix(ends, names(coef(object)), plan$level)
 }
+
+#' @export
+print.drm_estimates <- function(x, ...) {
+  NextMethod()
+  joint <- attr(x, "joint") %||% attr(x, "plan")$joint
+  notes <- c(joint[["notes"]], if (isTRUE((attr(x, "plan") %||% joint)$simultaneous)) {
+    "The intervals are simultaneous."
+  })
+  if (length(notes) > 0L) print_notes(notes)
+  invisible(x)
+}
+
+#' @export
+print.drm_comparisons <- print.drm_estimates

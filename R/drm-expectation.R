@@ -63,12 +63,8 @@ drm_cdf.default <- function(fit, at, group = NULL, level = 0.95,
       }, x, points))
     })
   }
-  with_band(
-    probability_table(
-      fit, points, groups, result, level, "Cumulative probability"
-    ),
-    simultaneous
-  )
+  table <- probability_table(fit, points, groups, result, level, "CDF")
+  with_band(table, simultaneous)
 }
 
 #' One variable's CDF in some groups.

@@ -38,16 +38,16 @@ score_measures <- function(score, fit, request) {
   best <- cut_at(0)
   cutoff <- cut_at(request$threshold)
   moves <- if (score$validated) {
-    list(weights = 0 * law$position, slopes = numeric(3L), ends = rep(cutoff, 2L))
+    fixed_cutoff(law, cutoff, 0)
   } else {
     cutoff_error(fit, law, ratio, cutoff, request)
   }
   fixed <- curve_points(law, ratio, request$specificity)
   below <- cbind(law$values <= best, law$values <= cutoff, fixed$below)
   cdf <- crossprod(masses, below)
-  loadings <- measure_loadings(moves$slopes, colSums(masses * moves$weights), fixed)
+  loadings <- measure_loadings(moves$slopes, fixed)
   loadings[3L, ] <- sign * loadings[3L, ]
-  inflation <- if (score$validated) validation_inflation(score, law, masses) else 1
+  inflation <- validation_inflation(score, fit, masses, request$pair)
   list(
     estimate = c(
       law$auc, cdf[1L, 1L] - cdf[2L, 1L], sign * cutoff, 1 - cdf[2L, 2L],
@@ -55,10 +55,11 @@ score_measures <- function(score, fit, request) {
     ),
     values = cbind(
       1 - law$middle[law$position, 2L], law$middle[law$position, 1L],
-      cbind(moves$weights, below)[, rep(seq_len(ncol(below) + 1L), each = 2L)]
+      moves$terms, below[, rep(seq_len(ncol(below)), each = 2L)]
     ),
     loadings = loadings * inflation,
-    cutoff_ends = sort(sign * moves$ends, na.last = TRUE), sign = sign,
+    cutoff_ends = sort(sign * open_ends(fit, law, moves$ends), na.last = TRUE),
+    sign = sign,
     curve = roc_curve(fit, law, ratio, request, inflation),
     empirical = empirical_curve(fit, sign * (score$apparent %||% score$values), request$pair),
     validated = score$validated, lost = lost_youden(ratio, law, score$exact)
@@ -91,147 +92,6 @@ score_law <- function(values, masses) {
     values = values, order = order, counts = ends, support = sorted[ends],
     position = position, masses = lumps, cdf = cdf, middle = middle,
     auc = min(sum(lumps[, 2L] * middle[, 1L]), 1)
-  )
-}
-
-#' The groups' densities along a score of which their ratio is a function.
-#'
-#' @param law List from `score_law()`.
-#' @return A list: increasing scores `at`; `masses`, the two densities there in
-#'   some units; `log`, their log ratio; and `weights(score)`, a function of the
-#'   rows whose two means have the ratio at that score.
-#' @noRd
-exact_ratio <- function(law) {
-  kept <- which(rowSums(law$masses) > 0)
-  at <- law$support[kept]
-  masses <- pmax(law$masses[kept, , drop = FALSE], 1e-300)
-  list(
-    at = at, masses = masses, log = log(masses[, 2L] / masses[, 1L]),
-    weights = function(score) {
-      left <- findInterval(score, at, all.inside = TRUE) + 0:1
-      share <- min(max((score - at[left[1L]]) / diff(at[left]), 0), 1)
-      weights <- c(1 - share, share) / rowSums(masses[left, ])
-      replace(numeric(length(law$support)), kept[left], weights)[law$position]
-    }
-  )
-}
-
-#' The same for any other score, by a kernel smooth on its percentiles.
-#'
-#' @inheritParams exact_ratio
-#' @noRd
-smoothed_ratio <- function(law) {
-  percentile <- rowMeans(law$middle)
-  kept <- rowSums(law$masses) > 0 & !duplicated(percentile)
-  if (sum(kept) <= 12L) {
-    return(exact_ratio(law))
-  }
-  bandwidth <- 0.3 * length(law$values)^-0.2
-  grid <- seq(min(percentile[kept]), max(percentile[kept]), length.out = 200L)
-  bin <- findInterval(percentile, (grid[-1L] + grid[-200L]) / 2) + 1L
-  masses <- dnorm(outer(grid, grid[unique(bin)], `-`) / bandwidth) %*%
-    rowsum(law$masses, bin)
-  masses <- pmax(masses, 1e-300)
-  at <- approx(percentile[kept], law$support[kept], grid, ties = "ordered")$y
-  list(
-    at = at, masses = 2 * masses / rowSums(masses) / length(grid),
-    log = log(masses[, 2L] / masses[, 1L]),
-    weights = function(score) {
-      centre <- approx(at, grid, score, rule = 2L, ties = "ordered")$y
-      dnorm((grid[bin] - centre) / bandwidth)[law$position]
-    }
-  )
-}
-
-#' The cut-off that costs least: of those where the log ratio rises through a
-#' threshold, the best. It is infinite if it is best to classify all alike.
-#'
-#' @param ratio List from `exact_ratio()`.
-#' @param threshold Number.
-#' @noRd
-best_cutoff <- function(ratio, threshold) {
-  gain <- cumsum(c(0, ratio$masses[, 1L] - exp(-threshold) * ratio$masses[, 2L]))
-  below <- which.max(gain) - 1L
-  if (below %in% c(0L, length(ratio$at))) {
-    return(if (below == 0L) -Inf else Inf)
-  }
-  crossing(ratio$at[below + 0:1], ratio$log[below + 0:1] - threshold)
-}
-
-#' Where the line through two points is zero, or else their midpoint.
-#'
-#' @param x,y Double vectors of length 2.
-#' @noRd
-crossing <- function(x, y) {
-  share <- y[1L] / (y[1L] - y[2L])
-  x[1L] + diff(x) * if (isTRUE(share >= 0 && share <= 1)) share else 0.5
-}
-
-#' The scores around a cut-off within which the log ratio is near its threshold.
-#'
-#' @param ratio List from `exact_ratio()`.
-#' @param cutoff,threshold Numbers.
-#' @param margin Double vector: how near, at each score of `ratio`.
-#' @return The two ends. One that the data do not reach is infinite.
-#' @noRd
-near_threshold <- function(ratio, cutoff, threshold, margin) {
-  low <- ratio$log - threshold + margin
-  high <- ratio$log - threshold - margin
-  left <- max(which(low < 0 & ratio$at <= cutoff), 0L)
-  right <- min(which(high > 0 & ratio$at > cutoff), Inf)
-  c(
-    if (left > 0L) crossing(ratio$at[left + 0:1], low[left + 0:1]) else -Inf,
-    if (is.finite(right)) {
-      crossing(ratio$at[right - 1:0], high[right - 1:0])
-    } else {
-      Inf
-    }
-  )
-}
-
-#' The sampling error of a cut-off. It moves against the error in the log ratio
-#' there, and its interval holds the scores at which that ratio's interval
-#' covers the threshold, as in Fieller's method.
-#'
-#' @param law List from `score_law()`.
-#' @param ratio List from `exact_ratio()`.
-#' @param cutoff Number.
-#' @inheritParams score_measures
-#' @return A list: the interval's `ends`; the `weights` for the log ratio at the
-#'   cut-off; and the `slopes` in that log ratio of the score and its two CDFs.
-#' @noRd
-cutoff_error <- function(fit, law, ratio, cutoff, request) {
-  unknown <- list(
-    weights = 0 * law$position, slopes = rep(NA_real_, 3L), ends = c(NA, NA) + 0
-  )
-  if (!is.finite(cutoff) || length(ratio$at) < 2L) {
-    return(unknown)
-  }
-  marks <- step_quantile(law$support, rowMeans(law$cdf), ppoints(9L))
-  marks <- unique(c(cutoff, marks, range(ratio$at)))
-  weights <- vapply(marks, ratio$weights, law$values)
-  local <- expectations(fit, weights, request$pair)
-  relative <- function(a, b) {
-    local$covariance[a, b, ] / local$estimate[, a] / local$estimate[, b]
-  }
-  error <- sqrt(pmax(relative(1L, 1L) + relative(2L, 2L) - 2 * relative(1L, 2L), 0))
-  known <- is.finite(error)
-  if (!known[1L] || sum(known) < 2L || is.na(request$df[["both"]])) {
-    return(unknown)
-  }
-  critical <- qt((1 + request$level) / 2, request$df[["both"]])
-  margin <- critical * approx(marks[known], error[known], ratio$at, rule = 2L)$y
-  # The slopes are secants over one and a half standard errors on each side.
-  span <- near_threshold(ratio, cutoff, request$threshold, 1.5 * error[1L])
-  span <- pmin(pmax(span, ratio$at[1L]), ratio$at[length(ratio$at)])
-  change <- function(x, y) diff(approx(x, y, span, ties = "ordered")$y)
-  list(
-    ends = near_threshold(ratio, cutoff, request$threshold, margin),
-    weights = weights[, 1L],
-    slopes = c(
-      diff(span), change(law$support, law$middle[, 1L]),
-      change(law$support, law$middle[, 2L])
-    ) / change(ratio$at, ratio$log)
   )
 }
 
@@ -269,17 +129,15 @@ curve_points <- function(law, ratio, specificity, rows = TRUE) {
 #' and at the chosen one, and those at each given specificity.
 #'
 #' @param slopes Double vector from `cutoff_error()`.
-#' @param means Double vector: the two means of its weights.
 #' @param fixed List from `curve_points()`.
 #' @noRd
-measure_loadings <- function(slopes, means, fixed) {
+measure_loadings <- function(slopes, fixed) {
   count <- length(fixed$slope)
   loadings <- matrix(0, 5L + count, 8L + 2L * count)
   loadings[1L, 1:2] <- 1
   # Youden's index is flat at its maximum, so its cut-off's error drops out.
   loadings[2L, 5:6] <- c(1, -1)
-  log_ratio <- c(-1, 1) / pmax(means, 1e-300)
-  loadings[3:5, 3:4] <- outer(slopes[c(1L, 3L, 2L)] * c(-1, 1, -1), log_ratio)
+  loadings[3:5, 3:4] <- slopes[c(1L, 3L, 2L)] * c(-1, 1, -1)
   loadings[4L, 8L] <- -1
   loadings[5L, 7L] <- 1
   for (j in seq_len(count)) {
@@ -288,18 +146,22 @@ measure_loadings <- function(slopes, means, fixed) {
   loadings
 }
 
-#' How much cross-validation widens the errors. Where a score's whole apparent
-#' skill is optimism, each pair of rows counts twice: once as tested, and once
-#' as fitted. That doubles the variance.
+#' How much cross-validation widens the standard errors. Each row is both tested
+#' and fitted, which multiplies the variance by one plus the share of the
+#' apparent separation that noise would give. The apparent separation is itself
+#' uncertain, so that share is doubled, up to 1.
 #'
-#' @param score List from `validated_score()`.
-#' @param law List from `score_law()`.
 #' @param masses Matrix with a column for each of the two groups.
+#' @param pair Integer vector: their positions.
+#' @inheritParams score_measures
 #' @noRd
-validation_inflation <- function(score, law, masses) {
-  apparent <- score_law(score$apparent, masses)$auc
-  optimism <- (apparent - law$auc) / max(apparent - 0.5, 1e-8)
-  sqrt(1 + min(max(optimism, 0), 1))
+validation_inflation <- function(score, fit, masses, pair) {
+  if (!score$validated) {
+    return(1)
+  }
+  separation <- 2 * qnorm(score_law(score$apparent, masses)$auc)^2
+  noise <- length(fit$core$terms) * sum(1 / fit$sizes[pair])
+  sqrt(1 + min(2 * noise / separation, 1))
 }
 
 #' The ROC curve on a grid, with pointwise intervals.
@@ -335,23 +197,12 @@ roc_curve <- function(fit, law, ratio, request, inflation) {
 #' @param pair Integer vector: the two groups' positions.
 #' @noRd
 empirical_curve <- function(fit, values, pair) {
-  cdf <- score_law(values, fitted_masses(empirical_fit(fit))[, pair])$cdf
-  cdf <- rbind(0, cdf)
+  masses <- if (inherits(fit, "censored_drm")) {
+    censored_empirical_masses(fit)
+  } else {
+    fitted_masses(empirical_fit(fit))
+  }
+  cdf <- rbind(0, score_law(values, masses[, pair])$cdf)
   cdf <- cdf[rev(which(!duplicated(round(500 * rowSums(cdf))))), , drop = FALSE]
   data.frame(specificity = cdf[, 1L], sensitivity = 1 - cdf[, 2L])
-}
-
-#' How much higher Youden's index would be with any number of cut-offs. A
-#' smoothed ratio may cross by chance, so there the gain must be clear.
-#'
-#' @param ratio List from `exact_ratio()`.
-#' @param law List from `score_law()`.
-#' @param exact Flag: is the ratio the model's own?
-#' @noRd
-lost_youden <- function(ratio, law, exact) {
-  gaps <- ratio$masses[, 1L] - ratio$masses[, 2L]
-  lost <- sum(pmax(gaps, 0)) - max(cumsum(gaps), 0)
-  crossings <- sum(diff(sign(gaps[gaps != 0])) != 0)
-  noise <- if (exact) 1e-3 else 2 / sqrt(length(law$values))
-  if (crossings > 1L && lost > noise) lost else 0
 }

@@ -244,6 +244,12 @@ roc_notes <- function(fit, parts, request, prevalence, cost) {
     if (any(is.infinite(vapply(parts, function(part) part$estimate[3L], 1)))) {
       "An infinite cut-off means that it is best to classify everyone alike."
     },
+    if (inherits(fit, "censored_drm")) {
+      paste(
+        "Values past the detection limit or the horizon count as ties, and no",
+        "cut-off among them can be estimated."
+      )
+    },
     if (!has_covariance(fit)) status_note(fit$status),
     sampling_note(fit)
   )
@@ -257,7 +263,7 @@ print.drm_roc <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   }
   groups <- named_groups(roc$groups, roc$group_name)
   print_notes(c(paste("ROC analysis of", groups[2L], "against", groups[1L]), ""))
-  shown <- as.data.frame(x)
+  shown <- structure(x, class = "data.frame")
   numeric <- vapply(shown, is.double, NA)
   # A cut-off's size would otherwise set the digits of the probabilities.
   shown[numeric] <- lapply(shown[numeric], vapply, format, "", digits = digits)

@@ -26,14 +26,15 @@ plot.drm_estimates <- function(x, type = c("auto", "curves", "points"), ...) {
   panels <- split(drawing$rows, drawing$rows$panel)
   old <- panel_layout(length(panels))
   on.exit(par(old))
-  for (title in names(panels)) {
+  for (k in seq_along(panels)) {
+    title <- names(panels)[k]
     if (is.null(drawing$along)) {
-      forest_plot(panels[[title]], drawing$null, list(
+      forest_plot(panels[[k]], drawing$null, list(
         xlab = drawing$estimate, main = title,
         log = if (drawing$log_estimate) "x" else ""
       ), ...)
     } else {
-      draw_estimate_curves(panels[[title]], drawing, title, ...)
+      draw_estimate_curves(panels[[k]], drawing, title, ...)
     }
   }
   invisible(x)
@@ -165,13 +166,15 @@ group_series <- function(table) {
 comparison_series <- function(table) {
   plan <- table_plan(table)
   joint <- plan$joint
-  what <- tolower(joint$labels$estimate %||% "estimate")
+  what <- sub("^([A-Z])([a-z])", "\\L\\1\\2", joint$labels$estimate %||% "estimate",
+    perl = TRUE
+  )
   list(
     series = contrast_labels(plan, named_groups(joint$groups, joint$labels$group)),
     points = joint$points[plan$cells[, 3L], , drop = FALSE],
     estimate = interval_title(switch(plan$scale,
       difference = paste("Difference in", what),
-      ratio = paste0(toupper(substr(what, 1L, 1L)), substring(what, 2L), " ratio"),
+      ratio = paste0("Ratio of ", sub("y$", "ie", what), "s"),
       odds_ratio = "Odds ratio"
     ), plan$level, plan$simultaneous),
     null = as.double(plan$scale != "difference"),

@@ -46,7 +46,7 @@ plot.drm_path <- function(x, ...) {
   invisible(table)
 }
 
-#' A path's lines. Only eight can be told apart by colour, so the largest eight
+#' A path's lines. Only seven can be told apart by colour, so the largest seven
 #' are named and the rest are grey.
 #'
 #' @param path A `drm_path`.
@@ -56,7 +56,7 @@ plot.drm_path <- function(x, ...) {
 path_lines <- function(path) {
   slopes <- path$coefficients[drawn_lambdas(path), path$slopes, drop = FALSE]
   sizes <- colSums(abs(slopes), na.rm = TRUE)
-  largest <- utils::head(order(-sizes), 8L)
+  largest <- utils::head(order(-sizes), 7L)
   largest <- largest[order(-slopes[nrow(slopes), largest])]
   list(slopes = slopes, named = path$slopes[largest])
 }

@@ -1,0 +1,190 @@
+# The cut-off of an ROC analysis: where the two fitted densities cross.
+
+#' The groups' densities along a score of which their ratio is a function.
+#'
+#' @param law List from `score_law()`.
+#' @return A list: increasing scores `at`; `masses`, the two densities there in
+#'   some units; `log`, their log ratio; and `terms(score)`, the pair of
+#'   functions whose means' errors add up to the log ratio's at that score.
+#' @noRd
+exact_ratio <- function(law) {
+  kept <- which(rowSums(law$masses) > 0)
+  at <- law$support[kept]
+  masses <- pmax(law$masses[kept, , drop = FALSE], 1e-300)
+  list(
+    at = at, masses = masses, log = log(masses[, 2L] / masses[, 1L]),
+    terms = function(score) {
+      left <- findInterval(score, at, all.inside = TRUE) + 0:1
+      share <- min(max((score - at[left[1L]]) / diff(at[left]), 0), 1)
+      terms <- 0 * law$masses
+      terms[kept[left], ] <- outer(c(1 - share, share), c(-1, 1)) / masses[left, ]
+      terms[law$position, ]
+    }
+  )
+}
+
+#' The same for any other score, by a kernel smooth on its percentiles.
+#'
+#' @inheritParams exact_ratio
+#' @noRd
+smoothed_ratio <- function(law) {
+  percentile <- rowMeans(law$middle)
+  kept <- rowSums(law$masses) > 0 & !duplicated(percentile)
+  if (sum(kept) <= 12L) {
+    return(exact_ratio(law))
+  }
+  bandwidth <- 0.3 * length(law$values)^-0.2
+  grid <- seq(min(percentile[kept]), max(percentile[kept]), length.out = 200L)
+  bin <- findInterval(percentile, (grid[-1L] + grid[-200L]) / 2) + 1L
+  masses <- dnorm(outer(grid, grid[unique(bin)], `-`) / bandwidth) %*%
+    rowsum(law$masses, bin)
+  masses <- pmax(masses, 1e-300)
+  at <- approx(percentile[kept], law$support[kept], grid, ties = "ordered")$y
+  list(
+    at = at, masses = 2 * masses / rowSums(masses) / length(grid),
+    log = log(masses[, 2L] / masses[, 1L]),
+    terms = function(score) {
+      centre <- approx(at, grid, score, rule = 2L, ties = "ordered")$y
+      distance <- (grid[bin] - centre) / bandwidth
+      means <- pmax(colSums(law$masses * dnorm(distance)), 1e-300)
+      terms <- outer(dnorm(distance), c(-1, 1) / means)
+      # The percentiles are estimated too, which moves the kernel's weights.
+      moved <- -distance / bandwidth * rowSums(terms * law$masses)
+      moved <- rev(cumsum(rev(moved))) - moved / 2 -
+        sum(moved) * (law$support <= score)
+      (terms + moved / 2)[law$position, ]
+    }
+  )
+}
+
+#' The cut-off that costs least: of those where the log ratio rises through a
+#' threshold, the best. It is infinite if it is best to classify all alike.
+#'
+#' @param ratio List from `exact_ratio()`.
+#' @param threshold Number.
+#' @noRd
+best_cutoff <- function(ratio, threshold) {
+  gain <- cumsum(c(0, ratio$masses[, 1L] - exp(-threshold) * ratio$masses[, 2L]))
+  below <- which.max(gain) - 1L
+  if (below %in% c(0L, length(ratio$at))) {
+    return(if (below == 0L) -Inf else Inf)
+  }
+  zero_between(ratio$at[below + 0:1], ratio$log[below + 0:1] - threshold)
+}
+
+#' Where the line through two points is zero, or else their midpoint.
+#'
+#' @param x,y Double vectors of length 2.
+#' @noRd
+zero_between <- function(x, y) {
+  share <- y[1L] / (y[1L] - y[2L])
+  x[1L] + diff(x) * if (isTRUE(share >= 0 && share <= 1)) share else 0.5
+}
+
+#' The scores around a cut-off within which the log ratio is near its threshold.
+#'
+#' @param ratio List from `exact_ratio()`.
+#' @param cutoff,threshold Numbers.
+#' @param margin Double vector: how near, at each score of `ratio`.
+#' @return The two ends. One that the data do not reach is infinite.
+#' @noRd
+near_threshold <- function(ratio, cutoff, threshold, margin) {
+  low <- ratio$log - threshold + margin
+  high <- ratio$log - threshold - margin
+  left <- max(which(low < 0 & ratio$at <= cutoff), 0L)
+  right <- min(which(high > 0 & ratio$at > cutoff), Inf)
+  c(
+    if (left > 0L) zero_between(ratio$at[left + 0:1], low[left + 0:1]) else -Inf,
+    if (is.finite(right)) {
+      zero_between(ratio$at[right - 1:0], high[right - 1:0])
+    } else {
+      Inf
+    }
+  )
+}
+
+#' The sampling error of a cut-off. It moves against the error in the log ratio
+#' there, and its interval holds the scores at which that ratio's interval
+#' covers the threshold, as in Fieller's method.
+#'
+#' @param law List from `score_law()`.
+#' @param ratio List from `exact_ratio()`.
+#' @param cutoff Number.
+#' @inheritParams score_measures
+#' @return A list: the interval's `ends`; the `terms` of the log ratio at the
+#'   cut-off; and the `slopes` in that log ratio of the score and its two CDFs.
+#' @noRd
+cutoff_error <- function(fit, law, ratio, cutoff, request) {
+  unknown <- fixed_cutoff(law, NA_real_, NA_real_)
+  if (!is.finite(cutoff) || length(ratio$at) < 2L) {
+    return(unknown)
+  }
+  marks <- step_quantile(law$support, rowMeans(law$cdf), ppoints(9L))
+  marks <- unique(c(cutoff, marks, range(ratio$at)))
+  terms <- vapply(marks, ratio$terms, unknown$terms)
+  local <- expectations(fit, aperm(terms, c(1L, 3L, 2L)), request$pair)
+  error <- sqrt(pmax(colSums(local$covariance, dims = 2L), 0))
+  known <- is.finite(error)
+  if (!known[1L] || sum(known) < 2L || is.na(request$df[["both"]])) {
+    return(unknown)
+  }
+  critical <- qt((1 + request$level) / 2, request$df[["both"]])
+  margin <- critical * approx(marks[known], error[known], ratio$at, rule = 2L)$y
+  # The slopes are secants over one and a half standard errors on each side.
+  span <- near_threshold(ratio, cutoff, request$threshold, 1.5 * error[1L])
+  span <- pmin(pmax(span, ratio$at[1L]), ratio$at[length(ratio$at)])
+  change <- function(x, y) diff(approx(x, y, span, ties = "ordered")$y)
+  list(
+    ends = near_threshold(ratio, cutoff, request$threshold, margin),
+    terms = terms[, , 1L],
+    slopes = c(
+      diff(span), change(law$support, law$middle[, 1L]),
+      change(law$support, law$middle[, 2L])
+    ) / change(ratio$at, ratio$log)
+  )
+}
+
+#' What `cutoff_error()` gives for a cut-off that is known, or has no interval.
+#'
+#' @param law List from `score_law()`.
+#' @param end,slope Numbers, or `NA`.
+#' @noRd
+fixed_cutoff <- function(law, end, slope) {
+  list(
+    ends = rep(end, 2L), terms = matrix(0, length(law$values), 2L),
+    slopes = rep(slope, 3L)
+  )
+}
+
+#' Make the end of a cut-off's interval infinite if it reaches the values that
+#' censoring hides.
+#'
+#' @param fit A `drm_fit`.
+#' @param law List from `score_law()`.
+#' @param ends Double vector of length 2.
+#' @noRd
+open_ends <- function(fit, law, ends) {
+  if (!inherits(fit, "censored_drm") || anyNA(ends)) {
+    return(ends)
+  }
+  hidden <- is_beyond(fit, fit$x[[1L]])
+  seen <- range(law$values[!hidden])
+  if (any(law$values[hidden] < seen[1L]) && ends[1L] < seen[1L]) ends[1L] <- -Inf
+  if (any(law$values[hidden] > seen[2L]) && ends[2L] > seen[2L]) ends[2L] <- Inf
+  ends
+}
+
+#' How much higher Youden's index would be with any number of cut-offs. A
+#' smoothed ratio may cross by chance, so there the gain must be clear.
+#'
+#' @param ratio List from `exact_ratio()`.
+#' @param law List from `score_law()`.
+#' @param exact Flag: is the ratio the model's own?
+#' @noRd
+lost_youden <- function(ratio, law, exact) {
+  gaps <- ratio$masses[, 1L] - ratio$masses[, 2L]
+  lost <- sum(pmax(gaps, 0)) - max(cumsum(gaps), 0)
+  crossings <- sum(diff(sign(gaps[gaps != 0])) != 0)
+  noise <- if (exact) 1e-3 else 2 / sqrt(length(law$values))
+  if (crossings > 1L && lost > noise) lost else 0
+}
