@@ -1,25 +1,17 @@
-# autoplot() for density ratio fits, paths and powers.
+# autoplot() for density ratio fits and powers.
 
-#' @param fit A `drm_fit`.
-#' @param pairs Data frame from `diagnostic_data()`.
-#' @param level Number.
+#' `draw_diagnostic()` as a ggplot.
+#'
+#' @inheritParams draw_diagnostic
 #' @noRd
 gg_diagnostic <- function(fit, pairs, level) {
   groups <- levels(pairs$group)
-  band <- expand.grid(
-    empirical = (1 - cos(seq(0, pi, length.out = 101L))) / 2, group = groups
-  )
-  sizes <- fit$sizes[groups]
-  margin <- ecdf_margin(band$empirical, sizes[band$group], 1 - level)
-  band$conf.low <- pmax(band$empirical - margin, 0)
-  band$conf.high <- pmin(band$empirical + margin, 1)
   notes <- data.frame(
     group = factor(groups, groups), empirical = 0, fitted = 1,
     label = measure_labels(attr(pairs, "measures"))
   )
-  titles <- paste0(groups, " (", vapply(sizes, counted, "", "row"), ")")
   ggplot2::ggplot(pairs, mapped(x = "empirical", y = "fitted")) +
-    gg_band(band, "empirical", colour = "grey40") +
+    gg_band(diagnostic_bands(pairs, level), "empirical", colour = "grey40") +
     ggplot2::geom_abline(colour = "grey30") +
     ggplot2::geom_point(
       mapped(colour = "group"), visible_pairs(pairs),
@@ -27,45 +19,46 @@ gg_diagnostic <- function(fit, pairs, level) {
     ) +
     ggplot2::geom_text(
       mapped(label = "label"), notes,
-      hjust = 0, vjust = 1, size = 3
+      hjust = 0, vjust = 1, size = if (length(groups) > 9L) 2.3 else 3
     ) +
     gg_groups(names(fit$sizes)) +
+    ggplot2::scale_x_continuous(labels = plain_numbers) +
+    ggplot2::scale_y_continuous(labels = plain_numbers) +
     ggplot2::facet_wrap(
       "group",
-      labeller = ggplot2::as_labeller(setNames(titles, groups))
+      labeller = ggplot2::as_labeller(diagnostic_titles(fit))
     ) +
-    ggplot2::labs(x = "Empirical CDF", y = expression("Fitted CDF," ~ hat(G)))
+    ggplot2::labs(
+      x = "Empirical CDF", y = "Fitted CDF", caption = lack_of_fit_caption(fit)
+    )
 }
 
-#' Up to three groups share a panel; more get one each.
+#' `draw_group_curves()` as a ggplot.
 #'
 #' @param fit A `drm_fit`.
 #' @param curves Data frame from `drm_plot_data()`.
 #' @param ratio Flag: are they density ratios, or CDFs?
+#' @param overlay Flag: do the groups share a panel?
 #' @noRd
-gg_group_curves <- function(fit, curves, ratio) {
+gg_group_curves <- function(fit, curves, ratio, overlay) {
+  axes <- gg_variable_axes(fit, levels(curves$variable))
   lines <- curves
+  logged <- axes$logged[lines$variable]
+  lines$value[logged] <- log10(lines$value[logged])
+  atoms <- lines[is_atom_row(lines), ]
+  lines <- lines[!is_atom_row(lines), ]
   if (!ratio) {
-    parts <- split(curves, curves[c("variable", "group")], drop = TRUE)
+    parts <- split(lines, lines[c("variable", "group")], drop = TRUE)
     lines <- do.call(rbind, lapply(parts, stair_rows, "value"))
   }
-  titles <- vapply(levels(curves$variable), function(name) {
-    labels <- levels(fit$x[[name]])
-    if (is.null(labels)) {
-      return(name)
-    }
-    paste0(name, ": ", listed(paste(seq_along(labels), "=", labels), "", 4L))
-  }, "")
-  labeller <- ggplot2::labeller(variable = titles)
-  apart <- nlevels(curves$group) > 3L
+  empirical <- !ratio && (!overlay || nlevels(curves$group) <= 3L)
   types <- group_styles(length(fit$sizes))$lty
-  if (apart) types[] <- 1
-  facets <- c(if (length(titles) > 1L) "variable", if (apart) "group")
+  if (!overlay) types[] <- 1
+  several <- length(axes$titles) > 1L
   ggplot2::ggplot(curves, mapped(x = "value", group = "group")) +
     gg_band(lines, "value", by = "group") +
-    (if (ratio) {
-      list(gg_guide(yintercept = 1), ggplot2::scale_y_log10())
-    } else {
+    (if (ratio) gg_ratio_layers(atoms)) +
+    (if (empirical) {
       ggplot2::geom_path(
         mapped(y = "empirical"), lines,
         colour = "grey25", linewidth = 0.3
@@ -73,32 +66,86 @@ gg_group_curves <- function(fit, curves, ratio) {
     }) +
     ggplot2::geom_path(
       mapped(y = "estimate", colour = "group", linetype = "group"), lines,
-      linewidth = 0.8, show.legend = !apart, na.rm = TRUE
+      linewidth = 0.8, show.legend = overlay, na.rm = TRUE
     ) +
     gg_groups(names(fit$sizes), fit$group_name, types = types) +
-    (if (length(facets) > 0L) {
-      ggplot2::facet_wrap(facets, scales = "free_x", labeller = labeller)
+    axes$scale +
+    (if (several || !overlay) {
+      ggplot2::facet_wrap(
+        c(if (several) "variable", if (!overlay) "group"),
+        scales = if (several) "free_x" else "fixed",
+        labeller = ggplot2::labeller(
+          variable = axes$titles, group = group_titles(fit), .multi_line = FALSE
+        )
+      )
     }) +
     ggplot2::labs(
-      x = if (length(titles) == 1L) titles[[1L]],
-      y = if (ratio) paste("Density ratio to", fit$ref) else "CDF",
-      caption = if (!ratio) "Thin grey: empirical CDF"
+      x = if (several) "Value" else axes$titles[[1L]],
+      y = curve_title(fit, ratio),
+      caption = if (empirical) "Thin grey: empirical CDF"
     )
+}
+
+#' The horizontal axes of some variables' facets. Facets share one scale, so a
+#' skewed variable among others is drawn as its logarithm.
+#'
+#' @param fit A `drm_fit`.
+#' @param variables Character vector.
+#' @return A list of the `scale`, the variables' `titles`, and which are
+#'   `logged`.
+#' @noRd
+gg_variable_axes <- function(fit, variables) {
+  skewed <- vapply(variables, has_log_axis, NA, fit = fit)
+  logged <- skewed & !all(skewed)
+  titles <- vapply(variables, function(name) {
+    labels <- levels(fit$x[[name]])
+    if (is.null(labels)) {
+      return(if (logged[[name]]) paste0("log10(", name, ")") else name)
+    }
+    paste0(name, ": ", listed(paste(seq_along(labels), "=", labels), "", 4L))
+  }, "")
+  scale <- if (all(skewed)) ggplot2::scale_x_log10 else ggplot2::scale_x_continuous
+  list(scale = scale(labels = plain_numbers), titles = titles, logged = logged)
+}
+
+#' The log axis, the line at 1 and the atoms of a plot of density ratios.
+#'
+#' @param atoms Data frame: the curves' rows at atoms.
+#' @noRd
+gg_ratio_layers <- function(atoms) {
+  list(
+    gg_guide(yintercept = 1), ggplot2::scale_y_log10(labels = plain_numbers),
+    if (nrow(atoms) > 0L) {
+      ggplot2::geom_pointrange(
+        mapped(
+          y = "estimate", ymin = "conf.low", ymax = "conf.high", colour = "group"
+        ), atoms,
+        size = 0.3, show.legend = FALSE
+      )
+    }
+  )
 }
 
 # The names below are the generic's own.
 # nolint start: object_name_linter.
 
 #' @exportS3Method ggplot2::autoplot
-autoplot.drm_fit <- function(object, which = c("diagnostic", "cdf", "ratio"),
-                             group = NULL, variable = NULL, level = 0.95, ...) {
+autoplot.drm_fit <- function(object,
+                             which = c(
+                               "diagnostic", "cdf", "ratio", "confidence"
+                             ),
+                             group = NULL, variable = NULL, level = 0.95,
+                             overlay = NULL, ...) {
+  which <- check_choice(which, drm_plots, "which")
+  if (which == "confidence") {
+    return(gg_confidence(object, level = level, ...))
+  }
   check_dots(...)
-  which <- check_choice(which, c("diagnostic", "cdf", "ratio"), "which")
   data <- drm_plot_data(object, which, group, variable, level)
   if (which == "diagnostic") {
     gg_diagnostic(object, data, level)
   } else {
-    gg_group_curves(object, data, which == "ratio")
+    gg_group_curves(object, data, which == "ratio", is_overlaid(data, overlay))
   }
 }
 

@@ -1,54 +1,96 @@
 #' Fit a density ratio model
 #'
-#' Compares several samples without assuming a distribution for any. The density
-#' of group k is that of the reference group times
-#' \eqn{\exp(\alpha_k + \beta_k' h(x))}{exp(alpha_k + beta_k' h(x))}, and the
-#' reference density is left free. All samples are pooled to estimate each
-#' group's distribution.
+#' Compares several samples, and estimates each one's distribution, without
+#' assuming a family of distributions. Choose it over [t.test()] or
+#' [wilcox.test()] when you want more than a p-value: probabilities, quantiles,
+#' means and densities for each group, with intervals.
+#'
+#' The model assumes that the density of group k is that of the reference group
+#' times \eqn{\exp(\alpha_k + \beta_k' h(x))}{exp(alpha_k + beta_k' h(x))}. The
+#' reference density may have any shape. The slopes are the log odds ratios of a
+#' logistic regression of the group on h(x). Because all the samples inform each
+#' group's distribution, its estimates are more precise than the group's own.
 #'
 #' @section Tilts:
-#' The tilt h(x) says how the groups may differ.
+#' The *tilt* h(x) says how the groups may differ. Unless theory gives you one,
+#' use `tilt = "auto"`.
 #'
 #' | `tilt` | h(x) | Holds exactly for |
 #' |---|---|---|
+#' | `"auto"` | Chosen from the data; see the next section | |
 #' | `"linear"` | x | Normal with one variance, exponential, Poisson |
 #' | `"quadratic"` | x, squares, cross products | Any normal |
 #' | `"log"` | log x | Gamma with one rate; lognormal with one variance |
 #' | `"gamma"` | x, log x | Any gamma |
 #' | `"lognormal"` | log x, its square | Any lognormal |
+#' | `"spline"` | x, and a spline with 4 df in its ranks | Most smooth ratios, nearly |
 #' | `"boxcox"` | (x^power - 1) / power | An unknown power, from -3 to 3 |
 #' | A formula | Its terms, as in `~ bmi + splines::ns(age, 3)` | |
 #' | [tilt_function()] | Any weight function | |
 #'
-#' A factor among the measured variables enters the first two by its indicators,
-#' and CDFs take its levels in order. The Box-Cox power is shared by all
-#' variables and groups, and is the last coefficient. Terms that others explain
-#' get the coefficient `NA`, as in [lm()].
+#' With the linear, quadratic, spline or chosen tilt, a factor on the left of
+#' `~` becomes dummy variables, and CDFs take its levels in order. All variables
+#' and groups share the Box-Cox power, which is the last coefficient. A term
+#' that the others explain gets the coefficient `NA`, as in [lm()].
+#'
+#' A wrong tilt biases the estimates of the groups' distributions, and their
+#' intervals then miss. [summary.drm_fit()] therefore tests the tilt against a
+#' richer one, and CDFs, means, quantiles and densities warn when that test's
+#' p-value is below 0.005. The test can miss a misfit that matters, so a fit
+#' that passes it is not as safe as `tilt = "auto"`.
+#'
+#' @section Choosing the tilt from the data:
+#' `tilt = "auto"` gives each variable the best of the linear, log, quadratic,
+#' gamma and lognormal tilts and of splines of several sizes. It adds a product
+#' for each pair of variables whose dependence differs between the groups. It
+#' judges them by a criterion like AIC, and passes over any that separates the
+#' groups. The printout names its choice.
+#'
+#' Intervals for CDFs, means and quantiles allow for the choice, and so do
+#' [lr_test()]'s tests of equal distributions and of a whole variable. The
+#' coefficients' standard errors do not, so the summary gives them no p-values.
+#'
+#' @section Zeros and other atoms:
+#' An *atom* is a value that many rows share, such as a cost of zero or a common
+#' limit of detection. `atoms = 0` lets each group have its own probability of
+#' zero, and applies the tilt to the other values. So the log, gamma and
+#' lognormal tilts then work with zeros. If you give no `atoms`, `tilt = "auto"`
+#' looks for them itself. An atom must occur in every group, or the fit is
+#' separated.
+#'
+#' @section Adjusting for other variables:
+#' To ask whether `y` differs between the groups at a given `age`, put both on
+#' the left, as in `cbind(y, age) ~ group`, and call `lr_test(fit, "y")`. A
+#' measured variable's name stands for all the terms that use it.
+#'
+#' @section Clusters and surveys:
+#' With `cluster` or `design`, standard errors, intervals and tests allow for
+#' how the rows were sampled, and so does the choice of tilt. Wald figures then
+#' use a t distribution. Methods that need independent rows, such as [AIC()] and
+#' [simulate()], stop with an error.
 #'
 #' @section Separation:
 #' If the tilt can tell some rows' groups apart without error, no finite
 #' estimate exists and the status is `"separated"`. The diverging coefficients
-#' are shown as `Inf` or `-Inf`, and there are no standard errors. The ratio
-#' statistic is still finite, and is calibrated by permutation. A penalty gives
-#' finite estimates. Separation is decided to about nine digits, which can be
-#' too few for the status and the statistic if a value lies millions of spreads
-#' from the rest. The warning then says so.
+#' are shown as `Inf` or `-Inf`, and there are no standard errors. The test of
+#' equal distributions is still valid, because it permutes the groups. For
+#' finite estimates, use fewer terms or add a penalty.
 #'
 #' @section Penalties:
-#' The fit maximises the log-likelihood less
+#' A penalised fit maximises the log-likelihood less
 #' `lambda * sum(penalty_factor * abs(beta)^q)`; intercepts are not penalised.
 #' With `q = 1` some coefficients are exactly 0. With `q < 1` the problem is not
 #' convex, and the answer is the local maximum reached from the one for `q = 1`.
 #' A penalty shrinks each group toward the reference, so `ref` matters.
+#'
 #' Standard errors allow for the penalty, but not for its bias, for the choice
-#' of `lambda`, or for which coefficients were set to 0.
-#' So an interval can cover much less than its level: with `lambda = 1`, gamma
-#' data and the log tilt, a 95% one covered 79%, 90% and 94% with 20, 50 and 200
-#' rows a group. See `vignette("validation")`.
+#' of `lambda`, or for which coefficients were set to 0. So in a small sample an
+#' interval can cover much less than its level; see `vignette("validation")`.
 #'
 #' @param formula Formula, read as in [t.test()]: `y ~ group`,
 #'   `cbind(a, b) ~ group`, or `. ~ group` for all other columns. The left holds
-#'   the *measured variables*. Several terms on the right are crossed.
+#'   the *measured variables*. Several terms on the right are crossed. See
+#'   [tiltlik-data] for the types of column.
 #' @param data Data frame that holds the variables.
 #' @param tilt String, one-sided formula or [tilt_function()]; see below.
 #' @param ref String: the reference group. The first level by default.
@@ -62,13 +104,14 @@
 #'   reported in the data's units.
 #' @param weights Numeric vector of counts: a weight of 3 is three equal rows.
 #' @param cluster Vector that names the pairs, matched sets or clusters.
-#'   Standard errors and tests then allow for dependence within them, and the
-#'   coefficients' Wald figures use t with one less than their number.
 #' @param subset Logical or integer vector: the rows to use.
 #' @param na.action Function such as [na.omit()] or [na.exclude()].
 #' @param control List from [tilt_control()].
 #' @param design Survey design from [survey::svydesign()] or
 #'   [survey::svrepdesign()], in place of `data`, `weights` and `cluster`.
+#' @param atoms Numeric vector: values whose probability is free in each group,
+#'   for each variable in which they occur. Or a named list, such as
+#'   `list(cost = 0)`, for some variables only.
 #' @param horizon Number, for a censored response: values beyond it are not told
 #'   apart. By default it is the end of the shortest follow-up, or the detection
 #'   limit. See [tiltlik-censoring].
@@ -85,11 +128,20 @@
 #'
 #' Keziou, A. and Leoni-Aubin, S. (2008). On empirical likelihood for
 #' semiparametric two-sample density ratio models.
+#'
+#' Wang, C., Marriott, P. and Li, P. (2017). Testing homogeneity for multiple
+#' nonnegative distributions with excess zero observations.
 #' @examples
-#' fit <- drm_fit(cbind(glu, bmi, age) ~ type, data = MASS::Pima.te)
+#' fit <- drm_fit(cbind(glu, bmi, age) ~ type, MASS::Pima.te, tilt = "auto")
 #' summary(fit)
 #' plot(fit)
 #' drm_mean(fit, ~ glu > 140 & bmi > 30)
+#'
+#' # Does age differ between the groups, given glucose and body mass?
+#' lr_test(fit, "age")
+#'
+#' # Some children missed no days of school.
+#' drm_fit(Days ~ Eth, MASS::quine, tilt = "log", atoms = 0)
 #'
 #' # Species are separated, so a penalty is needed for finite estimates.
 #' drm_fit(. ~ Species, iris, lambda = 1, q = 1)
@@ -180,6 +232,9 @@ new_drm_fit <- function(frame, settings) {
   if (!is.null(core$cluster) && max(core$cluster) < 2L) {
     abort("data", "`cluster` has only one value. At least two are needed.")
   }
+  if (identical(settings$lambda, "cv") && has_design(frame)) {
+    core$units <- sampling_units(frame)
+  }
   tilt <- new_tilt(settings, frame)
   result <- fit_tilt(tilt, core, frame$x, settings)
   labels <- rep(result$terms, length(groups) - 1L)
@@ -222,6 +277,8 @@ refit_drm <- function(fit, changes = list(), frame = fit) {
   new_drm_fit(frame, do.call(drm_settings, settings, quote = TRUE))
 }
 
+#' Warn of any status but `"converged"`.
+#'
 #' @param fit A `drm_fit`.
 #' @return The fit.
 #' @noRd
@@ -230,6 +287,8 @@ warn_drm_status <- function(fit) {
   fit
 }
 
+#' What a fit's status means for these data, or `NULL` for the usual account.
+#'
 #' @param fit A `drm_fit`.
 #' @noRd
 drm_status_detail <- function(fit) {
@@ -263,6 +322,8 @@ drm_status_detail <- function(fit) {
   )
 }
 
+#' Stop unless an object is a density ratio fit.
+#'
 #' @param fit Any object.
 #' @noRd
 check_drm_fit <- function(fit) check_fit(fit, "drm_fit", "drm_fit()")

@@ -1,8 +1,18 @@
 #' Goodness of fit of a density ratio model
 #'
-#' Sets each group's fitted CDF beside its own empirical CDF, at the group's own
-#' rows. With D the absolute gap between them and n the group's size, the
-#' measures are those of Voulgaraki, Kedem and Graubard (2012):
+#' Checks whether a fit's tilt suits the data. If it does not, refit with
+#' `tilt = "auto"`.
+#'
+#' The verdict is the *lack-of-fit test*, printed under the table. It is a score
+#' test of the tilt against a richer one, which adds a spline in each variable's
+#' ranks and the products of the variables' ranks. It needs no resampling, and
+#' it allows for clusters and survey designs. A separated fit has no such test,
+#' and nor has a tilt that already fits each value of a discrete variable.
+#'
+#' The table says how far each group's fitted CDF lies from its own empirical
+#' CDF, at the group's own rows. With D the absolute gap between them and n the
+#' group's size, the measures are those of Voulgaraki, Kedem and Graubard
+#' (2012):
 #'
 #' | Column | Definition |
 #' |---|---|
@@ -13,10 +23,12 @@
 #' | `r2_mean` | exp(-mean D^2) |
 #'
 #' Here `inside` counts the rows whose gap is within the empirical CDF's
-#' pointwise band, which [plot.drm_fit()] draws. Values near 1 mean a good fit,
-#' but `r2_max` is about 0.6 even when the model is true. For a verdict, use the
-#' p-value of Qin and Zhang (1997): each group is drawn from its fitted
-#' distribution, the model is refitted, and `max_gap` is compared.
+#' pointwise band, which [plot.drm_fit()] draws. The `r2` measures only describe
+#' the gaps, and are no test: `r2_mean` is near 1 even for a badly wrong tilt,
+#' and `r2_max` is well below 1 for a right one.
+#'
+#' With `B > 0`, each group also gets the bootstrap p-value of Qin and Zhang
+#' (1997) for its `max_gap`, which shows the groups that the tilt fails.
 #'
 #' @param fit A fit from [drm_fit()].
 #' @param alpha Number between 0 and 1: the band has level `1 - alpha`.
@@ -25,12 +37,14 @@
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A data frame with a row for each `group` and the columns above. With
 #'   `B > 0` it has `p.value` too, and the attribute `failed` counts the
-#'   replicates that could not be fitted.
+#'   replicates that could not be fitted. The attribute `lack_of_fit` holds the
+#'   test, as an `htest`.
 #' @references
 #' Voulgaraki, A., Kedem, B. and Graubard, B. I. (2012). Semiparametric
 #' regression in testicular germ cell data.
 #' @examples
-#' drm_gof(drm_fit(len ~ supp, ToothGrowth), B = 199)
+#' drm_gof(drm_fit(age ~ type, MASS::Pima.te))
+#' drm_gof(drm_fit(age ~ type, MASS::Pima.te, tilt = "auto"), B = 199)
 #' @export
 drm_gof <- function(fit, alpha = 0.05, k = 2, B = 0, ...) {
   check_dots(...)

@@ -5,10 +5,11 @@
 #' The intercepts' variances are smaller than a logistic regression's, because
 #' the groups' sizes are fixed. `logLik()` is the log empirical likelihood, with
 #' no penalty subtracted; its degrees of freedom count the slopes, less any that
-#' a penalty set to 0.
+#' a penalty set to 0. They do not count the choice of a tilt from the data.
 #'
 #' `update()` refits the stored data, unless you change the formula, `data`,
-#' `weights`, `cluster`, `subset` or `na.action`.
+#' `weights`, `cluster`, `design`, `subset` or `na.action`. With
+#' `tilt = "auto"` it chooses the tilt again.
 #'
 #' @param object,x A fit from [drm_fit()].
 #' @param ... For `update()`, arguments of [drm_fit()] to change. Otherwise

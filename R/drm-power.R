@@ -1,11 +1,15 @@
 #' Power and sample size
 #'
-#' The power of [drm_test()]'s chi-squared ratio test for given group sizes, or
-#' the smallest sizes that reach a given power. Give one of `n` and `power`.
+#' Plans a study that will be analysed by [drm_test()], as [power.t.test()] does
+#' for the t test. Give `n` for the power at those group sizes, or `power` for
+#' the smallest sizes that reach it.
 #'
-#' The true distributions are a pilot's fitted ones, or those of your sampling
-#' functions, each of which is called once for a large sample. A small pilot
-#' tends to overstate the difference; a penalised one guards against that.
+#' Describe the groups' true distributions by a pilot fit, or by functions that
+#' draw from them. A small pilot tends to overstate the difference, and a
+#' penalised fit guards against that. The rows are taken to be independent.
+#'
+#' The power is that of the chi-squared test. For groups so small that
+#' [drm_test()] permutes them, the real power is a little lower.
 #'
 #' | `method` | The statistic is taken to be |
 #' |---|---|
@@ -23,8 +27,9 @@
 #'   One for all, or one for each.
 #' @param sig.level Number between 0 and 1: the test's level.
 #' @param tilt String or one-sided formula: the tilt of the planned test, as for
-#'   [drm_fit()]. By default the pilot's, or `"linear"`. In a formula, a
-#'   function's values are called `x`.
+#'   [drm_fit()]. By default it is the pilot's (`"spline"` for one that was
+#'   chosen from the data), or else `"linear"`. In a formula, a function's
+#'   values are called `x`.
 #' @param method String; see below.
 #' @param B Whole number: how many studies to simulate.
 #' @param draws Whole number: how many values to draw from each function. The

@@ -1,5 +1,10 @@
 #' Density ratios and group probabilities
 #'
+#' Says how much more common some values are in each group than in the
+#' reference, or which group a row with those values is likely to be from. The
+#' second is what a logistic regression of the group predicts, but `prior` lets
+#' you correct it for a case-control sample.
+#'
 #' @param object A fit from [drm_fit()].
 #' @param newdata Data frame of the measured variables, or a vector where there
 #'   is only one. The fitted rows by default.

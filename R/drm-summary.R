@@ -1,19 +1,25 @@
 #' Summarise a density ratio model
 #'
-#' Gives the coefficients and the likelihood ratio test of equal distributions.
+#' Gives the coefficients, the test that the groups have the same distribution,
+#' and the test that the tilt fits. Read the last one first: if its p-value is
+#' small, refit with `tilt = "auto"`. See [drm_gof()] for how it works.
+#'
 #' A positive slope means that larger values of the term are more common in that
 #' group than in the reference. An intercept only makes its group's density
 #' integrate to 1, so it has no test.
 #'
 #' For a penalised fit, `Bias` is the first-order estimate of Fokianos (2008);
-#' subtract it to undo the shrinkage. Only a ridge penalty has valid Wald tests.
+#' subtract it to undo the shrinkage. Coefficients have no p-values where those
+#' would mislead: after `tilt = "auto"`, under a Box-Cox tilt, and under any
+#' penalty but the ridge.
 #'
 #' @param object A fit from [drm_fit()].
 #' @param calibrate String: how to calibrate the test; see [lr_test()].
 #' @param B Whole number: how many replicates to draw, where any are needed.
 #' @param ... Passed to [vcov.drm_fit()], as in `type = "sandwich"`.
 #' @return A list of class `summary.drm_fit`, with the matrix `coefficients`,
-#'   the `test` and the `status`.
+#'   the `status`, and two objects of class `htest`: the `test` of equal
+#'   distributions and `lack_of_fit`. Either is `NULL` where the fit has none.
 #' @examples
 #' summary(drm_fit(weight ~ feed, chickwts))
 #' @export

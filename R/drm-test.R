@@ -1,33 +1,43 @@
 #' Test whether samples have the same distribution
 #'
-#' As easy as [t.test()], but with no assumption of normality: it fits a density
-#' ratio model and tests that every slope is 0. The `tilt` says which
-#' differences the test looks for. `"linear"` finds shifts, and `"quadratic"`
-#' changes of spread as well.
+#' Tests that two or more groups have the same distribution, with no assumption
+#' of normality. It is called as [t.test()] is. It fits a density ratio model
+#' and tests that every slope is 0, by the likelihood ratio of Keziou and
+#' Leoni-Aubin (2008).
 #'
-#' The default statistic is the dual likelihood ratio of Keziou and Leoni-Aubin
-#' (2008). It is referred to the chi-squared, except for separated, penalised,
-#' Box-Cox, paired or clustered data, where it is referred to permutations. The
-#' chi-squared rejects too often when a group has fewer than about 10 rows and 5
-#' more for each tilt term; then there is a warning.
+#' The test holds its level whatever the `tilt`, which only decides the kind of
+#' difference that it finds best. `"linear"` finds shifts, `"log"` suits skewed
+#' positive values, and `"quadratic"` also finds changes of spread. `"auto"`
+#' chooses from the data, and the p-value allows for that.
+#'
+#' @section Where the p-value comes from:
+#' By default the statistic is referred to the chi-squared distribution where
+#' that is accurate. It is not accurate for small or very unequal groups, for
+#' heavy tails or for many terms, and the default then permutes the groups. So
+#' it does for separated, penalised and Box-Cox fits. Where permutation would be
+#' slow, it uses a Bartlett correction. The printout names the method.
+#'
+#' A default that permutes gives the same p-value each time, and leaves your
+#' random seed alone. With `calibrate = "permutation"`, the permutations follow
+#' [set.seed()] instead.
+#'
+#' @section Pairs, clusters and surveys:
+#' With `paired` or `cluster`, the default permutes the labels within each pair
+#' or set, or between clusters where each cluster lies in one group. Clusters of
+#' unequal sizes may not be exchangeable, so 12 or more of them get a
+#' cluster-robust F test, unless the tilt has too many terms for that. With
+#' `design`, the test has Rao and Scott's correction.
 #'
 #' @section Divergence:
-#' For two groups of sizes m and n and no penalty, the statistic over
-#' 2mn / (m + n) estimates the divergence phi* between the distributions. It is
-#' 0 where they are equal, and about half the squared shift for normal samples
-#' with unit variance. Its standard error is from the paper's Theorem 3.2. The
-#' interval is built on the square-root scale, where the estimate is nearly
-#' normal, and stops at 0.
-#'
-#' @section Paired and matched data:
-#' With `paired` or `cluster`, labels are permuted within each pair or set, or
-#' between clusters where each cluster lies in one group. The Wald test uses the
-#' clustered covariance, and an F reference.
+#' For two groups and no penalty, the result estimates how far apart their
+#' distributions are. This *divergence* is 0 where they are equal, and about
+#' half the squared shift for normal samples with unit variance. Its interval
+#' leaves out 0 exactly when the p-value is at most `1 - conf.level`.
 #'
 #' @inheritParams drm_fit
 #' @param x,y Numeric vectors, or matrices or data frames with the same columns:
 #'   the two samples. `x` is the reference. In a formula `tilt`, vectors are
-#'   called `x`.
+#'   called `x`. A data frame may also come before a formula, as from a pipe.
 #' @param statistic String: `"lr"` for the likelihood ratio, or `"wald"`.
 #' @param calibrate String: where the ratio's p-value comes from; see
 #'   [lr_test()].
@@ -37,7 +47,7 @@
 #' @param conf.level Number between 0 and 1: the level of the divergence's
 #'   interval.
 #' @param ... The other settings of [drm_fit()]: `ref`, `q`, `penalty_factor`,
-#'   `standardize` and `control`.
+#'   `standardize`, `control`, `atoms` and `horizon`.
 #' @return An `htest`, as from [lr_test()]. For two groups and no penalty,
 #'   `estimate` is the divergence, with its `stderr` and `conf.int`.
 #' @references
@@ -46,7 +56,7 @@
 #' @seealso [drm_fit()] for the model itself, and [drm_power()].
 #' @examples
 #' drm_test(len ~ supp, ToothGrowth)
-#' drm_test(weight ~ group, PlantGrowth, calibrate = "permutation")
+#' PlantGrowth |> drm_test(weight ~ group, tilt = "auto")
 #' with(sleep, drm_test(extra[group == 1], extra[group == 2], paired = TRUE))
 #' @export
 drm_test <- function(x, ...) UseMethod("drm_test")
@@ -72,14 +82,13 @@ drm_test.formula <- function(formula, data = NULL, tilt = "linear", lambda = 0,
 drm_test.default <- function(x, y, paired = FALSE, tilt = "linear", lambda = 0,
                              statistic = c("lr", "wald"), calibrate = "auto",
                              B = 999, conf.level = 0.95, ...) {
-  if (!missing(y) && inherits(y, "formula")) {
+  if (if (missing(y)) "formula" %in% ...names() else inherits(y, "formula")) {
     # The data came first, as from a pipe.
     call <- match.call()
-    names(call)[match(c("x", "y"), names(call))] <- c("data", "formula")
-    call[c("data", "formula")] <- list(x, y)
-    if (inherits(x, c("survey.design", "svyrep.design"))) {
-      names(call)[names(call) == "data"] <- "design"
-    }
+    call$x <- call$y <- NULL
+    surveyed <- inherits(x, c("survey.design", "svyrep.design"))
+    call[[if (surveyed) "design" else "data"]] <- x
+    if (!missing(y)) call$formula <- y
     call[[1L]] <- drm_test.formula
     return(eval(call, parent.frame()))
   }

@@ -1,5 +1,7 @@
 # The data behind plot.drm_fit(), for base graphics and ggplot2 alike.
 
+#' The table that one of a fit's plots draws.
+#'
 #' @param fit A `drm_fit`.
 #' @param which `"diagnostic"`, `"cdf"` or `"ratio"`.
 #' @param group,variable Character vectors or `NULL`: the user's choices.
@@ -15,26 +17,32 @@ drm_plot_data <- function(fit, which, group, variable, level) {
   if (which == "diagnostic") {
     return(diagnostic_data(fit, groups, variables, level))
   }
+  if (which == "cdf") fit <- with_influence_inputs(fit)
   curves <- if (which == "cdf") cdf_curves else ratio_curves
   parts <- lapply(variables, function(name) {
     cbind(variable = factor(name, variables), curves(fit, name, groups, level))
   })
-  do.call(rbind, parts)
+  table <- do.call(rbind, parts)
+  atoms <- fit$tilt[["atoms"]]
+  if (which == "ratio" && !is.null(atoms)) {
+    table$atom <- atom_name(table$variable, table$value) %in%
+      unlist(Map(atom_name, names(atoms), atoms))
+  }
+  table
 }
 
+#' Each group's fitted and empirical CDFs at its own rows, with the band.
+#'
 #' @param fit A `drm_fit`.
 #' @param groups Integer vector of positions.
 #' @param variables Character vector: those whose joint CDF is wanted.
 #' @param level Number.
 #' @noRd
 diagnostic_data <- function(fit, groups, variables, level) {
+  sizes <- unname(fit$sizes / ecdf_inflation(fit))[groups]
   fit$x <- fit$x[variables]
-  pairs <- cdf_pairs(fit, groups)
-  sizes <- unname(fit$sizes[groups])[pairs$group]
-  margin <- ecdf_margin(pairs$empirical, sizes, 1 - level)
-  pairs$conf.low <- pmax(pairs$empirical - margin, 0)
-  pairs$conf.high <- pmin(pairs$empirical + margin, 1)
-  structure(pairs, measures = gof_measures(pairs, 1 - level, 2))
+  pairs <- with_ecdf_band(cdf_pairs(fit, groups), sizes, level)
+  structure(pairs, measures = gof_measures(pairs, 1 - level, 2), sizes = sizes)
 }
 
 #' One variable's fitted and empirical CDFs, at up to 1,000 of its values.
@@ -48,18 +56,30 @@ cdf_curves <- function(fit, name, groups, level) {
   values <- as.double(fit$x[[name]])
   order <- order(values)
   counts <- which(c(diff(values[order]) > 0, TRUE))
-  counts <- counts[unique(round(seq(1, length(counts), length.out = 1000L)))]
-  points <- data.frame(value = values[order[counts]])
-  do.call(rbind, lapply(groups, function(k) {
-    curve <- running_probabilities(fit, order, counts, k)
-    table <- probability_table(fit, points, k, curve, level)
-    own <- row_counts(fit) * (as.integer(fit$group) == k)
-    data.frame(
-      group = factor(names(fit$sizes)[k], names(fit$sizes)[groups]), points,
-      table[c("estimate", "conf.low", "conf.high")],
-      empirical = cumsum(own[order])[counts] / fit$sizes[[k]]
-    )
-  }))
+  most <- if (is_independent(fit) && length(groups) <= 20L) 1000L else 200L
+  counts <- counts[unique(round(seq(1, length(counts), length.out = most)))]
+  running <- function(masses) {
+    pmin(c(vapply(groups, function(k) {
+      cumsum(masses(k)[order])[counts]
+    }, numeric(length(counts)))), 1)
+  }
+  masses <- fitted_masses(fit)
+  estimate <- running(function(k) masses[, k])
+  estimate[counts == length(order)] <- 1
+  group <- rep(groups, each = length(counts))
+  variance <- running_variances(fit, order, rep(counts, length(groups)), group)
+  band <- wilson_interval(
+    estimate, effective_size(estimate, variance, unname(fit$sizes)[group]),
+    critical = qt((1 + level) / 2, estimates_df(fit, groups))[match(group, groups)]
+  )
+  data.frame(
+    group = factor(names(fit$sizes)[group], names(fit$sizes)[groups]),
+    value = values[order[counts]], estimate,
+    conf.low = band$low, conf.high = band$high,
+    empirical = running(function(k) {
+      row_counts(fit) * (as.integer(fit$group) == k) / fit$sizes[[k]]
+    })
+  )
 }
 
 #' Density ratios along one variable, with the others at their pooled medians.
@@ -82,11 +102,12 @@ ratio_curves <- function(fit, name, groups, level) {
   z <- new_working_terms(fit, x)
   eta <- tilt_log_ratios(fit$tilt, fit, x, z)
   covariance <- theta_covariance(fit)
+  critical <- qt((1 + level) / 2, sampling_df(fit))
   do.call(rbind, lapply(groups, function(k) {
     slot <- k - (k > core$reference)
     block <- (slot - 1L) * ncol(z) + seq_len(ncol(z))
     variance <- rowSums(z %*% covariance[block, block] * z)
-    margin <- qnorm((1 + level) / 2) * sqrt(pmax(variance, 0))
+    margin <- critical * sqrt(pmax(variance, 0))
     data.frame(
       group = factor(names(fit$sizes)[k], names(fit$sizes)[groups]),
       value = as.double(x[[name]]), estimate = exp(eta[, slot]),
@@ -96,18 +117,25 @@ ratio_curves <- function(fit, name, groups, level) {
   }))
 }
 
+#' The points along one variable at which density ratios are drawn.
+#'
 #' @param fit A `drm_fit`.
 #' @param name String: the variable that moves.
 #' @noRd
 ratio_grid <- function(fit, name) {
+  atoms <- fit$tilt[["atoms"]][[name]]
   values <- fit$x[[name]]
+  values <- values[!values %in% atoms]
   # A tilt such as ~ factor(x) exists only at the observed values.
   grid <- if (is.factor(values) || length(fit$tilt[["levels"]]) > 0L) {
     distinct <- sort(unique(values))
     distinct[unique(round(seq(1, length(distinct), length.out = 200L)))]
-  } else {
+  } else if (needs_log_axis(values)) {
+    exp(seq(log(min(values)), log(max(values)), length.out = 200L))
+  } else if (length(values) > 0L) {
     seq(min(values), max(values), length.out = 200L)
   }
+  if (!is.null(atoms)) grid <- sort(union(grid, atoms))
   x <- lapply(fit$x, function(column) {
     rep(weighted_quantile(column, row_counts(fit), 0.5), length(grid))
   })
@@ -129,6 +157,91 @@ visible_pairs <- function(pairs) {
 #'
 #' @param measures Data frame from `gof_measures()`.
 #' @noRd
-measure_labels <- function(measures) {
-  sprintf("max gap %.2g\nr2_max %.2f", measures$max_gap, measures$r2_max)
+measure_labels <- function(measures) sprintf("Largest gap %.2g", measures$max_gap)
+
+drm_plots <- c("diagnostic", "cdf", "ratio", "confidence")
+
+#' Should the groups' curves share a panel?
+#'
+#' @param curves Data frame from `drm_plot_data()`.
+#' @param overlay Any object: should be a flag or `NULL`.
+#' @noRd
+is_overlaid <- function(curves, overlay) {
+  check_flag(overlay %||% (nlevels(curves$group) %in% 2:5), "overlay")
+}
+
+#' Which rows of some curves are the density ratios at atoms?
+#'
+#' @param curves Data frame from `drm_plot_data()`.
+#' @noRd
+is_atom_row <- function(curves) curves[["atom"]] %||% logical(nrow(curves))
+
+#' Does a measured variable get a log axis?
+#'
+#' @param fit A `drm_fit`.
+#' @param name String: the variable.
+#' @noRd
+has_log_axis <- function(fit, name) {
+  is.double(fit$x[[name]]) && needs_log_axis(fit$x[[name]])
+}
+
+#' What plots call each group, such as "stage 2", named by its level.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+group_titles <- function(fit) {
+  setNames(named_groups(names(fit$sizes), fit$group_name), names(fit$sizes))
+}
+
+#' The title of the axis of the groups' curves.
+#'
+#' @param fit A `drm_fit`.
+#' @param ratio Flag: are they density ratios, or CDFs?
+#' @noRd
+curve_title <- function(fit, ratio) {
+  if (ratio) paste("Density ratio to", group_titles(fit)[[fit$ref]]) else "CDF"
+}
+
+#' The title of each group's diagnostic panel, named by its level.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+diagnostic_titles <- function(fit) {
+  titles <- group_titles(fit)
+  titles[] <- paste0(titles, " (", vapply(group_rows(fit), counted, "", "row"), ")")
+  titles
+}
+
+#' The line on lack of fit under a diagnostic plot, or `NULL` for no test.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+lack_of_fit_caption <- function(fit) {
+  test <- drm_lack_of_fit(fit)
+  if (!is.null(test)) paste("Lack of fit:", test_line(test, 3L))
+}
+
+#' The empirical CDF's pointwise band about the diagonal, for each group.
+#'
+#' @param pairs Data frame from `diagnostic_data()`.
+#' @param level Number.
+#' @noRd
+diagnostic_bands <- function(pairs, level) {
+  band <- expand.grid(
+    empirical = (1 - cospi(0:100 / 100)) / 2, group = levels(pairs$group)
+  )
+  with_ecdf_band(band, attr(pairs, "sizes"), level)
+}
+
+#' Add the empirical CDF's pointwise band to a table.
+#'
+#' @param table Data frame of `empirical` and `group`.
+#' @param sizes Numeric vector: each group's effective size.
+#' @param level Number.
+#' @noRd
+with_ecdf_band <- function(table, sizes, level) {
+  margin <- ecdf_margin(table$empirical, sizes[table$group], 1 - level)
+  table$conf.low <- pmax(table$empirical - margin, 0)
+  table$conf.high <- pmin(table$empirical + margin, 1)
+  table
 }

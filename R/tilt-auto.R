@@ -48,7 +48,7 @@ with_candidates <- function(tilt, frame, settings) {
   tilt$tables <- rank_tables(x, frame$weights, tilt[["atoms"]])
   # A variable's terms grow as the root of a group's rows.
   most <- min(
-    0.65 * sqrt(median(group_rows(frame)) / sqrt(length(x))),
+    0.75 * sqrt(median(group_rows(frame)) / sqrt(length(x))),
     1000 / ((length(frame$sizes) - 1) * length(x))
   )
   blocks <- lapply(setNames(nm = names(x)), function(name) {

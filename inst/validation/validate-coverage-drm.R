@@ -48,7 +48,7 @@ interval_hits <- function(law, n, divergence) {
   means <- drm_mean(fit)
   quantiles <- quantile(fit, c(0.9, 0.5))
   intercept <- confint(fit, 1L)
-  ends <- drm_test(x ~ second, data, law$tilt)$conf.int
+  ends <- drm_test(x ~ second, data, law$tilt, B = 199)$conf.int
   wider <- drm_fit(x ~ second, data, law$wider)
   null <- setNames(law$slopes, names(coef(wider))[-1L])
   paired <- draw(law, second, 0.6)
@@ -91,7 +91,9 @@ test_rejections <- function(law, n) {
     drm_test(x ~ gl(2L, n), tilt = law$tilt, B = B, ...)$p.value
   }
   0.05 >= c(
-    "Ratio, chi-squared" = test(x), "Wald*" = test(x, statistic = "wald"),
+    "Ratio, default" = test(x),
+    "Ratio, chi-squared*" = test(x, calibrate = "chisq"),
+    "Wald*" = test(x, statistic = "wald"),
     "Ratio, Bartlett*" = test(x, calibrate = "bartlett", B = 199),
     "Ratio, bootstrap*" = test(x, calibrate = "bootstrap"),
     "Ratio, permutation*" = test(x, calibrate = "permutation"),
@@ -99,7 +101,8 @@ test_rejections <- function(law, n) {
     "Lasso, permutation" = test(x, lambda = 1, q = 1, B = 39),
     "Paired, permutation" = test(paired, paired = TRUE),
     "Paired, Wald*" = test(paired, paired = TRUE, statistic = "wald"),
-    "Three groups, two terms" = drm_test(x ~ group, three, law$wider)$p.value,
+    "Three groups, two terms" =
+      drm_test(x ~ group, three, law$wider, B = 99)$p.value,
     "anova()" = anova(shifted, update(shifted, tilt = law$wider))[2L, 3L],
     "Goodness of fit" = drm_gof(shifted, B = 39)$p.value[2L],
     "Box-Cox, permutation" = if (law$tilt == "log") {

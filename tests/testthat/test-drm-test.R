@@ -75,7 +75,7 @@ test_that("paired permutations approach the exact p-value", {
 
 test_that("small groups are warned of, with what to use", {
   expect_warning(
-    drm_test(weight ~ group, PlantGrowth), "permutation",
+    drm_test(weight ~ group, PlantGrowth, calibrate = "chisq"), "permutation",
     class = "tiltlik_warning_small_sample"
   )
   expect_silent(drm_test(weight ~ group, PlantGrowth, calibrate = "perm"))
