@@ -13,13 +13,24 @@
 #' @noRd
 has_censored_response <- function(formula, data) {
   left <- formula[[2L]]
+  if (is_surv_call(left)) {
+    return(TRUE)
+  }
   fetches <- if (is.call(left)) {
-    sub(".*::", "", label_of(left[[1L]])) %in%
-      c("Surv", "$", "[[", "[", "(", "I", "with")
+    label_of(left[[1L]]) %in% c("$", "[[", "[", "(", "I", "with")
   } else {
     !identical(left, quote(.))
   }
   fetches && inherits(censored_response(formula, data), "Surv")
+}
+
+#' Is an expression a call to `Surv()`?
+#'
+#' @param code A language object.
+#' @noRd
+is_surv_call <- function(code) {
+  is.call(code) && (identical(code[[1L]], quote(Surv)) ||
+    identical(code[[1L]], quote(survival::Surv)))
 }
 
 #' The evaluated left side of a formula.
@@ -55,7 +66,7 @@ censored_frame <- function(formula, data, extras, na.action, single = FALSE) {
     })
   }
   left <- formula[[2L]]
-  if (is.call(left) && endsWith(label_of(left[[1L]]), "Surv")) {
+  if (is_surv_call(left)) {
     left <- match.call(function(time, ...) NULL, left)$time
   }
   # In pmax(y, limit), it is y whose distribution is estimated.
@@ -154,7 +165,7 @@ censored_samples <- function(x, y, paired) {
 #' @param response A `Surv` object.
 #' @noRd
 censoring_side <- function(response) {
-  type <- attr(response, "type")
+  type <- attr(response, "type") %||% "unknown"
   if (type %in% c("right", "left")) {
     return(if (type == "right") 1 else -1)
   }

@@ -69,7 +69,8 @@ equality_or_reason <- function(fit, calibrate = "auto", B = 999) {
 #' @param digits Integer.
 #' @noRd
 equality_line <- function(fit, digits) {
-  quick <- !is_chosen(fit) && local({
+  unnamed <- is_chosen(fit) || is_censored(fit) && fit$status == "separated"
+  quick <- !unnamed && local({
     default <- valid_calibrations(fit, as_hypothesis(fit), "test")$valid[1L]
     !identical(default, "permutation") || refit_work(fit) < 1e5 &&
       is.null(chisq_obstacle(fit, TRUE))
@@ -83,7 +84,7 @@ equality_line <- function(fit, digits) {
   } else {
     paste0(
       "-2 log R = ", format(fit$statistic, digits = digits),
-      "; summary() gives its ", if (!is_chosen(fit)) "permutation ", "p-value."
+      "; summary() gives its ", if (!unnamed) "permutation ", "p-value."
     )
   })
 }
