@@ -82,13 +82,30 @@ spread_calibration <- function(fit, hypothesis) {
 #' @noRd
 regression_calibration <- function(fit, hypothesis) {
   joint <- nrow(hypothesis$L) > 1L
-  if (is.null(fit$block) && !fit$singular &&
+  if (is.null(fit$block) && !is_fixed_by_rows(fit, hypothesis) &&
     (!joint || is.null(robust_rule(fit, hypothesis)$refusal))) {
     return("robust")
   }
   # Resamples of a binary response are too often separated.
   resample <- joint && is_small(fit$equations) && !fit$equations$binomial
   if (resample) "bootstrap" else "F"
+}
+
+#' Do rows that are fitted exactly fix some part of a hypothesis? Its statistic
+#' is then infinite, and cannot be rescaled.
+#'
+#' @inheritParams default_elr_calibration
+#' @noRd
+is_fixed_by_rows <- function(fit, hypothesis) {
+  if (!fit$singular) {
+    return(FALSE)
+  }
+  covariances <- lapply(
+    list(fit$covariance, vcov(fit, "robust")), hypothesis_covariance,
+    hypothesis = hypothesis
+  )
+  shares <- diag(safe_inverse(covariances[[1L]]) %*% covariances[[2L]])
+  !isTRUE(sum(shares) < 1e6)
 }
 
 #' Is it one plain mean of 20 or more values whose skewness is over 1.5 in size?

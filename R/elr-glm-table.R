@@ -13,7 +13,10 @@ coefficient_tests.elr_glm <- function(fit, table, calibrate, B) {
   for (j in which(!is.na(coef(fit)))) {
     hypothesis <- fixing(fit, j, 0)
     # A coefficient that one cluster decides has no test, but the others do.
-    if (!is_independent(fit) && is.na(robust_df(fit, hypothesis))) next
+    if (!is_independent(fit) && is.na(robust_df(fit, hypothesis))) {
+      table$std.error[j] <- NA
+      next
+    }
     test <- table_test(fit, hypothesis, calibrate, B)
     table$statistic[j] <- test$statistic
     table$df[j] <- test$parameter[2L]

@@ -13,9 +13,8 @@
 #' McCaffrey's (2002) degrees of freedom, and rejects only if the Wald test with
 #' `vcov(fit, "robust")` does too. Intervals agree with it. A test of many
 #' coefficients in few rows is cautious, and has less power than [lm()]'s F
-#' test. The default is `"F"` with `block` or with a row that is fitted exactly;
-#' and `"bootstrap"` or `"F"` for a joint test that the robust covariance cannot
-#' support.
+#' test. The default is `"F"` with `block`, and `"bootstrap"` or `"F"` for a
+#' hypothesis that the robust covariance cannot support.
 #'
 #' A binomial row of several trials, given as `cbind(successes, failures)` or as
 #' a proportion with the trials in `weights`, counts as one independent unit. If

@@ -92,6 +92,9 @@ print.summary.elr <- function(x, digits = max(3L, getOption("digits") - 3L),
         "one would not change the p-value as printed; lr_test() finds it."
       )
     },
+    if (!is_independent(x$fit) && anyNA(table[is.finite(table[, 1L]), 2L])) {
+      "A coefficient that a single cluster decides has no standard error."
+    },
     if (Inf %in% c(x$test$statistic, if (tested) table[, 3L])) {
       "An infinite statistic means that no weights satisfy the hypothesis."
     },

@@ -23,13 +23,42 @@ best_quantiles <- function(fit, index, space) {
   least <- Inf
   repeat {
     for (direction in directions) {
-      point <- best_order_statistics(fit, index, point, direction)
+      point <- improved_on_line(fit, index, point, direction)
     }
     statistic <- summed_statistic(sample_ratios(fit, index, point))
     if (statistic >= least - 1e-9) break
     least <- statistic
   }
+  # Far in the tail, a slightly smaller statistic would change no conclusion.
+  if (pchisq(least, length(index), lower.tail = FALSE) < 1e-10) {
+    return(point)
+  }
   best_combination(fit, index, point, directions, least)
+}
+
+#' A better point on a line, found on ever finer grids of its candidates.
+#'
+#' @inheritParams best_order_statistics
+#' @noRd
+improved_on_line <- function(fit, index, origin, direction) {
+  value <- function(point) summed_statistic(sample_ratios(fit, index, point))
+  least <- value(origin)
+  line <- line_candidates(fit, index, origin, direction)
+  open <- which(line$bounds < least)
+  open <- open[order(line$points[open, which(direction != 0)[1L]])]
+  while (length(open) > 0L) {
+    grid <- seq_along(open)
+    if (length(open) > 40L) grid <- round(seq(1, length(open), length.out = 9L))
+    values <- vapply(open[grid], function(row) value(line$points[row, ]), 1)
+    best <- which.min(values)
+    if (values[best] < least) {
+      least <- values[best]
+      origin <- line$points[open[grid[best]], ]
+    }
+    if (length(grid) == length(open)) break
+    open <- open[seq(grid[max(best - 1L, 1L)], grid[min(best + 1L, 9L)])]
+  }
+  origin
 }
 
 #' Try the free combinations together, since improving them in turn can stop
