@@ -18,13 +18,13 @@ maxt_peaks <- function(correlation) {
   kept <- spectrum$values > 1e-7 * spectrum$values[1L]
   factor <- t(spectrum$vectors[, kept, drop = FALSE]) *
     sqrt(spectrum$values[kept])
-  draws <- 1000L * max(10L, min(100L, 2e5 %/% length(factor)))
+  draws <- 1000L * max(10L, min(40L, 2e5 %/% length(factor)))
   normals <- with_fixed_seed(matrix(rnorm(draws * sum(kept)), draws))
   values <- abs(cpp_product(normals, factor))
   peaks <- values[cbind(seq_len(draws), max.col(values, "first"))] /
     sqrt(rowSums(normals^2))
   list(
-    peaks = colMeans(matrix(sort(peaks), ncol = 1000L)), rank = sum(kept),
+    peaks = colMeans(matrix(sort(peaks), ncol = 250L)), rank = sum(kept),
     count = sum(known)
   )
 }
@@ -76,7 +76,7 @@ maxt_critical <- function(correlation, level, df = Inf) {
     root <- uniroot(
       function(value) maxt_tail(value, df, shape) - (1 - level),
       ends * c(0.99, 1.01),
-      tol = 1e-9
+      tol = 1e-8
     )$root
     pt(-root, df)
   }
