@@ -1,27 +1,39 @@
-#' Each group's fitted distribution
+#' Each group's distribution, probabilities and means
 #'
-#' The model puts a probability, or *mass*, on every row of the pooled data for
-#' every group. `drm_masses()` returns them. `drm_cdf()` sums them below given
-#' points, and `drm_mean()` averages any expression under them.
+#' A density ratio model estimates each group's whole distribution from the rows
+#' of all the groups. It does so by giving every row a probability, or *mass*,
+#' in every group. `drm_cdf()` gives the distribution function, `drm_mean()`
+#' gives the mean of any expression or the probability of any event, and
+#' `drm_masses()` returns the masses themselves.
 #'
-#' Standard errors allow for the estimated tilt, and for a penalty or clusters.
-#' An interval for a probability is Wilson's, at the sample size that gives its
-#' standard error, so it stays within 0 and 1. Other intervals are the estimate
-#' plus or minus a normal quantile times the standard error. A separated fit has
-#' neither.
+#' Pooling makes these estimates more precise than each group's own, above all
+#' for a small group or in a tail. The price is that they assume the tilt. They
+#' warn if the lack-of-fit test in [summary.drm_fit()] clearly fails; then refit
+#' with `tilt = "auto"`. The mean of a term of the tilt needs no such
+#' assumption, because it equals the group's sample mean.
 #'
-#' A mean's 95% interval is too narrow for a long tail in a small sample. For
-#' lognormal data it covered 86%, 90% and 94% with 20, 50 and 200 rows a group;
-#' see `vignette("validation")`. Prefer a quantile there, or the log's mean.
+#' @section Intervals:
+#' Standard errors allow for the estimated tilt, and for a penalty, clusters or
+#' a survey design. With clusters or a design, the intervals use a t
+#' distribution. A probability has Wilson's interval, which stays between 0 and
+#' 1. Any other interval is symmetric about its estimate. A separated fit has no
+#' standard errors; refit it with a penalty such as `lambda = 1`.
 #'
+#' Like the t interval, a mean's interval is too short when the sample is small
+#' and has a long tail. Prefer a [quantile][quantile.drm_fit] there, or the mean
+#' of the logarithm. `vignette("validation")` gives the coverage.
+#'
+#' @seealso [drm_compare()] for differences and ratios, [drm_estimates] for the
+#'   table's methods, and [tilt_glm-groups] for the same estimates adjusted for
+#'   covariates.
 #' @param fit A fit from [drm_fit()].
 #' @param at Numeric vector of values, where there is one measured variable.
 #'   Otherwise a data frame with a row for each point; variables that it leaves
 #'   out may take any value.
 #' @param group Character vector: the groups wanted. All by default.
 #' @param level Number between 0 and 1: the confidence level.
-#' @param simultaneous `TRUE` or `FALSE`: should each group's intervals hold at
-#'   all the points together, as a confidence band?
+#' @param simultaneous `TRUE` or `FALSE`: should the intervals hold for all the
+#'   points and groups together, as a confidence band?
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return `drm_masses()` returns a matrix with a row for each row used and a
 #'   column for each group; each column sums to 1. The others return an
@@ -128,6 +140,8 @@ mean_moments <- function(fit, values, groups, joint) {
   )
 }
 
+#' The points at which the user wants the CDF, as a checked data frame.
+#'
 #' @param fit A `drm_fit`.
 #' @param at The user's points, or `NULL`.
 #' @noRd
@@ -225,6 +239,8 @@ numeric_variables <- function(fit, variables) {
   Map(as_number_column, x, names(x))
 }
 
+#' The value of the user's expression in each row.
+#'
 #' @param fit A `drm_fit`.
 #' @param expression Any object: should be a one-sided formula.
 #' @return A numeric or logical matrix with named columns.

@@ -349,7 +349,12 @@ running_variances.drm_fit <- function(fit, order, counts, groups) {
     return(pmax(variance, 0) * (counts < length(order)))
   }
   variance <- numeric(length(counts))
+  tick <- progress_ticker(
+    fit$control, "Finding variances", length(unique(groups))
+  )
+  on.exit(tick(done = TRUE))
   for (k in unique(groups)) {
+    tick()
     curve <- running_probabilities(fit, order, counts[groups == k], k)
     variance[groups == k] <- group_variances(curve$covariance)
   }

@@ -1,13 +1,18 @@
 #' Quantiles of each group's fitted distribution
 #'
-#' A quantile is the smallest observed value at which the fitted CDF reaches the
-#' probability. Its interval holds the values at which the interval from
-#' [drm_cdf()] covers that probability. Where the data cannot bound a quantile
-#' far in a tail, that end is infinite, with a warning.
+#' Gives each group's median or other quantiles, with confidence intervals. They
+#' come from the distribution that [drm_cdf()] estimates, so they use the rows
+#' of all the groups, and assume the tilt as it does. Pass the result to
+#' [drm_compare()] for differences or ratios of quantiles.
 #'
-#' The standard error is the CDF's, times the slope of the quantile function
-#' over two standard errors on each side. It is `NA` where ties make that slope
-#' 0. The interval is the better guide.
+#' A quantile is the smallest observed value at which the fitted CDF reaches the
+#' probability. Its interval holds the values at which the CDF's interval covers
+#' that probability, so it follows the skew of the data. If there are too few
+#' rows to bound a quantile far in a tail, that end is infinite, with a warning.
+#'
+#' The standard error is rougher than the interval, because it needs the density
+#' at the quantile. It is `NA` where many values are tied there. Compare the
+#' groups' CDFs in that case.
 #'
 #' @inheritParams drm_cdf
 #' @param x A fit from [drm_fit()].

@@ -134,12 +134,14 @@ cutoff_error <- function(fit, law, ratio, cutoff, request) {
   span <- near_threshold(ratio, cutoff, request$threshold, 1.5 * error[1L])
   span <- pmin(pmax(span, ratio$at[1L]), ratio$at[length(ratio$at)])
   change <- function(x, y) diff(approx(x, y, span, ties = "ordered")$y)
+  # Among a few tied values, a small move of the cut-off changes no row's class.
+  moving <- sum(law$support >= span[1L] & law$support <= span[2L]) >= 3L
   list(
     ends = near_threshold(ratio, cutoff, request$threshold, margin),
     terms = terms[, , 1L],
     slopes = c(
-      diff(span), change(law$support, law$middle[, 1L]),
-      change(law$support, law$middle[, 2L])
+      diff(span), moving * change(law$support, law$middle[, 1L]),
+      moving * change(law$support, law$middle[, 2L])
     ) / change(ratio$at, ratio$log)
   )
 }

@@ -250,7 +250,12 @@ roc_notes <- function(fit, parts, request, prevalence, cost) {
         "cut-off among them can be estimated."
       )
     },
-    if (!has_covariance(fit)) status_note(fit$status),
+    if (!has_covariance(fit) && !inherits(fit, "empirical_drm")) {
+      paste0(
+        "A fit with status \"", fit$status, "\" has no standard errors. Add a ",
+        "penalty such as `lambda = 1`."
+      )
+    },
     sampling_note(fit)
   )
 }

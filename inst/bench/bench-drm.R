@@ -109,7 +109,69 @@ lasso_rows <- function() {
   }
   rbind(
     beside("glmnet to four digits", 1e-10, 1e-4, 1 / 1.5),
-    beside("glmnet at its default", 1e-7, 1e-2, NA)
+    beside("glmnet at its default", 1e-7, 1e-2, 1.5)
+  )
+}
+
+many_groups_rows <- function() {
+  group <- gl(200L, 500L)
+  x <- rnorm(1e5, rnorm(200L, 0, 0.5)[group], rlnorm(200L, 0, 0.15)[group])
+  fitting <- function() drm_fit(x ~ group, tilt = "quadratic")
+  fit <- fitting()
+  check_agreement(drm_mean(fit)$estimate, tapply(x, group, mean), 1e-8)
+  # New data each time, so that no check of the tilt is remembered.
+  whole <- function() {
+    x <- x + runif(1L)
+    quantile(drm_fit(x ~ group, tilt = "quadratic"), 0.5)
+  }
+  rbind(
+    speed_row(
+      "drm_fit() and all medians, 200 groups of 500", "lm()", seconds(whole),
+      timed(function() lm(x ~ group)), 2
+    ),
+    limit_row(
+      "drm_mean() over drm_fit(), 200 groups of 500",
+      seconds(function() drm_mean(fit)) / seconds(fitting), "times as long", 1
+    )
+  )
+}
+
+# pROC's bootstrap takes a time in proportion to its replicates, so a tenth of
+# its default 2,000 are timed.
+best_cutoff_seconds <- function(group, x) {
+  curve <- pROC::roc(group, x, quiet = TRUE)
+  10 * timed(function() {
+    pROC::ci.coords(curve, "best",
+      boot.n = 200L, best.policy = "random", progress = "none"
+    )
+  })
+}
+
+roc_rows <- function() {
+  group <- gl(2L, 5e3)
+  x <- rnorm(1e4, group == "2")
+  ours <- function() drm_roc(drm_fit(x ~ group))
+  check_agreement(ours()$estimate[1L], pROC::auc(group, x, quiet = TRUE), 5e-3)
+
+  deaths <- survival::flchain
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  whole <- function() {
+    deaths$lambda <- deaths$lambda * runif(1L, 1, 2)
+    fit <- drm_fit(log(lambda) ~ death, deaths, tilt = "auto")
+    roc <- suppressWarnings(drm_roc(fit))
+    list(summary(fit), roc, plot(roc))
+  }
+  rbind(
+    speed_row(
+      "drm_roc() with its intervals, n = 1e4", "pROC", seconds(ours),
+      best_cutoff_seconds(group, x), 20
+    ),
+    speed_row(
+      "Whole analysis: a marker's tilt, summary, ROC intervals and plot, flchain",
+      "pROC", seconds(whole), best_cutoff_seconds(deaths$death, deaths$lambda),
+      NA
+    )
   )
 }
 
@@ -129,6 +191,8 @@ rbind(
   fit_row("drm_fit(), five gamma samples, n = 1e5", 1e5, 5L, 15),
   permutation_row(),
   if (has_peer("glmnet")) lasso_rows(),
+  many_groups_rows(),
+  if (has_peer("pROC")) roc_rows(),
   test_row(),
   growth_rows()
 )

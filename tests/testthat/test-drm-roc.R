@@ -35,6 +35,12 @@ test_that("the cut-off has the delta method's error and Fieller's interval", {
   }
 })
 
+test_that("a binary marker's sensitivity has the binomial standard error", {
+  roc <- drm_roc(drm_fit(am ~ vs, mtcars))
+  expect_equal(roc$estimate[4:5], c(7 / 14, 12 / 18))
+  expect_equal(roc$std.error[4:5], sqrt(c(1 / 4 / 14, 2 / 9 / 18)))
+})
+
 test_that("direction, groups and counts do what they say", {
   fit <- drm_fit(glu ~ type, pima)
   roc <- drm_roc(fit)
@@ -90,7 +96,7 @@ test_that("densities that cross twice are reported", {
   data <- two_samples(rnorm(200), rnorm(200, 0.3, 2.5))
   fit <- drm_fit(x ~ g, data, tilt = "quadratic")
   expect_warning(one <- drm_roc(fit), "twice", class = "tiltlik_warning_crossing")
-  expect_gt(drm_roc(fit, "log_ratio")$estimate[1], one$estimate[1] + 0.1)
+  expect_gt(drm_roc(fit, "log_ratio")$estimate[1], one$conf.high[1])
 })
 
 test_that("clusters and detection limits carry through", {
