@@ -113,6 +113,10 @@ cpp_drm_squared_leverage <- function(core) {
     .Call(`_tiltlik_cpp_drm_squared_leverage`, core)
 }
 
+cpp_drm_best_power <- function(objective, first, limit) {
+    .Call(`_tiltlik_cpp_drm_best_power`, objective, first, limit)
+}
+
 cpp_elr_moments <- function(x, weights) {
     .Call(`_tiltlik_cpp_elr_moments`, x, weights)
 }

@@ -101,10 +101,13 @@ calibration_advice <- function(obstacle, valid) {
 #' @param equality Flag: is the hypothesis that the groups are equal?
 #' @noRd
 chisq_obstacle <- function(fit, equality) {
-  if (has_design(fit)) {
-    "under a survey design"
-  } else if (!is_independent(fit)) {
-    "for paired or clustered data"
+  fit <- unclass(fit)
+  if (!is_independent(fit)) {
+    if (has_design(fit)) {
+      "under a survey design"
+    } else {
+      "for paired or clustered data"
+    }
   } else if (fit$lambda > 0) {
     "under a penalty"
   } else if (fit$status == "separated") {
@@ -139,8 +142,8 @@ chisq_holds <- function(fit) {
   fit <- unclass(fit)
   total <- sum(fit$sizes)
   imbalance <- (sum(total / fit$sizes) - 1) / (6 * fit$df)
+  critical <- qchisq(c(0.95, 0.943), fit$df)
   harmless <- function(excess) {
-    critical <- qchisq(c(0.95, 0.943), fit$df)
     excess < critical[1L] / critical[2L] - 1 || excess < 0.5 &&
       pchisq(fit$statistic / (1 + 2 * excess), fit$df, lower.tail = FALSE) < 1e-5
   }
@@ -181,7 +184,7 @@ null_reference.drm_fit <- function(fit, hypothesis, restricted, calibrate, B,
   } else {
     NextMethod()
   }
-  if (is_chosen(fit) && !is_equality(fit, hypothesis)) {
+  if (!is_equality(fit, hypothesis) && is_chosen(fit)) {
     reference$notes <- c(reference$notes, chosen_tilt_note)
   }
   reference

@@ -224,7 +224,8 @@ new_drm_fit <- function(frame, settings) {
   }
   refuse_horizon(settings[["horizon"]])
   groups <- names(frame$sizes)
-  reference <- match_groups(settings$ref %||% groups[1L], frame)
+  reference <- 1L
+  if (!is.null(settings$ref)) reference <- match_groups(settings$ref, frame)
   core <- list(
     group = frame$group, weights = frame$weights, sizes = frame$sizes,
     cluster = frame$cluster, reference = reference

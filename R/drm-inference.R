@@ -24,16 +24,19 @@ equal_coefficients <- function(fit) {
 
 #' @export
 default_null.drm_fit <- function(fit) {
+  estimate <- coef(fit)
+  fit <- unclass(fit)
   if (!has_equality(fit)) {
     abort(
       "hypothesis", "No value of theta was found at which `w` is constant, so ",
       "there is no test of equal distributions. Give `null`."
     )
   }
-  slopes <- which(is_slope(fit) & !is.na(coef(fit)))
-  hypothesis <- fixing(fit, slopes, equal_coefficients(fit)[slopes])
-  hypothesis$equality <- TRUE
-  as_stated(hypothesis)
+  slopes <- seq_along(estimate)[is_slope(fit) & !is.na(estimate)]
+  as_stated(list(
+    L = selection_rows(slopes, names(estimate)),
+    rhs = as.double(equal_coefficients(fit)[slopes]), equality = TRUE
+  ))
 }
 
 #' Does a hypothesis say just that the groups are equal? It may add that the

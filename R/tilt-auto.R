@@ -199,7 +199,9 @@ replicate_inputs.auto_tilt <- function(tilt, fit, restricted) {
 #'
 #' @param fit A `drm_fit`.
 #' @noRd
-is_chosen <- function(fit) isTRUE(tilt_traits(fit$tilt)$chosen)
+is_chosen <- function(fit) {
+  !is.null(tilt_traits(.subset2(fit, "tilt"))$chosen)
+}
 
 #' The fit from which the variances of expectations are taken. After a choice of
 #' tilt it has a richer one with the same masses, so that intervals allow for

@@ -3,7 +3,7 @@
 
 power_limit <- 3
 
-#' (x^power - 1) / power, and its derivative in the power, from log(x).
+#' (x^power - 1) / power, from log(x).
 #'
 #' @param logs Numeric vector.
 #' @param power Number.
@@ -12,8 +12,9 @@ boxcox_value <- function(logs, power) {
   if (power == 0) logs else expm1(power * logs) / power
 }
 
-#' @param logs Numeric vector.
-#' @param power Number.
+#' The derivative of `boxcox_value()` in the power.
+#'
+#' @inheritParams boxcox_value
 #' @noRd
 boxcox_slope <- function(logs, power) {
   y <- power * logs
@@ -21,6 +22,8 @@ boxcox_slope <- function(logs, power) {
   logs^2 * ifelse(abs(y) < 1e-3, series, (y * exp(y) - expm1(y)) / y^2)
 }
 
+#' The logarithms of the variables over their geometric means.
+#'
 #' @param tilt The Box-Cox tilt, with `centres`.
 #' @param x Data frame of measured variables.
 #' @noRd
@@ -134,15 +137,9 @@ restrict_tilt.boxcox_tilt <- function(tilt, fit, hypothesis) {
   }
   objective <- function(power) {
     core <- at_power(power)
-    if (core$status == "not_converged") -1e300 else core$objective
+    if (core$status == "not_converged") -Inf else core$objective
   }
-  grid <- c(fit$tilt$power, seq(-power_limit, power_limit, by = 0.5))
-  values <- vapply(grid, objective, 1)
-  near <- pmin(pmax(grid[which.max(values)] + c(-0.5, 0.5), -power_limit),
-    power_limit
-  )
-  best <- optimize(objective, near, maximum = TRUE, tol = 1e-8)
-  at_power(c(best$maximum, grid)[which.max(c(best$objective, values))])
+  at_power(cpp_drm_best_power(objective, fit$tilt$power, power_limit))
 }
 
 # The power's interval spans every power in its range that is not rejected; it

@@ -9,13 +9,21 @@ tilt_kinds <- c(
   lognormal = "named", boxcox = "boxcox", spline = "spline", auto = "auto"
 )
 
-#' An empty object with a tilt's classes, for dispatch.
+#' An empty object with a tilt's classes, for dispatch. Each kind's is made
+#' once, since a small test dispatches a dozen times.
 #'
 #' @param tilt A tilt.
 #' @noRd
 tilt_class <- function(tilt) {
-  `class<-`(list(), c(paste0(tilt$kind, "_tilt"), "fixed_tilt"))
+  kind <- tilt$kind
+  if (is.null(tilt_classes[[kind]])) {
+    classes <- c(paste0(kind, "_tilt"), "fixed_tilt")
+    tilt_classes[[kind]] <- structure(list(), class = classes)
+  }
+  tilt_classes[[kind]]
 }
+
+tilt_classes <- new.env(parent = emptyenv())
 
 #' Check the user's `tilt`.
 #'

@@ -342,6 +342,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_drm_best_power
+double cpp_drm_best_power(Rcpp::Function objective, double first, double limit);
+RcppExport SEXP _tiltlik_cpp_drm_best_power(SEXP objectiveSEXP, SEXP firstSEXP, SEXP limitSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::Function >::type objective(objectiveSEXP);
+    Rcpp::traits::input_parameter< double >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< double >::type limit(limitSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_best_power(objective, first, limit));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_elr_moments
 Rcpp::List cpp_elr_moments(Rcpp::NumericMatrix x, Rcpp::NumericVector weights);
 RcppExport SEXP _tiltlik_cpp_elr_moments(SEXP xSEXP, SEXP weightsSEXP) {
@@ -944,6 +956,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_gaps", (DL_FUNC) &_tiltlik_cpp_drm_gaps, 4},
     {"_tiltlik_cpp_drm_evaluate", (DL_FUNC) &_tiltlik_cpp_drm_evaluate, 2},
     {"_tiltlik_cpp_drm_squared_leverage", (DL_FUNC) &_tiltlik_cpp_drm_squared_leverage, 1},
+    {"_tiltlik_cpp_drm_best_power", (DL_FUNC) &_tiltlik_cpp_drm_best_power, 3},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
     {"_tiltlik_cpp_elr_multipliers", (DL_FUNC) &_tiltlik_cpp_elr_multipliers, 2},
     {"_tiltlik_cpp_cone_interior", (DL_FUNC) &_tiltlik_cpp_cone_interior, 1},

@@ -150,3 +150,12 @@ Rcpp::List cpp_drm_evaluate(Rcpp::List core, Rcpp::List control) {
 double cpp_drm_squared_leverage(Rcpp::List core) {
   return squared_leverage(to_sample(core), to_basis(core));
 }
+
+// The Box-Cox power that maximises an R function, as under a hypothesis.
+// [[Rcpp::export(rng = false)]]
+double cpp_drm_best_power(Rcpp::Function objective, double first,
+                          double limit) {
+  return best_power(
+      [&](double power) { return Rcpp::as<double>(objective(power)); }, first,
+      limit, 0);
+}

@@ -29,6 +29,24 @@ clustered <- function(clusters, layout, shift = 0) {
   data.frame(x = shift * second + effect + rnorm(id), group = second, id)
 }
 
+#' A two-stage sample of California's schools: 40 districts, and up to 8 schools
+#' in each. Groups are dealt to the districts at random, so they are equal.
+surveyed <- local({
+  utils::data("api", package = "survey", envir = environment())
+  districts <- split(apipop$api00, apipop$dnum)
+  districts <- districts[lengths(districts) <= 50L]
+  function() {
+    drawn <- sample(districts, 40L, replace = TRUE)
+    taken <- pmin(lengths(drawn), 8L)
+    scores <- Map(function(x, size) x[sample.int(length(x), size)], drawn, taken)
+    id <- rep(seq_along(drawn), taken)
+    survey::svydesign(~id, weights = ~weight, data = data.frame(
+      x = unlist(scores, use.names = FALSE), group = id %% 2L, id,
+      weight = unname(lengths(drawn) / taken)[id]
+    ))
+  }
+})
+
 normal <- function(k) rnorm(k, k / 2)
 fit_designs <- list(
   "Normal, 2 groups of 30" = function() {
@@ -67,7 +85,8 @@ fit_designs <- list(
   },
   "30 clusters" = function() {
     drm_fit(x ~ group, clustered(30L, "between", 0.5), cluster = id)
-  }
+  },
+  "Two-stage survey" = function() drm_fit(x ~ group, design = surveyed())
 )
 
 # A permutation test is exact for any B, so a small one saves time.
@@ -97,12 +116,14 @@ equal_designs <- list(
   "12 clusters, groups between" = cluster_p(12L, "between"),
   "12 clusters, groups within" = cluster_p(12L, "within"),
   "12 clusters, larger in one group" = cluster_p(12L, "sized"),
-  "30 clusters, groups between" = cluster_p(30L, "between")
+  "30 clusters, groups between" = cluster_p(30L, "between"),
+  "Two-stage survey" = function() {
+    drm_test(x ~ group, design = surveyed())$p.value
+  }
 )
 
-runs <- 2000L
 fit_rows <- Map(function(design, name) {
-  p <- simulate_runs(runs, function() {
+  p <- simulate_runs(1500L, function() {
     glance(design(), B = 1)$lack_of_fit_p.value
   })
   p[is.na(p)] <- 1
@@ -112,7 +133,7 @@ fit_rows <- Map(function(design, name) {
   )
 }, fit_designs, names(fit_designs))
 equal_rows <- Map(function(design, name) {
-  p <- simulate_runs(runs, design)
+  p <- simulate_runs(if (grepl("survey", name)) 1000L else 3000L, design)
   rate_row("Equal distributions", name, NA, "level", p <= 0.05)
 }, equal_designs, names(equal_designs))
 do.call(rbind, c(fit_rows, equal_rows))

@@ -152,30 +152,31 @@ bool BoxCoxSample::set(const Sample& logs, double power) {
   return true;
 }
 
-PowerFit profile_power(Solver& solver, const Sample& logs, double limit) {
-  BoxCoxSample powered;
-  PowerFit best = {1, -kInfinity, Status::kNotConverged};
+double best_power(const std::function<double(double)>& objective, double first,
+                  double limit, double tolerance) {
+  double best = first;
+  double highest = -kInfinity;
   const auto evaluate = [&](double power) {
-    if (!powered.set(logs, power)) return -kInfinity;
-    const Fit& fit = solver.solve(powered.sample, powered.basis, {});
-    if (fit.status == Status::kNotConverged) return -kInfinity;
+    const double value = objective(power);
     // Only a real gain counts, so a flat profile keeps the first power tried.
-    if (fit.objective > best.objective + 1e-13 * (1 + fit.objective)) {
-      best = {power, fit.objective, fit.status};
+    if (std::isfinite(value) &&
+        value > highest + 1e-13 * (1 + std::abs(value))) {
+      best = power;
+      highest = value;
     }
-    return fit.objective;
+    return value;
   };
   // The profile can have several peaks, so a grid comes before the search.
   constexpr double kSpacing = 0.5;
-  evaluate(1);
+  evaluate(first);
   const int steps = static_cast<int>(limit / kSpacing);
   for (int j = -steps; j <= steps; ++j) evaluate(j * kSpacing);
   const double gold = (std::sqrt(5.0) - 1) / 2;
-  double low = std::max(-limit, best.power - kSpacing);
-  double high = std::min(limit, best.power + kSpacing);
+  double low = std::max(-limit, best - kSpacing);
+  double high = std::min(limit, best + kSpacing);
   double left = evaluate(high - gold * (high - low));
   double right = evaluate(low + gold * (high - low));
-  while (high - low > std::max(1e-6, solver.control().tolerance)) {
+  while (high - low > std::max(1e-6, tolerance)) {
     if (left > right) {
       high = low + gold * (high - low);
       right = std::exchange(left, evaluate(high - gold * (high - low)));
@@ -184,6 +185,23 @@ PowerFit profile_power(Solver& solver, const Sample& logs, double limit) {
       left = std::exchange(right, evaluate(low + gold * (high - low)));
     }
   }
+  return best;
+}
+
+PowerFit profile_power(Solver& solver, const Sample& logs, double limit) {
+  BoxCoxSample powered;
+  const auto fit_at = [&](double power) -> PowerFit {
+    if (powered.set(logs, power)) {
+      const Fit& fit = solver.solve(powered.sample, powered.basis, {});
+      if (fit.status != Status::kNotConverged) {
+        return {power, fit.objective, fit.status};
+      }
+    }
+    return {power, -kInfinity, Status::kNotConverged};
+  };
+  PowerFit best =
+      fit_at(best_power([&](double power) { return fit_at(power).objective; },
+                        1, limit, solver.control().tolerance));
   if (best.status == Status::kConverged &&
       std::abs(best.power) > limit - 1e-5) {
     best.status = Status::kBoundary;

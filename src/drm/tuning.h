@@ -75,6 +75,11 @@ struct BoxCoxSample {
   bool set(const Sample& logs, double power);
 };
 
+// The power between -limit and limit with the highest objective. It is `first`
+// unless another does better.
+double best_power(const std::function<double(double)>& objective, double first,
+                  double limit, double tolerance);
+
 struct PowerFit {
   double power;
   double objective;
