@@ -83,10 +83,10 @@ future_chunks <- function(B, worker, seed, progress, rounds) {
     restore_seed(state)
   })
   packed <- pack_for_workers(worker)
-  # As bytes, the job is opened only after the worker has loaded the package.
+  # As bytes, the job is not searched for variables a second time.
   job <- serialize(chunk_runner(packed$value), NULL)
   run <- function(chunk, job) unserialize(job)(chunk)
-  environment(run) <- baseenv()
+  environment(run) <- topenv()
   # A scheduler may claim to have no limit.
   workers <- min(on_plan(future::nbrOfWorkers()), 100)
   results <- list()
@@ -133,7 +133,13 @@ chunk_runner <- function(worker, version = getNamespaceVersion("tiltlik")) {
 #' @param code Promise.
 #' @noRd
 on_plan <- function(code) {
-  tryCatch(code, error = function(e) {
+  # future.apply announces the error that is reported below.
+  quieten <- function(w) {
+    if (grepl("Canceling all iterations", conditionMessage(w), fixed = TRUE)) {
+      tryInvokeRestart("muffleWarning")
+    }
+  }
+  tryCatch(withCallingHandlers(code, warning = quieten), error = function(e) {
     if (inherits(e, "tiltlik_error_function")) {
       abort("function", conditionMessage(e), "\n", left_behind_advice)
     }

@@ -30,6 +30,8 @@ seeded <- function(job) {
 
 test_that("every kind of resampling gives the same result on a cluster", {
   skip_on_cran()
+  # One round each; the tests below send several.
+  withr::local_options(tiltlik.progress = FALSE)
   tooth <- drm_fit(len ~ supp, ToothGrowth)
   cars <- drm_fit(cbind(mpg, wt, hp) ~ am, mtcars, lambda = 1, q = 1)
   breaks <- tilt_glm(breaks ~ wool, warpbreaks, link = "log")
