@@ -223,9 +223,10 @@ profile_interval <- function(fit, index, level, calibrate, B) {
   start <- search_start(fit, index)
   reference <- interval_reference(fit, index, start$centre, calibrate, B)
   critical <- reference$critical(level)
+  if (!is.null(reference$least)) start$least <- reference$toward(1)$least(level)
   ends <- profile_ends(fit, index, start, critical)
   if (!is.null(reference$least)) {
-    wald <- start$centre + c(-1, 1) * reference$toward(1)$least(level)
+    wald <- start$centre + c(-1, 1) * start$least
     ends <- c(min(ends[1L], wald[1L]), max(ends[2L], wald[2L]))
   }
   list(

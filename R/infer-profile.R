@@ -19,7 +19,8 @@ search_start.tiltlik_fit <- function(fit, index) {
 #'
 #' @param fit A `tiltlik_fit`.
 #' @param index Integer: a coefficient's position.
-#' @param start List from `search_start()`.
+#' @param start List from `search_start()`, perhaps with `least`, a distance
+#'   within which an end need not be found.
 #' @param critical Number.
 #' @noRd
 profile_ends <- function(fit, index, start, critical) UseMethod("profile_ends")
@@ -30,6 +31,14 @@ profile_ends.tiltlik_fit <- function(fit, index, start, critical) {
   vapply(c(-1, 1), function(side) {
     if (diverged && can_diverge(fit, index, side)) {
       return(side * Inf)
+    }
+    # A crossing inside the Wald interval would not move the end of their union.
+    if (!is.null(start[["least"]])) {
+      wald <- start$centre + side * start$least
+      there <- restricted_fit(fit, fixing(fit, index, wald))
+      if (there$status != "not_converged" && isTRUE(there$statistic >= critical)) {
+        return(wald)
+      }
     }
     step <- side * start$scale
     start$centre +

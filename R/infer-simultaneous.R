@@ -18,7 +18,7 @@ maxt_peaks <- function(correlation) {
   kept <- spectrum$values > 1e-7 * spectrum$values[1L]
   factor <- t(spectrum$vectors[, kept, drop = FALSE]) *
     sqrt(spectrum$values[kept])
-  draws <- 1000L * max(10L, min(40L, 2e5 %/% length(factor)))
+  draws <- 1000L * max(10L, min(40L, 2e4 %/% length(factor)))
   normals <- with_fixed_seed(matrix(rnorm(draws * sum(kept)), draws))
   values <- abs(cpp_product(normals, factor))
   peaks <- values[cbind(seq_len(draws), max.col(values, "first"))] /
