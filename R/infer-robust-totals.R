@@ -138,6 +138,8 @@ design_variance <- function(design, rows, terms) {
 #' @noRd
 design_df <- function(design, rows) {
   check_installed("survey", "A fit with a `design`")
+  # The survey package would copy every column, and needs none.
+  design$variables <- design$variables[0L]
   if (length(rows) < nrow(design)) {
     design <- design[seq_len(nrow(design)) %in% rows, ]
   }
