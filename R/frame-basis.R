@@ -76,8 +76,8 @@ sound_cholesky <- function(square) {
 #' @noRd
 basis_rows <- function(basis, x) {
   if (isTRUE(attr(basis, "direct"))) {
-    return(x %*% basis$transform)
+    return(cpp_product(x, basis$transform))
   }
   for (j in which(basis$centre != 0)) x[, j] <- x[, j] - basis$centre[j]
-  x %*% basis$rotation
+  cpp_product(x, basis$rotation)
 }

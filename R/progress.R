@@ -6,12 +6,13 @@
 #' @param size Number: the most points in one run.
 #' @param work Function of the points' positions.
 #' @param control A `tilt_control`.
+#' @param label String: the progress bar's name.
 #' @return A list of the results.
 #' @noRd
-by_chunks <- function(count, size, work, control) {
+by_chunks <- function(count, size, work, control, label = "Summing kernels") {
   size <- max(1, floor(size))
   firsts <- seq(1, by = size, length.out = ceiling(count / size))
-  tick <- progress_ticker(control, "Summing kernels", length(firsts))
+  tick <- progress_ticker(control, label, length(firsts))
   on.exit(tick(done = TRUE))
   lapply(firsts, function(first) {
     result <- work(first:min(first + size - 1, count))
