@@ -6,9 +6,10 @@
 #' with `q = 1`, the lasso, to see the order in which the terms enter.
 #'
 #' A ridge penalty has the Wald test of Fokianos (2008). Other penalties have
-#' the permutation test. Each p-value is valid for a `lambda` chosen beforehand:
-#' the smallest of them is not. For a test that allows for the choice, use
-#' [lr_test()] on a fit with `lambda = "cv"`.
+#' the permutation test, with the same permutations on every call. Each p-value
+#' is valid for a `lambda` chosen beforehand, but the smallest of them is not.
+#' For a test that allows for the choice, use [lr_test()] on a fit with
+#' `lambda = "cv"`.
 #'
 #' The loss is the deviance per held-out row, from folds that are stratified by
 #' group. They keep clusters, and a survey's primary sampling units, whole. A
@@ -179,9 +180,10 @@ path_tests <- function(fit, cores, lambda, B) {
     return(list(statistic = statistic, p.value = NA * lambda, test = "none"))
   }
   plan <- list(scheme = "permutation", lambdas = lambda)
+  # The seed is that of lr_test()'s default permutation, so that the two agree.
   replicates <- run_replicates(B, core_worker(
     cpp_drm_path_replicates, repeated_core(core), plan, fit$control
-  ), fit$control)
+  ), fit$control, seed = 20080101)
   report_failures(rowSums(replicates))
   list(
     statistic = statistic,

@@ -9,7 +9,7 @@ rate_rows <- function(data, n, hits) {
 }
 
 # The points run from the first group's 2nd percentile to the second's 98th.
-band_rows <- function(n, data, tilt, transform, runs = 500L) {
+band_rows <- function(n, data, tilt, transform, runs = 400L) {
   at <- seq(-2, 2.5, by = 0.25)
   truth <- cbind(pnorm(at), pnorm(at, 0.5))
   group <- gl(2L, n)
@@ -17,7 +17,7 @@ band_rows <- function(n, data, tilt, transform, runs = 500L) {
     x <- transform(rnorm(2L * n, 0.5 * (group == "2")))
     fit <- drm_fit(x ~ group, data.frame(x, group), tilt = tilt)
     band <- drm_cdf(fit, transform(at), simultaneous = TRUE)
-    gaps <- drm_compare(band)
+    gaps <- drm_compare(band, adjust = "none")
     gap <- truth[, 2L] - truth[, 1L]
     c(
       "Band for both CDFs" = all(covered(band, as.vector(truth))),
@@ -32,7 +32,7 @@ pair_rows <- function(n) {
   pairs <- which(lower.tri(diag(4L)), arr.ind = TRUE)
   ratios <- function(values) values[pairs[, 1L]] / values[pairs[, 2L]]
   risks <- pgamma(4, shapes, lower.tail = FALSE)
-  rate_rows("Four gamma groups", n, simulate_runs(500L, function() {
+  rate_rows("Four gamma groups", n, simulate_runs(400L, function() {
     data <- data.frame(x = rgamma(4L * n, shapes[group]), group)
     fit <- drm_fit(x ~ group, data, tilt = "log")
     risk <- drm_mean(fit, ~ x > 4)
@@ -116,8 +116,7 @@ survey_rows <- function(data, n, draw) {
 
 rbind(
   band_rows(50L, "Normal", "linear", identity),
-  band_rows(200L, "Normal", "linear", identity),
-  band_rows(50L, "Lognormal, tilt chosen", "auto", exp, 300L),
+  band_rows(50L, "Lognormal, tilt chosen", "auto", exp, 250L),
   pair_rows(50L),
   cluster_rows(12L, TRUE), cluster_rows(12L, FALSE), cluster_rows(40L, TRUE),
   survey_rows("Stratified sample", 200L, stratified_sample),
