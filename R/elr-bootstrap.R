@@ -86,7 +86,8 @@ signed_reference <- function(fit, hypothesis, B) {
 with_power_note <- function(reference, fit) {
   replicates <- reference$fields$replicates
   share <- mean(replicates %in% Inf)
-  if (share > 0.01 && reference$p_value(Inf) > 0.05 && length(replicates) > 50) {
+  powerless <- share > 0.01 && reference$p_value(Inf) > 0.05
+  if (powerless && length(replicates) > 50L) {
     note <- paste0(
       "The bootstrap has little power here: the statistic is infinite in ",
       round(100 * share), "% of resamples, so no p-value can be under 0.05. ",

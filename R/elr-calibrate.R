@@ -73,7 +73,9 @@ is_small <- function(model) {
 spread_calibration <- function(fit, hypothesis) {
   model <- involved_part(fit, hypothesis)$model
   model$total <- model$total / max(model[["groups"]], 1L)
-  if (is_small(model)) if (nrow(hypothesis$L) == 1L) "signed" else "bootstrap"
+  # With fewer rows, the signed bootstrap often cannot bound the interval.
+  signed <- nrow(hypothesis$L) == 1L && model$total >= 30
+  if (is_small(model)) if (signed) "signed" else "bootstrap"
 }
 
 #' The default for a regression: the robust test, wherever its Wald part exists.

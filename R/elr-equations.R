@@ -38,8 +38,8 @@
 #' | Any fit with `cluster` or `design` | `"robust"` |
 #' | Any other fit with an `adjust` | `"chisq"` |
 #' | A regression | `"robust"`; see [elr_glm()] |
-#' | A variance, covariance or correlation of up to 500 rows | `"signed"` |
-#' | Several of those jointly | `"bootstrap"` |
+#' | A variance, covariance or correlation of 30 to 500 rows | `"signed"` |
+#' | The same with fewer rows, or several jointly | `"bootstrap"` |
 #' | One mean of 20 to 500 values with a skewness over 1.5 | `"bootstrap"` |
 #' | Several means jointly, or a fit with `block` | `"F"` |
 #' | Everything else | `"chisq"` |
@@ -151,7 +151,8 @@ elr <- function(equations, data, start, adjust = "none", adjust_value = NULL,
                 weights, block = NULL, control = tilt_control(),
                 jacobian = NULL, smooth = NULL, cluster, design = NULL, ...) {
   check_dots(...)
-  if (missing(equations) || missing(start) || missing(data) && is.null(design)) {
+  no_data <- missing(data) && is.null(design)
+  if (missing(equations) || missing(start) || no_data) {
     abort(
       "argument", "elr() needs `equations`, `start`, and `data` or `design`."
     )

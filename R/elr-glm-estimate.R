@@ -63,7 +63,8 @@ fisher_scoring <- function(rows, family) {
     if (!family$valideta(eta)) break
     means <- family$linkinv(eta)
     if (!family$validmu(means)) break
-    if (iteration > 1L && sum(step * score) <= 1e-14 * sum(shares * residual^2)) {
+    settled <- sum(step * score) <= 1e-14 * sum(shares * residual^2)
+    if (settled && iteration > 1L) {
       return(coefficients)
     }
     unexplained <- 0

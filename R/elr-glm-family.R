@@ -80,7 +80,9 @@ glm_outcome <- function(frame, family, name, design) {
   codes <- family_codes(family)
   ones <- rep(1, nrow(frame$x))
   outcome <- list(y = frame$y, counts = frame$weights %||% ones, trials = ones)
-  if (codes$binomial) outcome <- binomial_outcome(outcome, name, is.null(design))
+  if (codes$binomial) {
+    outcome <- binomial_outcome(outcome, name, is.null(design))
+  }
   outcome$counts <- unit_weights(outcome$counts, design)
   y <- outcome$y <- as_number_column(outcome$y, name)
   if (!codes$binomial && is.null(design)) {

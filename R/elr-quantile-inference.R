@@ -134,7 +134,7 @@ difference_ends <- function(accepted, critical) {
   allowed <- findInterval(
     critical * (1 + 1e-9) - first$statistic, accepted[[2L]]$statistic[order]
   )
-  range(cummin(values)[allowed] - first$values, cummax(values)[allowed] - first$values)
+  range(cbind(cummin(values), cummax(values))[allowed, ] - first$values)
 }
 
 # For continuous data the counts between true quantiles are multinomial,
@@ -179,7 +179,8 @@ estimating_functions.elr_quantile <- function(fit) {
     for (k in seq_along(prob)) {
       scores[rows[[group]], own[k]] <- quantile_scores(sample, k)
     }
-    slopes[own] <- quantile_slopes(sample, sqrt(prob * (1 - prob) / total)) / total
+    error <- sqrt(prob * (1 - prob) / total)
+    slopes[own] <- quantile_slopes(sample, error) / total
   }
   list(scores = scores, counts = model$counts, bread = -t(t(fit$map) * slopes))
 }

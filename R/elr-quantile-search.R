@@ -103,7 +103,8 @@ separate_directions <- function(free) {
   projection <- tcrossprod(free)
   projection[abs(projection) < 1e-12] <- 0
   first <- !duplicated(projection != 0) & diag(projection) > 0
-  if (sum(first) != ncol(free) || any(colSums(projection[first, , drop = FALSE] != 0) > 1)) {
+  shared <- colSums(projection[first, , drop = FALSE] != 0) > 1
+  if (sum(first) != ncol(free) || any(shared)) {
     abort(
       "unsupported", "The search over order statistics can follow one free ",
       "combination of the same quantiles, and this hypothesis leaves more. ",
@@ -161,7 +162,8 @@ line_candidates <- function(fit, index, origin, direction, whole = FALSE) {
   for (k in seq_along(index)) {
     points[, k] <- snapped(points[, k], samples[[k]]$steps$values, rounding)
     if (fit$adjust != "none") next
-    own <- binomial_statistics(samples[[k]], fit$prob[place[k, 1L]], points[, k])
+    prob <- fit$prob[place[k, 1L]]
+    own <- binomial_statistics(samples[[k]], prob, points[, k])
     bounds[, place[k, 2L]] <- pmax(bounds[, place[k, 2L]], own)
   }
   list(points = points, bounds = rowSums(bounds))

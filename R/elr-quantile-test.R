@@ -96,4 +96,3 @@ binomial_statistics <- function(fit, prob, values) {
     (1 - share) * log((1 - share) / (1 - prob))
   ifelse(is.nan(divergence), Inf, 2 * fit$equations$total * divergence)
 }
-

@@ -8,9 +8,10 @@
 #'
 #' In samples of up to 500 rows, the critical value comes from a bootstrap, so
 #' use [set.seed()] to repeat a result; see Calibration in [elr()]. It errs on
-#' the wide side for normal data. With very heavy tails, a small sample often
-#' misses the values that make most of the variance, and no method can allow for
-#' that. Take logarithms, or describe the spread with [elr_quantile()].
+#' the wide side for normal data. With under 30 rows of skewed data, or with
+#' very heavy tails, intervals are too short, because the sample often misses
+#' the values that make most of the variance. Then take logarithms, or describe
+#' the spread with [elr_quantile()].
 #'
 #' @inheritParams elr_mean
 #' @inheritSection elr Clusters and surveys

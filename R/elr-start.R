@@ -12,7 +12,8 @@ best_rough_estimate <- function(values, theta, counts) {
   extra <- width - length(theta)
   enough <- if (extra > 0L) qchisq(0.9, extra) else 0.01
   # Extra equations make false minima, so some are left out at first.
-  subsets <- lapply(seq_len(if (extra > 0L) min(width, 4L) else 0L), function(k) {
+  firsts <- if (extra > 0L) seq_len(min(width, 4L))
+  subsets <- lapply(firsts, function(k) {
     (seq_along(theta) + k - 2L) %% width + 1L
   })
   for (way in c(subsets, list(0.1, 10, 0, -1))) {

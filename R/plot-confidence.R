@@ -49,7 +49,9 @@ draw_panels <- function(curves, draw) {
   labels <- unique(curves$label)
   old <- panel_layout(length(labels))
   on.exit(par(old))
-  for (label in labels) draw(curves[curves$label == label, ], label == labels[1L])
+  for (label in labels) {
+    draw(curves[curves$label == label, ], label == labels[1L])
+  }
   invisible(curves)
 }
 
@@ -167,10 +169,12 @@ profile_curve <- function(fit, index, interval, points) {
 coefficient_titles <- function(fit) {
   names <- names(coef(fit))
   if (!inherits(fit, c("elr", "censored_elr")) || is_regression(fit)) {
-    return(ifelse(names == "(Intercept)", "Intercept", paste("Coefficient of", names)))
+    titles <- paste("Coefficient of", names)
+    return(replace(titles, names == "(Intercept)", "Intercept"))
   }
   variables <- fit[["variables"]]
-  if (is.null(fit[["formula"]]) && (length(variables) == 1L || inherits(fit, "elr_cov"))) {
+  unnamed <- length(variables) == 1L || inherits(fit, "elr_cov")
+  if (unnamed && is.null(fit[["formula"]])) {
     variables <- fit$data_name
   }
   if (is.null(variables)) {
@@ -181,7 +185,9 @@ coefficient_titles <- function(fit) {
   if (isTRUE(fit[["differences"]])) {
     groups[-1L] <- paste(groups[-1L], "-", fit$groups[1L])
   }
-  if (length(groups) > 0L) measures <- t(outer(groups, measures, \(g, m) paste0(m, ", ", g)))
+  if (length(groups) > 0L) {
+    measures <- outer(measures, groups, paste, sep = ", ")
+  }
   if (length(measures) == length(names)) c(measures) else names
 }
 
@@ -191,13 +197,14 @@ coefficient_titles <- function(fit) {
 #' @param variables Character vector: the variables' names.
 #' @noRd
 measure_titles <- function(fit, variables) {
+  spreads <- c("Variance", "SD", "Covariance", "Correlation")
   switch(class(fit)[1L],
     elr_mean = paste("Mean of", setdiff(variables, names(fit$known))),
     elr_cdf = paste0("P(", variables, " <= ", signif(fit$at, 6L), ")"),
     elr_quantile = paste0(100 * fit$prob, "% quantile of ", variables),
     elr_var = ,
     elr_cov = paste(
-      c("Variance", "SD", "Covariance", "Correlation")[fit$equations$spread + 1L],
+      spreads[fit$equations$spread + 1L],
       "of", paste(variables, collapse = " and ")
     )
   )

@@ -105,7 +105,12 @@ rejections <- function(fit, truth, resample) {
       wald_test(fit, truth)$p.value <= 0.05
     }
   )
-  c(default = rejected[[lr_test(fit, truth, B = 1)$calibrate]], rejected)
+  # validate-defaults-elr.R has the defaults of spreads and regressions.
+  elsewhere <- inherits(fit, c("elr_var", "elr_cov", "elr_glm"))
+  c(
+    default = if (!elsewhere) rejected[[lr_test(fit, truth, B = 1)$calibrate]],
+    rejected
+  )
 }
 
 rows <- list()

@@ -67,7 +67,9 @@ rbind(
   study("Poisson slope", "coverage", \(draw) {
     slope(\(x) rpois(50L, exp(1 + x / 2)), poisson())
   }, "Poisson", runs = 1000L),
-  study("two slopes", "level", \(draw) slopes(50L, 2L, draw), two, runs = 1000L),
+  study("two slopes", "level", \(draw) {
+    slopes(50L, 2L, draw)
+  }, two, runs = 1000L),
   study("seven slopes", "level", \(draw) slopes(34L, 7L, draw), two, 34L, 500L),
   study("seven slopes, one of them 1", "power", \(draw) {
     slopes(34L, 7L, draw, 1)

@@ -66,7 +66,10 @@ two_stage <- function(population) {
   districts <- split(seq_len(nrow(population)), population$dnum)
   sample <- population[drawn_from(sample(districts, 40L), 5L), ]
   sample$districts <- length(districts)
-  survey::svydesign(~ dnum + snum, fpc = ~ districts + in_district, data = sample)
+  survey::svydesign(
+    ~ dnum + snum,
+    fpc = ~ districts + in_district, data = sample
+  )
 }
 
 survey_rows <- function(name, draw, population, n) {
@@ -74,7 +77,10 @@ survey_rows <- function(name, draw, population, n) {
   slope <- coef(lm(api00 ~ ell + meals, population))["meals"]
   runs <- simulate_runs(600L, function() {
     design <- draw(population)
-    theirs <- confint(survey::svymean(~api00, design), df = survey::degf(design))
+    theirs <- confint(
+      survey::svymean(~api00, design),
+      df = survey::degf(design)
+    )
     c(c(
       "mean" = p_value(elr_mean(~api00, design = design), mean(y)),
       "median" = p_value(elr_quantile(~api00, design = design), median(y)),
@@ -92,7 +98,8 @@ survey_rows <- function(name, draw, population, n) {
   rows
 }
 
+smaller <- schools[schools$in_district <= 100, ]
 do.call(rbind, c(rows, list(
   survey_rows("stratified", stratified, schools, 200L),
-  survey_rows("two-stage", two_stage, schools[schools$in_district <= 100, ], 40L)
+  survey_rows("two-stage", two_stage, smaller, 40L)
 )))

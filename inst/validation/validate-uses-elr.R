@@ -1,7 +1,9 @@
 # The further uses of empirical likelihood in Jullum's (2016) lecture, written
 # as in vignette("empirical-likelihood").
 
-rejects <- function(fit, null = NULL, ...) lr_test(fit, null, ...)$p.value <= 0.05
+rejects <- function(fit, null = NULL, ...) {
+  lr_test(fit, null, ...)$p.value <= 0.05
+}
 
 poisson_check <- function(n) {
   equations <- function(theta, x) cbind(x - theta, (x - theta)^2 - theta)
@@ -20,7 +22,8 @@ missing_values <- function(n) {
   seen <- runif(n) < plogis(1 + 0.7 * x)
   equations <- function(theta, y) {
     chance <- plogis(theta[2L] + theta[3L] * x)
-    cbind(ifelse(seen, (y - theta[1L]) / chance, 0), cbind(1, x) * (seen - chance))
+    weighted <- ifelse(seen, (y - theta[1L]) / chance, 0)
+    cbind(weighted, cbind(1, x) * (seen - chance))
   }
   fit <- elr(equations, ifelse(seen, x + rnorm(n), NA), c(mean = 0, 1, 0))
   rejects(fit, c(mean = 0))

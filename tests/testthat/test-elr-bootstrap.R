@@ -8,7 +8,9 @@ test_that("the signed bootstrap takes the heavier tail of all resamples", {
   exceeds <- exact[match(keys, keys[distinct])] >= plain_statistic(x - 8)
   heavier <- max(tapply(exceeds, rowMeans(resamples) > mean(x), sum)) / 5^5
   withr::local_seed(1)
-  test <- without_warnings(lr_test(elr_mean(x), 8, calibrate = "signed", B = 4e4))
+  test <- without_warnings(
+    lr_test(elr_mean(x), 8, calibrate = "signed", B = 4e4)
+  )
   expect_lt(abs(test$p.value - 2 * pt(qnorm(heavier), 4)), 0.015)
 })
 

@@ -2,12 +2,16 @@ test_that("a large summary has each test's statistic, or says it is a bound", {
   fits <- list(
     elr_glm(mag ~ lat + long + depth + stations, data = quakes),
     elr_glm(stations ~ lat + long + depth + mag, poisson, quakes),
-    elr_glm(mag > 4.6 ~ lat + long + depth + stations, binomial("probit"), quakes)
+    elr_glm(
+      mag > 4.6 ~ lat + long + depth + stations, binomial("probit"), quakes
+    )
   )
   for (fit in fits) {
     table <- coef(summary(fit))
     bound <- attr(table, "bound")
-    tests <- lapply(rownames(table), \(name) without_warnings(lr_test(fit, name)))
+    tests <- lapply(rownames(table), function(name) {
+      without_warnings(lr_test(fit, name))
+    })
     whole <- sapply(tests, \(test) test$statistic[[1L]])
     p_values <- sapply(tests, `[[`, "p.value")
     expect_true(bound[5L])
@@ -21,13 +25,15 @@ test_that("a large summary has each test's statistic, or says it is a bound", {
 test_that("a poor start changes neither the estimate nor the status", {
   data <- data.frame(y = rep(c(1, 1, 0), 8))
   for (start in c(3, -20, 100)) {
-    expect_equal(coef(elr_glm(y ~ 1, binomial, data, start = start))[[1L]], log(2))
+    fit <- elr_glm(y ~ 1, binomial, data, start = start)
+    expect_equal(coef(fit)[[1L]], log(2))
   }
   x <- as.numeric(discoveries)
   equations <- function(theta, x) cbind(x - theta, (x - theta)^2 - theta)
   best <- optimize(\(m) plain_statistic(equations(m, x)), c(2, 4), tol = 1e-9)
   for (start in c(20, -50, 1e4)) {
-    expect_equal(coef(elr(equations, x, start))[[1L]], best$minimum, tolerance = 1e-6)
+    fit <- elr(equations, x, start)
+    expect_equal(coef(fit)[[1L]], best$minimum, tolerance = 1e-6)
   }
   expect_warning(
     fit <- elr(equations, x, 20, control = tilt_control(maxit = 1)),

@@ -7,7 +7,8 @@ test_that("equal variances cost the least sum of the groups' statistics", {
     sum(sapply(teeth, \(x) elr_statistic(elr_var(x), value)))
   }
   expect_equal(
-    elr_statistic(fit), optimize(summed, range(coef(fit)), tol = 1e-8)$objective,
+    elr_statistic(fit),
+    optimize(summed, range(coef(fit)), tol = 1e-8)$objective,
     tolerance = 1e-6
   )
   expect_equal(chisq_ends(fit, "VC"), chisq_ends(elr_var(teeth$VC)))

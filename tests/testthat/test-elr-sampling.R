@@ -2,12 +2,16 @@ api_designs <- function() {
   skip_if_not_installed("survey")
   api <- new.env()
   utils::data("api", package = "survey", envir = api)
-  one <- survey::svydesign(~dnum, weights = ~pw, fpc = ~fpc, data = api$apiclus1)
+  one <- survey::svydesign(
+    ~dnum,
+    weights = ~pw, fpc = ~fpc, data = api$apiclus1
+  )
   list(
-    one, survey::as.svrepdesign(one), subset(one, stype != "H"),
+    one, survey::as.svrepdesign(one), one[api$apiclus1$stype != "H", ],
     survey::svydesign(~ dnum + snum, fpc = ~ fpc1 + fpc2, data = api$apiclus2),
     survey::postStratify(
-      one, ~stype, data.frame(stype = c("E", "H", "M"), Freq = c(4421, 755, 1018))
+      one, ~stype,
+      data.frame(stype = c("E", "H", "M"), Freq = c(4421, 755, 1018))
     )
   )
 }
@@ -49,7 +53,8 @@ test_that("a replicate design gives the variance of the linearised mean", {
   design <- api_designs()[[2L]]
   fit <- elr_mean(~api00, design = design)
   total <- survey::svytotal(design$variables$api00 - coef(fit), design)
-  expect_equal(c(vcov(fit)), c(vcov(total)) / sum(weights(design, "sampling"))^2)
+  size <- sum(weights(design, "sampling"))
+  expect_equal(c(vcov(fit)), c(vcov(total)) / size^2)
   expect_identical(nobs(fit), 183L)
 })
 
@@ -71,7 +76,7 @@ test_that("a survey's test is the weighted statistic over its design effect", {
   )
 })
 
-test_that("a clustered regression has the CR2 covariance, and predicts with it", {
+test_that("a clustered regression and its predictions have CR2 errors", {
   skip_if_not_installed("clubSandwich")
   fit <- elr_glm(weight ~ Time + Diet, data = ChickWeight, cluster = Chick)
   peer <- lm(weight ~ Time + Diet, ChickWeight)
