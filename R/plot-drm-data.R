@@ -68,8 +68,9 @@ cdf_curves <- function(fit, name, groups, level) {
   estimate[counts == length(order)] <- 1
   group <- rep(groups, each = length(counts))
   variance <- running_variances(fit, order, rep(counts, length(groups)), group)
+  sizes <- effective_size(estimate, variance, unname(fit$sizes)[group])
   band <- wilson_interval(
-    estimate, effective_size(estimate, variance, unname(fit$sizes)[group]),
+    estimate, pmin(sizes, effective_size_limits(fit)[group]),
     critical = qt((1 + level) / 2, estimates_df(fit, groups))[match(group, groups)]
   )
   data.frame(

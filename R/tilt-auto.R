@@ -49,7 +49,7 @@ with_candidates <- function(tilt, frame, settings) {
   # A variable's terms grow as the root of a group's rows.
   most <- min(
     0.75 * sqrt(median(group_rows(frame)) / sqrt(length(x))),
-    1000 / ((length(frame$sizes) - 1) * length(x))
+    min(1000 / (length(frame$sizes) - 1), 150) / length(x)
   )
   blocks <- lapply(setNames(nm = names(x)), function(name) {
     variable_forms(tilt, x[[name]], name, max(most, 2))
@@ -254,4 +254,14 @@ chooses_again <- function(fit, calibrate) {
     return(searches * refit_work(fit, 4 * length(fit$x)) < 1e6)
   }
   isTRUE(pmatch(calibrate[1L], c("permutation", "bootstrap"), 0L) > 0L)
+}
+
+#' The largest effective size that a probability's interval may assume, for each
+#' group. Where a group has no rows, a chosen tilt only extrapolates, and its
+#' variance would claim far more than the group's own rows can show.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+effective_size_limits <- function(fit) {
+  unname(group_rows(fit)) * if (is_chosen(fit)) 1.25 else Inf
 }
