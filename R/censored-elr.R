@@ -46,7 +46,7 @@ censored_elr <- function(input, settings, kind, value) {
   if (kind == "mean") {
     fit$horizon <- value <- restricting_horizon(fit, value)
   } else if (kind == "cdf") {
-    value <- in_fitted_units(value, "at")
+    value <- in_fitted_units(value, "at", fit[["types"]], names(fit$x))
     value <- unique(unname(check_number(value, "at", several = TRUE)))
   }
   fit$curves <- lapply(

@@ -110,6 +110,7 @@ censored_rows <- function(response, name, keys, extras, na.action) {
     kept[c("weights", "cluster", "rows", "na.action")],
     list(
       x = as_frame(setNames(list(value), name)), group_name = group_name,
+      types = setNames(list(censored_type(response)), name),
       censoring = list(
         side = side, value = with_exact_ties(value),
         event = as.vector(kept$columns[[2L]] == 1)
@@ -153,7 +154,11 @@ censored_samples <- function(x, y, paired) {
     )
   }
   both <- rbind(unclass(x), unclass(y))
-  attr(both, "type") <- attr(x, "type")
+  both[-seq_len(nrow(x)), 1L] <- in_same_units(
+    unclass(y)[, 1L], censored_type(y), censored_type(x), "y"
+  )
+  kept <- c("type", "inputAttributes")
+  attributes(both)[kept] <- lapply(kept, attr, x = x)
   keys <- list(sample = rep(c("x", "y"), c(nrow(x), nrow(y))))
   frame <- censored_rows(both, "x", keys, list(), na.omit)
   if (paired) frame$cluster <- pairs_by_position(frame)
@@ -263,7 +268,9 @@ settle_horizon <- function(frame, horizon) {
   if (is.null(horizon)) {
     return(side * if (side > 0) min(ends$last) else furthest)
   }
-  horizon <- check_number(in_fitted_units(horizon, "horizon"), "horizon")
+  types <- frame[["types"]]
+  horizon <- in_fitted_units(horizon, "horizon", types, names(frame$x))
+  horizon <- check_number(horizon, "horizon")
   if (side * horizon - furthest > tolerance$tied_times * abs(furthest)) {
     abort(
       "argument", "`horizon` is ", format(horizon), ", but ",

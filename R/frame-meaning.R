@@ -9,9 +9,9 @@ refuse_censored <- function(values, name) {
   if (inherits(values, c("Surv", "Surv2", "Hist"))) {
     abort(
       "unsupported", "`", name, "` is a censored response, which cannot be ",
-      "used here. It can stand alone as the response of drm_fit(), ",
-      "drm_test(), elr_cdf(), elr_quantile() or elr_mean(). For a regression, ",
-      "use survival::coxph() or survival::survreg()."
+      "used here. A call to Surv(), or a column that it made, can be the ",
+      "whole response of drm_fit(), drm_test(), elr_cdf(), elr_quantile() or ",
+      "elr_mean(). For a regression, use survival::coxph() or survreg()."
     )
   }
 }

@@ -66,6 +66,12 @@ as_type <- function(values, name, type) {
       type_words(type), " in the data. Give it in the same form."
     )
   }
+  if (type$class == "difftime") {
+    # R multiplies by a rounded ratio, so that equal durations may not tie.
+    seconds <- cumprod(c(secs = 1, mins = 60, hours = 60, days = 24, weeks = 7))
+    values <- as_number_column(values, name) * seconds[[own$units]]
+    return(with_units(values / seconds[[type$units]], type))
+  }
   with_variables(
     units(values) <- type$units, as.name(name), setNames(list(1), name),
     emptyenv()
@@ -190,4 +196,18 @@ with_column_classes <- function(evaluate, x, types, expr) {
     return(evaluate(classed))
   }
   tryCatch(evaluate(classed), tiltlik_error = function(e) evaluate(x))
+}
+
+#' The type of a `Surv` response's times. `Surv()` makes them numbers, but keeps
+#' a duration's units.
+#'
+#' @param response A `Surv` object, or its matrix.
+#' @noRd
+censored_type <- function(response) {
+  units <- attr(response, "inputAttributes")$time$units
+  if (is.character(units)) {
+    list(class = "difftime", units = units)
+  } else {
+    list(class = "numeric")
+  }
 }

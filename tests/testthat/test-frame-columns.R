@@ -32,6 +32,10 @@ test_that("points and new data are converted to the fit's units", {
   expect_equal(
     predict(logged, data.frame(stay = weeks)), predict(logged, log(14))
   )
+  expect_identical(
+    as_number_column(as.difftime(1:600, units = "mins"), "at", fit$types$stay),
+    1:600 / 1440
+  )
   expect_refusal(drm_cdf(plain, weeks), "data", "durations in weeks")
   expect_refusal(drm_cdf(fit, stays$day[1]), "data", "dates")
 
@@ -168,4 +172,25 @@ test_that("matrix columns and arrays are read like their columns", {
     statistic(means, table(CO2$conc) + 1:7 * 3),
     statistic(as.vector(means), 12 + 1:7 * 3)
   )
+})
+
+test_that("censored durations keep their units", {
+  skip_if_not_installed("survival")
+  data <- transform(stays, seen = rep(c(1, 1, 1, 0), 10))
+  timed <- drm_fit(survival::Surv(stay, seen) ~ g, data)
+  plain <- drm_fit(survival::Surv(days, seen) ~ g, data)
+  expect_equal(drm_cdf(timed, weeks)$estimate, drm_cdf(plain, 14)$estimate)
+  expect_refusal(drm_cdf(plain, weeks), "data", "plain numbers")
+  days <- survival::Surv(data$stay, data$seen)
+  expect_equal(coef(elr_cdf(days, weeks))[[1]], coef(elr_cdf(days, 14))[[1]])
+  expect_equal(
+    coef(elr_mean(days, horizon = weeks)), coef(elr_mean(days, horizon = 14))
+  )
+  whole <- as.difftime(1:40, units = "days")
+  test <- drm_test(
+    survival::Surv(whole, data$seen),
+    survival::Surv(in_units(whole, "hours"), data$seen),
+    calibrate = "chisq"
+  )
+  expect_equal(test$statistic[[1]], 0)
 })
