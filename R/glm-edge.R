@@ -106,6 +106,6 @@ edge_note <- function(fit) {
 #' @param fit A `tilt_glm` fit.
 #' @noRd
 warn_of_fit <- function(fit) {
-  notes <- c(edge = edge_note(fit), status = status_note(fit$status, fit$note))
+  notes <- c(status = status_note(fit$status, fit$note), edge = edge_note(fit))
   if (length(notes) > 0L) warn(names(notes), paste(notes, collapse = " "))
 }

@@ -44,6 +44,19 @@ tilted_masses <- function(log_mass, tilt, deviation) {
   mass / sum(mass)
 }
 
+#' The eigenvalues and vectors of a matrix that is nearly of low rank, but for
+#' those that are negligible.
+#'
+#' @param square Positive semidefinite matrix, with eigenvalues of at most 1.
+#' @noRd
+leading_spectrum <- function(square) {
+  # chol() warns that the rank is not full, which is what is wanted here.
+  root <- suppressWarnings(chol(square, pivot = TRUE, tol = 1e-14))
+  root <- root[seq_len(attr(root, "rank")), order(attr(root, "pivot")), drop = FALSE]
+  parts <- svd(root, nu = 0L)
+  list(values = parts$d^2, vectors = parts$v)
+}
+
 #' The covariance of the log masses: D and G, as `diagonal` and `factor`. In the
 #' tilt parameterization, `factor` ends with a column for each coordinate, whose
 #' covariance has the Cholesky factor `root`. With clusters or a design,
@@ -76,9 +89,8 @@ mass_covariance <- function(fit) {
     spread <- sqrt(rowSums(t(mass) * deviation^2))
     columns <- rbind(columns, columns * deviation / pmax(spread, 1e-300))
   }
-  spectrum <- eigen(
-    crossprod(columns) / tcrossprod(sqrt(diagonal)),
-    symmetric = TRUE
+  spectrum <- leading_spectrum(
+    cpp_product(columns, columns, TRUE) / tcrossprod(sqrt(diagonal))
   )
   # An eigenvalue of 1 is a direction that changes no row's law.
   kept <- which(spectrum$values > 1e-6 & spectrum$values < 1 - 1e-8)

@@ -24,8 +24,8 @@
 #' @param group String or one-sided formula: the variable whose values are the
 #'   groups. It may be left out if the model has just one factor.
 #' @param level Number between 0 and 1: the confidence level.
-#' @param simultaneous `TRUE` or `FALSE`: should each group's intervals hold at
-#'   all of `at` together?
+#' @param simultaneous `TRUE` or `FALSE`: should the intervals hold for all the
+#'   groups and points together?
 #' @param ... Must be empty.
 #' @return An estimates table, as from [drm_cdf()].
 #' @seealso [predict.tilt_glm()] for the distribution at given covariates.

@@ -37,9 +37,11 @@ valid_calibrations.tilt_glm <- function(fit, hypothesis, purpose) {
   if (!is_independent(fit)) {
     return(list(
       valid = if (uses_robust(fit)) "robust", wald = wald,
-      advice = paste(
-        "With clusters or a design, only the robust test is valid. It needs",
-        "finite coefficients, which `barrier = 1` gives."
+      advice = paste0(
+        "With clusters or a design, only the robust test is valid.",
+        if (!uses_robust(fit)) {
+          " It needs finite coefficients, which `barrier = 1` or fewer terms give."
+        }
       )
     ))
   }

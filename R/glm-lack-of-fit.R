@@ -40,7 +40,11 @@ shape_functions <- function(fit, most) {
 #' @param fit A `tilt_glm` fit.
 #' @noRd
 support_weights <- function(fit) {
-  as.vector(rowsum(used_rows(fit, fit$prior.weights), fit$ranks))
+  weights <- used_rows(fit, fit$prior.weights)
+  if (length(weights) == length(fit$support)) {
+    return(replace(weights, fit$ranks, weights))
+  }
+  as.vector(rowsum(weights, fit$ranks))
 }
 
 #' The covariates on which the shape may depend: the design's columns, centred,

@@ -50,6 +50,26 @@ null_start <- function(fit, space, near) {
   )
 }
 
+#' The maximum where a hypothesis gives every row one free mean, which is the
+#' empirical distribution; or `NULL` for other hypotheses.
+#'
+#' @inheritParams null_start
+#' @noRd
+common_law_start <- function(fit, space) {
+  null <- space$null
+  flat <- function(values) diff(range(values)) < 1e-12 * max(abs(values), 1e-3)
+  if (!models_mean(fit) || ncol(null$design) != 1L || !flat(null$design) ||
+    !flat(null$offset)) {
+    return(NULL)
+  }
+  weights <- support_weights(fit)
+  eta <- link_part(fit, "linkfun", weighted.mean(null$support, weights))
+  list(
+    coordinates = (eta - null$offset[1L]) / null$design[1L] - null$shift,
+    log_mass = log(weights)
+  )
+}
+
 #' A start under a hypothesis, on the line along which a fit diverged; or `NULL`
 #' where that line does not lead there.
 #'
@@ -107,7 +127,8 @@ restricted_fit.tilt_glm <- function(fit, hypothesis, start = NULL,
   } else if (is_quasi(fit)) {
     solve_quasi_null(fit, space, null_start(fit, space, start %||% fit))
   } else {
-    start <- null_start(fit, space, start %||% fit)
+    start <- common_law_start(fit, space) %||%
+      null_start(fit, space, start %||% fit)
     solve_tilt_glm(space$null, fit$control, start, thorough)
   }
   if (is.null(found$coordinates)) {

@@ -22,7 +22,10 @@ response <- function(expression, rows = covariates) {
   }
 }
 
-groups <- function(...) function(n) data.frame(g = factor(rep(seq_along(c(...)), c(...))))
+groups <- function(...) {
+  sizes <- c(...)
+  function(n) data.frame(g = factor(rep(seq_along(sizes), sizes)))
+}
 
 # Clusters whose sizes differ fivefold, with an effect `b`, and a treatment `z`
 # given to whole clusters.
