@@ -21,10 +21,13 @@
 #' @param labels List of strings for plots: `group`, the grouping variable's
 #'   name, and `estimate`, what is estimated.
 #' @param df_limit Number: the most degrees of freedom that a contrast can have.
+#' @param size_limits For probabilities, the largest effective size that each
+#'   group's intervals may use; or `NULL` for no limit.
 #' @noRd
 new_estimates <- function(points, groups, estimate, covariance, level,
                           df = Inf, ref = groups[1L], sizes = NULL, conf = NULL,
-                          labels = NULL, df_limit = max(df)) {
+                          labels = NULL, df_limit = max(df),
+                          size_limits = NULL) {
   # A measured variable may itself be called "group" or "estimate".
   taken <- c("group", "estimate", "std.error", "conf.low", "conf.high")
   names(points) <- make.unique(c(taken, names(points)))[-seq_along(taken)]
@@ -35,7 +38,7 @@ new_estimates <- function(points, groups, estimate, covariance, level,
     estimate = matrix(estimate, nrow(points), length(groups)),
     covariance = covariance, level = level, ref = ref, full = full, df = df,
     df_limit = df_limit, sizes = unname(sizes), labels = labels,
-    symmetric = is.null(conf)
+    symmetric = is.null(conf), size_limits = unname(size_limits)
   )
   conf <- conf %||% joint_intervals(joint, qt((1 + level) / 2, df))
   table <- as_frame(c(
@@ -82,7 +85,8 @@ probability_table <- function(fit, points, groups, result, level,
                               what = "Probability") {
   estimates_table(
     fit, points, groups, result$estimate, result$covariance, level,
-    what = what, sizes = fit$sizes[groups]
+    what = what, sizes = fit$sizes[groups],
+    size_limits = effective_size_limits(fit)[groups]
   )
 }
 
@@ -125,11 +129,12 @@ joint_intervals <- function(joint, critical) {
     margin <- critical * sqrt(variance)
     return(list(low = joint$estimate - margin, high = joint$estimate + margin))
   }
-  sizes <- rep(joint$sizes, each = nrow(variance))
-  wilson_interval(
-    joint$estimate, effective_size(joint$estimate, variance, sizes),
-    critical = critical
+  each <- function(values) rep(values, each = nrow(variance))
+  sizes <- pmin(
+    effective_size(joint$estimate, variance, each(joint$sizes)),
+    each(joint$size_limits %||% Inf)
   )
+  wilson_interval(joint$estimate, sizes, critical = critical)
 }
 
 #' The size of a plain sample whose proportion would have this variance.

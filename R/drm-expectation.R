@@ -115,7 +115,9 @@ event_probabilities <- function(fit, count, groups, joint, events) {
   if (joint) {
     return(part(seq_len(count)))
   }
-  parts <- by_chunks(count, max(8, 4e6 / nrow(fit$x)), part, fit$control)
+  parts <- by_chunks(
+    count, max(8, 4e6 / nrow(fit$x)), part, fit$control, "Summing masses"
+  )
   list(
     estimate = do.call(rbind, lapply(parts, `[[`, "estimate")),
     covariance = array(
@@ -213,13 +215,14 @@ drm_mean.default <- function(fit, expression = NULL, group = NULL, level = 0.95,
 #' @param value Promise: the argument.
 #' @param code The argument as written.
 #' @param fit A `drm_fit`.
+#' @param classes Character vector: the classes that the argument may have.
 #' @noRd
-formula_argument <- function(value, code, fit) {
+formula_argument <- function(value, code, fit, classes = "formula") {
   if (!any(all.vars(code) %in% names(fit$x))) {
     return(value)
   }
   value <- tryCatch(value, error = identity)
-  if (!is.null(value) && !inherits(value, "formula")) {
+  if (!is.null(value) && !inherits(value, classes)) {
     abort(
       "formula", "Add `~` to make a one-sided formula: ~ ", label_of(code), "."
     )

@@ -75,7 +75,8 @@ drm_path <- function(fit, lambda = NULL, q = NULL, folds = 10, B = NULL, ...) {
         best = if (folds > 0) best_lambda(lambda, loss$mean) else NA_real_,
         folds = loss$folds %||% 0L, nonzero = rowSums(slopes != 0, TRUE),
         status = status, q = core$penalty$q, slopes = colnames(slopes),
-        surveyed = has_design(fit), data_name = fit$model_name, format = fit_format
+        surveyed = has_design(fit), data_name = fit$model_name,
+        format = fit_format
       )
     ),
     class = "drm_path"

@@ -59,6 +59,7 @@ invert_band <- function(fit, curves, at, probs, group, level) {
   grid <- if (cheap) round(seq(1, last, length.out = 100L))
   wanted <- lapply(own, function(j) unique(c(at[j], last - 1L, last, grid)))
   known <- variance <- lapply(own, function(j) NULL)
+  sizes <- cbind(fit$sizes, effective_size_limits(fit))[groups, , drop = FALSE]
   round <- 0L
   while (sum(lengths(wanted)) > 0L) {
     index <- factor(rep(seq_along(own), lengths(wanted)), seq_along(own))
@@ -71,8 +72,7 @@ invert_band <- function(fit, curves, at, probs, group, level) {
       rising <- order(known[[g]])
       band_crossings(
         known[[g]][rising], curves$cdf(known[[g]][rising], groups[g]),
-        variance[[g]][rising], fit$sizes[[groups[g]]], probs[own[[g]]],
-        critical[g]
+        variance[[g]][rising], unname(sizes[g, ]), probs[own[[g]]], critical[g]
       )
     })
     round <- round + 1L
@@ -95,7 +95,8 @@ invert_band <- function(fit, curves, at, probs, group, level) {
 #' @param known Increasing integer vector: positions in the support, which end
 #'   with the last two.
 #' @param cdf,variance Numeric vectors: the CDF there, and its variance.
-#' @param size Number: the group's size.
+#' @param size Two numbers: the group's size, and the most that its effective
+#'   size may be.
 #' @param probs Numeric vector.
 #' @param critical Number: the normal or t quantile.
 #' @return A list: the known positions `from` and `to` around each crossing,
@@ -108,7 +109,7 @@ band_crossings <- function(known, cdf, variance, size, probs, critical) {
   }
   last <- length(cdf)
   # Beyond the data the CDF has no variance; it takes the nearest point's size.
-  sizes <- effective_size(cdf, variance, size)
+  sizes <- pmin(effective_size(cdf, variance, size[1L]), size[2L])
   sizes <- c(sizes[1L], sizes[-last], sizes[max(last - 1L, 1L)])
   cdf <- c(0, cdf)
   band <- wilson_interval(cdf, sizes, critical = critical)

@@ -125,7 +125,7 @@ variable_quantiles <- function(values, fit, probs, groups, level) {
   ends <- c(-Inf, curves$support, Inf)
   result <- list(
     estimate = curves$support[at], low = ends[band$low + 1L],
-    high = ends[band$high + 1L], counts = curves$counts[at],
+    high = ends[pmax(band$high, at) + 1L], counts = curves$counts[at],
     error = ifelse(slope > 0, slope * error, NA_real_)
   )
   c(lapply(result, matrix, ncol = length(groups)), curves["order"])

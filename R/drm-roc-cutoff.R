@@ -17,7 +17,8 @@ exact_ratio <- function(law) {
       left <- findInterval(score, at, all.inside = TRUE) + 0:1
       share <- min(max((score - at[left[1L]]) / diff(at[left]), 0), 1)
       terms <- 0 * law$masses
-      terms[kept[left], ] <- outer(c(1 - share, share), c(-1, 1)) / masses[left, ]
+      terms[kept[left], ] <-
+        outer(c(1 - share, share), c(-1, 1)) / masses[left, ]
       terms[law$position, ]
     }
   )
@@ -64,7 +65,7 @@ smoothed_ratio <- function(law) {
 #' @param threshold Number.
 #' @noRd
 best_cutoff <- function(ratio, threshold) {
-  gain <- cumsum(c(0, ratio$masses[, 1L] - exp(-threshold) * ratio$masses[, 2L]))
+  gain <- c(0, cumsum(ratio$masses %*% c(1, -exp(-threshold))))
   below <- which.max(gain) - 1L
   if (below %in% c(0L, length(ratio$at))) {
     return(if (below == 0L) -Inf else Inf)
@@ -94,7 +95,11 @@ near_threshold <- function(ratio, cutoff, threshold, margin) {
   left <- max(which(low < 0 & ratio$at <= cutoff), 0L)
   right <- min(which(high > 0 & ratio$at > cutoff), Inf)
   c(
-    if (left > 0L) zero_between(ratio$at[left + 0:1], low[left + 0:1]) else -Inf,
+    if (left > 0L) {
+      zero_between(ratio$at[left + 0:1], low[left + 0:1])
+    } else {
+      -Inf
+    },
     if (is.finite(right)) {
       zero_between(ratio$at[right - 1:0], high[right - 1:0])
     } else {
@@ -171,8 +176,8 @@ open_ends <- function(fit, law, ends) {
   }
   hidden <- is_beyond(fit, fit$x[[1L]])
   seen <- range(law$values[!hidden])
-  if (any(law$values[hidden] < seen[1L]) && ends[1L] < seen[1L]) ends[1L] <- -Inf
-  if (any(law$values[hidden] > seen[2L]) && ends[2L] > seen[2L]) ends[2L] <- Inf
+  if (max(min(law$values), ends[1L]) < seen[1L]) ends[1L] <- -Inf
+  if (min(max(law$values), ends[2L]) > seen[2L]) ends[2L] <- Inf
   ends
 }
 

@@ -61,7 +61,9 @@ score_measures <- function(score, fit, request) {
     cutoff_ends = sort(sign * open_ends(fit, law, moves$ends), na.last = TRUE),
     sign = sign,
     curve = roc_curve(fit, law, ratio, request, inflation),
-    empirical = empirical_curve(fit, sign * (score$apparent %||% score$values), request$pair),
+    empirical = empirical_curve(
+      fit, sign * (score$apparent %||% score$values), request$pair
+    ),
     validated = score$validated, lost = lost_youden(ratio, law, score$exact)
   )
 }
@@ -71,8 +73,8 @@ score_measures <- function(score, fit, request) {
 #' @param values Double vector: the score.
 #' @param masses Matrix with a column for the controls and one for the cases.
 #' @return A list: the `values`, their `support` and each one's `position` in
-#'   it; matrices of the `masses` there, the `cdf` and its `middle`, which counts
-#'   ties half; and the `auc`.
+#'   it; matrices of the `masses` there, the `cdf` and its `middle`, which
+#'   counts ties half; and the `auc`.
 #' @noRd
 score_law <- function(values, masses) {
   order <- order(values)

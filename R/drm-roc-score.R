@@ -150,17 +150,16 @@ refit_rows <- function(fit, rows) {
   frame$x <- as_frame(take_rows(fit$x, rows))
   frame$group <- fit$group[rows]
   cluster <- fit[["cluster"]][rows]
-  frame[c("weights", "cluster")] <- list(
-    fit[["weights"]][rows], if (!is.null(cluster)) match(cluster, unique(cluster))
-  )
+  if (!is.null(cluster)) cluster <- match(cluster, unique(cluster))
+  frame[c("weights", "cluster")] <- list(fit[["weights"]][rows], cluster)
   frame$sizes[] <- vapply(split(row_counts(fit)[rows] + 0, frame$group), sum, 1)
   if (has_design(fit)) frame$sampling$rows <- fit$sampling$rows[rows]
   refit <- if (all(frame$sizes > 0)) refit_drm(fit, frame = frame)
   if (is.null(refit) || refit$status == "not_converged") {
     abort(
       "data", "The model could not be fitted with a fold left out, so its log ",
-      "ratio cannot be cross-validated. Add a penalty such as `lambda = 1`, or ",
-      "name a measured variable as the `score`."
+      "ratio cannot be cross-validated. Add a penalty such as `lambda = 1`, ",
+      "or name a measured variable as the `score`."
     )
   }
   refit

@@ -82,6 +82,9 @@ drm_roc <- function(fit, score = NULL, groups = NULL, level = 0.95,
       log(check_number(cost, "cost", 0, open = TRUE)),
     df = roc_df(fit, pair)
   )
+  score <- formula_argument(
+    score, substitute(score), fit, c("formula", "character")
+  )
   scores <- roc_scores(fit, score, pair)
   validated <- vapply(scores, `[[`, NA, "validated")
   source <- if (any(validated)) {
@@ -151,7 +154,9 @@ roc_table <- function(fit, parts, request) {
     loadings[(k - 1L) * count + seq_len(count), (k - 1L) * width + 1:width] <-
       parts[[k]]$loadings
   }
-  covariance <- joint_covariance(fit, values, rep(request$pair, ncol(values) / 2))
+  covariance <- joint_covariance(
+    fit, values, rep(request$pair, ncol(values) / 2)
+  )
   unknown <- is.na(rowSums(loadings))
   loadings[unknown, ] <- 0
   covariance <- loadings %*% tcrossprod(covariance, loadings)
@@ -162,7 +167,9 @@ roc_table <- function(fit, parts, request) {
     "auc", "youden", "cutoff", "sensitivity", "specificity",
     sprintf("sensitivity at specificity %s", request$specificity)
   )
-  basis <- c("both", "both", "both", "cases", "controls", rep("both", count - 5L))
+  basis <- c(
+    "both", "both", "both", "cases", "controls", rep("both", count - 5L)
+  )
   df <- matrix(request$df[basis], count, length(parts))
   conf <- roc_intervals(
     estimate, array(pmax(diag(covariance), 0), dim(estimate)),
@@ -191,7 +198,9 @@ roc_intervals <- function(estimate, variance, critical, sizes) {
   estimate[2L, ] <- (1 + estimate[2L, ]) / 2
   variance[2L, ] <- variance[2L, ] / 4
   estimate[3L, ] <- NA
-  otherwise <- c(rep(min(sizes), 3L), sizes[2:1], rep(sizes[2L], nrow(estimate)))
+  otherwise <- c(
+    rep(min(sizes), 3L), sizes[2:1], rep(sizes[2L], nrow(estimate))
+  )
   size <- effective_size(estimate, variance, otherwise[seq_len(nrow(estimate))])
   conf <- wilson_interval(estimate, size, critical = critical)
   auc <- estimate[1L, ]
@@ -238,7 +247,8 @@ roc_notes <- function(fit, parts, request, prevalence, cost) {
     if (request$threshold != 0) {
       paste0(
         "The cut-off has the least expected cost at a prevalence of ",
-        prevalence, ", where a missed case costs ", cost, " and a false alarm 1."
+        prevalence, ", where a missed case costs ", cost,
+        " and a false alarm 1."
       )
     },
     if (any(is.infinite(vapply(parts, function(part) part$estimate[3L], 1)))) {
@@ -267,7 +277,8 @@ print.drm_roc <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
     return(NextMethod())
   }
   groups <- named_groups(roc$groups, roc$group_name)
-  print_notes(c(paste("ROC analysis of", groups[2L], "against", groups[1L]), ""))
+  title <- paste("ROC analysis of", groups[2L], "against", groups[1L])
+  print_notes(c(title, ""))
   shown <- structure(x, class = "data.frame")
   numeric <- vapply(shown, is.double, NA)
   # A cut-off's size would otherwise set the digits of the probabilities.

@@ -116,7 +116,9 @@ estimates_drawing <- function(table, type) {
     (drawing$quantiles && needs_log_axis(rows$estimate) &&
       !any(rows$conf.low <= 0 & is.finite(rows$conf.low)))
   drawing$log_along <- !is.null(along) && needs_log_axis(rows$along)
-  c(drawing, list(along = if (identical(along, "prob")) "Probability" else along))
+  c(drawing, list(
+    along = if (identical(along, "prob")) "Probability" else along
+  ))
 }
 
 #' The column along which a table is drawn as curves, or `NULL` for points.
@@ -129,10 +131,10 @@ curve_variable <- function(points, type) {
   least <- if (type == "curves") 2L else 5L
   along <- names(which.max(distinct))
   # The other columns make the panels, which must leave points for a curve.
+  others <- points[setdiff(names(points), along)]
+  panel <- do.call(paste, c(list(character(nrow(points))), unname(others)))
   usable <- length(along) == 1L &&
-    max(table(do.call(paste, c(list(""), points[names(points) != along],
-      list(character(nrow(points)))
-    )))) >= least && distinct[[along]] >= least
+    max(lengths(lapply(split(points[[along]], panel), unique))) >= least
   if (type == "curves" && !usable) {
     abort(
       "argument", "Curves need a table with several values of one numeric ",
@@ -166,11 +168,12 @@ group_series <- function(table) {
 comparison_series <- function(table) {
   plan <- table_plan(table)
   joint <- plan$joint
-  what <- sub("^([A-Z])([a-z])", "\\L\\1\\2", joint$labels$estimate %||% "estimate",
-    perl = TRUE
-  )
+  what <- joint$labels$estimate %||% "estimate"
+  what <- sub("^([A-Z])([a-z])", "\\L\\1\\2", what, perl = TRUE)
   list(
-    series = contrast_labels(plan, named_groups(joint$groups, joint$labels$group)),
+    series = contrast_labels(
+      plan, named_groups(joint$groups, joint$labels$group)
+    ),
     points = joint$points[plan$cells[, 3L], , drop = FALSE],
     estimate = interval_title(switch(plan$scale,
       difference = paste("Difference in", what),

@@ -168,7 +168,7 @@ roc_rows <- function() {
       best_cutoff_seconds(group, x), 20
     ),
     speed_row(
-      "Whole analysis: a marker's tilt, summary, ROC intervals and plot, flchain",
+      "Whole analysis: tilt, summary, ROC intervals and plot, flchain",
       "pROC", seconds(whole), best_cutoff_seconds(deaths$death, deaths$lambda),
       NA
     )

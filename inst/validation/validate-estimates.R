@@ -21,7 +21,9 @@ band_rows <- function(n, data, tilt, transform, runs = 400L) {
     gap <- truth[, 2L] - truth[, 1L]
     c(
       "Band for both CDFs" = all(covered(band, as.vector(truth))),
-      "Band for their difference" = all(covered(gaps, gap)[!is.na(gaps$conf.low)])
+      "Band for their difference" = all(
+        covered(gaps, gap)[!is.na(gaps$conf.low)]
+      )
     )
   }))
 }
@@ -44,7 +46,9 @@ pair_rows <- function(n) {
       "All six ratios of means, maxT" = all(covered(all_pairs, ratios(shapes))),
       "Risk ratio" = last(risk, "ratio", risks),
       "Odds ratio" = last(risk, "odds_ratio", risks / (1 - risks)),
-      "Ratio of medians" = last(quantile(fit, 0.5), "ratio", qgamma(0.5, shapes))
+      "Ratio of medians" = last(
+        quantile(fit, 0.5), "ratio", qgamma(0.5, shapes)
+      )
     )
   }))
 }

@@ -43,7 +43,7 @@ coverage <- list(
   coverage_rows("Prevalence 0.25", binormal_truth(1, log(3)), function() {
     roc_of(drm_fit(x ~ group, marker(1)), prevalence = 0.25)
   }),
-  coverage_rows("Lognormal, tilt chosen", binormal_truth(1, 0, exp), function() {
+  coverage_rows("Lognormal, auto tilt", binormal_truth(1, 0, exp), function() {
     roc_of(drm_fit(x ~ group, transform(marker(1), x = exp(x)), tilt = "auto"))
   }, 500L),
   coverage_rows("One of two markers", binormal_truth(1), function() {
@@ -57,7 +57,7 @@ coverage <- list(
   }, 500L)
 )
 
-# pROC's best cut-off is the midpoint at the empirical maximum of Youden's index.
+# pROC's best cut-off is at the empirical maximum of Youden's index.
 errors <- simulate_runs(500L, function() {
   data <- marker(1)
   ours <- drm_roc(drm_fit(x ~ group, data))$estimate

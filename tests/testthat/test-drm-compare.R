@@ -18,7 +18,9 @@ test_that("ratios are the delta method's on the log scale", {
   check("ratio", p, c(-1, 1) / p)
   check("odds_ratio", p / (1 - p), c(-1, 1) / (p * (1 - p)))
   means <- drm_mean(chicks, ~ weight - 200)
-  expect_refusal(drm_compare(means, scale = "odds_ratio"), "argument", "between")
+  expect_refusal(
+    drm_compare(means, scale = "odds_ratio"), "argument", "between"
+  )
   expect_warning(
     drm_compare(means, scale = "ratio"), "NA in 1 row",
     class = "tiltlik_warning_data"
@@ -48,7 +50,7 @@ test_that("joint intervals and p-values are multcomp's", {
   )
 })
 
-test_that("a band is wider than pointwise intervals, and so is a difference's", {
+test_that("a band lies between pointwise and Bonferroni's intervals", {
   fit <- drm_fit(len ~ supp, ToothGrowth)
   plain <- drm_cdf(fit, seq(10, 28, 3))
   band <- drm_cdf(fit, seq(10, 28, 3), simultaneous = TRUE)
@@ -82,7 +84,9 @@ test_that("the covariance between points is that of the events' indicators", {
 test_that("a survey's means and their errors are svyby()'s", {
   skip_if_not_installed("survey")
   utils::data("api", package = "survey", envir = environment())
-  clustered <- survey::svydesign(~dnum, weights = ~pw, fpc = ~fpc, data = apiclus1)
+  clustered <- survey::svydesign(
+    ~dnum, weights = ~pw, fpc = ~fpc, data = apiclus1
+  )
   designs <- list(
     survey::svydesign(~1, strata = ~stype, fpc = ~fpc, data = apistrat),
     clustered, survey::as.svrepdesign(clustered)
@@ -98,7 +102,9 @@ test_that("a survey's means and their errors are svyby()'s", {
   }
   # Replicate weights act on the linearised estimate, as on any total.
   replicated <- drm_fit(api00 ~ sch.wide, design = designs[[3]])
-  expect_equal(drm_mean(replicated)$std.error, means$std.error, tolerance = 0.02)
+  expect_equal(
+    drm_mean(replicated)$std.error, means$std.error, tolerance = 0.02
+  )
   expect_equal(
     drm_cdf(replicated, 650)$std.error,
     drm_mean(replicated, ~ api00 <= 650)$std.error
@@ -135,7 +141,8 @@ test_that("mice pools each row of a table by Rubin's rules", {
   expect_equal(pooled$estimate, rowMeans(estimates))
   expect_equal(
     pooled$t,
-    rowMeans(sapply(tables, `[[`, "std.error")^2) + 4 / 3 * apply(estimates, 1, var)
+    rowMeans(sapply(tables, `[[`, "std.error")^2) +
+      4 / 3 * apply(estimates, 1, var)
   )
   ratios <- mice::pool(lapply(tables, drm_compare, scale = "ratio"))
   expect_equal(

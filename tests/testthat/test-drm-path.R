@@ -56,7 +56,9 @@ test_that("a path says where it fails, and refuses bad input", {
 
 test_that("cross-validation goes past the end of its first grid", {
   set.seed(1)
-  fit <- drm_fit(cbind(FL, RW, CL, CW, BD) ~ sp + sex, MASS::crabs, lambda = "cv")
+  fit <- drm_fit(
+    cbind(FL, RW, CL, CW, BD) ~ sp + sex, MASS::crabs, lambda = "cv"
+  )
   expect_lt(fit$lambda, 0.1)
   expect_gt(fit$lambda, min(fit$core$penalty$candidates))
   expect_output(print(drm_path(fit, c(10, 1))), "smallest\\svalue\\stried")

@@ -95,7 +95,9 @@ test_that("densities that cross twice are reported", {
   set.seed(2)
   data <- two_samples(rnorm(200), rnorm(200, 0.3, 2.5))
   fit <- drm_fit(x ~ g, data, tilt = "quadratic")
-  expect_warning(one <- drm_roc(fit), "twice", class = "tiltlik_warning_crossing")
+  expect_warning(
+    one <- drm_roc(fit), "twice", class = "tiltlik_warning_crossing"
+  )
   expect_gt(drm_roc(fit, "log_ratio")$estimate[1], one$conf.high[1])
 })
 
@@ -118,6 +120,8 @@ test_that("bad requests are refused, and the curve is drawn", {
   fit <- drm_fit(glu ~ type, pima)
   expect_refusal(drm_roc(drm_fit(weight ~ feed, chickwts)), "argument", "two")
   expect_refusal(drm_roc(fit, "bmi"), "argument", "glu")
+  expect_refusal(drm_roc(fit, log(glu)), "formula", "Add `~`")
+  expect_refusal(drm_mean(fit, glu > 100), "formula", "Add `~`")
   expect_refusal(drm_roc(fit, prevalence = 20), "argument", "prevalence")
   expect_refusal(drm_roc(fit, ~ 0 * glu), "data", "same value")
   expect_refusal(drm_compare(drm_roc(fit)), "argument", "several")
