@@ -221,8 +221,8 @@ cpp_local <- function(x, columns, spread, linear, threads) {
     .Call(`_tiltlik_cpp_local`, x, columns, spread, linear, threads)
 }
 
-cpp_local_at <- function(handle, at, bandwidth, left_out, gradient, approximate) {
-    .Call(`_tiltlik_cpp_local_at`, handle, at, bandwidth, left_out, gradient, approximate)
+cpp_local_at <- function(handle, at, bandwidth, left_out, gradient, approximate, searching = FALSE) {
+    .Call(`_tiltlik_cpp_local_at`, handle, at, bandwidth, left_out, gradient, approximate, searching)
 }
 
 cpp_density <- function(x, at, masses, bandwidths, gaussian, approximate, inputs, groups, threads) {

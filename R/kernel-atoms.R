@@ -1,4 +1,5 @@
-# Atoms: values with a probability of their own, which a density must not smooth.
+# What a density must not smooth: atoms, which have a probability of their own,
+# and a censored fit's mass beyond its horizon.
 
 #' The fit's atoms in some of its variables.
 #'
@@ -11,8 +12,9 @@ kernel_atoms <- function(fit, variables) {
   atoms[names(atoms) %in% variables]
 }
 
-#' The data without the rows that are at an atom. Each group's masses are scaled
-#' to sum to 1 again, and `share` has what they summed to.
+#' The data without the rows that are at an atom, censored, or beyond a horizon.
+#' Each group's masses are scaled to sum to 1 again, and `share` has what they
+#' summed to.
 #'
 #' @param data List from `kernel_data()`.
 #' @param fit The `drm_fit`.
@@ -22,6 +24,7 @@ continuous_part <- function(data, fit) {
   at_atom <- Reduce(`|`, Map(function(name, values) {
     data$x[, name] %in% values
   }, names(atoms), atoms))
+  if (is_censored(fit)) at_atom <- !fit$censoring$inside | (at_atom %||% FALSE)
   if (!any(at_atom)) {
     return(data)
   }
@@ -41,6 +44,17 @@ continuous_part <- function(data, fit) {
   data
 }
 
+#' A censored fit's horizon, as the bound on one side of what it can estimate.
+#'
+#' @param fit A `drm_fit`.
+#' @return Two numbers, which are infinite for any other fit.
+#' @noRd
+horizon_bounds <- function(fit) {
+  limits <- c(-Inf, Inf)
+  if (is_censored(fit)) limits[1L + (fit$censoring$side > 0)] <- fit$horizon
+  limits
+}
+
 #' Each atom's probability in each group, as an estimates table.
 #'
 #' @param fit A `drm_fit`.
@@ -58,10 +72,8 @@ atom_table <- function(fit, variables, groups, level) {
     variable = rep(names(atoms), lengths(atoms)),
     atom = unlist(atoms, use.names = FALSE)
   )
-  events <- mapply(function(name, value) {
-    fit$x[[name]] == value
-  }, points$variable, points$atom)
-  probability_table(
-    fit, points, groups, event_probabilities(fit, events, groups), level
-  )
+  result <- event_probabilities(fit, nrow(points), groups, FALSE, function(i) {
+    mapply(`==`, fit$x[points$variable[i]], points$atom[i])
+  })
+  probability_table(fit, points, groups, result, level)
 }

@@ -11,11 +11,13 @@
 #' @param data List from `kernel_data()`.
 #' @param common Flag: must the bandwidths keep their proportions?
 #' @param interior Flag: prefer any other minimum to one on the lower bound?
+#' @param quick Flag: is each evaluation costly, and the criterion smooth? The
+#'   search then descends from one start only, to within about 1%.
 #' @return A list: `bandwidth`; `bound`, for each variable `""`, `"resolution"`,
 #'   `"lower"` or `"upper"`; and `settled`, whether it is a minimum.
 #' @noRd
 search_bandwidth <- function(criterion, start, resolution, upper, data,
-                             common = FALSE, interior = FALSE) {
+                             common = FALSE, interior = FALSE, quick = FALSE) {
   free <- if (common) 1L else seq_along(start)
   low <- log(pmax(resolution / start, 1 / 20))[free]
   high <- pmax(log(upper / start)[free], low)
@@ -26,6 +28,28 @@ search_bandwidth <- function(criterion, start, resolution, upper, data,
     result <- criterion(start * exp(at), gradient)
     if (common) c(result[1L], sum(result[-1L])) else result
   }
+  best <- if (quick) {
+    quick_minimum(objective, low, high, data)
+  } else {
+    least_minimum(objective, low, high, data, interior)
+  }
+  bound <- ifelse(best$at >= high, "upper", "")
+  bound[best$at <= low] <- ifelse(
+    resolution >= start / 20, "resolution", "lower"
+  )[free][best$at <= low]
+  list(
+    bandwidth = pmax(start * exp(best$at), resolution),
+    bound = rep_len(bound, length(start)), settled = best$settled
+  )
+}
+
+#' Descend from every promising start, and confirm the best result.
+#'
+#' @inheritParams descend
+#' @inheritParams search_bandwidth
+#' @return A list as from `confirm_minimum()`.
+#' @noRd
+least_minimum <- function(objective, low, high, data, interior) {
   scan <- scan_bandwidths(objective, low, high, nrow(data$x) <= 2000L)
   minima <- list()
   for (from in scan$starts) {
@@ -35,15 +59,65 @@ search_bandwidth <- function(criterion, start, resolution, upper, data,
   floored <- vapply(minima, function(found) any(found$at <= low), NA)
   values <- vapply(minima, `[[`, 1, "value")
   best <- minima[[order(interior & floored, values)[1L]]]
-  best <- confirm_minimum(objective, best, low, high, scan$scale, data)
-  bound <- ifelse(best$at >= high, "upper", "")
-  bound[best$at <= low] <- ifelse(
-    resolution >= start / 20, "resolution", "lower"
-  )[free][best$at <= low]
-  list(
-    bandwidth = pmax(start * exp(best$at), resolution),
-    bound = rep_len(bound, length(start)), settled = best$settled
-  )
+  confirm_minimum(objective, best, low, high, scan$scale, data)
+}
+
+#' Scan a few wide bandwidths, which are the cheap ones, and descend from the
+#' best by the BFGS method. It stops when a step is under 1%.
+#'
+#' @inheritParams descend
+#' @return A list of `at` and `settled`.
+#' @noRd
+quick_minimum <- function(objective, low, high, data) {
+  bounded <- function(at) pmin(pmax(at, low), high)
+  starts <- unique(lapply(c(Inf, log(c(12, 4, 1.4))), bounded))
+  values <- vapply(starts, function(at) objective(at, FALSE)[1L], 1)
+  at <- starts[[which.min(values)]]
+  now <- objective(at)
+  hessian <- NULL
+  for (step in seq_len(min(data$control$maxit, 40L))) {
+    slope <- now[-1L]
+    free <- !(at <= low & slope >= 0) & !(at >= high & slope <= 0) & slope != 0
+    if (!any(free)) {
+      return(list(at = at, settled = TRUE))
+    }
+    hessian <- hessian %||% diag(4 * max(abs(slope[free])), length(at))
+    move <- 0 * at
+    move[free] <- -solve(hessian[free, free], slope[free], tol = 0)
+    move <- move / max(abs(move), 1)
+    repeat {
+      tried <- bounded(at + move)
+      if (max(abs(tried - at)) < 0.01) {
+        return(list(at = tried, settled = TRUE))
+      }
+      then <- objective(tried)
+      if (then[1L] < now[1L]) break
+      move <- move / 3
+    }
+    hessian <- updated_hessian(hessian, tried - at, then[-1L] - slope, step == 1L)
+    at <- tried
+    now <- then
+  }
+  list(at = at, settled = FALSE)
+}
+
+#' The BFGS update of a Hessian.
+#'
+#' @param hessian Positive definite matrix.
+#' @param move,change Numeric vectors: a step, and the gradient's change over it.
+#' @param rescale Flag: first match its size to the curvature along the step?
+#' @noRd
+updated_hessian <- function(hessian, move, change, rescale) {
+  curvature <- sum(move * change)
+  expected <- sum(move * hessian %*% move)
+  # Where the criterion is flat or concave, take longer steps.
+  if (curvature <= 0.01 * expected) {
+    return(hessian / 4)
+  }
+  if (rescale) hessian <- hessian * curvature / expected
+  predicted <- drop(hessian %*% move)
+  hessian + tcrossprod(change) / curvature -
+    tcrossprod(predicted) / sum(move * predicted)
 }
 
 #' Halve all the bandwidths, from the upper bound down, to find where to start.

@@ -19,7 +19,7 @@ density_bounds <- function(bounds, fit, variables, guess = TRUE) {
     }
     match_names(names(bounds), names(fit$x), "variable in `bounds`")
   }
-  vapply(variables, function(name) {
+  limits <- vapply(variables, function(name) {
     limits <- if (!is.list(bounds)) {
       bounds
     } else if (name %in% names(bounds)) {
@@ -32,6 +32,10 @@ density_bounds <- function(bounds, fit, variables, guess = TRUE) {
     }
     c(if (guess && min(fit$x[[name]]) >= 0) 0 else -Inf, Inf)
   }, c(lower = 0, upper = 0))
+  horizon <- horizon_bounds(fit)
+  limits[1L, ] <- pmax(limits[1L, ], horizon[1L])
+  limits[2L, ] <- pmin(limits[2L, ], horizon[2L])
+  limits
 }
 
 #' Check one variable's bounds, and that its values are within them.

@@ -43,7 +43,7 @@ with_rows <- function(data, rows) {
   for (name in c("x", "masses")) {
     data[[name]] <- data[[name]][rows, , drop = FALSE]
   }
-  for (name in c("counts", "weights", "group", "sets")) {
+  for (name in c("counts", "weights", "group")) {
     data[[name]] <- data[[name]][rows]
   }
   data
@@ -67,15 +67,17 @@ marginal_quantiles <- function(data, j, groups, probs) {
   }))
 }
 
+#' The measured variables that the user chose.
+#'
 #' @param fit Any object: should be a `drm_fit`.
 #' @param variables Character vector, or `NULL` for all.
-#' @return The names of those measured variables.
 #' @noRd
 kernel_variables <- function(fit, variables) {
-  require_uncensored(check_drm_fit(fit), "A kernel estimate")
-  names(fit$x)[variable_index(fit, variables)]
+  names(check_drm_fit(fit)$x)[variable_index(fit, variables)]
 }
 
+#' A data frame as the double matrix that C++ takes.
+#'
 #' @param frame Data frame of numbers.
 #' @noRd
 kernel_matrix <- function(frame) {
@@ -84,6 +86,8 @@ kernel_matrix <- function(frame) {
   x
 }
 
+#' A matrix as a data frame, with its names kept as they are.
+#'
 #' @param x Numeric matrix with column names.
 #' @noRd
 kernel_frame <- function(x) {
@@ -146,6 +150,8 @@ rescaled_covariance <- function(covariance, factor) {
     as.vector(factor[rep(groups, each = length(groups)), ])
 }
 
+#' Warn of estimates at points far from the data.
+#'
 #' @param far Integer vector: the points that are far from every row.
 #' @param distance String: how far.
 #' @noRd

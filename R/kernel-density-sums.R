@@ -33,6 +33,12 @@ density_sums <- function(data, at, groups, smoother, fit = NULL) {
   sums
 }
 
+#' Does the covariance of a fit's expectations follow from a few sums over rows?
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+has_summed_covariance <- function(fit) is_independent(fit) && !is_censored(fit)
+
 #' The sums of a plain kernel.
 #'
 #' @inheritParams density_sums
@@ -47,7 +53,7 @@ kernel_sums <- function(data, at, groups, smoother, fit) {
     is.null(smoother$correlations)
   # The covariance needs only more sums of the same kind, unless it must keep
   # one for each cluster.
-  swept <- if (!is.null(fit) && is_independent(fit)) fit
+  swept <- if (!is.null(fit) && has_summed_covariance(fit)) fit
   sums <- if (product) {
     product_sums(data, at, groups, smoother$bw, gaussian, swept)
   } else {

@@ -16,7 +16,14 @@ density_table <- function(fit, data, points, groups, smoother, request,
   at <- kernel_matrix(points)
   inside <- which(within_bounds(at, smoother$bounds))
   slots <- match(seq_len(nrow(at)), inside)
-  outside <- is.na(slots) & complete.cases(at)
+  known <- within_bounds(at, matrix(horizon_bounds(fit), 2L, ncol(at)))
+  outside <- is.na(slots) & known
+  if (any(complete.cases(at) & !known)) {
+    warn(
+      "unidentified", "The density is NA where ", beyond_label(fit), ", which ",
+      "is beyond the fit's horizon. drm_cdf() gives the probability there."
+    )
+  }
   at <- at[inside, , drop = FALSE]
   jacobian <- log_jacobian(at, smoother$transform)
   at <- transformed(at, smoother$transform)
@@ -50,12 +57,16 @@ density_table <- function(fit, data, points, groups, smoother, request,
       (logs_with(widened(smoother, sqrt(2))) - estimate) *
         filled(edge_factors(at, data$bounds, smoother$bw), 1)
     }
-    conf <- biased_interval(conf$low, conf$high, ifelse(scaled > 0, bias, 0))
+    conf <- biased_interval(
+      conf$low, conf$high, ifelse(scaled > 0, bias, 0),
+      (corrected_error_ratio(smoother) - 1) * margin
+    )
     shared <- shared_smoother(smoother)
     if (!is.null(shared)) {
       shifts <- reported(estimate) - reported(logs_with(shared))
     }
   }
+  if (smoother$local) conf$high <- tempered_limit(conf$high, estimate)
   unit <- if (request$log) {
     ifelse(scaled > 0, 1 / scaled, NA)
   } else {
@@ -67,6 +78,17 @@ density_table <- function(fit, data, points, groups, smoother, request,
     lapply(conf, reported), if (request$log) "Log density" else "Density"
   )
   with_smoothing_error(table, shifts)
+}
+
+#' Lower an upper limit that is many times the estimate. With one row or less
+#' near a point, a log's error overstates it; this is close to a Poisson limit.
+#'
+#' @param high,estimate Matrices of log densities.
+#' @noRd
+tempered_limit <- function(high, estimate) {
+  far <- which(high - estimate > 1.5)
+  high[far] <- estimate[far] + 1.5 + log((high - estimate)[far] / 1.5)
+  high
 }
 
 #' How many times a folded estimate's bias exceeds the change from doubling the
@@ -114,10 +136,29 @@ check_near_rows <- function(data, at, bw, sums, positions) {
 #' @param low,high Matrices with a row a point and a column a group.
 #' @param bias Such a matrix: the estimate with doubled squared bandwidths, less
 #'   the estimate.
+#' @param extra Such a matrix, or 0: how much wider, on each side, the corrected
+#'   estimate's interval is.
 #' @return A list of `low` and `high`.
 #' @noRd
-biased_interval <- function(low, high, bias) {
-  list(low = low - pmax(bias, 0), high = high - pmin(bias, 0))
+biased_interval <- function(low, high, bias, extra = 0) {
+  list(low = low - pmax(bias + extra, 0), high = high - pmin(bias - extra, 0))
+}
+
+#' The standard error of the estimate less its estimated bias, over that of the
+#' estimate (Calonico, Cattaneo and Farrell 2018). Only `bw = "auto"` allows for
+#' it. It follows from the integrals of the kernels' products.
+#'
+#' @param smoother A smoother.
+#' @noRd
+corrected_error_ratio <- function(smoother) {
+  p <- ncol(smoother$bw)
+  if (is.null(smoother$transform)) {
+    1
+  } else if (smoother$local) {
+    1.27
+  } else {
+    sqrt(4 - 4 * (2 / 3)^(p / 2) + 2^(-p / 2))
+  }
 }
 
 #' Each variable's geometric mean bandwidth, for every group.

@@ -25,11 +25,14 @@
 #' reflected at any bounds. When `bw` is numbers, there are no bounds unless you
 #' give them.
 #'
-#' @section Atoms:
+#' @section Atoms and censoring:
 #' A value that many rows share, such as a cost of zero, has a probability and
 #' not a density. Name it in the `atoms` of [drm_fit()]. Its probability is then
 #' printed and plotted beside the density of the other rows, which integrates to
 #' the rest.
+#'
+#' A fit to censored data has a density up to its horizon, or down to its lowest
+#' detection limit. Beyond that the density is `NA`.
 #'
 #' @section Intervals and comparisons:
 #' Standard errors allow for the estimated tilt, and for any penalty, clusters or
@@ -115,14 +118,20 @@ drm_density <- function(fit, at = NULL, group = NULL, bw = "auto",
     class = c("drm_density", class(table)),
     bw = reported_bandwidths(smoother), bounds = smoother$bounds,
     atoms = atom_table(fit, variables, groups, level),
-    density = c(request, list(fit = fit, exact = exact, smoother = smoother))
+    density = c(request, list(
+      fit = fit, exact = exact, smoother = smoother,
+      default_grid = is.null(at) && is.null(grid_size)
+    ))
   )
 }
 
 #' @export
 print.drm_density <- function(x, ...) {
   NextMethod()
-  notes <- smoother_notes(attr(x, "density")$smoother)
+  made <- attr(x, "density")
+  notes <- if (!is.null(made$smoother)) {
+    c(smoother_notes(made$smoother, made$fit), sampling_note(made$fit))
+  }
   if (length(notes) > 0L) print_notes(c("", notes))
   if (!is.null(attr(x, "atoms"))) {
     print_notes(c("", "The density leaves out these atoms' probabilities:"))

@@ -3,16 +3,41 @@
 # Its variance is that of a plain estimate whose bandwidth is this much smaller.
 line_variance_ratio <- 27 / 16
 
-#' The data as the local likelihood needs them: sorted, and with their `sets` of
-#' duplicates.
+#' The data as the local likelihood needs them: sorted; with the `middle` row,
+#' from which positions are measured; and with `sets`, which numbers the values
+#' whose rows count as one observation, and is 0 for the other rows.
 #'
-#' @param data List from `kernel_data()`, with one variable.
+#' @param data List from `kernel_data()`, with one variable and its `bounds`.
 #' @noRd
 line_data <- function(data) {
   if (is.unsorted(data$x)) data <- with_rows(data, order(data$x))
   data <- with_spacing(data)
-  data$sets <- duplicate_sets(data)
+  data$sets <- duplicate_sets(data) %||% heaped_sets(data)
+  total <- cumsum(data$weights %||% rep(1, nrow(data$x)))
+  data$middle <- which.max(total >= total[length(total)] / 2)
+  # A value that was rounded to a bound stands for the half step inside it.
+  inner <- data$bounds + c(1, -1) * spacing_of(data, "resolution") / 4
+  if (any(inner != data$bounds)) {
+    data$x[] <- pmin(pmax(data$x, inner[1L]), inner[2L])
+  }
   data
+}
+
+#' Find heaps, such as a top code: values far more common than the next ones.
+#' Left alone, one heap would shrink the bandwidth everywhere.
+#'
+#' @param data List from `with_spacing()`, with one sorted variable.
+#' @return An integer vector that numbers the heaps and is 0 elsewhere, or `NULL`.
+#' @noRd
+heaped_sets <- function(data) {
+  if (spacing_of(data, "equal") == 0) {
+    return(NULL)
+  }
+  value <- cumsum(c(TRUE, diff(data$x[, 1L]) != 0))
+  counts <- as.vector(rowsum(data$counts %||% rep(1, length(value)), value))
+  beside <- pmax(c(counts[-1L], 0), c(0, counts[-length(counts)]))
+  heaped <- counts > 2 * beside + 1
+  if (any(heaped)) value * heaped[value]
 }
 
 #' One group's rows for `cpp_line_density()`.
@@ -23,21 +48,13 @@ line_data <- function(data) {
 #' @noRd
 line_rows <- function(data, k, origin) {
   masses <- data$masses[, k]
-  alike <- masses * (data$inflation %||% 1) / (data$counts %||% 1)
-  if (!is.null(data$sets)) {
-    alike <- pmax(alike, rowsum(masses, data$sets)[data$sets])
+  alike <- masses * ((data$inflation %||% 1) / (data$counts %||% 1))
+  rows <- which(data$sets > 0L)
+  if (length(rows) > 0L) {
+    sets <- match(data$sets[rows], unique(data$sets[rows]))
+    alike[rows] <- pmax(alike[rows], rowsum(masses[rows], sets)[sets])
   }
   cbind(data$x - origin, masses, masses * alike, deparse.level = 0L)
-}
-
-#' The middle row's value, from which positions on the line are measured. It is
-#' the same whether counts are given or rows are repeated.
-#'
-#' @param data List from `line_data()`.
-#' @noRd
-line_origin <- function(data) {
-  total <- cumsum(data$weights %||% rep(1, nrow(data$x)))
-  step_quantile(data$x, total / total[length(total)], 0.5)
 }
 
 #' Choose each group's bandwidth by an estimate of the integrated squared error.
@@ -49,7 +66,7 @@ line_origin <- function(data) {
 #' @noRd
 line_bandwidths <- function(data, groups) {
   penalty <- 1.4
-  origin <- line_origin(data)
+  origin <- data$x[data$middle]
   resolution <- spacing_of(data, "resolution")
   tick <- progress_ticker(data$control, "Choosing bandwidths", length(groups))
   on.exit(tick(done = TRUE))
@@ -74,7 +91,7 @@ line_bandwidths <- function(data, groups) {
 #' @inheritParams density_sums
 #' @noRd
 line_sums <- function(data, at, groups, smoother, fit) {
-  origin <- line_origin(data)
+  origin <- data$x[data$middle]
   bw <- smoother$bw[, 1L]
   at <- at[, 1L] - origin
   fits <- lapply(seq_along(groups), function(g) {
@@ -96,7 +113,7 @@ line_sums <- function(data, at, groups, smoother, fit) {
       (by[, 3L] + u * (by[, 4L] + u * by[, 5L])))
   }
   x <- data$x[, 1L] - origin
-  sums$covariance <- if (is_independent(fit)) {
+  sums$covariance <- if (has_summed_covariance(fit)) {
     binned_covariance(fit, data, x, min(bw) / 12, length(at), groups, influence)
   } else {
     covariance_by_rows(fit, data, length(at), groups, function(g, points) {

@@ -12,6 +12,12 @@ rival_names <- c("lm", "gam", "nadaraya-watson")
 #' @noRd
 rival_means <- function(data, at, group) {
   check_installed("mgcv", "`compare = TRUE`")
+  if (is.null(data$counts) && !is.null(data$weights)) {
+    abort(
+      "unsupported", "`compare = TRUE` fits regressions that ignore a survey's ",
+      "weights. Leave it out, and compare with survey::svyglm() or svysmooth()."
+    )
+  }
   means <- matrix(NA_real_, nrow(at), 3L, dimnames = list(NULL, rival_names))
   last <- ncol(data$x)
   for (k in unique(group)) {
@@ -39,6 +45,8 @@ rival_means <- function(data, at, group) {
   means
 }
 
+#' The means that least squares predicts.
+#'
 #' @param x,new Numeric matrices with columns `x1`, `x2` and so on.
 #' @param y Numeric vector.
 #' @noRd
@@ -68,6 +76,8 @@ additive_means <- function(x, y, new) {
   as.vector(predict(model, as.data.frame(new)))
 }
 
+#' The means that a local constant predicts, with leave-one-out bandwidths.
+#'
 #' @inheritParams linear_means
 #' @param data List from `regression_data()`, for its settings.
 #' @noRd
@@ -117,6 +127,8 @@ fold_counts <- function(data, cluster, folds) {
   }, counts)
 }
 
+#' Each model's errors on rows that it was not fitted to.
+#'
 #' @param object A `drm_regress`.
 #' @param data List from `regression_data()`.
 #' @param folds Integer: the most folds wanted.
@@ -124,7 +136,9 @@ fold_counts <- function(data, cluster, folds) {
 #'   a model.
 #' @noRd
 cross_validate_regression <- function(object, data, folds) {
-  held <- fold_counts(data, object$fit$cluster, folds)
+  data$units <- sampled_together(object$fit)
+  data <- with_inflation(data, object$fit)
+  held <- fold_counts(data, data$units, folds)
   settings <- list(
     method = object$method, degree = object$degree,
     bw = if (object$bw_method == "given") object$bw else object$bw_method
@@ -168,8 +182,8 @@ training_data <- function(fit, data, counts) {
   kept <- which(counts > 0)
   data$x <- data$x[kept, , drop = FALSE]
   data$group <- data$group[kept]
-  data$weights <- counts[kept]
-  if (!has_design(fit)) data$counts <- data$weights
+  data$units <- data$units[kept]
+  data$weights <- data$counts <- counts[kept]
   data$sizes[] <- vapply(seq_along(data$sizes), function(k) {
     sum(own_counts(data, k))
   }, 1)

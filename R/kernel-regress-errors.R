@@ -1,7 +1,7 @@
 # The standard errors of local fits, from each row's part in them.
 
-#' How far each row draws its own fitted value toward itself. Adding that to a
-#' residual gives the one from leaving the row out, so errors are not
+#' How much each row's fitted value changes when it is left out. Adding that to
+#' a residual gives the deleted residual, so errors are not
 #' understated where a few rows decide the fit. With a very wide kernel it is
 #' MacKinnon and White's (1985) HC3.
 #'
@@ -9,7 +9,7 @@
 #' @param bandwidth Numeric vector.
 #' @param data List from `kernel_data()`.
 #' @noRd
-own_pulls <- function(smoother, bandwidth, data) {
+residual_corrections <- function(smoother, bandwidth, data) {
   copies <- data$counts %||% 1
   fits <- cpp_local_at(
     smoother$handle, smoother$x, bandwidth,
@@ -17,8 +17,8 @@ own_pulls <- function(smoother, bandwidth, data) {
     approximates(data, nrow(data$x), search = TRUE, length(bandwidth))
   )
   odds <- log(smoother$weights / copies * fits$lever[, 1L]) + fits$shift[, 1L]
-  pulls <- plogis(odds) * (smoother$y - fits$coefficients[, 1L])
-  replace(pulls, !is.finite(pulls), 0)
+  corrections <- plogis(odds) * (smoother$y - fits$coefficients[, 1L])
+  replace(corrections, !is.finite(corrections), 0)
 }
 
 #' The local fits at a few points, row by row.
@@ -29,7 +29,8 @@ own_pulls <- function(smoother, bandwidth, data) {
 #' @return A list: `estimate`, a value a point, and matrices with a row for each
 #'   row of data and a column a point. `kernel` times the masses is the local
 #'   weight; `lever` times that is a row's share in the fit; and `residual` is
-#'   its distance above the local plane. `observed` is the smoother's.
+#'   its distance above the local plane. `observed` and `corrections` are
+#'   the smoother's.
 #' @noRd
 local_details <- function(smoother, at, bandwidth) {
   fits <- cpp_local_at(smoother$handle, at, bandwidth, NULL, FALSE, FALSE)
@@ -49,7 +50,7 @@ local_details <- function(smoother, at, bandwidth) {
       cpp_kernel_values(smoother$x, at, bandwidth, TRUE, fits$shift),
     lever = plane(fits$lever),
     residual = smoother$y - plane(fits$coefficients),
-    observed = smoother$observed
+    observed = smoother$observed, corrections = smoother$corrections
   )
 }
 
@@ -57,22 +58,26 @@ local_details <- function(smoother, at, bandwidth) {
 #' freedom for a sum of squared residuals that are weighted by their squared
 #' shares.
 #'
+#' @param fit The `drm_fit`, whose clusters may allow fewer.
 #' @param data List from `regression_data()`.
 #' @param fits List of results of `local_details()`, one for each group.
 #' @param groups Integer vector.
 #' @param level Number.
 #' @noRd
-local_critical_values <- function(data, fits, groups, level) {
+local_critical_values <- function(fit, data, fits, groups, level) {
   copies <- data$counts %||% 1
-  do.call(cbind, Map(function(fit, k) {
-    squares <- (fit$kernel * fit$lever * data$masses[, k])^2 / copies
-    qt((1 + level) / 2, colSums(squares)^2 / colSums(squares^2 / copies))
-  }, fits, groups))
+  do.call(cbind, Map(function(local, k, most) {
+    squares <- (local$kernel * local$lever * data$masses[, k])^2 / copies
+    df <- colSums(squares)^2 / colSums(squares^2 / copies)
+    qt((1 + level) / 2, pmin(df, most))
+  }, fits, groups, estimates_df(fit, groups)))
 }
 
+#' The local means' covariances and intervals.
+#'
 #' @param object A `drm_regress`.
 #' @param data List from `regression_data()`.
-#' @param fits List of results of `local_details()`, each with its `pulls`.
+#' @param fits List of results of `local_details()`.
 #' @param groups Integer vector.
 #' @param level Number.
 #' @return A list: `covariance`, and `estimate`, `low` and `high`, with a row a
@@ -80,7 +85,7 @@ local_critical_values <- function(data, fits, groups, level) {
 #' @noRd
 local_mean_errors <- function(object, data, fits, groups, level) {
   values <- vapply(fits, function(fit) {
-    fit$kernel * fit$lever * (fit$residual + fit$pulls)
+    fit$kernel * fit$lever * (fit$residual + fit$corrections)
   }, fits[[1L]]$kernel)
   covariance <- if (object$method == "observed") {
     observed_covariance(object, data, fits, groups, values)
@@ -89,7 +94,7 @@ local_mean_errors <- function(object, data, fits, groups, level) {
   }
   estimate <- do.call(cbind, lapply(fits, `[[`, "estimate"))
   margin <- sqrt(group_variances(covariance)) *
-    local_critical_values(data, fits, groups, level)
+    local_critical_values(object$fit, data, fits, groups, level)
   list(
     estimate = estimate, covariance = covariance, low = estimate - margin,
     high = estimate + margin

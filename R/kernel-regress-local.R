@@ -62,37 +62,72 @@ local_means <- function(smoother, at, bandwidth, data, points) {
 }
 
 #' The mean squared error of predicting each of a group's observations from all
-#' the others, as a function for `search_bandwidth()`.
+#' the others, as a function for `search_bandwidth()`. Rows that were sampled
+#' together are alike, so they are left out together, in folds.
 #'
 #' @param smoother List from `local_smoother()`.
-#' @param data List from `kernel_data()`.
+#' @param data List from `kernel_data()`, perhaps with `units` from
+#'   `sampled_together()`.
 #' @param k Integer: a group.
 #' @param sets From `duplicate_sets()`.
+#' @param quick Flag: may the sums be a little rougher?
 #' @noRd
-loo_criterion <- function(smoother, data, k, sets) {
+loo_criterion <- function(smoother, data, k, sets, quick = FALSE) {
   last <- ncol(data$x)
   own <- which(data$group == k)
-  counts <- own_counts(data, k)[own]
-  at <- smoother$x[own, , drop = FALSE]
-  y <- data$x[own, last] - smoother$centre
-  left_out <- cbind(
-    smoother$labels[own], if (is.null(sets)) 1 - 1 / counts else 0
-  )
-  share <- counts / sum(counts) / group_shape(k, with_columns(data, last))$sd^2
+  # Neighbouring rows read the same part of memory.
+  if (quick) own <- own[order(smoother$x[own, 1L])]
+  weights <- own_counts(data, k) / data$sizes[[k]] /
+    group_shape(k, with_columns(data, last))$sd^2
   approximate <- approximates(data, nrow(data$x), search = TRUE, last - 1L)
-  function(bandwidth, gradient = TRUE) {
-    fits <- cpp_local_at(
-      smoother$handle, at, bandwidth, left_out, gradient, approximate
-    )
-    error <- fits$coefficients[, 1L] - y
-    # Nothing predicts an observation that held all of its group's mass.
-    known <- is.finite(error)
-    weighted <- (share * error)[known]
-    c(
-      sum(weighted * error[known]),
-      2 * crossprod(weighted, fits$gradient[known, , drop = FALSE])
-    )
+  parts <- if (is.null(data$units)) {
+    kept <- if (is.null(sets)) 1 - 1 / (data$counts[own] %||% 1) else 0
+    list(list(
+      rows = own, handle = smoother$handle,
+      left_out = cbind(smoother$labels[own], kept)
+    ))
+  } else {
+    fold_smoothers(smoother, data, own, if (approximate) 4L else 10L)
   }
+  parts <- lapply(parts, function(part) {
+    c(part, list(
+      at = smoother$x[part$rows, , drop = FALSE], share = weights[part$rows],
+      y = data$x[part$rows, last] - smoother$centre
+    ))
+  })
+  function(bandwidth, gradient = TRUE) {
+    Reduce(`+`, lapply(parts, function(part) {
+      fits <- cpp_local_at(
+        part$handle, part$at, bandwidth, part$left_out, gradient, approximate,
+        quick
+      )
+      error <- fits$coefficients[, 1L] - part$y
+      # Nothing predicts an observation that held all of its group's mass.
+      unknown <- which(!is.finite(error))
+      error[unknown] <- fits$gradient[unknown, ] <- 0
+      weighted <- part$share * error
+      c(sum(weighted * error), 2 * crossprod(weighted, fits$gradient))
+    }))
+  }
+}
+
+#' Deal the clusters to folds, and make a smoother without each fold.
+#'
+#' @inheritParams loo_criterion
+#' @param own Integer vector: the rows to predict.
+#' @param folds Integer: the most folds wanted.
+#' @return A list with the `rows` and a `handle` for each fold.
+#' @noRd
+fold_smoothers <- function(smoother, data, own, folds) {
+  sorting <- sorted_gaps(cbind(data$group, data$x))$order
+  fold <- match(data$units, unique(data$units[sorting])) %% folds
+  lapply(split(own, fold[own]), function(rows) {
+    columns <- cbind(smoother$weights * (fold != fold[rows[1L]]), smoother$y, 0)
+    list(rows = rows, handle = cpp_local(
+      smoother$x, columns, smoother$spread, smoother$degree == 1L,
+      data$control$threads
+    ))
+  })
 }
 
 #' Choose the bandwidths, where `settings$bw` names a method.
@@ -118,17 +153,18 @@ regression_bandwidths <- function(data, settings) {
   if (is.matrix(bw)) {
     return(list(bw = cbind(bw, response), status = "converged"))
   }
-  sets <- duplicate_sets(data)
+  sets <- if (is.null(data$units)) duplicate_sets(data)
   covariates <- with_columns(data, -last)
+  quick <- nrow(data$x) > 2e4 && !data$exact
   searches <- lapply(setNames(groups, names(data$sizes)), function(k) {
     smoother <- local_smoother(data, k, settings, response[k], sets)
     size <- group_shape(k, covariates)$size
     search_bandwidth(
-      loo_criterion(smoother, data, k, sets),
+      loo_criterion(smoother, data, k, sets, quick),
       start = pmin(smoother$spread, spacing_of(covariates, "bulk")) *
         size^(-1 / (last + 3)),
       spacing_of(covariates, "resolution"),
-      upper = 20 * smoother$spread, data
+      upper = 20 * smoother$spread, data, quick = quick
     )
   })
   names <- colnames(covariates$x)

@@ -63,10 +63,10 @@ observed_influence <- function(fit, masses) {
 #' @param values Array: a(x), as for `expectations()`.
 #' @noRd
 observed_covariance <- function(object, data, fits, groups, values) {
-  if (!is.null(object$fit$cluster)) {
+  if (!is_independent(object$fit)) {
     abort(
       "unsupported", "The method \"observed\" has no standard errors for ",
-      "clustered data. Use method = \"integral\"."
+      "clusters or a survey design. Use method = \"integral\"."
     )
   }
   own <- vapply(seq_along(groups), function(g) {

@@ -110,6 +110,8 @@ check_covariates_near <- function(object, data, at, groups) {
   warn_extrapolation(known[far], "5 bandwidths or standard deviations")
 }
 
+#' Predict each row of the data in its own group.
+#'
 #' @param object A `drm_regress`.
 #' @param data List from `regression_data()`.
 #' @param groups Integer vector.
@@ -131,6 +133,8 @@ own_predictions <- function(object, data, groups, request) {
   as_frame(take_rows(table, slots))
 }
 
+#' The table of some groups' predictions at some points.
+#'
 #' @param object A `drm_regress`.
 #' @param data List from `regression_data()`.
 #' @param points Data frame of covariates.
@@ -143,16 +147,16 @@ regression_table <- function(object, data, points, groups, request) {
   check_covariance_size(nrow(points) * each, groups)
   at <- kernel_matrix(points)
   known <- rep(complete.cases(at), each = each)
-  parts <- local_estimates(
+  result <- local_estimates(
     object, data, at[complete.cases(at), , drop = FALSE], groups, request
   )
   filled <- function(name) {
     values <- matrix(NA_real_, length(known), count)
-    values[known, ] <- do.call(rbind, lapply(parts, `[[`, name)) %||% NA
+    values[known, ] <- result[[name]] %||% NA
     values
   }
   covariance <- array(NA_real_, c(count, count, length(known)))
-  covariance[, , known] <- unlist(lapply(parts, `[[`, "covariance")) %||% NA
+  covariance[, , known] <- result$covariance %||% NA
   if (!is.null(request$probs)) {
     points <- as_frame(c(
       take_rows(points, rep(seq_len(nrow(points)), each = each)),
@@ -161,7 +165,9 @@ regression_table <- function(object, data, points, groups, request) {
   }
   table <- estimates_table(
     object$fit, points, groups, filled("estimate"), covariance, request$level,
-    list(low = filled("low"), high = filled("high"))
+    list(low = filled("low"), high = filled("high")), paste(
+      if (is.null(request$probs)) "Mean of" else "Quantile of", object$response
+    )
   )
   if (!request$se) {
     return(as_frame(unclass(table)[seq_len(ncol(points) + 2L)]))
@@ -169,54 +175,80 @@ regression_table <- function(object, data, points, groups, request) {
   with_smoothing_error(table, if (request$bias) filled("shifts"))
 }
 
+#' The local means or quantiles at some points, with all that `request` asks.
+#'
 #' @param object A `drm_regress`.
 #' @param data List from `regression_data()`.
 #' @param at Numeric matrix with no `NA`.
 #' @param groups Integer vector.
 #' @param request List: `probs` or `NULL`, `se`, `bias` and `level`.
-#' @return A list with an element for each run of points. Each has `estimate`,
-#'   and perhaps `covariance`, `low`, `high` and `shifts`.
+#' @return A list of matrices with a row for each point and probability:
+#'   `estimate`, and perhaps `low`, `high` and `shifts`; and perhaps the array
+#'   `covariance`.
 #' @noRd
 local_estimates <- function(object, data, at, groups, request) {
-  smoothers <- lapply(groups, function(k) {
-    local_smoother(data, k, object, object$bw[k, ncol(object$bw)])
-  })
   bw <- object$bw[groups, object$covariates, drop = FALSE]
-  means_with <- function(bw, at) {
+  smoothers <- lapply(seq_along(groups), function(g) {
+    k <- groups[g]
+    smoother <- local_smoother(data, k, object, object$bw[k, ncol(object$bw)])
+    if (request$se) {
+      smoother$corrections <- residual_corrections(smoother, bw[g, ], data)
+    }
+    smoother
+  })
+  means_with <- function(bw) {
     do.call(cbind, lapply(seq_along(groups), function(g) {
       local_means(smoothers[[g]], at, bw[g, ], data, nrow(at) * nrow(bw))
     }))
   }
-  if (!request$se && is.null(request$probs)) {
-    return(list(list(estimate = means_with(bw, at))))
+  if (nrow(at) == 0L || (!request$se && is.null(request$probs))) {
+    return(list(estimate = means_with(bw)))
   }
-  pulls <- lapply(seq_along(groups), function(g) {
-    if (request$se) own_pulls(smoothers[[g]], bw[g, ], data)
-  })
+  result <- detailed_estimates(object, data, smoothers, at, groups, request)
+  if (request$se && request$bias) {
+    # A quantile takes the bias of the mean, which it moves with.
+    means <- means_with(bw)
+    rows <- rep(seq_len(nrow(at)), each = max(1L, length(request$probs)))
+    change <- function(bw) (means_with(bw) - means)[rows, , drop = FALSE]
+    result[c("low", "high")] <-
+      biased_interval(result$low, result$high, change(sqrt(2) * bw))
+    result$shifts <- -change(shared_bandwidths(bw) %||% bw)
+  }
+  result
+}
+
+#' The estimates that need each row's part in a fit: errors, and quantiles.
+#'
+#' @inheritParams local_estimates
+#' @param smoothers List from `local_smoother()` for each group.
+#' @noRd
+detailed_estimates <- function(object, data, smoothers, at, groups, request) {
+  bw <- object$bw[groups, object$covariates, drop = FALSE]
   each <- max(1L, length(request$probs))
+  summed <- if (is.null(request$probs)) suits_polynomials(object, data, at, bw)
+  rest <- setdiff(seq_len(nrow(at)), summed)
   size <- 4e6 / nrow(data$x) / length(groups) / each
-  by_chunks(nrow(at), size, function(rows) {
-    points <- at[rows, , drop = FALSE]
+  parts <- by_chunks(length(rest), size, function(rows) {
     fits <- lapply(seq_along(groups), function(g) {
-      fit <- local_details(smoothers[[g]], points, bw[g, ])
-      c(fit, list(pulls = pulls[[g]]))
+      local_details(smoothers[[g]], at[rest[rows], , drop = FALSE], bw[g, ])
     })
-    result <- if (is.null(request$probs)) {
+    if (is.null(request$probs)) {
       local_mean_errors(object, data, fits, groups, request$level)
     } else {
       local_quantiles(object, data, fits, groups, request)
     }
-    if (request$se && request$bias) {
-      # A quantile takes the bias of the mean, which it moves with.
-      means <- means_with(bw, points)
-      change <- function(bw) {
-        moved <- means_with(bw, points) - means
-        moved[rep(seq_along(rows), each = each), , drop = FALSE]
-      }
-      result[c("low", "high")] <-
-        biased_interval(result$low, result$high, change(sqrt(2) * bw))
-      result$shifts <- -change(shared_bandwidths(bw) %||% bw)
-    }
-    result
   }, data$control)
+  if (length(summed) > 0L) {
+    parts[[length(parts) + 1L]] <- summed_mean_errors(
+      object, data, smoothers, at[summed, , drop = FALSE], groups, request$level
+    )
+  }
+  slots <- order(rep(c(rest, summed), each = each))
+  lapply(setNames(nm = names(parts[[1L]])), function(name) {
+    values <- lapply(parts, `[[`, name)
+    if (name != "covariance") {
+      return(do.call(rbind, values)[slots, , drop = FALSE])
+    }
+    matrix(unlist(values), length(groups)^2)[, slots]
+  })
 }

@@ -1,5 +1,7 @@
 # Conditional quantiles: the local mean plus a quantile of the local residuals.
 
+#' Conditional quantiles at a few points, with their intervals on request.
+#'
 #' @param object A `drm_regress`.
 #' @param data List from `regression_data()`.
 #' @param fits List of results of `local_details()`, one for each group.
@@ -30,18 +32,20 @@ local_quantiles <- function(object, data, fits, groups, request) {
   dim(values) <- c(nrow(data$x), dim(probs))
   covariance <- expectations(object$fit, values, groups)$covariance
   stretch <- sqrt(probs * (1 - probs) / (inner * (1 - inner)))
-  critical <- local_critical_values(data, fits, groups, request$level)
-  reach <- critical[point, , drop = FALSE] * stretch *
+  critical <- local_critical_values(
+    object$fit, data, fits, groups, request$level
+  )
+  margin <- critical[point, , drop = FALSE] * stretch *
     sqrt(group_variances(covariance))
-  lower <- pmax(probs - reach, 0)
-  upper <- pmin(probs + reach, 1)
+  lower <- pmax(probs - margin, 0)
+  upper <- pmin(probs + margin, 1)
   low <- read(lower)
   high <- read(upper)
   # The quantile function's slope turns the CDF's covariance into the
   # quantile's.
   slope <- ifelse(high > low, stretch * (high - low) / (upper - lower), NA)
   # One row alone has no spread to show.
-  alone <- vapply(laws, function(law) law$size < 1.01, NA) & !is.na(reach)
+  alone <- vapply(laws, function(law) law$size < 1.01, NA) & !is.na(margin)
   list(
     estimate = means + read(probs),
     covariance = rescaled_covariance(covariance, slope),
@@ -70,10 +74,12 @@ residual_law <- function(j, fit, data, k) {
     support = residual[rows], cdf = cumsum(weights[rows]),
     size = 1 / sum(weights^2 / (data$counts %||% 1)), residual = residual,
     kernel = kernel, tilting = fit$kernel[, j] * fit$lever[, j] - kernel,
-    pulls = fit$pulls
+    corrections = fit$corrections
   )
 }
 
+#' Quantiles of the local residuals.
+#'
 #' @param law List from `residual_law()`.
 #' @param probs Numeric vector.
 #' @noRd
@@ -94,5 +100,5 @@ cdf_influence <- function(law, prob) {
   density <- 2 * span / (values[3L] - values[1L])
   if (!is.finite(density)) density <- 0
   law$kernel * ((law$residual <= values[2L]) - prob) -
-    density * law$tilting * (law$residual + law$pulls)
+    density * law$tilting * (law$residual + law$corrections)
 }

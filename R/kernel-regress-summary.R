@@ -51,7 +51,8 @@ summary.drm_regress <- function(object, compare = FALSE, folds = 10, ...) {
     )
     rows <- data.frame(
       group = factor(names(data$sizes)[k], names(data$sizes)),
-      model = colnames(fitted), n = data$sizes[[k]], t(measures),
+      model = colnames(fitted), n = sum(data$counts[own] %||% length(own)),
+      t(measures),
       row.names = NULL
     )
     rows$cv_mse <- held_out$mse[k, ]
@@ -74,6 +75,8 @@ summary.drm_regress <- function(object, compare = FALSE, folds = 10, ...) {
   )
 }
 
+#' The summary's four measures of fit.
+#'
 #' @param fitted,y Numeric vectors.
 #' @param shares Numeric vector that sums to 1.
 #' @noRd

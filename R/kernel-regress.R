@@ -88,6 +88,11 @@ drm_regress <- function(fit, formula, bw = "loo",
       )
     }
   )
+  if (is.character(bw)) {
+    data$units <- sampled_together(fit)
+    if (settings$bw != "loo") data <- with_inflation(data, fit)
+  }
+  warn_lack_of_fit(fit)
   chosen <- regression_bandwidths(data, settings)
   warn_status(chosen$status, chosen$detail)
   fitted <- grouped_means(
@@ -109,6 +114,8 @@ drm_regress <- function(fit, formula, bw = "loo",
   )
 }
 
+#' The measured variables that a regression's formula names.
+#'
 #' @param formula Two-sided formula.
 #' @param fit A `drm_fit`.
 #' @return The covariates' names, and then the response's.
@@ -130,6 +137,8 @@ regression_variables <- function(formula, fit) {
   c(covariates, labels[1L])
 }
 
+#' Refuse covariates that are linear in one another.
+#'
 #' @param x Numeric matrix of covariates.
 #' @noRd
 check_not_collinear <- function(x) {
@@ -142,13 +151,16 @@ check_not_collinear <- function(x) {
   }
 }
 
+#' A regression's `kernel_data()`: the covariates, and then the response.
+#'
 #' @param object A `drm_regress`.
-#' @return Its `kernel_data()`: the covariates, and then the response.
 #' @noRd
 regression_data <- function(object) {
   kernel_data(object$fit, c(object$covariates, object$response), object$exact)
 }
 
+#' The first line of a regression's printout.
+#'
 #' @param object A `drm_regress`.
 #' @noRd
 regression_title <- function(object) {
@@ -165,7 +177,11 @@ print.drm_regress <- function(x, digits = max(3L, getOption("digits") - 3L),
                               ...) {
   print_notes(regression_title(x))
   cat("\nBandwidths, ", switch(x$bw_method,
-    loo = "by leave-one-out error",
+    loo = if (is.null(sampled_together(x$fit))) {
+      "by leave-one-out error"
+    } else {
+      "by the error with whole clusters left out"
+    },
     given = "as given",
     paste0("by the density's method \"", x$bw_method, "\"")
   ), ":\n", sep = "")
@@ -183,7 +199,7 @@ print.drm_regress <- function(x, digits = max(3L, getOption("digits") - 3L),
     if (x$method == "observed") {
       "This method shrinks toward the response's mode; see ?drm_regress."
     },
-    missing_note(x$na.action), status_note(x$status, x$detail),
+    sampling_note(x$fit), missing_note(x$na.action), status_note(x$status, x$detail),
     if (x$fit$status != "converged") {
       paste0("The density ratio fit has the status \"", x$fit$status, "\".")
     }
@@ -193,7 +209,7 @@ print.drm_regress <- function(x, digits = max(3L, getOption("digits") - 3L),
 }
 
 #' @export
-nobs.drm_regress <- function(object, ...) sum(object$fit$sizes)
+nobs.drm_regress <- function(object, ...) nobs(object$fit)
 
 #' @export
 fitted.drm_regress <- function(object, ...) {

@@ -165,14 +165,15 @@ reported_bandwidths <- function(smoother) {
 
 #' Sentences that say how a density was smoothed.
 #'
-#' @param smoother A smoother, or `NULL`.
+#' @param smoother A smoother.
+#' @param fit Its `drm_fit`.
 #' @noRd
-smoother_notes <- function(smoother) {
+smoother_notes <- function(smoother, fit) {
   names <- colnames(smoother$bounds)
   limits <- vapply(names, function(name) {
     ends <- smoother$bounds[, name]
     sides <- paste(c("below", "above"), vapply(ends, format, ""))
-    paste(sides[is.finite(ends)], collapse = " or ")
+    paste(sides[ends != horizon_bounds(fit)], collapse = " or ")
   }, "")
   skewed <- names[is.finite(smoother$transform["scale", ])]
   c(
@@ -181,6 +182,12 @@ smoother_notes <- function(smoother) {
         "The density puts no mass ",
         toString(paste(limits, "for", names)[nzchar(limits)]),
         ". Set or remove such limits with `bounds`."
+      )
+    },
+    if (is_censored(fit)) {
+      paste0(
+        "The density is unknown where ", beyond_label(fit), ". It integrates to ",
+        "the probability of the other values."
       )
     },
     if (length(skewed) > 0L) {

@@ -21,6 +21,8 @@ with_spacing <- function(data) {
   data
 }
 
+#' Read one of the measures of `with_spacing()`.
+#'
 #' @param data List from `with_spacing()`.
 #' @param name String: which measure.
 #' @return Its value for each column of `data$x`.
@@ -29,6 +31,8 @@ spacing_of <- function(data, name) {
   unname(data$spacing[name, colnames(data$x)])
 }
 
+#' Sort rows, and measure the steps between neighbours.
+#'
 #' @param x Numeric matrix.
 #' @param last Integer: the column that varies fastest.
 #' @return A list: `order`, which sorts the rows; `gap`, the last column's rise

@@ -5,7 +5,8 @@
 #' @param data List from `with_spacing()`, with `bounds`.
 #' @noRd
 choose_transform <- function(data) {
-  groups <- which(data$sizes > 0)
+  # The ten largest groups stand for any others.
+  groups <- sort(utils::head(order(-data$sizes), min(sum(data$sizes > 0), 10L)))
   # Leaving out one observation's mass at each end hides a far value.
   trim <- vapply(seq_along(data$sizes), function(k) {
     min(1.01 * max(data$masses[, k] / (data$counts %||% 1)), 0.1)
@@ -22,8 +23,9 @@ choose_transform <- function(data) {
   transform
 }
 
-#' The member of the family that makes the groups most nearly normal. None is
-#' used unless it is clearly better.
+#' Choose a transform for one variable. It must make the groups clearly more
+#' normal, without squeezing a second mode. Of those that do, the best leaves
+#' them with the least detail for a kernel to blur.
 #'
 #' @param quantiles Matrix with a column of evenly spaced quantiles a group.
 #' @param sizes Numeric vector: the groups'.
@@ -44,22 +46,88 @@ best_transform <- function(quantiles, sizes, bounds, resolution) {
   if (marks[6L] == marks[2L]) {
     return(no_transform)
   }
-  family <- transform_family(marks, quantiles, bounds)
-  scores <- 0
-  for (k in seq_along(shares)) {
-    x <- quantiles[, k]
-    scores <- scores + shares[[k]] * (
-      transform_scores(x, family, bounds, resolution) -
-        normal_scores(matrix(x, 1L), bounds[1L], bounds[2L])
-    )
+  gains <- function(family, scores) {
+    Reduce(`+`, lapply(seq_along(shares), function(k) {
+      x <- quantiles[, k]
+      shares[[k]] * (transform_scores(x, family, bounds, resolution, scores) -
+        scores(matrix(x, 1L), bounds[1L], bounds[2L]))
+    }))
   }
-  best <- which.max(scores)
-  if (!isTRUE(scores[best] > 0.01 + 3 / sum(sizes))) {
+  family <- transform_family(marks, quantiles, bounds)
+  normal <- gains(family, normal_scores)
+  # Of two scales that do about as well, the wider magnifies less noise.
+  handicap <- (0.001 + 0.1 / sum(sizes)) * log2(max(family$scale) / family$scale)
+  held <- held_share(family, quantiles, shares) * sum(sizes)
+  clear <- which(
+    normal > 0.01 + 3 / sum(sizes) & (family$first %in% bounds | held >= 15) &
+      sharpening(family, quantiles, shares) < log(1.3)
+  )
+  if (length(clear) == 0L) {
+    return(no_transform)
+  }
+  clear <- utils::head(clear[order(handicap[clear] - normal[clear])], 40L)
+  family[1:4] <- lapply(family[1:4], `[`, clear)
+  smoothed <- gains(family, smoothed_scores) - handicap[clear]
+  best <- which.max(smoothed)
+  if (smoothed[best] < 0) {
     return(no_transform)
   }
   by <- c(vapply(family[1:4], `[[`, 1, best), stretch = 1)
   # A bandwidth on the new scale is one in the data's units at the median.
   replace(by, "stretch", 1 / transform_slope(marks[4L], by))
+}
+
+#' The mean log-likelihood of each row of values under their own kernel estimate,
+#' reflected at the bounds. It is averaged over a wide and a narrow kernel.
+#'
+#' @inheritParams normal_scores
+#' @noRd
+smoothed_scores <- function(z, lower, upper) {
+  wide <- sqrt(rowMeans((z - rowMeans(z))^2)) / 2
+  totals <- list(1e-3, 1e-3)
+  for (j in seq(1L, ncol(z), 2L)) {
+    centre <- (z[, j] + z[, j + 1L]) / 2
+    for (image in list(centre, 2 * lower - centre, 2 * upper - centre)) {
+      if (!any(is.finite(image))) next
+      kernel <- exp(-((z - image) / wide)^2 / 2)
+      totals[[1L]] <- totals[[1L]] + kernel
+      # The eighth power is the kernel with 0.35 times the bandwidth.
+      totals[[2L]] <- totals[[2L]] + ((kernel^2)^2)^2
+    }
+  }
+  rowMeans(log(totals[[1L]] * (totals[[2L]] + 0.3))) / 2 - log(wide)
+}
+
+#' The share of the data in each transform's linear part, which it magnifies. One
+#' that magnified a few rows would turn them into a spike.
+#'
+#' @param family List from `transform_family()`.
+#' @param quantiles Matrix with a column of quantiles a group.
+#' @param shares Numeric vector: the groups'.
+#' @noRd
+held_share <- function(family, quantiles, shares) {
+  near <- abs(outer(family$first, c(quantiles), "-")) <= family$scale
+  drop(near %*% rep(shares, each = nrow(quantiles))) / nrow(quantiles)
+}
+
+#' How much each transform sharpens the groups' highest peaks, relative to their
+#' spread: the mean log ratio. A sharper peak would need a narrower kernel.
+#'
+#' @inheritParams held_share
+#' @noRd
+sharpening <- function(family, quantiles, shares) {
+  log_width <- function(z) {
+    spans <- z[, -(1:6), drop = FALSE] - z[, seq_len(ncol(z) - 6L), drop = FALSE]
+    least <- spans[cbind(seq_len(nrow(z)), max.col(-spans, "first"))]
+    log(least / sqrt(rowMeans((z - rowMeans(z))^2)) + 0.01)
+  }
+  Reduce(`+`, lapply(seq_along(shares), function(k) {
+    x <- quantiles[, k]
+    z <- transform_value(
+      matrix(x, length(family$scale), length(x), byrow = TRUE), family
+    )
+    shares[[k]] * (log_width(t(x)) - log_width(z))
+  }))
 }
 
 #' The transforms to choose among. Those that stretch a bound most are only for
@@ -97,12 +165,13 @@ transform_family <- function(marks, quantiles, bounds) {
 #' @param x Numeric vector.
 #' @param family List from `transform_family()`.
 #' @param bounds,resolution As for `best_transform()`.
+#' @param score Function: `normal_scores()` or `smoothed_scores()`.
 #' @noRd
-transform_scores <- function(x, family, bounds, resolution) {
+transform_scores <- function(x, family, bounds, resolution, score) {
   x <- matrix(x, length(family$scale), length(x), byrow = TRUE)
   z <- transform_value(x, family)
   slopes <- transform_slope(x, family)
-  scores <- rowMeans(log(slopes)) + normal_scores(
+  scores <- rowMeans(log(slopes)) + score(
     z, transform_value(bounds[1L], family), transform_value(bounds[2L], family)
   )
   # A transform must not magnify the rounding until it shows.

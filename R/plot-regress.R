@@ -6,15 +6,20 @@
 #' can slope more or less steeply than the curve.
 #'
 #' @param x A model from [drm_regress()].
-#' @param which `"curve"`; `"residuals"`, against the fitted values; or `"qq"`,
+#' @param which String: `"curve"`; `"residuals"`, against the fitted values; or `"qq"`,
 #'   the residuals against normal quantiles.
 #' @param compare `TRUE` or `FALSE`: add the curves of `lm()`, `mgcv::gam()` and
 #'   the Nadaraya-Watson estimate, each from the group's own rows?
-#' @param variables The covariates to draw along; all of them if `NULL`.
+#' @param variables Character vector: the covariates to draw along. All of them
+#'   if `NULL`.
 #' @param at A named list or vector: where to hold the other covariates. The
 #'   default is their medians over all groups.
-#' @param group The groups' names; all of them if `NULL`.
+#' @param group Character vector: the groups' names. All of them if `NULL`.
 #' @param level Number between 0 and 1: the bands' confidence level.
+#' @param log_axis `TRUE` or `FALSE`: draw the curves of positive variables on log
+#'   axes? By default the strongly skewed ones are, unless you give limits for the
+#'   axes. This changes only the drawing; to smooth on that scale, take logarithms
+#'   in the formula of [drm_fit()].
 #' @param ... Graphical parameters, such as `ylim`.
 #' @return Invisibly, a list. Past 5,000 a panel, points are thinned for drawing
 #'   only.
@@ -24,6 +29,9 @@
 #'     `model`, `x`, `estimate`, `conf.low` and `conf.high`.
 #'   * `ylab`: the vertical axis's label.
 #'   * `at`: the values at which covariates were held.
+#'   * `titles`: the groups' names, as the panels show them.
+#'   * `log_axis`, `log_response`: the covariates on log axes, and whether the
+#'     response is on one.
 #' @inherit drm_bandwidth references
 #' @examples
 #' fit <- drm_fit(cbind(mpg, wt) ~ am, data = mtcars)
@@ -33,9 +41,14 @@
 #' @export
 plot.drm_regress <- function(x, which = c("curve", "residuals", "qq"),
                              compare = FALSE, variables = NULL, at = NULL,
-                             group = NULL, level = 0.95, ...) {
+                             group = NULL, level = 0.95, log_axis = NULL, ...) {
   which <- check_choice(which, c("curve", "residuals", "qq"), "which")
-  shown <- regression_plot_data(x, which, compare, variables, at, group, level)
+  if (any(c("xlim", "ylim", "log") %in% names(list(...)))) {
+    log_axis <- log_axis %||% FALSE
+  }
+  shown <- regression_plot_data(
+    x, which, compare, variables, at, group, level, log_axis
+  )
   panels <- unique(shown$points[c("variable", "group")])
   old <- panel_layout(nrow(panels))
   on.exit(par(old))
@@ -47,23 +60,38 @@ plot.drm_regress <- function(x, which = c("curve", "residuals", "qq"),
   invisible(shown)
 }
 
+#' What a regression's plot shows.
+#'
 #' @inheritParams plot.drm_regress
 #' @noRd
 regression_plot_data <- function(x, which, compare, variables, at, group,
-                                 level) {
+                                 level, log_axis) {
   groups <- group_index(x$fit, group)
-  if (which == "curve") {
+  if (!is.null(log_axis)) check_flag(log_axis, "log_axis")
+  logged <- Filter(function(name) {
+    values <- x$fit$x[[name]]
+    which == "curve" && min(values) > 0 && (log_axis %||% needs_log_axis(values))
+  }, c(x$covariates, x$response))
+  shown <- if (which == "curve") {
     variables <- variables %||% x$covariates
     chosen <- match_names(variables, x$covariates, "covariate")
     regression_curves(
       x, groups, x$covariates[chosen], at, check_flag(compare, "compare"),
-      check_level(level)
+      check_level(level), logged
     )
   } else {
     regression_residuals(x, groups, which)
   }
+  labels <- names(x$fit$sizes)
+  c(shown, list(
+    titles = setNames(named_groups(labels, x$fit$group_name), labels),
+    log_axis = intersect(logged, x$covariates),
+    log_response = x$response %in% logged
+  ))
 }
 
+#' The points of some groups' panels.
+#'
 #' @param object A `drm_regress`.
 #' @param groups Integer vector.
 #' @param variable String: the horizontal axis's label.
@@ -79,6 +107,8 @@ regression_points <- function(object, groups, variable, x, y) {
   )
 }
 
+#' The data of a plot of residuals.
+#'
 #' @param object A `drm_regress`.
 #' @param groups Integer vector.
 #' @param which String: `"residuals"` or `"qq"`.
@@ -97,14 +127,18 @@ regression_residuals <- function(object, groups, which) {
   list(points = points, ylab = "Residual")
 }
 
+#' The data of a plot of curves.
+#'
 #' @param object A `drm_regress`.
 #' @param groups Integer vector.
 #' @param variables Character vector: covariates.
 #' @param at Any object: the user's values for the other covariates.
 #' @param compare Flag.
 #' @param level Number.
+#' @param logged Character vector: the variables on log axes.
 #' @noRd
-regression_curves <- function(object, groups, variables, at, compare, level) {
+regression_curves <- function(object, groups, variables, at, compare, level,
+                              logged) {
   data <- regression_data(object)
   for (name in intersect(names(at), object$covariates)) {
     at <- as.list(at)
@@ -123,7 +157,12 @@ regression_curves <- function(object, groups, variables, at, compare, level) {
   along <- cbind(seq_len(nrow(layout)), match(layout$variable, names(held)))
   grid[along] <- unlist(lapply(which(layout$step == 1L), function(first) {
     ends <- cpp_range(data$x[data$group == layout$k[first], along[first, 2L]])
-    seq(ends[1L], ends[2L], length.out = size)
+    steps <- seq(0, 1, length.out = size)
+    if (layout$variable[first] %in% logged) {
+      ends[1L] * (ends[2L] / ends[1L])^steps
+    } else {
+      ends[1L] + diff(ends) * steps
+    }
   }))
   curves <- data.frame(
     group = factor(names(data$sizes)[layout$k], names(data$sizes)),
@@ -131,7 +170,7 @@ regression_curves <- function(object, groups, variables, at, compare, level) {
     estimate = NA_real_, conf.low = NA_real_, conf.high = NA_real_
   )
   blank <- curves
-  se <- object$method == "integral" || is.null(object$fit$cluster)
+  se <- object$method == "integral" || is_independent(object$fit)
   columns <- c("estimate", if (se) c("conf.low", "conf.high"))
   for (k in groups) {
     rows <- layout$k == k
@@ -157,6 +196,8 @@ regression_curves <- function(object, groups, variables, at, compare, level) {
   )
 }
 
+#' Where to hold the covariates that a panel does not vary.
+#'
 #' @param data List from `regression_data()`.
 #' @param covariates Character vector.
 #' @param at Any object: should be `NULL`, or named numbers.
@@ -164,7 +205,7 @@ regression_curves <- function(object, groups, variables, at, compare, level) {
 #' @noRd
 held_covariates <- function(data, covariates, at) {
   held <- vapply(covariates, function(name) {
-    weighted_quantile(data$x[, name], data$counts, 0.5)
+    weighted_quantile(data$x[, name], data$weights, 0.5)
   }, 1)
   for (j in seq_along(at)) {
     name <- names(at)[j] %||% ""
@@ -174,7 +215,22 @@ held_covariates <- function(data, covariates, at) {
   held
 }
 
-#' @param shown List: the plot's data.
+#' A plot's curves as they are drawn. On a log axis, a curve or band that falls
+#' to 0 leaves the panel at the bottom.
+#'
+#' @param shown List from `regression_plot_data()`.
+#' @noRd
+drawn_regressions <- function(shown) {
+  curves <- shown$curves
+  for (name in c("estimate", "conf.low", "conf.high")[shown$log_response]) {
+    curves[[name]] <- pmax(curves[[name]], min(shown$points$y) / 100)
+  }
+  curves
+}
+
+#' Draw one group's panel.
+#'
+#' @param shown List from `regression_plot_data()`.
 #' @param variable String: the horizontal axis's label.
 #' @param group Factor of length 1.
 #' @param which String: the kind of plot.
@@ -184,11 +240,14 @@ held_covariates <- function(data, covariates, at) {
 draw_regression_panel <- function(shown, variable, group, which, legend, ...) {
   across <- shown$points[shown$points$variable == variable, ]
   own <- across[across$group == group, ]
-  others <- shown$at[names(shown$at) != variable] %||% numeric()
+  others <- shown[["at"]][names(shown[["at"]]) != variable] %||% numeric()
+  logs <- c(x = variable %in% shown$log_axis, y = shown$log_response)
   open_panel(across$x, across$y, list(
     xlab = variable, ylab = shown$ylab, cex.main = 1,
+    log = paste(names(which(logs)), collapse = ""),
     main = paste(c(
-      as.character(group), sprintf("%s = %s", names(others), signif(others, 4L))
+      shown$titles[[as.integer(group)]],
+      sprintf("%s = %s", names(others), signif(others, 4L))
     ), collapse = ", ")
   ), ...)
   colour <- group_styles(nlevels(group))$col[as.integer(group)]
@@ -202,9 +261,8 @@ draw_regression_panel <- function(shown, variable, group, which, legend, ...) {
   if (which != "curve") {
     return()
   }
-  curves <- shown$curves[
-    shown$curves$variable == variable & shown$curves$group == group,
-  ]
+  curves <- drawn_regressions(shown)
+  curves <- curves[curves$variable == variable & curves$group == group, ]
   models <- unique(curves$model)
   style <- list(
     col = c(colour, "black", "#009E73", "#CC79A7"), lty = c(1, 2, 5, 4),
@@ -218,7 +276,9 @@ draw_regression_panel <- function(shown, variable, group, which, legend, ...) {
     )
   }
   if (legend && length(models) > 1L) {
-    draw_legend(own$x, own$y, models,
+    draw_legend(
+      if (logs[["x"]]) log10(own$x) else own$x,
+      if (logs[["y"]]) log10(own$y) else own$y, models,
       col = style$col, lty = style$lty, lwd = style$lwd
     )
   }

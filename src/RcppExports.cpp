@@ -675,8 +675,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_local_at
-Rcpp::List cpp_local_at(SEXP handle, SEXP at, Rcpp::NumericVector bandwidth, SEXP left_out, bool gradient, bool approximate);
-RcppExport SEXP _tiltlik_cpp_local_at(SEXP handleSEXP, SEXP atSEXP, SEXP bandwidthSEXP, SEXP left_outSEXP, SEXP gradientSEXP, SEXP approximateSEXP) {
+Rcpp::List cpp_local_at(SEXP handle, SEXP at, Rcpp::NumericVector bandwidth, SEXP left_out, bool gradient, bool approximate, bool searching);
+RcppExport SEXP _tiltlik_cpp_local_at(SEXP handleSEXP, SEXP atSEXP, SEXP bandwidthSEXP, SEXP left_outSEXP, SEXP gradientSEXP, SEXP approximateSEXP, SEXP searchingSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
@@ -685,7 +685,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type left_out(left_outSEXP);
     Rcpp::traits::input_parameter< bool >::type gradient(gradientSEXP);
     Rcpp::traits::input_parameter< bool >::type approximate(approximateSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_local_at(handle, at, bandwidth, left_out, gradient, approximate));
+    Rcpp::traits::input_parameter< bool >::type searching(searchingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_local_at(handle, at, bandwidth, left_out, gradient, approximate, searching));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -983,7 +984,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_criterion", (DL_FUNC) &_tiltlik_cpp_criterion, 6},
     {"_tiltlik_cpp_criterion_at", (DL_FUNC) &_tiltlik_cpp_criterion_at, 3},
     {"_tiltlik_cpp_local", (DL_FUNC) &_tiltlik_cpp_local, 5},
-    {"_tiltlik_cpp_local_at", (DL_FUNC) &_tiltlik_cpp_local_at, 6},
+    {"_tiltlik_cpp_local_at", (DL_FUNC) &_tiltlik_cpp_local_at, 7},
     {"_tiltlik_cpp_density", (DL_FUNC) &_tiltlik_cpp_density, 9},
     {"_tiltlik_cpp_kernel_values", (DL_FUNC) &_tiltlik_cpp_kernel_values, 5},
     {"_tiltlik_cpp_kernel_sums", (DL_FUNC) &_tiltlik_cpp_kernel_sums, 6},

@@ -97,9 +97,11 @@ SEXP cpp_local(SEXP x, SEXP columns, Rcpp::NumericVector spread, bool linear,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_local_at(SEXP handle, SEXP at, Rcpp::NumericVector bandwidth,
-                        SEXP left_out, bool gradient, bool approximate) {
+                        SEXP left_out, bool gradient, bool approximate,
+                        bool searching = false) {
   const LocalFits fits = Rcpp::XPtr<LocalRegression>(handle)->fit(
-      {columns_of(at), columns_of(left_out), point_of(bandwidth), gradient},
+      {columns_of(at), columns_of(left_out), point_of(bandwidth), gradient,
+       searching},
       approximate);
   return Rcpp::List::create(
       Rcpp::Named("coefficients") = matrix_of(fits.coefficients),

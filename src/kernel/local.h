@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "kernel/local_solve.h"
+#include "kernel/panels.h"
 #include "kernel/tree.h"
 
 namespace tiltlik::kernel {
@@ -26,6 +27,9 @@ struct LocalQuery {
   View left_out;
   Point bandwidth;
   bool gradient;
+  // In a search, wider panels serve for several bandwidths. Only the fitted
+  // values and their gradients are then meaningful.
+  bool searching;
 };
 
 // Each has a row for each target. Slopes are per bandwidth.
@@ -45,12 +49,21 @@ class LocalRegression {
   LocalFits fit(const LocalQuery& query, bool approximate);
 
  private:
+  // The rows' moments, spread over panels.
+  struct Field {
+    Panels panels;
+    Point inverse;  // Of the moments' units.
+    Table moments;
+    Doubles totals;
+  };
+
+  std::shared_ptr<const Field> spread_moments(const LocalQuery& query);
   Index slopes() const { return data_.linear ? data_.points.columns : 0; }
   void record(const LocalSolution& solution, Index target,
               LocalFits& fits) const;
 
   // Returns the targets that still need exact sums.
-  Indices fit_by_panels(const LocalQuery& query, LocalFits& fits) const;
+  Indices fit_by_panels(const LocalQuery& query, LocalFits& fits);
   void fit_tile(const LocalQuery& query, const Tile& tile,
                 LocalFits& fits) const;
 
@@ -58,6 +71,7 @@ class LocalRegression {
   int threads_;
   std::unique_ptr<Tree> tree_;
   View arranged_;
+  std::shared_ptr<const Field> search_field_;
 };
 
 }  // namespace tiltlik::kernel

@@ -9,6 +9,13 @@ namespace {
 
 constexpr Index kTargetBlock = 1024;
 
+// A search's panels, in bandwidths: as they are made, and the range over which
+// they are kept. The error bound is about a hundred times the error.
+constexpr double kSearchWidth = 1.7;
+constexpr double kLeastSearchWidth = 1;
+constexpr double kMostSearchWidth = 2.1;
+constexpr double kSearchTolerance = 0.05;
+
 // A row's position about the origin, in bandwidths.
 Point offset_of(const View& points, Index row, const Point& origin,
                 const Point& inverse) {
@@ -87,31 +94,57 @@ Table label_totals(const View& columns) {
 
 }  // namespace
 
+// Null if the panels would not fit in memory.
+std::shared_ptr<const LocalRegression::Field> LocalRegression::spread_moments(
+    const LocalQuery& query) {
+  const Index dimensions = data_.points.columns;
+  Lattice lattice{central_point(data_.points), {}};
+  bool suitable = query.searching && search_field_ != nullptr;
+  for (Index j = 0; j < dimensions; ++j) {
+    const double h = query.bandwidth[j];
+    const auto width = [&](double most) {
+      return std::clamp(2 * data_.spread[j], h / 8, most * h);
+    };
+    lattice.width[j] = width(query.searching ? kSearchWidth : kPanelWidth);
+    if (!suitable) continue;
+    const double kept = search_field_->panels.lattice().width[j];
+    suitable = kept >= width(kLeastSearchWidth) && kept <= kMostSearchWidth * h;
+  }
+  if (suitable) return search_field_;
+  search_field_.reset();
+  Panels panels(data_.points, lattice);
+  if (!panels.holds(moment_count(slopes()))) return nullptr;
+  const Point inverse = reciprocal(query.bandwidth, dimensions);
+  Table moments = panels.spread(
+      moment_weights(data_, slopes(), lattice.origin, inverse).view());
+  Doubles totals = panels.totals(data_.columns.data);
+  auto field = std::make_shared<const Field>(
+      Field{std::move(panels), inverse, std::move(moments), std::move(totals)});
+  if (query.searching) search_field_ = field;
+  return field;
+}
+
 Indices LocalRegression::fit_by_panels(const LocalQuery& query,
-                                       LocalFits& fits) const {
+                                       LocalFits& fits) {
   const View& targets = query.targets;
   const Index dimensions = targets.columns;
   const Index columns = moment_count(slopes());
-  const Point inverse = reciprocal(query.bandwidth, dimensions);
-  Lattice lattice{central_point(data_.points), {}};
-  for (Index j = 0; j < dimensions; ++j) {
-    const double h = query.bandwidth[j];
-    lattice.width[j] = std::clamp(2 * data_.spread[j], h / 8, kPanelWidth * h);
-  }
-  const Panels from(data_.points, lattice);
+  const std::shared_ptr<const Field> field = spread_moments(query);
+  if (!field) return all_rows(targets.rows);
+  const Point& inverse = field->inverse;
+  const Panels& from = field->panels;
+  const Lattice& lattice = from.lattice();
   const Panels to(targets, lattice);
-  if (!from.holds(columns) || !to.holds(columns)) return all_rows(targets.rows);
+  if (!to.holds(columns)) return all_rows(targets.rows);
   const Transfer transfer(
       from, to, query.bandwidth,
       static_cast<double>(data_.points.rows * targets.rows) /
           static_cast<double>(columns));
   if (!transfer.affordable()) return all_rows(targets.rows);
 
-  const Table field = from.spread(
-      moment_weights(data_, slopes(), lattice.origin, inverse).view());
   const auto each_target = [&](Index axis, const auto& use) {
     const Table sums = to.gather(
-        transfer.apply(field.view(), threads_, axis).view(), threads_);
+        transfer.apply(field->moments.view(), threads_, axis).view(), threads_);
     const Index blocks = blocks_of(targets.rows, kTargetBlock);
     parallel_for(blocks, threads_, [&](Index block, int) {
       const Index last = std::min((block + 1) * kTargetBlock, targets.rows);
@@ -124,7 +157,8 @@ Indices LocalRegression::fit_by_panels(const LocalQuery& query,
     });
   };
 
-  const Doubles bounds = transfer.error_bounds(from.totals(data_.columns.data));
+  const Doubles bounds = transfer.error_bounds(field->totals);
+  const double tolerance = query.searching ? kSearchTolerance : kPanelTolerance;
   const bool leaving = query.left_out.columns > 0;
   const Table own = leaving ? label_totals(data_.columns) : Table();
   std::vector<char> settled(targets.rows);
@@ -140,7 +174,7 @@ Indices LocalRegression::fit_by_panels(const LocalQuery& query,
     // The lever is 1 over the total weight, and larger for a one-sided fit.
     settled[t] = static_cast<char>(solution.full_rank &&
                                    bounds[to.panel_of(t)] * solution.lever[0] <=
-                                       kPanelTolerance);
+                                       tolerance);
   });
   for (Index j = 0; query.gradient && j < dimensions; ++j) {
     each_target(j, [&](Index t, const Point&, const Moments& change) {

@@ -201,17 +201,17 @@ test_that("the combined density beats the one-sample estimate", {
   set.seed(8)
   at <- seq(-7, 7, by = 0.1)
   truth <- dnorm(at, 0, sqrt(3))
-  runs <- replicate(200L, {
+  runs <- replicate(200L, on_any_tilt({
     data <- normal_groups(100L, 1L)
     fit <- drm_fit(x ~ g, data)
     own <- data$x[1:100]
     alone <- colMeans(plain_kernel(own, at, 1.059 * sd(own) * 100^-0.2))
     fixed <- drm_density(fit, 0, "case", bw = 0.6)
     c(
-      sum((drm_density(fit, at, "case")$estimate - truth)^2),
+      sum((drm_density(fit, at, "case", "plugin")$estimate - truth)^2),
       sum((alone - truth)^2), fixed$estimate, fixed$std.error
     )
-  })
+  }))
   expect_lt(mean(runs[1L, ]), 0.85 * mean(runs[2L, ]))
   expect_relative(mean(runs[4L, ]), sd(runs[3L, ]), 0.12)
 })

@@ -105,3 +105,15 @@ test_that("each transform is undone by its inverse, and has its slope", {
     )
   }
 })
+
+test_that("two modes and a top code keep their shapes", {
+  peaks <- function(formula, data) {
+    grid <- on_any_tilt(drm_density(drm_fit(formula, data), se = FALSE))
+    heights <- grid$estimate[as.integer(grid$group) == 1L]
+    sum(diff(sign(diff(heights))) < 0 & heights[2:400] > max(heights) / 20)
+  }
+  expect_identical(peaks(eruptions ~ I(waiting %% 2), faithful), 2L)
+  expect_lte(peaks(depth ~ mag > 4.6, quakes), 6L)
+  skip_if_not_installed("MASS")
+  expect_lte(peaks(medv ~ chas, MASS::Boston), 3L)
+})

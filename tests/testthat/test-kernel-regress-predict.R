@@ -69,7 +69,9 @@ test_that("the errors of (22) match its spread, and are refused for clusters", {
   skip_on_cran()
   set.seed(12)
   runs <- replicate(300L, {
-    model <- drm_regress(drm_fit(. ~ g, normal_groups(100L)), y ~ x, 0.7, "obs")
+    model <- on_any_tilt(
+      drm_regress(drm_fit(. ~ g, normal_groups(100L)), y ~ x, 0.7, "obs")
+    )
     means <- predict(model, 0, se.fit = TRUE, bias = FALSE)
     gap <- drm_compare(means)
     cbind(c(means$estimate, gap$estimate), c(means$std.error, gap$std.error))
@@ -81,7 +83,9 @@ test_that("standard errors match the spread of means and quantiles", {
   skip_on_cran()
   set.seed(7)
   runs <- replicate(1000L, {
-    model <- drm_regress(drm_fit(. ~ g, normal_groups(200L)), y ~ x, 1)
+    model <- on_any_tilt(
+      drm_regress(drm_fit(. ~ g, normal_groups(200L)), y ~ x, 1)
+    )
     means <- predict(model, 2.5, se.fit = TRUE, bias = FALSE)
     upper <- predict(model, 2.5, "case", probs = 0.75, se.fit = TRUE)
     gap <- drm_compare(means)

@@ -145,7 +145,10 @@ test_that("formulas and bandwidths come in every form", {
     predict(model, data.frame(wt = mtcars$wt[1L]), "0")$estimate,
     fitted(model)[1L]
   )
-  joint <- drm_bandwidth(model$fit, variables = c("m:g", "log(wt)"))
+  joint <- drm_bandwidth(
+    model$fit, NULL, "plugin",
+    variables = c("m:g", "log(wt)")
+  )
   again <- drm_regress(model$fit, "`m:g` ~ log(wt)", joint)
   expect_equal(fitted(again), fitted(model))
   expect_identical(update(again, degree = 0)$degree, 0L)

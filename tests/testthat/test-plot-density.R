@@ -35,3 +35,23 @@ test_that("more variables give pairs, and par() is left as found", {
   expect_identical(unique(shown$curves$variable), c("mpg", "wt", "hp"))
   expect_identical(nrow(unique(shown$contours[1:4])), 12L)
 })
+
+test_that("skewed variables get log axes, whose contours enclose their share", {
+  set.seed(2)
+  x <- exp(matrix(rnorm(4000L), ncol = 2L))
+  fit <- drm_fit(. ~ g, data.frame(x, g = 1:2), tilt = "log")
+  estimates <- drm_density(fit, group = "1", se = FALSE)
+  shown <- drawn(plot(estimates, probs = 0.5))
+  expect_identical(shown$log_axis, c("X1", "X2"))
+  line <- log(shown$contours[c("x", "y")])
+  area <- abs(sum(diff(line$x) * (line$y[-1L] + line$y[-nrow(line)]))) / 2
+  expect_relative(area, pi * qchisq(0.5, 2), 0.15)
+  expect_gt(nrow(line), 100L)
+  expect_length(drawn(plot(estimates, xlim = c(0, 5)))$log_axis, 0L)
+
+  one <- drm_density(fit, group = "1", variables = "X1")
+  curves <- drawn_curves(drawn(plot(one)), "X1", FALSE)
+  expect_equal(sum(curves$estimate[-1L] * diff(log10(curves$x))), 1,
+    tolerance = 0.02
+  )
+})

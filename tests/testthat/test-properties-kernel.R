@@ -13,14 +13,15 @@ kernel_results <- function(data, scale = 1, shift = 0, ...) {
     drm_bandwidth(fit, method = method, bounds = NULL) / scale
   }))
   regressions <- lapply(c("integral", "observed"), function(method) {
-    model <- on_any_bound(drm_regress(fit, y ~ x, method = method))
+    model <- on_any_tilt(on_any_bound(drm_regress(fit, y ~ x, method = method)))
     means <- predict(model, at, se.fit = TRUE)
     list(
       model$bw / scale, (means$estimate - shift) / scale,
       means$std.error / scale, summary(model)$mse / scale^2, summary(model)$r2
     )
   })
-  quantiles <- predict(drm_regress(fit, y ~ x, 3 * scale), at, probs = 0.3)
+  given <- on_any_tilt(drm_regress(fit, y ~ x, 3 * scale))
+  quantiles <- predict(given, at, probs = 0.3)
   list(
     density$estimate, density$std.error, bandwidths,
     regressions, (quantiles$estimate - shift) / scale
@@ -68,7 +69,7 @@ test_that("count weights are repeated rows", {
   skip_if_not_installed("mgcv")
   compared <- function(data) {
     fit <- drm_fit(cbind(x, y) ~ g, data, weights = data$w)
-    summary(drm_regress(fit, y ~ x, 2), compare = TRUE, folds = 2)
+    summary(on_any_tilt(drm_regress(fit, y ~ x, 2)), compare = TRUE, folds = 2)
   }
   expect_equal(compared(rounded), compared(repeated), tolerance = 1e-5)
 })
