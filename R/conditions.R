@@ -16,12 +16,17 @@
 #' | `tiltlik_error_package` | A suggested package is missing |
 #' | `tiltlik_error_unsupported` | A method that is not valid for this fit |
 #' | `tiltlik_error_worker` | A worker of a future plan failed |
+#' | `tiltlik_warning_comparison` | Fits that AIC cannot rank |
+#' | `tiltlik_warning_crossing` | A marker for which one cut-off is not enough |
 #' | `tiltlik_warning_data` | Data that look mistaken |
 #' | `tiltlik_warning_extrapolation` | A prediction far from the data |
+#' | `tiltlik_warning_lack_of_fit` | An estimate from a model that clearly fails |
 #' | `tiltlik_warning_replicates` | Resampled fits that failed |
 #' | `tiltlik_warning_small_sample` | Too few rows for an approximation |
 #' | `tiltlik_warning_status` | A status other than `"converged"` |
+#' | `tiltlik_warning_trials` | Weights that look like numbers of trials |
 #' | `tiltlik_warning_unbounded` | An interval or region with no finite end |
+#' | `tiltlik_warning_unidentified` | A quantity that censoring hides |
 #'
 #' @section Status:
 #' Each fit and test has a `$status`. Any but `"converged"` is warned of once,

@@ -10,11 +10,13 @@
 #' |---|---|
 #' | Do the groups have the same distribution? | [drm_test()] |
 #' | How do they differ? | [drm_fit()] |
-#' | Does that model fit? | [plot()][plot.drm_fit], [drm_gof()] |
+#' | Which model should I use? | `drm_fit(tilt = "auto")` |
+#' | Does that model fit? | [summary()][summary.drm_fit], [drm_gof()] |
 #' | What is a probability or mean in each group? | [drm_cdf()], [drm_mean()] |
 #' | What are its quantiles? | [quantile()][quantile.drm_fit] |
 #' | What is its density? | [drm_density()] |
 #' | Do those differ between groups? | [drm_compare()] |
+#' | How well does a marker tell them apart? | [drm_roc()] |
 #' | How does one variable depend on others in each group? | [drm_regress()] |
 #' | How strong should a penalty be? | [drm_path()] |
 #' | How many observations do I need? | [drm_power()] |
@@ -35,7 +37,7 @@
 #' | Parameter | Function |
 #' |---|---|
 #' | Means, of one sample or several | [elr_mean()] |
-#' | Quantiles | [elr_quantile()] |
+#' | Quantiles, or the chance of a value or less | [elr_quantile()], [elr_cdf()] |
 #' | A variance, covariance or correlation | [elr_var()], [elr_cov()] |
 #' | Any other | [elr()] |
 #'
@@ -48,7 +50,18 @@
 #' | Which pairs of values are? | [conf_region()] |
 #' | Is a larger model better? | [anova()][anova.tiltlik_fit] |
 #' | Which terms are needed? | [drop1()][drop1.tiltlik_fit] |
+#' | Do a few rows decide it? | [influence()][tiltlik-influence] |
 #' | Can I trust the answer? | `fit$status`; see [tiltlik-conditions] |
+#'
+#' **For data that are not a simple sample**
+#'
+#' | Data | Give |
+#' |---|---|
+#' | Clusters or pairs | `cluster`; see `vignette("surveys")` |
+#' | A survey | `design`; see `vignette("surveys")` |
+#' | Censored, or below a limit | `Surv()`; see `vignette("censoring")` |
+#' | Many zeros | `drm_fit(atoms = 0)` |
+#' | Counts of equal rows | `weights` |
 #'
 #' @section Coming from another package:
 #' No function here masks one of theirs, so you can load both and compare. The
@@ -72,16 +85,17 @@
 #' | | `el_lm()`, `el_glm()` | `elr_glm()` |
 #' | | `el_eval(g)` | `lr_test(elr_mean(g), numeric(ncol(g)))`, or `elr()` |
 #' | | `elt(fit, rhs, lhs)` | `lr_test(fit, lhs, rhs)` |
+#' | | `elmt()`, `eld()` | `confint(simultaneous = TRUE)`, `influence()` |
 #' | | `confreg()`, `el_control()` | `conf_region()`, `tilt_control()` |
 #' | emplik | `el.test(x, mu)` | `lr_test(elr_mean(x), mu)` |
 #' | | `findUL()` | `confint()` |
+#' | | `el.cen.EM2()` | `elr_cdf()` or `elr_mean()` of a `Surv()` |
 #'
-#' There is no counterpart to emplik's methods for censored data, or to melt's
-#' `elmt()` and `eld()`. Here `weights` are counts of equal rows, and are never
-#' rescaled.
+#' There is no counterpart to emplik's regression for censored data. Here
+#' `weights` are counts of equal rows, and are never rescaled.
 #'
 #' @seealso [tiltlik-packages] for broom, ggplot2, emmeans and others;
-#'   [tiltlik-parallel] for clusters; `vignette("tiltlik")` to get started.
+#'   [tiltlik-parallel] for many machines; `vignette("tiltlik")` to get started.
 #' @import stats
 #' @import graphics
 #' @importFrom Rcpp loadModule

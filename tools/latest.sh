@@ -15,7 +15,8 @@ packages=(
   'r-base>=4.5' compilers make r-rcpp r-rcppeigen r-cli r-generics r-testthat
   r-withr r-mass r-nnet r-mgcv r-survival r-emmeans r-ggplot2 r-broom r-car
   r-lmtest r-multcomp r-sandwich r-survey r-future.apply r-insight r-parameters
-  r-bit64 r-data.table r-haven r-readr
+  r-bit64 r-data.table r-haven r-readr r-marginaleffects r-modelsummary
+  r-broom.helpers r-mice r-mitml
 )
 if [ "$(cat "$1/packages.txt" 2>/dev/null)" != "${packages[*]}" ]; then
   if [ -d "$1/conda-meta" ]; then action=install; else action=create; fi
