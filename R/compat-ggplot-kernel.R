@@ -58,16 +58,6 @@ gg_atoms <- function(atoms) {
   )
 }
 
-#' Position scales with plain numbers.
-#'
-#' @param x,y Flags: is each axis logarithmic?
-#' @noRd
-gg_kernel_axes <- function(x, y) {
-  across <- if (x) ggplot2::scale_x_log10 else ggplot2::scale_x_continuous
-  up <- if (y) ggplot2::scale_y_log10 else ggplot2::scale_y_continuous
-  list(across(labels = plain_numbers), up(labels = plain_numbers))
-}
-
 #' A density's curves, atoms and contours, each with its `panel`. Panels share
 #' their kind of axis, so where there are several, logarithms are taken here.
 #'
@@ -183,7 +173,7 @@ autoplot.drm_density <- function(object, one_sample = FALSE, band = TRUE,
     gg_density_lines(panels$contours) +
     gg_atoms(panels$atoms) +
     gg_groups(levels(drawn$group), made$fit$group_name) +
-    gg_kernel_axes(logged[1L], logged[2L]) +
+    gg_plain_axes(c("x", "y")[logged]) +
     (if (several) ggplot2::facet_wrap("panel", scales = "free")) +
     ggplot2::labs(
       x = titles[1L], y = titles[2L],
@@ -220,7 +210,9 @@ autoplot.drm_regress <- function(object, which = c("curve", "residuals", "qq"),
       residuals = gg_guide(yintercept = 0),
       qq = gg_quartile_lines(points)
     ) +
-    gg_kernel_axes(all(along %in% shown$log_axis), shown$log_response) +
+    gg_plain_axes(
+      c("x", "y")[c(all(along %in% shown$log_axis), shown$log_response)]
+    ) +
     # Where rows are few, a band can be far wider than the data.
     ggplot2::coord_cartesian(ylim = range(points$y, finite = TRUE)) +
     (if (several) {

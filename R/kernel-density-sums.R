@@ -9,7 +9,8 @@
 #' @param fit The `drm_fit`, or `NULL` where no covariance is wanted.
 #' @return A list. The densities are `scaled * exp(log_scale)`, with a row a
 #'   point and a column a group. `covariance`, groups by groups by points, is
-#'   that of `scaled`.
+#'   that of `scaled`. Where it comes free, `log_wide` has the log densities with
+#'   the kernel's variance doubled.
 #' @noRd
 density_sums <- function(data, at, groups, smoother, fit = NULL) {
   count <- length(groups)
@@ -67,7 +68,12 @@ kernel_sums <- function(data, at, groups, smoother, fit) {
   }
   peak <- if (gaussian) 1 / sqrt(2 * pi) else 0.75 / sqrt(5)
   heights <- vapply(roots, function(root) sum(log(peak / diag(root))), 1)
-  sums$log_scale <- rep(heights, each = nrow(at)) - sums$shift
+  heights <- rep(heights, each = nrow(at))
+  sums$log_scale <- heights - sums$shift
+  if (length(sums$wide) > 0L) {
+    sums$log_wide <-
+      log(sums$wide) + heights - (sums$shift + ncol(at) * log(2)) / 2
+  }
   sums
 }
 
@@ -77,7 +83,8 @@ kernel_sums <- function(data, at, groups, smoother, fit) {
 #' @param bw Matrix: a row for each of `groups`.
 #' @param gaussian Flag: is the kernel Gaussian?
 #' @return A list: `scaled`; `shift`, the log of the kernel's peak in it; and
-#'   `covariance` if there is a `fit`.
+#'   if there is a `fit`, `covariance` and perhaps `wide`, the sums of the
+#'   kernel's square root.
 #' @noRd
 product_sums <- function(data, at, groups, bw, gaussian, fit) {
   count <- length(groups)
@@ -93,7 +100,7 @@ product_sums <- function(data, at, groups, bw, gaussian, fit) {
   }, data$control)
   stacked <- function(name) do.call(rbind, lapply(parts, `[[`, name))
   list(
-    scaled = stacked("sums"), shift = stacked("shift"),
+    scaled = stacked("sums"), shift = stacked("shift"), wide = stacked("wide"),
     covariance = unlist(lapply(parts, `[[`, "covariance"))
   )
 }

@@ -54,7 +54,12 @@ density_table <- function(fit, data, points, groups, smoother, request,
       # This bias grows as the fourth power of the bandwidth.
       (estimate - logs_with(widened(smoother, sqrt(0.5)))) * 4 / 3
     } else {
-      (logs_with(widened(smoother, sqrt(2))) - estimate) *
+      wide <- if (is.null(sums$log_wide)) {
+        logs_with(widened(smoother, sqrt(2)))
+      } else {
+        filled(sums$log_wide + jacobian, -Inf)
+      }
+      (wide - estimate) *
         filled(edge_factors(at, data$bounds, smoother$bw), 1)
     }
     conf <- biased_interval(

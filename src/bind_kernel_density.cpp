@@ -124,6 +124,7 @@ Rcpp::List cpp_density(SEXP x, SEXP at, SEXP masses, SEXP bandwidths,
   return Rcpp::List::create(
       Rcpp::Named("shift") = matrix_of(result.shift),
       Rcpp::Named("sums") = matrix_of(sums),
+      Rcpp::Named("wide") = matrix_of(result.wide),
       Rcpp::Named("covariance") = covariance,
       Rcpp::Named("approximated") = static_cast<double>(result.approximated));
 }

@@ -30,7 +30,7 @@ peer_estimates <- function(own, law) {
 
 errors <- function(name, n) {
   law <- laws[[name]]
-  truth <- law$density(law$at)
+  truth <- c(law$density(law$at))
   count <- ceiling(runs / c(20, 50, 100)[ncol(law$at)])
   found <- simulate_runs(count, function() {
     fit <- draw_fit(law, n)

@@ -79,15 +79,29 @@ class ExactSweep {
       Block values;
     };
     Aligned block;
+    Aligned roots;
+    const bool widening = result.wide.view().columns > 0;
+    Doubles wide(result.wide.view().columns * kTile);
+    // The kernel that is computed is then the wider one.
+    std::vector<Point> inverses = inverses_;
+    for (Index g = 0; widening && g < count; ++g) {
+      for (double& inverse : inverses[g]) inverse *= std::sqrt(0.5);
+      for (double& shift : shifts[g]) shift /= 2;
+    }
     std::vector<Aligned> rooted(products ? count : 0);
     Doubles crossed(result.products.view().columns * kTile);
     tree_.visit(tile, widest_, limit, [&](Index first, Index rows) {
       if (first % (64 * kLeaf) == 0 || count > 16) check_interrupt();
       for (Index a = 0; a < count; ++a) {
         const Pairs pairs{tree_.points(), first, rows, tile.coordinates.data(),
-                          inverses_[a].data()};
+                          inverses[a].data()};
         if (a == 0 || shifted || inverses_[a] != inverses_[a - 1]) {
-          fill_kernel(pairs, shape_, shifts[a].data(), block.values.data());
+          fill_kernel(pairs, shape_, shifts[a].data(),
+                      (widening ? roots : block).values.data());
+        }
+        if (widening) {
+          add_and_square(roots.values.data(), groups_[a].weights.data + first,
+                         rows, &wide[a * kTile], block.values.data());
         }
         add_weighted(pairs, block.values.data(), groups_[a].weights,
                      sums[a].data());
@@ -107,6 +121,7 @@ class ExactSweep {
     });
     for (Index g = 0; g < count; ++g) copy_lanes(tile, sums[g], result.sums[g]);
     copy_lanes(tile, crossed, result.products);
+    copy_lanes(tile, wide, result.wide);
   }
 
   Groups groups_;
@@ -199,6 +214,9 @@ DensitySums density_sums(const View& points, const View& targets,
       Table(targets.rows, groups[0].root.columns * count * (count + 1) / 2);
   for (const DensityGroup& group : groups) {
     result.sums.emplace_back(targets.rows, group.weights.columns);
+  }
+  if (!approximate && shape == Shape::kGaussian && groups[0].root.columns > 0) {
+    result.wide = Table(targets.rows, count);
   }
   const Indices left =
       approximate && shape == Shape::kGaussian &&

@@ -19,6 +19,9 @@ struct DensitySums {
   std::vector<Table> sums;
   // For groups b <= a, at a (a + 1) / 2 + b: the sum of K_a root_a K_b root_b.
   Table products;
+  // The masses' sums against the kernel's square root, which is the kernel with
+  // twice the variance. Exact Gaussian sums with products give it almost free.
+  Table wide;
   Index approximated = 0;
 };
 

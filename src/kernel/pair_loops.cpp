@@ -22,6 +22,11 @@ void scale_rows(const double* block, const double* weights, Index count,
   TILTLIK_DISPATCH(scale_rows)(block, weights, count, out);
 }
 
+void add_and_square(const double* roots, const double* weights, Index count,
+                    double* sums, double* block) {
+  TILTLIK_DISPATCH(add_and_square)(roots, weights, count, sums, block);
+}
+
 void add_squares(const double* block, const double* weights, Index count,
                  double* sums) {
   TILTLIK_DISPATCH(add_squares)(block, weights, count, sums);

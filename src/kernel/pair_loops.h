@@ -27,6 +27,10 @@ void add_weighted(const Pairs& pairs, const double* block, const View& weights,
 void scale_rows(const double* block, const double* weights, Index count,
                 double* out);
 
+// Adds the weighted sum of `roots`, and writes their squares to `block`.
+void add_and_square(const double* roots, const double* weights, Index count,
+                    double* sums, double* block);
+
 // Adds the sum of the squares of the block times each row's weight.
 void add_squares(const double* block, const double* weights, Index count,
                  double* sums);

@@ -170,6 +170,28 @@ inline void scale_rows(const double* block, const double* weights, Index count,
   }
 }
 
+inline void add_and_square(const double* roots, const double* weights,
+                           Index count, double* sums, double* block) {
+  const Vec largest = broadcast(std::exp(kernel::kLargestExponent));
+  for (Index lane = 0; lane < kTile; lane += kWideStep) {
+    Vec totals[kWays] = {};
+    for (Index i = 0; i < count; ++i) {
+      const double weight = weights[i];
+#pragma GCC unroll 4
+      for (Index w = 0; w < kWays; ++w) {
+        const Index slot = i * kTile + lane + w * kLanes;
+        const Vec root = load(roots + slot);
+        totals[w] += root * weight;
+        store(block + slot, vmin(root * root, largest));
+      }
+    }
+#pragma GCC unroll 4
+    for (Index w = 0; w < kWays; ++w) {
+      add_to(sums + lane + w * kLanes, totals[w]);
+    }
+  }
+}
+
 inline void add_squares(const double* block, const double* weights, Index count,
                         double* sums) {
   for (Index lane = 0; lane < kTile; lane += kWideStep) {

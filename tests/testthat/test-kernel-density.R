@@ -144,6 +144,13 @@ test_that("the log scale agrees, and stays right far from the data", {
     max(terms) + log(sum(exp(terms - max(terms))))
   }, 1)
   expect_relative(far$estimate, expected, 1e-13)
+  wider <- suppressWarnings(
+    drm_density(fit, at, "VC", bw = 2 * sqrt(2), log = TRUE, se = FALSE)
+  )
+  expect_relative(
+    far$conf.low,
+    2 * far$estimate - wider$estimate - qnorm(0.975) * far$std.error, 1e-9
+  )
   expect_true(all(far$std.error > 0.5 & far$std.error < 1.5))
 })
 
