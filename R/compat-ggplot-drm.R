@@ -104,7 +104,8 @@ gg_variable_axes <- function(fit, variables) {
     }
     paste0(name, ": ", listed(paste(seq_along(labels), "=", labels), "", 4L))
   }, "")
-  scale <- if (all(skewed)) ggplot2::scale_x_log10 else ggplot2::scale_x_continuous
+  scale <- ggplot2::scale_x_continuous
+  if (all(skewed)) scale <- ggplot2::scale_x_log10
   list(scale = scale(labels = plain_numbers), titles = titles, logged = logged)
 }
 
@@ -118,7 +119,8 @@ gg_ratio_layers <- function(atoms) {
     if (nrow(atoms) > 0L) {
       ggplot2::geom_pointrange(
         mapped(
-          y = "estimate", ymin = "conf.low", ymax = "conf.high", colour = "group"
+          y = "estimate", ymin = "conf.low", ymax = "conf.high",
+          colour = "group"
         ), atoms,
         size = 0.3, show.legend = FALSE
       )

@@ -144,8 +144,9 @@ chisq_holds <- function(fit) {
   imbalance <- (sum(total / fit$sizes) - 1) / (6 * fit$df)
   critical <- qchisq(c(0.95, 0.943), fit$df)
   harmless <- function(excess) {
-    excess < critical[1L] / critical[2L] - 1 || excess < 0.5 &&
-      pchisq(fit$statistic / (1 + 2 * excess), fit$df, lower.tail = FALSE) < 1e-5
+    corrected <- fit$statistic / (1 + 2 * excess)
+    excess < critical[1L] / critical[2L] - 1 ||
+      excess < 0.5 && pchisq(corrected, fit$df, lower.tail = FALSE) < 1e-5
   }
   # A large sample is settled by its extremes, with no pass over the rows.
   extremes <- fit$core$basis$reach

@@ -49,6 +49,8 @@ with_terms <- function(core, terms, orthogonal, centres = NULL,
   core
 }
 
+#' Maximise a core's likelihood, less any penalty.
+#'
 #' @param core List with terms.
 #' @param control A `tilt_control`.
 #' @param space List from `solution_space()`, or `NULL` for no restriction.

@@ -23,7 +23,7 @@
 #' | `"log"` | log x | Gamma with one rate; lognormal with one variance |
 #' | `"gamma"` | x, log x | Any gamma |
 #' | `"lognormal"` | log x, its square | Any lognormal |
-#' | `"spline"` | x, and a spline with 4 df in its ranks | Most smooth ratios, nearly |
+#' | `"spline"` | x, and a 4 df spline in its ranks | Nearly any smooth ratio |
 #' | `"boxcox"` | (x^power - 1) / power | An unknown power, from -3 to 3 |
 #' | A formula | Its terms, as in `~ bmi + splines::ns(age, 3)` | |
 #' | [tilt_function()] | Any weight function | |
@@ -276,51 +276,6 @@ refit_drm <- function(fit, changes = list(), frame = fit) {
   settings <- c(fit$settings, list(control = fit$control))
   settings[names(changes)] <- changes
   new_drm_fit(frame, do.call(drm_settings, settings, quote = TRUE))
-}
-
-#' Warn of any status but `"converged"`.
-#'
-#' @param fit A `drm_fit`.
-#' @return The fit.
-#' @noRd
-warn_drm_status <- function(fit) {
-  warn_status(fit$status, drm_status_detail(fit))
-  fit
-}
-
-#' What a fit's status means for these data, or `NULL` for the usual account.
-#'
-#' @param fit A `drm_fit`.
-#' @noRd
-drm_status_detail <- function(fit) {
-  if (fit$status == "boundary") {
-    return(paste(
-      "the Box-Cox power is at the end of its range, so the data say little",
-      "about it. Choose a fixed tilt."
-    ))
-  }
-  if (fit$status != "separated") {
-    return(NULL)
-  }
-  if (is_censored(fit)) {
-    return(censored_separation_note)
-  }
-  parted <- fit$core$parted
-  pairs <- which(upper.tri(parted) & parted + t(parted) > 0, arr.ind = TRUE)
-  groups <- paste0("\"", names(fit$sizes), "\"")
-  paste0(
-    "the tilt tells ",
-    listed(paste(groups[pairs[, 1L]], "from", groups[pairs[, 2L]]), "", 6L),
-    " without error, in some rows or all, so no finite estimate exists. The ",
-    "ratio statistic is its supremum. For finite estimates, add a penalty ",
-    "such as `lambda = 1`", if (fit$lambda > 0) " on every term", ".",
-    if (max(fit$core$basis$reach) > 2e6) {
-      paste(
-        " A value lies so far from the rest that rounding may have changed",
-        "this status and the statistic; transform its variable."
-      )
-    }
-  )
 }
 
 #' Stop unless an object is a density ratio fit.

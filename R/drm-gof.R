@@ -62,7 +62,9 @@ drm_gof <- function(fit, alpha = 0.05, k = 2, B = 0, ...) {
     )
   }
   pairs <- cdf_pairs(fit)
-  if (has_design(fit)) pairs$count <- pairs$count / ecdf_inflation(fit)[pairs$group]
+  if (has_design(fit)) {
+    pairs$count <- pairs$count / ecdf_inflation(fit)[pairs$group]
+  }
   table <- gof_measures(pairs, alpha, k)
   if (B > 0L) {
     gaps <- run_replicates(B, gap_worker(fit), fit$control)

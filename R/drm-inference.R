@@ -59,6 +59,8 @@ is_equality <- function(fit, hypothesis) {
     all(abs(hypothesis$rhs - equal) <= 1e-9 * abs(equal))
 }
 
+#' Does a hypothesis involve an intercept?
+#'
 #' @param fit A `drm_fit`.
 #' @param hypothesis List of `L` and `rhs`.
 #' @noRd
@@ -134,6 +136,8 @@ search_start.drm_fit <- function(fit, index) {
   start
 }
 
+#' The derivatives of one coefficient in `theta`.
+#'
 #' @param fit A `drm_fit` with fixed terms.
 #' @param index Integer: a coefficient's position.
 #' @noRd
@@ -175,8 +179,9 @@ estimating_functions.drm_fit <- function(fit) {
     # A design's group sizes are random, and the intercepts move with them. The
     # score responds to a group's size by the information for its intercept.
     intercepts <- seq(1L, length(core$theta), length(core$terms) + 1L)
-    totals[-core$reference, ] <- core$information[intercepts, ]
-    totals[core$reference, ] <- -colSums(totals[-core$reference, , drop = FALSE])
+    responses <- core$information[intercepts, , drop = FALSE]
+    totals[-core$reference, ] <- responses
+    totals[core$reference, ] <- -colSums(responses)
   }
   list(
     scores = scores - unname(totals / fit$sizes)[group, , drop = FALSE],

@@ -113,45 +113,6 @@ lack_of_fit_test <- function(fit, totals) {
   structure(test, class = "htest")
 }
 
-#' Deal the groups into batches of up to 12. A tilt that holds for all groups
-#' holds for any of them, so it can be checked or chosen batch by batch, at a
-#' cost that is linear in their number.
-#'
-#' @param count Integer: the number of groups.
-#' @noRd
-group_batches <- function(count) {
-  split(seq_len(count), (seq_len(count) - 1L) %% ceiling(count / 12))
-}
-
-#' The core, with no terms, of some of the groups.
-#'
-#' @param frame List from `group_frame()`, or a fit.
-#' @param groups Integer vector of positions.
-#' @return A core with the `rows` that it kept, or `NULL` there for all.
-#' @noRd
-group_subset <- function(frame, groups) {
-  core <- list(
-    group = frame$group, weights = frame$weights, sizes = frame$sizes[groups],
-    cluster = NULL, reference = 1L
-  )
-  if (length(groups) < length(frame$sizes)) {
-    codes <- match(seq_along(frame$sizes), groups)[frame$group]
-    core$rows <- which(!is.na(codes))
-    core$group <- codes[core$rows]
-    core["weights"] <- list(frame$weights[core$rows])
-  }
-  core
-}
-
-#' Some terms, at the rows of a batch of groups.
-#'
-#' @param terms List of double vectors.
-#' @param core List from `group_subset()`.
-#' @noRd
-batch_rows <- function(terms, core) {
-  if (is.null(core$rows)) terms else take_rows(terms, core$rows)
-}
-
 #' The terms that make a fit's tilt richer: a spline in each variable's ranks,
 #' and the ranks' products. Small groups get fewer, to keep the test's level.
 #'
@@ -162,7 +123,8 @@ richer_terms <- function(fit) {
   own <- fit$tilt[["recipes"]]
   atoms <- fit$tilt[["atoms"]]
   tables <- fit$tilt[["tables"]] %||% rank_tables(x, fit$weights, atoms)
-  least <- if (choose(length(x), 2L) + 4 * length(x) <= term_room(fit)) 4L else 2L
+  roomy <- choose(length(x), 2L) + 4 * length(x) <= term_room(fit)
+  least <- if (roomy) 4L else 2L
   labels <- recipe_field(own, "label")
   splines <- lapply(names(x), function(name) {
     df <- max(least, 2L * sum(labels == paste0("spline(", name, ")")))
@@ -174,8 +136,8 @@ richer_terms <- function(fit) {
     do.call(c, splines),
     if (has_room_for_products(fit)) product_recipes(names(x))
   )
-  recipes <- recipes[!recipe_field(recipes, "name") %in% recipe_field(own, "name")]
-  recipe_terms(list(recipes = recipes, tables = tables, atoms = atoms), x)
+  new <- !recipe_field(recipes, "name") %in% recipe_field(own, "name")
+  recipe_terms(list(recipes = recipes[new], tables = tables, atoms = atoms), x)
 }
 
 #' How many terms the groups' sizes let a lack-of-fit test add.
@@ -223,20 +185,6 @@ enlarged_core <- function(core, extra, control) {
   wide[c("value", "score", "information")] <- cpp_drm_evaluate(wide, control)
   wide[c("status", "enlarged")] <- list(core$status, TRUE)
   wide
-}
-
-#' The unpenalised fit of a core's terms, or `NULL` if it has no finite maximum.
-#'
-#' @param core List with terms, which may be aliased.
-#' @param control A `tilt_control`.
-#' @noRd
-unpenalised_core <- function(core, control) {
-  core <- tryCatch(
-    with_terms(bare_core(core), core$terms, TRUE),
-    tiltlik_error_data = function(e) NULL
-  )
-  if (!is.null(core)) core <- solve_core(core, control)
-  if (identical(core$status, "converged")) core
 }
 
 #' One batch of groups' part of the lack-of-fit test.

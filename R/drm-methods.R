@@ -68,8 +68,9 @@ update.drm_fit <- function(object, formula, ..., evaluate = TRUE) {
   full[kept] <- object$settings[kept]
   full[[1L]] <- drm_fit
   full$formula <- if (missing(formula)) object$formula else call$formula
-  here <- "data" %in% names(changes) ||
-    all(vapply(all.vars(call$data %||% call$design), exists, NA, parent.frame()))
+  sources <- all.vars(call$data %||% call$design)
+  here <- any(c("data", "design") %in% names(changes)) ||
+    all(vapply(sources, exists, NA, parent.frame()))
   fit <- eval(full, if (here) parent.frame() else environment(object$formula))
   fit$call <- call
   fit

@@ -73,6 +73,8 @@ drm_power <- function(x, n = NULL, power = NULL, ratio = 1, sig.level = 0.05,
   new_power(design, n, vapply(n, power_at, 1), B)
 }
 
+#' Check that just one of the size and the power is given, and is possible.
+#'
 #' @inheritParams drm_power
 #' @noRd
 check_power_target <- function(n, power, sig.level) {
@@ -116,6 +118,8 @@ power_design <- function(truth, sig.level, method) {
   )
 }
 
+#' The power at some sizes, by the design's approximation.
+#'
 #' @param design List from `power_design()`.
 #' @param n Numeric vector: the reference group's size.
 #' @noRd
@@ -128,6 +132,8 @@ approximate_power <- function(design, n) {
   }
 }
 
+#' Every group's size in a planned study.
+#'
 #' @param design List from `power_design()`.
 #' @param n Number: the reference group's size.
 #' @noRd
@@ -184,6 +190,8 @@ smallest_size <- function(power_at, design, power) {
   high
 }
 
+#' The result of `drm_power()`.
+#'
 #' @param design List from `power_design()`.
 #' @param n,power Numeric vectors.
 #' @param B Integer: the number of simulated studies.

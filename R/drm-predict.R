@@ -49,6 +49,8 @@ predict.drm_fit <- function(object, newdata = NULL,
   if (is.null(newdata)) napredict(object$na.action, result) else result
 }
 
+#' Check the groups' shares of the population, and put them in level order.
+#'
 #' @param prior Any object: should be a positive number for each group.
 #' @param fit A `drm_fit`.
 #' @noRd
@@ -62,6 +64,8 @@ check_prior <- function(prior, fit) {
   prior[order(order)]
 }
 
+#' The working terms of new rows.
+#'
 #' @param fit A `drm_fit`.
 #' @param x Data frame of measured variables, or `NULL` for the fitted rows.
 #' @noRd
@@ -114,6 +118,8 @@ measured_newdata <- function(fit, newdata, variables = names(fit$x)) {
   as_frame(lapply(columns, rep, length.out = size))
 }
 
+#' The columns of some points, in whatever form they were given.
+#'
 #' @param points Data frame, list, matrix or vector.
 #' @param variables Character vector: names for columns that have none.
 #' @return A named list of columns.

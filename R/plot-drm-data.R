@@ -69,9 +69,10 @@ cdf_curves <- function(fit, name, groups, level) {
   group <- rep(groups, each = length(counts))
   variance <- running_variances(fit, order, rep(counts, length(groups)), group)
   sizes <- effective_size(estimate, variance, unname(fit$sizes)[group])
+  critical <- qt((1 + level) / 2, estimates_df(fit, groups))
   band <- wilson_interval(
     estimate, pmin(sizes, effective_size_limits(fit)[group]),
-    critical = qt((1 + level) / 2, estimates_df(fit, groups))[match(group, groups)]
+    critical = rep(critical, each = length(counts))
   )
   data.frame(
     group = factor(names(fit$sizes)[group], names(fit$sizes)[groups]),
@@ -158,7 +159,9 @@ visible_pairs <- function(pairs) {
 #'
 #' @param measures Data frame from `gof_measures()`.
 #' @noRd
-measure_labels <- function(measures) sprintf("Largest gap %.2g", measures$max_gap)
+measure_labels <- function(measures) {
+  sprintf("Largest gap %.2g", measures$max_gap)
+}
 
 drm_plots <- c("diagnostic", "cdf", "ratio", "confidence")
 
@@ -209,7 +212,8 @@ curve_title <- function(fit, ratio) {
 #' @noRd
 diagnostic_titles <- function(fit) {
   titles <- group_titles(fit)
-  titles[] <- paste0(titles, " (", vapply(group_rows(fit), counted, "", "row"), ")")
+  rows <- vapply(group_rows(fit), counted, "", "row")
+  titles[] <- paste0(titles, " (", rows, ")")
   titles
 }
 

@@ -153,7 +153,9 @@ draw_curves <- function(curves, titles, legend) {
     lines(own$value, own$estimate,
       col = styles$col[k], lty = styles$lty[k], lwd = 2
     )
-    segments(atoms$value, atoms$conf.low, y1 = atoms$conf.high, col = styles$col[k])
+    segments(atoms$value, atoms$conf.low,
+      y1 = atoms$conf.high, col = styles$col[k]
+    )
     points(atoms$value, atoms$estimate, pch = 16, col = styles$col[k])
   }
   if (legend || empirical) {

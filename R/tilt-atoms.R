@@ -54,7 +54,7 @@ heavy_atoms <- function(values, counts, group) {
     return(NULL)
   }
   codes <- match(values, distinct)
-  totals <- if (is.null(counts)) tabulate(codes) else drop(rowsum(counts, codes))
+  totals <- if (is.null(counts)) tabulate(codes) else c(rowsum(counts, codes))
   top <- order(totals, decreasing = TRUE)[1:4]
   heavy <- totals[top[1:3]] >=
     pmax(3 * totals[top[2:4]], 0.05 * sum(totals), 10)

@@ -7,7 +7,7 @@
 #' @param eta Matrix of log density ratios, for all groups but the reference.
 #' @return A list: `value`, which is `-Inf` if no reference distribution on the
 #'   data makes each ratio average 1; the `masses` of one copy of each row; and
-#'   `pull`, the value's derivatives in `eta`.
+#'   `gradient`, the value's derivatives in `eta`.
 #' @noRd
 primal_likelihood <- function(core, eta) {
   counts <- core$weights %||% rep(1, nrow(eta))
@@ -26,7 +26,7 @@ primal_likelihood <- function(core, eta) {
     value = sum(counts * (rowSums(own * eta) - log(denominators))),
     masses = exp(with_reference(core, eta)) * counts /
       (sum(counts) * denominators),
-    pull = counts * (own - shares)
+    gradient = counts * (own - shares)
   )
 }
 
@@ -58,9 +58,9 @@ climb_primal <- function(core, tilt, x, control, dual,
   at <- function(par) primal_likelihood(core, custom_log_ratios(moved(par), x))
   score <- function(par) {
     theta <- moved(par)$theta
-    pull <- at(par)$pull
+    gradient <- at(par)$gradient
     drop(crossprod(steps, as.vector(vapply(seq_len(ncol(theta)), function(k) {
-      drop(crossprod(log_weight_slopes(tilt, x, theta[, k]), pull[, k]))
+      drop(crossprod(log_weight_slopes(tilt, x, theta[, k]), gradient[, k]))
     }, theta[, 1L]))))
   }
   par <- numeric(ncol(free))

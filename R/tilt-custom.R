@@ -45,6 +45,8 @@ fit_tilt.custom_tilt <- function(tilt, core, x, settings) {
   )
 }
 
+#' Give a user's tilt an intercept, so that its scale is free.
+#'
 #' @param tilt A custom tilt with `theta` and no free scale.
 #' @noRd
 with_scale <- function(tilt) {

@@ -81,7 +81,8 @@ tilt_terms.formula_tilt <- function(tilt, x) {
   labels <- attr(terms, "labels")
   for (name in names(atoms)) {
     using <- labels %in% terms_using(tilt, x, name)
-    terms[using] <- lapply(terms[using], without_atoms, x[[name]], atoms[[name]])
+    terms[using] <-
+      lapply(terms[using], without_atoms, x[[name]], atoms[[name]])
   }
   indicators <- atom_terms(atoms, x)
   structure(c(terms, indicators), labels = c(labels, names(indicators)))
@@ -92,5 +93,8 @@ terms_using.formula_tilt <- function(tilt, x, variable) {
   labels <- labels(tilt$terms)
   uses <- function(label) variable %in% all.vars(str2lang(label))
   atoms <- tilt[["atoms"]][[variable]]
-  c(verbatim(Filter(uses, labels)), atom_name(variable, atoms)[seq_along(atoms)])
+  c(
+    verbatim(Filter(uses, labels)),
+    if (!is.null(atoms)) atom_name(variable, atoms)
+  )
 }

@@ -100,6 +100,8 @@ product_pairs <- function(count) {
   cbind(sequence(seq_len(count)), rep(seq_len(count), seq_len(count)))
 }
 
+#' The squares and cross products of some centred terms.
+#'
 #' @param first Named list of first-order terms.
 #' @param centres Numeric vector for the leading ones, or `NULL` for no
 #'   products.

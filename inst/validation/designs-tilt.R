@@ -18,7 +18,7 @@ warns_of_misfit <- function(code) {
 #' @param group String: the group.
 #' @param at,truth Numeric vectors: some points, and the true CDF there.
 #' @return A named vector: for each tilt, whether each interval covered, each
-#'   squared error and whether it warned; and the empirical CDF's squared errors.
+#'   squared error and whether it warned; and the empirical CDF's errors.
 cdf_outcomes <- function(data, group, at, truth) {
   outcomes <- lapply(c(linear = "linear", auto = "auto"), function(tilt) {
     fit <- drm_fit(x ~ group, data, tilt)

@@ -15,8 +15,8 @@ independent <- function(sizes, draw, variables = 1L) {
 #' 0.2 within clusters.
 #'
 #' @param clusters Integer.
-#' @param layout `"between"` or `"within"` clusters, for the groups; or `"sized"`
-#'   for between, with the second group's clusters three times as large.
+#' @param layout `"between"` or `"within"` clusters, for the groups; or
+#'   `"sized"` for between, with the second group's clusters thrice as large.
 #' @param shift Number: the difference of the means.
 clustered <- function(clusters, layout, shift = 0) {
   arm <- rep_len(0:1, clusters)
@@ -38,7 +38,7 @@ surveyed <- local({
   function() {
     drawn <- sample(districts, 40L, replace = TRUE)
     taken <- pmin(lengths(drawn), 8L)
-    scores <- Map(function(x, size) x[sample.int(length(x), size)], drawn, taken)
+    scores <- Map(function(x, n) x[sample.int(length(x), n)], drawn, taken)
     id <- rep(seq_along(drawn), taken)
     survey::svydesign(~id, weights = ~weight, data = data.frame(
       x = unlist(scores, use.names = FALSE), group = id %% 2L, id,

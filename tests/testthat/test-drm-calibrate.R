@@ -50,7 +50,8 @@ test_that("data may come first, as from a pipe", {
     expected
   )
   expect_identical(
-    drm_test(ToothGrowth, formula = len ~ supp, tilt = "log", subset = dose < 2),
+    ToothGrowth |>
+      drm_test(formula = len ~ supp, tilt = "log", subset = dose < 2),
     expected
   )
 })

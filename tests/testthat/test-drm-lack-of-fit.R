@@ -26,8 +26,9 @@ test_that("it ignores the reference, units, counts' layout and a penalty", {
   expect_equal(statistic(I(1e9 - 7 * weight) ~ feed, chickwts), expected)
   expect_equal(statistic(weight ~ feed, chickwts, lambda = 50), expected)
   counts <- rep_len(1:3, 71)
+  weighted <- drm_fit(weight ~ feed, chickwts, weights = counts)
   expect_equal(
-    lack_of_fit_of(drm_fit(weight ~ feed, chickwts, weights = counts))$statistic,
+    lack_of_fit_of(weighted)$statistic,
     statistic(weight ~ feed, chickwts[rep(1:71, counts), ])
   )
 })
@@ -62,7 +63,9 @@ test_that("many groups are tested in batches, whose statistics add", {
     lack_of_fit_of(drm_fit(x ~ g, data[rows, ]))
   })
   expect_equal(tests[[1]]$parameter[[1]], 2 * 6 * 4)
-  expect_equal(tests[[1]]$statistic, tests[[2]]$statistic + tests[[3]]$statistic)
+  expect_equal(
+    tests[[1]]$statistic, tests[[2]]$statistic + tests[[3]]$statistic
+  )
 })
 
 test_that("copies of a row in one cluster add no evidence", {

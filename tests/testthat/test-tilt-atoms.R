@@ -1,6 +1,7 @@
 set.seed(1)
 costs <- data.frame(g = gl(2, 100), u = rnorm(200))
-costs$y <- rlnorm(200, as.integer(costs$g)) * (runif(200) > c(0.3, 0.5)[costs$g])
+costs$y <- rlnorm(200, as.integer(costs$g)) *
+  (runif(200) > c(0.3, 0.5)[costs$g])
 
 test_that("an atom's probability is free, and the tilt holds for the rest", {
   fit <- drm_fit(y ~ g, costs, "lognormal", atoms = 0)
