@@ -88,7 +88,9 @@ own_and_richer_terms <- function(fit) {
 
 #' @export
 drm_lack_of_fit.censored_drm <- function(fit) {
-  if (has_covariance(fit)) remembered("lack_of_fit", fit, censored_score_test(fit))
+  if (has_covariance(fit)) {
+    remembered("lack_of_fit", fit, censored_score_test(fit))
+  }
 }
 
 #' A model with more terms, evaluated at the same fitted distributions. It uses
@@ -167,10 +169,11 @@ censored_batch_score <- function(batch, fit, terms) {
       fit, sweep(influence, 2L, colSums(counts * influence) / sum(counts))
     )
   }
+  step <- wide$root %*% crossprod(wide$root, wide$score)
   if (any(kept)) {
     c(
-      statistic = sum((rows %*% wide$root %*% crossprod(wide$root, wide$score))^2),
-      df = nrow(rows), effects = sum(diag(effects)), squares = sum(effects^2)
+      statistic = sum((rows %*% step)^2), df = nrow(rows),
+      effects = sum(diag(effects)), squares = sum(effects^2)
     )
   }
 }
@@ -247,7 +250,8 @@ choosing_loop <- function(models, plan, penalty, control) {
       own <- cpp_censored_replicates(models[[j]], plan, control, chunk)
       loss <- choice_loss(models[[j]], own, penalty)
       loss[is.na(own) | attr(own, "separated")] <- Inf
-      statistics <- if (j == 1L) c(own) else ifelse(loss < least, own, statistics)
+      if (j == 1L) statistics <- c(own)
+      statistics[loss < least] <- own[loss < least]
       least <- pmin(least, loss)
     }
     statistics

@@ -61,10 +61,41 @@ valid_calibrations.censored_elr <- function(fit, hypothesis, purpose) {
   if (!is_independent(fit)) {
     return(list(valid = "robust", advice = "The rows are not independent."))
   }
+  events <- vapply(fit$curves, function(curve) sum(curve$exact), 1)
+  uncertain <- fit$kind == "mean" && min(events) < 500 &&
+    influence_df(fit, hypothesis) < 50
   list(
-    valid = c("chisq", "robust"),
+    valid = union(if (uncertain) "F", c("chisq", "F", "robust")),
     advice = "Censored empirical likelihood is not resampled."
   )
+}
+
+#' The degrees of freedom with which the rows estimate the variance of a
+#' hypothesis's contrasts, by Satterthwaite's (1946) matching of moments. They
+#' are few where a long tail, or a small number at risk, gives a few rows most
+#' of the influence.
+#'
+#' @inheritParams certain_target_note
+#' @noRd
+influence_df <- function(fit, hypothesis) {
+  parts <- estimating_functions(fit)
+  rows <- hypothesis$L[, !is.na(coef(fit)), drop = FALSE]
+  root <- sqrt(parts$counts)
+  basis <- qr.Q(qr(tcrossprod(parts$scores, rows) * root))
+  shares <- rowSums(basis^2) / parts$counts
+  group <- as.integer(fit$group)
+  means <- rowsum(parts$counts * shares, group) / as.vector(fit$sizes)
+  spread <- sum(parts$counts * (shares - means[group])^2)
+  min(2 * nrow(rows) / spread, sum(fit$sizes) - length(fit$sizes))
+}
+
+#' @export
+null_reference.censored_elr <- function(fit, hypothesis, restricted, calibrate,
+                                        B, df) {
+  if (calibrate != "F") {
+    return(NextMethod())
+  }
+  f_reference(df, c(df, influence_df(fit, hypothesis)))
 }
 
 #' @export

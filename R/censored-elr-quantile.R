@@ -146,8 +146,8 @@ least_on_line <- function(steps, line) {
   places <- sort(unique(places[is.finite(places)]))
   estimates <- vapply(steps, function(own) own$support[own$place], 1)
   lowest <- position(seq_along(steps), estimates)
-  fresh <- c(1L, length(places), findInterval(lowest[is.finite(lowest)], places))
-  fresh <- unique(pmax(fresh, 1L))
+  nearest <- findInterval(lowest[is.finite(lowest)], places)
+  fresh <- unique(c(1L, length(places), pmax(nearest, 1L)))
   tried <- parts <- NULL
   while (length(fresh) > 0L) {
     parts <- rbind(parts, vapply(seq_along(steps), function(k) {

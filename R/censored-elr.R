@@ -16,8 +16,8 @@ is_censored_input <- function(input) {
   }
 }
 
-#' Is a call to `elr_mean()` for censored data? It stops at an argument that goes
-#' only with the other kind.
+#' Is a call to `elr_mean()` for censored data? It stops at an argument that
+#' goes only with the other kind.
 #'
 #' @inheritParams is_censored_input
 #' @param known,horizon The user's arguments.
@@ -64,8 +64,8 @@ censored_elr <- function(input, settings, kind, value) {
     control = settings$control, call = input$call,
     format = fit_format
   ))
-  fit$sampling <- new_sampling(fit$cluster, input$design, fit$rows)
-  fit$cluster <- NULL
+  fit$sampling <- elr_sampling(fit, input$design, NULL)
+  fit[c("cluster", "cluster_labels")] <- NULL
   class(fit) <- c(
     if (kind == "quantile") "censored_quantile", "censored_elr", "tiltlik_fit"
   )
@@ -147,9 +147,10 @@ quantile_targets <- function(curve, value, side) {
   slopes <- unlist(Map(
     quantile_slope, list(rising$support), list(rising$cdf), value, errors
   ))
+  slopes[is.na(slopes)] <- 0
   list(
     estimate = replace(estimate, is.infinite(estimate), NA),
-    values = -values * rep(replace(slopes, is.na(slopes), 0), each = nrow(values))
+    values = -values * rep(slopes, each = nrow(values))
   )
 }
 

@@ -70,7 +70,14 @@ tail_covariances <- function(fit, order, counts, groups, across) {
     return(NULL)
   }
   points <- sort(unique(first[first > 1L & first <= size]))
-  found <- cpp_censored_tails(model, points, groups, across)
+  found <- if (across) {
+    cpp_censored_tails(model, points, groups, TRUE)
+  } else {
+    # One pass gives every variance, and a search for quantiles asks many times.
+    remembered("tail_variances", fit, cpp_censored_tails(
+      model, seq_len(size), seq_len(model$groups), FALSE
+    ))[groups, points, drop = FALSE]
+  }
   varies <- !empty_atoms(fit$censored)[groups]
   found[, points == size] <- found[, points == size] *
     if (across) c(tcrossprod(varies)) else varies
@@ -229,81 +236,5 @@ restricted_terms <- function(fit, terms) {
   ifelse(
     grepl(pattern, terms, perl = TRUE),
     gsub(pattern, label, terms, perl = TRUE), paste(terms, "of", label)
-  )
-}
-
-#' @export
-quantile.censored_drm <- function(x, probs = c(0.25, 0.5, 0.75),
-                                  variable = NULL, group = NULL, level = 0.95,
-                                  ...) {
-  check_dots(...)
-  probs <- as.vector(check_number(probs, "probs", 0, 1, several = TRUE))
-  check_level(level)
-  groups <- group_index(x, group)
-  values <- numeric_variables(x, variable)[[1L]]
-  check_covariance_size(length(probs), groups)
-  warn_lack_of_fit(x)
-  values[is_beyond(x, values)] <- x$censoring$side * Inf
-  # A censored row has no mass, so it joins a point that has.
-  model <- x$censored
-  values <- values[support_rows(model)][model$point]
-  part <- variable_quantiles(values, x, probs, groups, level)
-  covariance <- crossing_covariance(x, list(part), groups)
-  table <- estimates_table(
-    x, data.frame(variable = names(x$x), prob = probs), groups, part$estimate,
-    with_errors(covariance, quantile_errors(x, probs, groups, covariance)),
-    level, part[c("low", "high")], "Quantile"
-  )
-  with_open_ends(table, x)
-}
-
-#' The standard errors of quantiles, from the CDF within the horizon.
-#'
-#' @param fit A `censored_drm`.
-#' @param probs Numeric vector.
-#' @param groups Integer vector of positions.
-#' @param covariance Matrix or array: that of the CDFs at the quantiles.
-#' @noRd
-quantile_errors <- function(fit, probs, groups, covariance) {
-  errors <- sqrt(if (is.matrix(covariance)) {
-    matrix(pmax(diag(covariance), 0), length(probs))
-  } else {
-    group_variances(covariance)
-  })
-  support <- c(fit$censored$support, fit$censoring$side * Inf)
-  rising <- order(support)
-  for (j in seq_along(groups)[has_covariance(fit) && !anyNA(errors)]) {
-    cdf <- cumsum(fit$censored$masses[rising, groups[j]])
-    errors[, j] <- errors[, j] * unlist(Map(
-      quantile_slope, list(support[rising]), list(cdf), probs, errors[, j]
-    ))
-  }
-  errors
-}
-
-#' Finish a table of quantiles, some of which may lie beyond the horizon. Such a
-#' one is `NA`, but the data still bound it on the near side.
-#'
-#' @inheritParams with_unidentified
-#' @noRd
-with_open_ends <- function(table, fit) {
-  unknown <- is.infinite(table$estimate)
-  near <- if (fit$censoring$side > 0) "conf.low" else "conf.high"
-  table[[near]][table[[near]] %in% (fit$censoring$side * Inf)] <- fit$horizon
-  open <- !unknown & (is.infinite(table$conf.low) | is.infinite(table$conf.high))
-  if (any(open)) {
-    warn(
-      "unbounded", "The interval at `probs` ",
-      listed(unique(table$prob[open]), ""), " has no finite end on one side: ",
-      "it passes the horizon, or there are too few rows so far in the tail."
-    )
-  }
-  with_unidentified(
-    table, fit, unknown,
-    paste(
-      "The quantile at `probs`", listed(unique(table$prob[unknown]), "", 4L),
-      "in", group_phrase(fit, names(fit$sizes) %in% table$group[unknown])
-    ),
-    setdiff(c("conf.low", "conf.high"), near)
   )
 }

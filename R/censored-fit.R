@@ -50,7 +50,7 @@ new_censored_fit <- function(frame, settings) {
 censored_frame_fields <- c(
   "x", "group", "sizes", "weights", "cluster", "rows", "na.action", "sampling",
   "group_name", "group_codes", "expressions", "formula", "types", "censoring",
-  "horizon"
+  "horizon", "cluster_labels"
 )
 
 #' Set the fields of a fit that follow from its model's solution.
@@ -80,8 +80,8 @@ is_censored <- function(fit) !is.null(.subset2(fit, "censoring"))
 #' @param advice String: what to use instead.
 #' @return The fit.
 #' @noRd
-require_uncensored <- function(fit, what,
-   advice = "Use drm_cdf(), quantile() or drm_mean().") {
+require_uncensored <- function(fit, what, advice = NULL) {
+  advice <- advice %||% "Use drm_cdf(), quantile() or drm_mean()."
   if (is_censored(fit)) {
     abort("unsupported", what, " is not available for censored data. ", advice)
   }
@@ -112,9 +112,9 @@ check_censored_settings <- function(settings) {
 #'
 #' @param frame A censored frame.
 #' @param horizon Number or `NULL`: the user's.
-#' @return The frame, with `horizon`. Its `censoring` gains `inside`, which marks
-#'   the rows observed within the horizon, and `beyond`, the value that stands
-#'   for all the others.
+#' @return The frame, with `horizon`. Its `censoring` gains `inside`, which
+#'   marks the rows observed within the horizon, and `beyond`, the value that
+#'   stands for all the others.
 #' @noRd
 with_horizon <- function(frame, horizon) {
   frame$horizon <- horizon <- settle_horizon(frame, horizon)

@@ -10,13 +10,14 @@
 #' | Below one or several limits | `Surv(value, detected, type = "left")` |
 #'
 #' A row that was not detected has its limit as its `value`. Interval censoring,
-#' delayed entry, several states and regression on covariates are not supported.
-#' Within each group, censoring must be independent of the value. It may differ
-#' between groups, and every group needs at least one event.
+#' delayed entry, several states, strata and regression on covariates are not
+#' supported. Within each group, censoring must be independent of the value. It
+#' may differ between groups, and every group needs at least one event.
 #'
 #' The conventions are those of the survival package. A status may be coded 0
 #' and 1, or 1 and 2. A time censored at t is greater than t, and a value
-#' censored at a limit is at most that limit.
+#' censored at a limit is at most that limit. A tilt with logarithms needs event
+#' times above zero, or `atoms = 0`.
 #'
 #' @section Which function to use:
 #' The `elr_*()` functions assume nothing about the distributions. Their
@@ -29,8 +30,8 @@
 #' events, and the test of equal distributions can find hazards that cross.
 #' `"linear"` holds for exponential times, and `"log"` for lognormal values with
 #' a common spread. `"auto"` chooses a tilt from the data. Check the choice with
-#' the lack-of-fit test in `summary()`, and with `plot()`, which sets each fitted
-#' CDF against the Kaplan-Meier estimate.
+#' the lack-of-fit test in `summary()`, and with `plot()`, which sets each
+#' fitted CDF against the Kaplan-Meier estimate.
 #'
 #' @section The horizon:
 #' The data say nothing of a distribution's shape after the follow-up ends, or
@@ -62,10 +63,14 @@
 #' answer each time. `calibrate = "permutation"` is exact only if the groups are
 #' censored alike, and so is never the default.
 #'
+#' The `elr_*()` functions use the chi-squared too. A restricted mean uses an F
+#' distribution instead where the rows are few, or a few of them decide its
+#' variance, as with a long tail.
+#'
 #' Counts, `cluster` and `design` work as they do without censoring. Penalties,
 #' the Box-Cox tilt, [tilt_function()], densities, kernel regression, power
-#' calculations and `simulate()` are not available, nor are the `adjust`, `block`
-#' and `known` arguments of the `elr_*()` functions.
+#' calculations and `simulate()` are not available, nor are the `adjust`,
+#' `block` and `known` arguments of the `elr_*()` functions.
 #'
 #' @seealso `vignette("censoring")` for worked examples, and
 #'   `vignette("validation")` for the measured size, power and coverage.

@@ -16,8 +16,9 @@ restricted_fit.censored_drm <- function(fit, hypothesis, start = NULL,
     # Start where the likelihood's quadratic approximation peaks.
     rows <- hypothesis$L %*% censored_map(model)
     spread <- rows %*% model$root
-    move <- model$root %*% crossprod(spread, safe_inverse(tcrossprod(spread)) %*%
-      (hypothesis$rhs - rows %*% model$theta))
+    gap <- hypothesis$rhs - rows %*% model$theta
+    move <- model$root %*%
+      crossprod(spread, safe_inverse(tcrossprod(spread)) %*% gap)
     if (!anyNA(move)) space$origin <- model$theta + drop(move)
   }
   restricted <- solve_censored(model, fit$control, space)
@@ -126,7 +127,8 @@ wald_rule.censored_drm <- function(fit, hypothesis, purpose) {
   if (!is.null(refusal)) {
     return(list(refusal = refusal))
   }
-  rule <- if (is_independent(fit)) list(df = Inf) else robust_rule(fit, hypothesis)
+  rule <- list(df = Inf)
+  if (!is_independent(fit)) rule <- robust_rule(fit, hypothesis)
   if (is_chosen(fit)) rule$note <- "This takes the chosen tilt as given."
   rule
 }

@@ -54,10 +54,9 @@ event_frame <- function(frame) {
 #' @noRd
 with_support_terms <- function(model, terms, centres = NULL) {
   rows <- model$inside
-  core <- with_terms(list(
-    group = model$group[rows], weights = model$weights[rows], reference = 1L,
-    sizes = as.double(rowsum(model$weights[rows] %||% rep(1, length(rows)), model$group[rows]))
-  ), terms, TRUE, centres)
+  core <- take_rows(model[c("group", "weights")], rows)
+  core$sizes <- c(rowsum(core$weights %||% rep(1, length(rows)), core$group))
+  core <- with_terms(c(core, reference = 1L), terms, TRUE, centres)
   place <- integer(length(model$support))
   place[model$point[rows]] <- seq_along(rows)
   model$terms <- t(working_terms(core, take_rows(core$terms, place)))

@@ -29,7 +29,8 @@ gg_diagnostic <- function(fit, pairs, level) {
       labeller = ggplot2::as_labeller(diagnostic_titles(fit))
     ) +
     ggplot2::labs(
-      x = "Empirical CDF", y = "Fitted CDF", caption = lack_of_fit_caption(fit)
+      x = paste(empirical_name(fit), "CDF"), y = "Fitted CDF",
+      caption = lack_of_fit_caption(fit)
     )
 }
 
@@ -82,7 +83,7 @@ gg_group_curves <- function(fit, curves, ratio, overlay) {
     ggplot2::labs(
       x = if (several) "Value" else axes$titles[[1L]],
       y = curve_title(fit, ratio),
-      caption = if (empirical) "Thin grey: empirical CDF"
+      caption = if (empirical) paste("Thin grey:", empirical_name(fit), "CDF")
     )
 }
 

@@ -232,6 +232,9 @@ lack_of_fit_caption <- function(fit) {
 #' @param level Number.
 #' @noRd
 diagnostic_bands <- function(pairs, level) {
+  if (!is.null(attr(pairs, "bands"))) {
+    return(attr(pairs, "bands"))
+  }
   band <- expand.grid(
     empirical = (1 - cospi(0:100 / 100)) / 2, group = levels(pairs$group)
   )

@@ -82,8 +82,8 @@ draw_diagnostic <- function(fit, pairs, level, ...) {
     k <- match(groups[j], names(fit$sizes))
     own <- shown[[j]]
     open_panel(0:1, 0:1, list(
-      xlab = "Empirical CDF", ylab = "Fitted CDF", main = titles[[k]],
-      sub = if (!below) caption
+      xlab = paste(empirical_name(fit), "CDF"), ylab = "Fitted CDF",
+      main = titles[[k]], sub = if (!below) caption
     ), ...)
     draw_band(bands[[j]]$empirical, bands[[j]]$conf.low, bands[[j]]$conf.high)
     abline(0, 1, col = "grey30")
@@ -127,7 +127,7 @@ draw_group_curves <- function(fit, curves, which, overlay, ...) {
       ), ...)
       if (!is.null(labels)) axis(1L, seq_along(labels), labels)
       if (ratio) abline(h = 1, col = "grey60")
-      draw_curves(panel, titles, legend = overlay)
+      draw_curves(panel, titles, overlay, empirical_name(fit))
     }
   }
 }
@@ -137,8 +137,9 @@ draw_group_curves <- function(fit, curves, which, overlay, ...) {
 #' @param curves Data frame: the panel's rows.
 #' @param titles Character vector from `group_titles()`. It fixes the styles.
 #' @param legend Flag: name the groups?
+#' @param own_name String: what the legend calls the groups' own CDFs.
 #' @noRd
-draw_curves <- function(curves, titles, legend) {
+draw_curves <- function(curves, titles, legend, own_name) {
   styles <- group_styles(length(titles))
   if (!legend) styles$lty[] <- 1
   shown <- match(levels(droplevels(curves$group)), names(titles))
@@ -162,7 +163,7 @@ draw_curves <- function(curves, titles, legend) {
     on_axis <- function(values, log) if (log) log10(values) else values
     draw_legend(
       on_axis(curves$value, par("xlog")), on_axis(curves$estimate, par("ylog")),
-      c(if (legend) titles[shown] else "Fitted", if (empirical) "Empirical"),
+      c(if (legend) titles[shown] else "Fitted", if (empirical) own_name),
       col = c(styles$col[shown], "grey25"), lwd = c(rep(2, length(shown)), 0.8),
       lty = c(styles$lty[shown], 1)
     )

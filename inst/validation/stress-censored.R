@@ -6,8 +6,8 @@ draw_problem <- function() {
   n <- length(group)
   shift <- pick(0, 0.5, 2) * as.integer(group)
   value <- pick(
-    rexp(n, exp(-shift)), rlnorm(n, shift, 3), ceiling(rexp(n, exp(-shift) / 2)),
-    1e-8 * rlnorm(n, shift)
+    rexp(n, exp(-shift)), rlnorm(n, shift, 3),
+    ceiling(rexp(n, exp(-shift) / 2)), 1e-8 * rlnorm(n, shift)
   )
   limit <- pick(sample(value), rep(median(value), n), 3 * sample(value))
   left <- pick(FALSE, TRUE)
@@ -65,8 +65,9 @@ elr_outcome <- function(data) {
   test <- lr_test(fit)
   if (test$status == "converged") {
     left <- attr(data$y, "type") == "left"
-    cut <- if (is.null(fit$horizon)) data$y[, 1L] else {
-      (if (left) pmax else pmin)(data$y[, 1L], fit$horizon)
+    cut <- data$y[, 1L]
+    if (!is.null(fit$horizon)) {
+      cut <- (if (left) pmax else pmin)(cut, fit$horizon)
     }
     # A row that is censored after its group's last event is at the horizon.
     cut[data$y[, 2L] == 0] <- fit$horizon

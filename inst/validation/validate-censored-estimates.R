@@ -1,6 +1,8 @@
 # The coverage of intervals for censored data, and the quantiles' error beside
 # Kaplan and Meier's. All figures are for the second group, the more censored.
 source("inst/validation/designs-censored.R", local = TRUE)
+# The linter cannot see that file's functions.
+# nolint start: object_usage_linter.
 
 designs <- list(
   "exponential; 20% and 60% censored" = censored_design(
@@ -20,11 +22,13 @@ designs <- list(
 # A quantile beyond the horizon has an interval that is open on that side.
 covered <- function(table, truth, row = 2L) {
   ends <- c(table$conf.low[row], table$conf.high[row])
-  covers(replace(ends, is.na(ends), -Inf)[1L], replace(ends, is.na(ends), Inf)[2L], truth)
+  ends <- ifelse(is.na(ends), c(-Inf, Inf), ends)
+  covers(ends[1L], ends[2L], truth)
 }
 
-accepts <- function(fit, truth) {
-  or_missing(lr_test(fit, c("2" = truth))$p.value > 0.05)
+accepts <- function(fit, truth, index = 2L) {
+  names(truth) <- names(coef(fit))[index]
+  or_missing(lr_test(fit, truth)$p.value > 0.05)
 }
 
 grid <- ppoints(2000L)
@@ -52,13 +56,12 @@ estimates_run <- function(design) {
     "elr_cdf()" = accepts(
       elr_cdf(y ~ group, truth[1L], data, cluster = id), probs[1L]
     ),
-    "elr_quantile(), quartile" = or_missing(
-      lr_test(empirical, setNames(truth[1L], names(coef(empirical))[3L]))$p.value > 0.05
-    ),
+    "elr_quantile(), quartile" = accepts(empirical, truth[1L], 3L),
     "elr_mean()" = accepts(mean_fit, means[2L]),
     "elr_mean(), difference" =
       lr_test(mean_fit, rbind(c(-1, 1)), diff(means))$p.value > 0.05,
-    ours = quantiles$estimate - truth, theirs = unname(coef(empirical)[3:4] - truth)
+    ours = quantiles$estimate - truth,
+    theirs = unname(coef(empirical)[3:4] - truth)
   )
 }
 
@@ -82,3 +85,4 @@ do.call(rbind, Map(function(design, name) {
     error_row(runs, 1L, name), error_row(runs, 2L, name)
   )
 }, designs, names(designs)))
+# nolint end

@@ -1,6 +1,8 @@
 # The size of the tests for censored data, and their power beside the log-rank
 # test. A test with 39 replicates has the size that one with 999 has.
 source("inst/validation/designs-censored.R", local = TRUE)
+# The linter cannot see that file's functions.
+# nolint start: object_usage_linter.
 
 nulls <- list(
   "exponential; 10% and 60% censored" =
@@ -66,8 +68,8 @@ powers <- Map(function(design, name) {
     tilted <- function(tilt) rejects(drm_fit(y ~ group, data, tilt), B = 99)
     c(
       "log-rank" = survival::survdiff(y ~ group, data)$chisq > qchisq(0.95, 1),
-      "drm_test(), linear" = tilted("linear"), "drm_test(), log" = tilted("log"),
-      "drm_test(), auto" = tilted("auto"),
+      "drm_test(), linear" = tilted("linear"),
+      "drm_test(), log" = tilted("log"), "drm_test(), auto" = tilted("auto"),
       "elr_mean()" = rejects(elr_mean(y ~ group, data))
     )
   })
@@ -75,3 +77,4 @@ powers <- Map(function(design, name) {
 }, alternatives, names(alternatives))
 
 do.call(rbind, c(sizes, chosen, powers))
+# nolint end

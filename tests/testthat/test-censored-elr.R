@@ -29,7 +29,10 @@ test_that("estimates and standard errors are survfit()'s", {
     unname(coef(elr_quantile(response, c(0.3, 0.5), data = lung))),
     c(t(quantile(curves, c(0.3, 0.5))$quantile))
   )
-  clustered <- elr_cdf(Surv(time, status) ~ 1, 365, lung, cluster = seq_len(228) %/% 2)
+  clustered <- elr_cdf(
+    Surv(time, status) ~ 1, 365, lung,
+    cluster = seq_len(228) %/% 2
+  )
   influence <- residuals(
     survival::survfit(survival::Surv(time, status) ~ 1, survival::lung),
     times = 365
@@ -45,15 +48,21 @@ test_that("statistics are those of EM, near the estimate and far from it", {
     ), tolerance = 1e-7)
   }
   for (value in c(min(data$time), 6, 7)) {
-    expect_warning(test <- lr_test(fit, value), class = "tiltlik_warning_status")
+    expect_warning(
+      test <- lr_test(fit, value),
+      class = "tiltlik_warning_status"
+    )
     expect_equal(test$status, "infeasible")
   }
   two <- droplevels(data[data$group != "b", ])
-  fit <- elr_mean(Surv(time, status) ~ group, two, differences = TRUE, horizon = 6)
+  fit <- elr_mean(
+    Surv(time, status) ~ group, two, differences = TRUE,
+    horizon = 6
+  )
   alone <- lapply(split(two, two$group), function(own) {
     elr_mean(Surv(time, status) ~ 1, own, horizon = 6)
   })
-  end <- confint(fit, "c - a")[2L]
+  end <- confint(fit, "c - a", calibrate = "chisq")[2L]
   least <- optimize(function(mean) {
     statistic(alone$a, mean) + statistic(alone$c, mean + end)
   }, c(2, 5.9 - end), tol = 1e-9)
@@ -66,15 +75,29 @@ test_that("with no censoring it is the plain empirical likelihood", {
     statistic(elr_mean(Surv(time, status) ~ group, data)),
     statistic(elr_mean(time ~ group, data))
   )
-  censored <- elr_quantile(Surv(time, status) ~ 1, c(0.3, 0.5, 0.6), data = data)
+  censored <- elr_quantile(
+    Surv(time, status) ~ 1, c(0.3, 0.5, 0.6),
+    data = data
+  )
   plain <- elr_quantile(data$time, c(0.3, 0.5, 0.6))
-  for (null in list(c(2, 4, 4.25), c(3, 3.25, 6), c(3.5, 3.75, 4), c(1, 2, 9))) {
+  nulls <- list(c(2, 4, 4.25), c(3, 3.25, 6), c(3.5, 3.75, 4), c(1, 2, 9))
+  for (null in nulls) {
     expect_equal(statistic(censored, null), statistic(plain, null))
   }
   expect_equal(
     confint(censored, calibrate = "chisq")[, ],
     confint(plain, calibrate = "chisq")[, ]
   )
+})
+
+test_that("a long tail makes the default F, with Satterthwaite's df", {
+  y <- qlnorm(ppoints(60))
+  test <- lr_test(elr_mean(Surv(pmax(y, 0.5), y > 0.5, type = "left")), 2)
+  centred <- pmax(y, 0.5) - mean(pmax(y, 0.5))
+  kurtosis <- mean(centred^4) / mean(centred^2)^2
+  expect_equal(unname(test$parameter), c(1, 2 * 60 / (kurtosis - 1)))
+  usual <- elr_mean(Surv(time, status) ~ sex, lung, horizon = 730)
+  expect_equal(lr_test(usual)$calibrate, "chisq")
 })
 
 test_that("quantiles invert the test of a probability", {
@@ -90,7 +113,8 @@ test_that("quantiles invert the test of a probability", {
   })
   for (gap in c(0, 60, 400)) {
     expect_equal(
-      statistic(fit, c("2 - 1" = gap)), min(each[[1L]](1:600) + each[[2L]](1:600 + gap))
+      statistic(fit, c("2 - 1" = gap)),
+      min(each[[1L]](1:600) + each[[2L]](1:600 + gap))
     )
   }
   ends <- confint(fit, "2 - 1")
@@ -139,6 +163,12 @@ test_that("what the data cannot identify is NA or refused, with the reason", {
     elr_mean(response, lung, adjust = "adjusted"),
     class = "tiltlik_error_unsupported"
   )
-  expect_error(elr_mean(lung$time, horizon = 9), class = "tiltlik_error_argument")
-  expect_error(elr_var(response, data = lung), class = "tiltlik_error_unsupported")
+  expect_error(
+    elr_mean(lung$time, horizon = 9),
+    class = "tiltlik_error_argument"
+  )
+  expect_error(
+    elr_var(response, data = lung),
+    class = "tiltlik_error_unsupported"
+  )
 })

@@ -35,10 +35,16 @@ test_that("estimates have the covariance of the delta method", {
   cdf <- drm_cdf(fit, c(2, 4))
   is_mean <- rep(c(FALSE, FALSE, TRUE), 3L)
   expect_equal(cdf$estimate, targets(best$par)[!is_mean], tolerance = 1e-5)
-  expect_equal(unname(vcov(cdf)), expected[!is_mean, !is_mean], tolerance = 1e-4)
+  expect_equal(
+    unname(vcov(cdf)), expected[!is_mean, !is_mean],
+    tolerance = 1e-4
+  )
   means <- drm_mean(fit)
   expect_equal(means$term, rep("pmin(time, 6)", 3L))
-  expect_equal(unname(vcov(means)), expected[is_mean, is_mean], tolerance = 1e-4)
+  expect_equal(
+    unname(vcov(means)), expected[is_mean, is_mean],
+    tolerance = 1e-4
+  )
   order <- order(fit$x$time)
   running <- running_probabilities(fit, order, sum(fit$x$time <= 4), 1:3)
   expect_equal(
@@ -48,7 +54,7 @@ test_that("estimates have the covariance of the delta method", {
   influence <- slow_gradient(slow$rows, best$par) %*%
     solve(information, t(gradient))
   expect_equal(
-    cpp_censored_influence(fit$censored, matrix(c(slow$support, 6), length(slow$support) + 1L, 3L), 1:3),
+    cpp_censored_influence(fit$censored, replicate(3, c(slow$support, 6)), 1:3),
     influence[, is_mean],
     tolerance = 1e-4
   )
@@ -161,7 +167,8 @@ test_that("a group may have nothing below the detection limit", {
     expect_equal(drm_cdf(fit, 0.6)$estimate, c(sum(data$y <= 0.6) / 40, 0))
     seen <- drm_fit(y ~ g, data[data$y > 0.6, ], "lognormal", ref = ref)
     expect_equal(
-      unname(confint(fit)[2:3, ]), unname(confint(seen, calibrate = "chisq", 2:3)[, ]),
+      unname(confint(fit)[2:3, ]),
+      unname(confint(seen, calibrate = "chisq", 2:3)[, ]),
       tolerance = 1e-6
     )
   }
@@ -183,11 +190,16 @@ test_that("counts are repeated rows, and units do not matter", {
 
 test_that("what lies beyond the horizon is NA, with the reason", {
   unknown <- function(code) {
-    expect_warning(table <- code, "horizon", class = "tiltlik_warning_unidentified")
+    expect_warning(
+      table <- code, "horizon",
+      class = "tiltlik_warning_unidentified"
+    )
     is.na(table$estimate)
   }
   expect_equal(unknown(drm_cdf(fit, c(6, 6.1), "a")), c(FALSE, TRUE))
-  expect_equal(unknown(quantile(fit, c(0.3, 0.99), group = "a")), c(FALSE, TRUE))
+  expect_equal(
+    unknown(quantile(fit, c(0.3, 0.99), group = "a")), c(FALSE, TRUE)
+  )
   expect_true(all(unknown(drm_mean(fit, ~ time > 7 & time < 7.001))))
   expect_equal(
     unknown(drm_mean(fit, ~ cbind(pmin(time, 5), pmin(time, 9)), "b")),
@@ -206,7 +218,10 @@ test_that("clusters and designs change the variances, and not the estimates", {
   single <- drm_fit(response, twice[1:228, ], "log", cluster = id)
   double <- drm_fit(response, twice, "log", cluster = id)
   expect_equal(vcov(double), vcov(single), tolerance = 1e-6)
-  expect_equal(lr_test(double)$p.value, lr_test(single)$p.value, tolerance = 1e-6)
+  expect_equal(
+    lr_test(double)$p.value, lr_test(single)$p.value,
+    tolerance = 1e-6
+  )
   expect_equal(
     quantile(double, 0.5)$conf.low, quantile(single, 0.5)$conf.low
   )
@@ -223,7 +238,9 @@ test_that("clusters and designs change the variances, and not the estimates", {
     survey::as.svrepdesign(design), function(w, data) {
       own <- data$sex == 2
       at_risk <- colSums(w * own * outer(data$time, 1:2, `>=`))
-      events <- colSums(w * own * (data$status == 2) * outer(data$time, 1:2, `==`))
+      events <- colSums(
+        w * own * (data$status == 2) * outer(data$time, 1:2, `==`)
+      )
       1 - prod(1 - events / at_risk)
     }
   )
@@ -262,7 +279,10 @@ test_that("replicates follow the null distribution, and repeat", {
     replicates <- lr_test(fit, calibrate = calibrate, B = 400)$replicates
     expect_equal(mean(replicates), 2, tolerance = 0.15)
   }
-  slope <- lr_test(fit, c("2:log(time)" = 0.3), calibrate = "bootstrap", B = 400)
+  slope <- lr_test(
+    fit, c("2:log(time)" = 0.3), calibrate = "bootstrap",
+    B = 400
+  )
   expect_equal(mean(slope$replicates), 1, tolerance = 0.2)
   seed <- .Random.seed
   chosen <- update(fit, tilt = "auto")
@@ -281,6 +301,7 @@ test_that("unsupported data and methods are refused", {
   refused(drm_fit(Surv(time, factor(ph.ecog)) ~ sex, lung), message = "states")
   refused(drm_fit(cbind(Surv(time, status), age) ~ sex, lung))
   refused(drm_fit(Surv(time, status) ~ sex + age, lung), "formula", "coxph")
+  refused(drm_fit(Surv(time, status) ~ sex + strata(inst), lung), "formula")
   refused(drm_fit(Surv(time, sex == 1) ~ sex, lung), "data", "no events")
   refused(update(fit, horizon = 100), "argument", "follow-up")
   refused(drm_fit(time ~ sex, lung, horizon = 100), "argument")
