@@ -19,7 +19,8 @@
 #' the rows together. This uses the comparisons' correlations, and is Dunnett's
 #' method against a reference and Tukey's for all pairs. It is the default for a
 #' table from `drm_cdf(simultaneous = TRUE)`, so that the difference between two
-#' CDFs gets a confidence band too.
+#' CDFs gets a confidence band too. That band, and its tests, allow for the skew
+#' of small probabilities, so the band is not symmetric in the tails.
 #'
 #' @param estimates An [estimates table][drm_estimates], or some of its rows.
 #' @param contrast String: `"reference"` compares each group with the reference,
@@ -165,7 +166,8 @@ contrast_parts <- function(plan) {
   # Welch's degrees of freedom, but no more than the sampling has in all.
   df <- cbind(cell_df(joint, sides[[1L]]), cell_df(joint, sides[[2L]]))
   own <- pmax(own, 1e-100)
-  df <- pmin(rowSums(own)^2 / rowSums(own^2 / df), joint$df_limit %||% Inf)
+  most <- pmax(joint$df_limit %||% Inf, df[, 1L], df[, 2L])
+  df <- pmin(rowSums(own)^2 / rowSums(own^2 / df), most)
   list(
     estimate = values[, 1L] - values[, 2L], slopes = slopes, sides = sides,
     # Groups that the model makes identical differ by rounding error alone.
@@ -205,6 +207,9 @@ contrast_intervals <- function(plan, parts) {
   } else {
     qt((1 + plan$level) / 2, parts$df)
   }
+  if (is_difference_band(plan)) {
+    return(difference_band(plan, parts)(critical))
+  }
   margin <- critical * parts$error
   ends <- list(low = parts$estimate - margin, high = parts$estimate + margin)
   if (plan$scale == "difference") ends else lapply(ends, exp)
@@ -229,7 +234,11 @@ contrast_labels <- function(plan, groups = plan$joint$groups) {
 #' @noRd
 contrast_table <- function(plan, adjust) {
   parts <- contrast_parts(plan)
-  statistic <- parts$estimate / parts$error
+  statistic <- if (is_difference_band(plan)) {
+    band_statistics(plan, parts)
+  } else {
+    parts$estimate / parts$error
+  }
   p_value <- 2 * pt(-abs(statistic), parts$df)
   known <- !is.na(p_value)
   adjusted <- if (adjust != "maxT") {

@@ -86,8 +86,8 @@ cluster_shares <- function(fit) {
   totals[cell] / as.vector(fit$sizes)[group]
 }
 
-#' The degrees of freedom of some groups' estimates. With clusters they are Bell
-#' and McCaffrey's (2002) for the group's mean, and `NA` if it has one cluster.
+#' The degrees of freedom of some groups' estimates. With clusters they are
+#' those of the group's mean, and `NA` if it has one cluster.
 #'
 #' @param fit A `drm_fit`.
 #' @param groups Integer vector of positions.
@@ -99,9 +99,43 @@ estimates_df <- function(fit, groups) {
   rows <- split(seq_along(fit$group), fit$group)[groups]
   counts <- as.double(row_counts(fit))
   vapply(rows, function(rows) {
-    shares <- rowsum(counts[rows], fit$cluster[rows]) / sum(counts[rows])
-    if (length(shares) > 1L) 1 / drop(group_overlap(shares)) else NA_real_
+    clustered_mean_df(rowsum(counts[rows], fit$cluster[rows]))
   }, 1, USE.NAMES = FALSE)
+}
+
+#' The most degrees of freedom that a comparison of a fit's groups can have.
+#'
+#' @param fit A `drm_fit`.
+#' @noRd
+comparison_df <- function(fit) {
+  if (is.null(fit$cluster)) {
+    return(sampling_df(fit))
+  }
+  clustered_mean_df(rowsum(as.double(row_counts(fit)), fit$cluster))
+}
+
+#' Satterthwaite's degrees of freedom for the CR2 variance of a mean. Large
+#' clusters count for more when their rows are correlated (Imbens and Kolesar
+#' 2016), so this takes a correlation of 0.1 within them.
+#'
+#' @param sizes Double vector: each cluster's count.
+#' @noRd
+clustered_mean_df <- function(sizes) {
+  if (length(sizes) < 2L) {
+    return(NA_real_)
+  }
+  shares <- sizes / sum(sizes)
+  inflation <- 1 / (1 - shares)
+  variances <- sizes * (1 + 0.1 * (sizes - 1))
+  # The centred totals' covariance is diag(variances) less the outer products of
+  # `shares` and `others`, taken both ways.
+  others <- variances - sum(variances) * shares / 2
+  product <- function(a, b) sum(inflation * a * b)
+  trace <- product(variances, 1) - 2 * product(shares, others)
+  square <- product(inflation * variances, variances - 4 * shares * others) +
+    2 * product(shares, shares) * product(others, others) +
+    2 * product(shares, others)^2
+  trace^2 / square
 }
 
 #' The covariance of the parameters: `theta`, or the tangent model's.

@@ -83,7 +83,8 @@ confint.drm_estimates <- function(object, parm, level = NULL,
       "Give `level` to the call that made it."
     )
   }
-  ends_matrix(row_intervals(object, critical), names(coef(object)), level)
+  ends <- row_intervals(object, critical, simultaneous && nrow(object) > 1L)
+  ends_matrix(ends, names(coef(object)), level)
 }
 
 #' Intervals as the matrix that `confint()` returns.
@@ -113,8 +114,9 @@ row_positions <- function(table, parm) {
 #'
 #' @param table An estimates table.
 #' @param critical Numeric vector with a value for each row.
+#' @param far Flag, as for `joint_intervals()`.
 #' @noRd
-row_intervals <- function(table, critical) {
+row_intervals <- function(table, critical, far) {
   joint <- attr(table, "joint")
   cells <- table_cells(table)
   if (isTRUE(joint$simultaneous) && !isTRUE(joint$symmetric)) {
@@ -125,7 +127,7 @@ row_intervals <- function(table, critical) {
   }
   if (isTRUE(joint$symmetric)) {
     all <- replace(0 * joint$estimate, cells, critical)
-    return(lapply(joint_intervals(joint, all), `[`, cells))
+    return(lapply(joint_intervals(joint, all, far), `[`, cells))
   }
   stretch <- critical / qt((1 + joint$level) / 2, cell_df(joint, cells))
   lapply(list(low = table$conf.low, high = table$conf.high), function(end) {

@@ -72,7 +72,7 @@ estimates_table <- function(fit, points, groups, estimate, covariance, level,
     points, names(fit$sizes)[groups], estimate, covariance, level,
     df = if (is.matrix(df)) df else df[1L], ref = fit$ref, conf = conf,
     labels = list(group = fit$group_name, estimate = what),
-    df_limit = sampling_df(fit), ...
+    df_limit = comparison_df(fit), ...
   )
 }
 
@@ -122,19 +122,46 @@ group_variances <- function(covariance) {
 #'
 #' @param joint List: a table's attribute.
 #' @param critical The multiple: a number, or one for each estimate.
+#' @param far Flag: is it so far in the tail, as it is for joint intervals, that
+#'   a small count's skew matters? Then Wilson's interval is widened to hold
+#'   Jeffreys's.
 #' @noRd
-joint_intervals <- function(joint, critical) {
-  variance <- group_variances(joint$covariance)
+joint_intervals <- function(joint, critical, far = FALSE) {
   if (is.null(joint$sizes)) {
-    margin <- critical * sqrt(variance)
+    margin <- critical * sqrt(group_variances(joint$covariance))
     return(list(low = joint$estimate - margin, high = joint$estimate + margin))
   }
+  interval <- if (far) far_tail_interval else wilson_interval
+  interval(joint$estimate, table_sizes(joint), critical = critical)
+}
+
+#' The effective size behind each probability in a table.
+#'
+#' @param joint List: a table's attribute.
+#' @noRd
+table_sizes <- function(joint) {
+  variance <- group_variances(joint$covariance)
   each <- function(values) rep(values, each = nrow(variance))
-  sizes <- pmin(
+  pmin(
     effective_size(joint$estimate, variance, each(joint$sizes)),
     each(joint$size_limits %||% Inf)
   )
-  wilson_interval(joint$estimate, sizes, critical = critical)
+}
+
+#' The union of Wilson's and Jeffreys's intervals for a proportion.
+#'
+#' @inheritParams wilson_interval
+#' @noRd
+far_tail_interval <- function(estimate, size, critical) {
+  wilson <- wilson_interval(estimate, size, critical = critical)
+  # Past this size the two agree, and qbeta() loses accuracy.
+  size <- pmin(size, 1e9)
+  tail <- pnorm(-critical)
+  end <- function(p) qbeta(tail, size * p + 0.5, size * (1 - p) + 0.5)
+  list(
+    low = pmin(wilson$low, end(estimate)),
+    high = pmax(wilson$high, 1 - end(1 - estimate))
+  )
 }
 
 #' The size of a plain sample whose proportion would have this variance.

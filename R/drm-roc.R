@@ -133,7 +133,7 @@ roc_groups <- function(fit, groups) {
 roc_df <- function(fit, pair) {
   df <- estimates_df(fit, pair)
   shares <- 1 / as.vector(fit$sizes[pair])
-  both <- min(sum(shares)^2 / sum(shares^2 / df), sampling_df(fit))
+  both <- min(sum(shares)^2 / sum(shares^2 / df), max(comparison_df(fit), df))
   c(controls = df[1L], cases = df[2L], both = both)
 }
 
@@ -180,7 +180,7 @@ roc_table <- function(fit, parts, request) {
   table <- new_estimates(
     data.frame(measure = measures), names(parts), estimate, covariance,
     request$level, df,
-    conf = conf, labels = list(group = "score"), df_limit = sampling_df(fit)
+    conf = conf, labels = list(group = "score")
   )
   # Different markers' cut-offs are in different units.
   attr(table, "joint")$incomparable <- 3L

@@ -21,9 +21,7 @@ band_rows <- function(n, data, tilt, transform, runs = 400L) {
     gap <- truth[, 2L] - truth[, 1L]
     c(
       "Band for both CDFs" = all(covered(band, as.vector(truth))),
-      "Band for their difference" = all(
-        covered(gaps, gap)[!is.na(gaps$conf.low)]
-      )
+      "Band for their difference" = all(covered(gaps, gap))
     )
   }))
 }
@@ -81,7 +79,7 @@ cluster_rows <- function(count, nested) {
   }))
 }
 
-# California's schools are the population, so the tilt is only nearly right.
+# California's schools are the population, so no tilt is exactly right.
 population <- local({
   utils::data("api", package = "survey", envir = environment())
   apipop[c("api00", "sch.wide", "stype", "dnum", "snum")]
@@ -111,18 +109,19 @@ two_stage_sample <- function() {
   survey::svydesign(~draw, weights = ~weight, data = sample)
 }
 
-survey_rows <- function(data, n, draw) {
-  rate_rows(data, n, simulate_runs(500L, function() {
-    fit <- drm_fit(api00 ~ sch.wide, design = draw(), tilt = "quadratic")
+survey_rows <- function(data, n, draw, tilt = "auto", runs = 400L) {
+  rate_rows(data, n, simulate_runs(runs, function() {
+    fit <- drm_fit(api00 ~ sch.wide, design = draw(), tilt = tilt)
     usual_hits(fit, 650, population_truth)
   }))
 }
 
 rbind(
-  band_rows(50L, "Normal", "linear", identity),
-  band_rows(50L, "Lognormal, tilt chosen", "auto", exp, 250L),
-  pair_rows(50L),
   cluster_rows(12L, TRUE), cluster_rows(12L, FALSE), cluster_rows(40L, TRUE),
   survey_rows("Stratified sample", 200L, stratified_sample),
-  survey_rows("Two-stage sample", 40L, two_stage_sample)
+  survey_rows("Two-stage sample", 40L, two_stage_sample),
+  survey_rows("Stratified, quadratic", 200L, stratified_sample, "quadratic"),
+  band_rows(50L, "Normal", "linear", identity),
+  band_rows(50L, "Lognormal, auto tilt", "auto", exp, 250L),
+  pair_rows(50L)
 )

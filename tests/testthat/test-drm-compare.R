@@ -56,10 +56,17 @@ test_that("a band lies between pointwise and Bonferroni's intervals", {
   band <- drm_cdf(fit, seq(10, 28, 3), simultaneous = TRUE)
   bonferroni <- drm_cdf(fit, seq(10, 28, 3), level = 1 - 0.05 / 14)
   expect_true(all(band$conf.low < plain$conf.low))
-  expect_true(all(band$conf.low > bonferroni$conf.low))
-  expect_equal(
-    drm_compare(band)$conf.high, drm_compare(plain, adjust = "maxT")$conf.high
+  expect_lt(
+    sum(band$conf.high - band$conf.low),
+    sum(bonferroni$conf.high - bonferroni$conf.low)
   )
+  gaps <- drm_compare(band, level = 0.8)
+  wald <- drm_compare(plain, adjust = "maxT", level = 0.8)
+  expect_true(all(gaps$conf.high >= wald$conf.high))
+  expect_equal(gaps$conf.high, wald$conf.high, tolerance = 0.05)
+  # A row's interval just reaches 0 at the level of its p-value.
+  edge <- drm_compare(band, level = 1 - gaps$p.value[4])
+  expect_lt(abs(edge$conf.low[4]), 1e-6)
   expect_output(print(band), "simultaneous")
 })
 
@@ -127,6 +134,14 @@ test_that("equal clusters give Welch's test of the clusters' means", {
   expect_equal(sums$covariance, attr(table, "joint")$covariance)
   lone <- drm_fit(x ~ g, transform(data, id = pmin(id, 7)), cluster = id)
   expect_true(is.na(without_warnings(quantile(lone, 0.5))$conf.low[2]))
+})
+
+test_that("unequal clusters have Satterthwaite's degrees of freedom", {
+  sizes <- c(2, 5, 5, 12, 30)
+  shares <- sizes / sum(sizes)
+  centring <- (diag(5) - shares) / sqrt(1 - shares)
+  form <- centring %*% diag(sizes + 0.1 * sizes * (sizes - 1)) %*% t(centring)
+  expect_equal(clustered_mean_df(sizes), sum(diag(form))^2 / sum(form^2))
 })
 
 test_that("mice pools each row of a table by Rubin's rules", {
