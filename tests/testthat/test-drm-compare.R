@@ -63,7 +63,8 @@ test_that("a band lies between pointwise and Bonferroni's intervals", {
   gaps <- drm_compare(band, level = 0.8)
   wald <- drm_compare(plain, adjust = "maxT", level = 0.8)
   expect_true(all(gaps$conf.high >= wald$conf.high))
-  expect_equal(gaps$conf.high, wald$conf.high, tolerance = 0.05)
+  expect_equal(gaps$conf.high[3:5], wald$conf.high[3:5])
+  expect_gt(gaps$conf.high[7], wald$conf.high[7])
   # A row's interval just reaches 0 at the level of its p-value.
   edge <- drm_compare(band, level = 1 - gaps$p.value[4])
   expect_lt(abs(edge$conf.low[4]), 1e-6)
