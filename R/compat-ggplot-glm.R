@@ -108,8 +108,10 @@ tilt_glm_axes <- function(name, data) {
 #' @param logs Character vector: which of `"x"` and `"y"` are on a log scale.
 #' @noRd
 gg_plain_axes <- function(logs = NULL) {
-  x <- if ("x" %in% logs) ggplot2::scale_x_log10 else ggplot2::scale_x_continuous
-  y <- if ("y" %in% logs) ggplot2::scale_y_log10 else ggplot2::scale_y_continuous
+  x <- ggplot2::scale_x_continuous
+  y <- ggplot2::scale_y_continuous
+  if ("x" %in% logs) x <- ggplot2::scale_x_log10
+  if ("y" %in% logs) y <- ggplot2::scale_y_log10
   list(x(labels = plain_numbers), y(labels = plain_numbers))
 }
 

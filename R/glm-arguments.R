@@ -58,7 +58,9 @@ tilt_glm_response <- function(y, name, settings) {
     )
   }
   if (NCOL(y) > 1L) {
-    abort("data", "The response `", name, "` must be one column. ", trials_advice)
+    abort(
+      "data", "The response `", name, "` must be one column. ", trials_advice
+    )
   }
   if (is.factor(y) || (is.character(y) && !looks_numeric(y))) {
     y <- factor(y)
@@ -100,7 +102,7 @@ warn_of_trials <- function(y, weights, name, advice = trials_advice) {
   if (all(whole) && any(y > 0 & y < 1 & weights > 1)) {
     warn(
       "trials", "`", name, "` looks like a proportion, and `weights` like its ",
-      "number of trials. But a weight of 10 here means ten rows with that very ",
+      "number of trials. But a weight of 10 here means ten rows with that ",
       "proportion, so the standard errors would be far too small. ", advice
     )
   }

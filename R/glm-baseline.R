@@ -1,12 +1,12 @@
 #' The estimated error distribution
 #'
 #' Shows the shape of the distribution that [tilt_glm()] has estimated, in place
-#' of a family. The rows' distributions differ only by tilting, so any one of them
-#' describes the rest. This gives the one whose mean is the sample mean, or
+#' of a family. The rows' distributions differ only by tilting, so any one of
+#' them describes the rest. This gives the one whose mean is the sample mean, or
 #' another `mean`.
 #'
-#' The confidence band holds at each response separately, and treats that mean as
-#' a fixed number. If the lack-of-fit test in [summary.tilt_glm()] fails, the
+#' The confidence band holds at each response separately, and treats that mean
+#' as a fixed number. If the lack-of-fit test in [summary.tilt_glm()] fails, the
 #' baseline is a compromise between rows that differ in shape.
 #'
 #'

@@ -3,8 +3,8 @@
 #' Use this to learn whether [glm()] with a standard family would describe the
 #' data as well as [tilt_glm()] does. It compares the estimated error
 #' distribution, from [tilt_baseline()], with the member of the family that has
-#' the same mean. A small p-value, or points outside the QQ plot's envelope, count
-#' against the family.
+#' the same mean. A small p-value, or points outside the QQ plot's envelope,
+#' count against the family.
 #'
 #' The family's other parameter is the same in every row, and is estimated from
 #' the Pearson statistic. The test statistic is the Kolmogorov-Smirnov distance.

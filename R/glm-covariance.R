@@ -1,8 +1,9 @@
 # Covariances of the coefficients of a semiparametric GLM.
 
-#' Add `covariance`, the model's covariance of the coordinates. If it is found at
-#' another point than the fit, that point's coordinates and variances are stored
-#' as `steady`; and the flag `borrowed` says that it is the barrier's maximum.
+#' Add `covariance`, the model's covariance of the coordinates. If it is found
+#' at another point than the fit, that point's coordinates and variances are
+#' stored as `steady`; and the flag `borrowed` says that it is the barrier's
+#' maximum.
 #'
 #' At an end of the range a row's variance is zero, and its information is
 #' infinite. So a fit that is there, or that only a slight barrier holds back,

@@ -31,8 +31,8 @@ near_edge_rows <- function(fit) {
 #' The names of the rows at the edge, if they decide the fit; otherwise `NULL`.
 #'
 #' They do if a coefficient is over three standard errors from the
-#' quasi-likelihood's. They also do if a mean is held on an extreme response that
-#' stands far from the others, since the baseline then fits that row alone.
+#' quasi-likelihood's. They also do if a mean is held on an extreme response
+#' that stands far from the others, since the baseline then fits that row alone.
 #'
 #' @param fit A `tilt_glm` fit.
 #' @noRd
@@ -79,7 +79,10 @@ differs_from_quasi <- function(fit, problem, quasi) {
     coordinates = quasi$coordinates, variance = quasi$laws$variance
   )
   # The fit must not fail for a variance that nobody has asked for yet.
-  robust <- tryCatch(diag(robust_covariance(fit)), tiltlik_error = function(e) 0)
+  robust <- tryCatch(
+    diag(robust_covariance(fit)),
+    tiltlik_error = function(e) 0
+  )
   any(far & squares > 9 * robust, na.rm = TRUE)
 }
 

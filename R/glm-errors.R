@@ -52,7 +52,8 @@ tilted_masses <- function(log_mass, tilt, deviation) {
 leading_spectrum <- function(square) {
   # chol() warns that the rank is not full, which is what is wanted here.
   root <- suppressWarnings(chol(square, pivot = TRUE, tol = 1e-14))
-  root <- root[seq_len(attr(root, "rank")), order(attr(root, "pivot")), drop = FALSE]
+  kept <- seq_len(attr(root, "rank"))
+  root <- root[kept, order(attr(root, "pivot")), drop = FALSE]
   parts <- svd(root, nu = 0L)
   list(values = parts$d^2, vectors = parts$v)
 }

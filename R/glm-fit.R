@@ -15,32 +15,33 @@
 #'
 #' The default standard errors, tests and intervals for the coefficients need
 #' only the model for the mean. They use a sandwich variance with a small-sample
-#' correction, so they stay valid when the variance is wrong. The F test of Huang
-#' and Rathouz (2012), which relies on the whole model, is
-#' `lr_test(calibrate = "F")`. It remains the default for independent rows with a
-#' binary response, whose mean fixes its distribution, and with
+#' correction, so they stay valid when the variance is wrong. The F test of
+#' Huang and Rathouz (2012), which relies on the whole model, is
+#' `lr_test(calibrate = "F")`. It remains the default for independent rows with
+#' a binary response, whose mean fixes its distribution, and with
 #' `parameterization = "tilt"`.
 #'
 #' Predicted CDFs, quantiles and variances do need the whole model.
-#' [summary.tilt_glm()] tests it, and those predictions warn if it clearly fails.
-#' `vignette("validation")` measures the tests and the warnings.
+#' [summary.tilt_glm()] tests it, and those predictions warn if it clearly
+#' fails. `vignette("validation")` measures the tests and the warnings.
 #'
 #' @section Rows at the edge:
 #' Fitted distributions cannot pass the smallest or largest response. A row
 #' predicted near those limits gets too small a variance, and so too much
 #' influence. If such rows decide the estimate, the fit warns and names them.
 #'
-#' Then use `method = "quasi"`. It estimates the variance as a smooth function of
-#' the linear predictor, from the residuals, and solves the quasi-likelihood
+#' Then use `method = "quasi"`. It estimates the variance as a smooth function
+#' of the linear predictor, from the residuals, and solves the quasi-likelihood
 #' equations. Means may lie outside the range of the responses. The baseline is
 #' fitted afterwards, so distributions can still be predicted. Such a fit has no
 #' log-likelihood, AIC or bootstrap test.
 #'
 #' @section Clusters and surveys:
-#' With `cluster` or `design`, every standard error, test and interval allows for
-#' the dependence between rows. The coefficients describe the population's mean,
-#' as in generalized estimating equations with independence working correlation.
-#' Methods that need independent rows, such as AIC and the bootstrap, are refused.
+#' With `cluster` or `design`, every standard error, test and interval allows
+#' for the dependence between rows. The coefficients describe the population's
+#' mean, as in generalized estimating equations with independence working
+#' correlation. Methods that need independent rows, such as AIC and the
+#' bootstrap, are refused.
 #'
 #' @section Small samples and separation:
 #' In a small sample the likelihood can have several maxima. The fit climbs from
@@ -58,8 +59,8 @@
 #' has no standard errors. Ratio tests and profile intervals still work.
 #'
 #' `barrier = 1` adds a small penalty that keeps the means inside the range. Its
-#' effect fades as the sample grows. Tests and intervals include the penalty, and
-#' [logLik()] leaves it out. `vignette("methods")` has the details.
+#' effect fades as the sample grows. Tests and intervals include the penalty,
+#' and [logLik()] leaves it out. `vignette("methods")` has the details.
 #'
 #'
 #' @param formula Formula, as for [glm()]. The response is numeric or logical.
@@ -78,10 +79,10 @@
 #' @param subset Logical or numeric vector: the rows to use.
 #' @param na.action Function or its name: what to do with missing values.
 #' @param control List from [tilt_control()].
-#' @param method String: `"likelihood"`, or `"quasi"` for an estimate that rows at
-#'   the edge cannot decide.
-#' @param cluster Vector, usually a column of `data`: each row's cluster, such as
-#'   a clinic, or a patient who is measured repeatedly.
+#' @param method String: `"likelihood"`, or `"quasi"` for an estimate that rows
+#'   at the edge cannot decide.
+#' @param cluster Vector, usually a column of `data`: each row's cluster, such
+#'   as a clinic, or a patient who is measured repeatedly.
 #' @param design A survey design from [survey::svydesign()] or
 #'   [survey::svrepdesign()], in place of `data`, `weights` and `cluster`.
 #' @param ... Must be empty; a misspelt name is an error.
@@ -89,7 +90,8 @@
 #'   `fitted.values`, `linear.predictors`, `y`, `prior.weights`, `offset`,
 #'   `rank`, `df.residual`, `iter`, `terms`, `model`, `na.action` and `call` are
 #'   as in [glm()]. `status` is described above, and `variance` holds each row's
-#'   fitted variance. If rows at the edge decide the fit, `edge_rows` names them.
+#'   fitted variance. If rows at the edge decide the fit, `edge_rows` names
+#'   them.
 #' @references Huang, A. and Rathouz, P. J. (2012). Proportional likelihood
 #'   ratio models for mean regression. *Biometrika* 99, 223-229.
 #'

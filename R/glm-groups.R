@@ -14,7 +14,8 @@
 #' The mean of the response needs only the model for the mean. Everything else
 #' also needs the rows' distributions to be tilts of one baseline, and warns if
 #' the lack-of-fit test in [summary.tilt_glm()] clearly fails. If the groups'
-#' covariates barely overlap, all of these results are extrapolations.
+#' covariates barely overlap, all of these results are extrapolations, and rest
+#' on the model alone.
 #'
 #' @param fit,x A fit from [tilt_glm()].
 #' @param at Numeric vector: the responses at which to give the CDF.
@@ -159,7 +160,8 @@ response_function <- function(fit, expression) {
       environment(expression)
     )
   }
-  if (!sound || !isTRUE(all.equal(c(as.matrix(values)[fit$ranks, ]), c(again)))) {
+  if (!sound ||
+    !isTRUE(all.equal(c(as.matrix(values)[fit$ranks, ]), c(again)))) {
     abort(
       "formula", label, " must give a finite number or a logical value for ",
       "each response, from that response alone."

@@ -40,7 +40,7 @@ valid_calibrations.tilt_glm <- function(fit, hypothesis, purpose) {
       advice = paste0(
         "With clusters or a design, only the robust test is valid.",
         if (!uses_robust(fit)) {
-          " It needs finite coefficients, which `barrier = 1` or fewer terms give."
+          " It needs finite coefficients, which `barrier = 1` gives."
         }
       )
     ))

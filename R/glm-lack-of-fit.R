@@ -132,7 +132,9 @@ shape_scores <- function(fit) {
   }
   moments <- law_moments(fit, functions$baseline)
   information <- shape_information(fit, functions, moments, covariates, blocks)
-  nuisance <- whitening(information[-tested, -tested], 1e-9 * fit$nobs)
+  nuisance <- whitening(
+    information[-tested, -tested, drop = FALSE], 1e-9 * fit$nobs
+  )
   shared <- information[tested, -tested, drop = FALSE] %*% nuisance
   scale <- whitening(
     information[tested, tested] - tcrossprod(shared),
@@ -156,9 +158,8 @@ shape_scores <- function(fit) {
 #' @param fit A `tilt_glm` fit.
 #' @noRd
 tilt_glm_lack_of_fit <- function(fit) {
-  if (length(fit$support) < 3L || anyNA(fit$covariance) || anyNA(fit$tilt[
-    fit$prior.weights > 0
-  ])) {
+  tilts <- used_rows(fit, fit$tilt)
+  if (length(fit$support) < 3L || anyNA(fit$covariance) || anyNA(tilts)) {
     return(NULL)
   }
   scores <- shape_scores(fit)

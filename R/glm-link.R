@@ -19,7 +19,8 @@ check_link <- function(link) {
   if (!all(vapply(link[parts], is.function, NA))) {
     abort(
       "argument", "`link` must be a name such as \"log\", or a link-glm ",
-      "object with `linkfun`, `linkinv` and `mu.eta`; it is ", described(link), "."
+      "object with `linkfun`, `linkinv` and `mu.eta`; it is ", described(link),
+      "."
     )
   }
   link$name <- as.character(c(link$name, "user's")[1L])

@@ -2,15 +2,16 @@
 
 #' Summarise a semiparametric GLM
 #'
-#' `summary()` gives a table of coefficients like that of [glm()], a test that all
-#' the slopes are zero, and a test of the model's lack of fit.
+#' `summary()` gives a table of coefficients like that of [glm()], a test that
+#' all the slopes are zero, and a test of the model's lack of fit.
 #'
 #' @section The table:
-#' By default a coefficient's p-value is under 0.05 exactly when its 95% interval
-#' from [confint()] leaves out zero. With up to 2,000 rows, the p-value is that of
-#' [lr_test()], and the `t value` is the t statistic that has this p-value. It can
-#' therefore differ from the estimate over its standard error. With more rows,
-#' with a survey design, or when you name a `type`, the tests are Wald's.
+#' By default a coefficient's p-value is under 0.05 exactly when its 95%
+#' interval from [confint()] leaves out zero. With up to 2,000 rows, the p-value
+#' is that of [lr_test()], and the `t value` is the t statistic that has this
+#' p-value. It can therefore differ from the estimate over its standard error.
+#' With more rows, with a survey design, or when you name a `type`, the tests
+#' are Wald's.
 #'
 #' @section Lack of fit:
 #' The model says that rows with the same mean have the same distribution, and
@@ -33,9 +34,10 @@
 #' @param object,x A fit from [tilt_glm()], or its summary.
 #' @param type String: the coefficients' covariance.
 #'   * `"robust"` needs only the model for the mean. It is the HC2 sandwich for
-#'     independent rows, CR2 for clusters, and the survey package's for a design.
-#'   * `"model"` is the inverse of the expected information, and `"profile"` that
-#'     of the observed information. Both need the whole model to be right.
+#'     independent rows, CR2 for clusters, and the survey package's for a
+#'     design.
+#'   * `"model"` is the inverse of the expected information, and `"profile"`
+#'     that of the observed information. Both need the whole model to be right.
 #'   * `"sandwich"` is the HC3 sandwich, which is more cautious than HC2.
 #'   * `"auto"` is `"robust"`, but `"model"` for independent rows with a binary
 #'     response or the `"tilt"` parameterization.
@@ -45,8 +47,8 @@
 #' @param ... Passed to [printCoefmat()] when a summary is printed. Otherwise it
 #'   must be empty.
 #' @return `summary()` returns a list. `coefficients` is the table, and `df` has
-#'   its rows' degrees of freedom. `test` and `lack_of_fit` are the two tests, as
-#'   `htest` objects, or `NULL`. `vcov()` returns a matrix.
+#'   its rows' degrees of freedom. `test` and `lack_of_fit` are the two tests,
+#'   as `htest` objects, or `NULL`. `vcov()` returns a matrix.
 #' @examples
 #' fit <- tilt_glm(breaks ~ wool + tension, warpbreaks, link = "log")
 #' summary(fit)

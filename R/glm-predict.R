@@ -1,15 +1,15 @@
 #' Predict a mean or a whole distribution
 #'
-#' A fit from [tilt_glm()] predicts each row's mean, as [glm()] does, and also its
-#' variance, its CDF and its quantiles.
+#' A fit from [tilt_glm()] predicts each row's mean, as [glm()] does, and also
+#' its variance, its CDF and its quantiles.
 #'
 #' The link and the mean need only the model for the mean. The other predictions
-#' need the whole model, and warn if the lack-of-fit test in [summary.tilt_glm()]
-#' has a p-value under 0.001.
+#' need the whole model, and warn if the lack-of-fit test in
+#' [summary.tilt_glm()] has a p-value under 0.001.
 #'
-#' A predicted distribution lies on the observed responses. So if a predicted mean
-#' is outside their range, the mean is returned, but the variance, CDF, quantiles
-#' and prediction interval are `NA`, with a warning.
+#' A predicted distribution lies on the observed responses. So if a predicted
+#' mean is outside their range, the mean is returned, but the variance, CDF,
+#' quantiles and prediction interval are `NA`, with a warning.
 #'
 #' The standard error of a CDF allows for the error in both the coefficients and
 #' the baseline. A prediction interval runs between two quantiles of the fitted
@@ -19,8 +19,8 @@
 #' @param object A fit from [tilt_glm()].
 #' @param newdata Data frame, or `NULL` for the fitted rows.
 #' @param type String: `"link"` for the linear predictor, `"response"` for the
-#'   mean, `"variance"`, `"cdf"`, `"quantile"`, or `"terms"` for each term's part
-#'   of the linear predictor.
+#'   mean, `"variance"`, `"cdf"`, `"quantile"`, or `"terms"` for each term's
+#'   part of the linear predictor.
 #' @param at Numeric vector: the responses at which to give the CDF.
 #' @param probs Numeric vector of probabilities, for quantiles. A quantile is
 #'   the least response at which the CDF reaches its probability.

@@ -37,8 +37,8 @@ with_quasi_baseline <- function(fit, problem, found) {
   if (found$status == "separated") {
     abort(
       "data", "The quasi-likelihood has no maximum, because the terms predict ",
-      "some responses perfectly, as when a level has only zeros. Merge or drop ",
-      "such levels, or use `method = \"likelihood\"` with `barrier = 1`."
+      "some responses perfectly, as when a level has only zeros. Merge or ",
+      "drop such levels, or use `method = \"likelihood\"` with `barrier = 1`."
     )
   }
   if (found$status == "infeasible") {

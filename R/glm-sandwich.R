@@ -45,7 +45,7 @@ estimable_transform <- function(fit) {
 tilt_influence <- function(fit) {
   problem <- tilt_glm_problem(fit)
   columns <- if (!anyNA(fit$covariance)) inverse_hessian(problem, fit)
-  if (is.null(columns)) {
+  if (is.null(columns) || fit$rank == 0L) {
     return(matrix(NA_real_, length(fit$ranks), fit$rank))
   }
   residual <- unname(used_rows(fit, fit$y - fit$fitted.values))
@@ -83,8 +83,9 @@ has_sandwich <- function(fit) {
 
 #' The statistic is referred to a multiple of an F distribution. The multiple is
 #' the mean ratio of the sandwich to the model's covariance. A row at the edge
-#' hides its residual, so the multiple is at least what residuals of 1 would give.
-#' The denominator's degrees of freedom are Satterthwaite's for the sandwich.
+#' hides its residual, so the multiple is at least what residuals of 1 would
+#' give. The denominator's degrees of freedom are Satterthwaite's for the
+#' sandwich.
 #'
 #' @param fit A `tilt_glm` fit with a sandwich.
 #' @param hypothesis List of `L` and `rhs`.

@@ -39,8 +39,8 @@ group_column <- function(fit, group) {
   if (length(own) > 1L || !plain || NCOL(values) > 1L) {
     abort(
       "formula", "`", group, "` must enter the model as one factor, or as a ",
-      "plain number with at most 10 values. Refit with factor(", group, "), or ",
-      "use predict() at chosen values."
+      "plain number with at most 10 values. Refit with factor(", group, "), ",
+      "or use predict() at chosen values."
     )
   }
   setNames(own, group)
@@ -57,8 +57,8 @@ group_setting <- function(fit, group) {
   column <- group_column(fit, group)
   if (anyNA(fit$covariance)) {
     abort(
-      "unsupported", "This fit has no standard errors, so its groups cannot be ",
-      "compared. Refit with `barrier = 1`, or with fewer terms."
+      "unsupported", "This fit has no standard errors, so its groups cannot ",
+      "be compared. Refit with `barrier = 1`, or with fewer terms."
     )
   }
   values <- fit$model[[column]]
@@ -136,7 +136,7 @@ with_group_laws <- function(fit, setting) {
     warn(
       "extrapolation", "Under ", setting$name, " ",
       setting$levels[which.max(outside)], ", ", signif(100 * max(outside), 2L),
-      "% of the rows have a predicted mean outside the range of the responses. ",
+      "% of the rows have a predicted mean outside the responses' range. ",
       "They were given the nearest end of the range, so that tail is cut short."
     )
   }

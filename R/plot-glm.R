@@ -15,12 +15,12 @@
 #' group of rows with similar means.
 #'
 #' The histogram is of the probability integral transform (PIT). It spreads each
-#' row evenly over its CDF's jump, so it needs no random numbers. Skewed responses
-#' get log axes.
+#' row evenly over its CDF's jump, so it needs no random numbers. Skewed
+#' responses get log axes.
 #'
 #' @param x A fit from [tilt_glm()].
-#' @param which Character vector: the panels to draw. Or `"confidence"` alone, for
-#'   the coefficients' [confidence curves][tiltlik-confidence].
+#' @param which Character vector: the panels to draw. Or `"confidence"` alone,
+#'   for the coefficients' [confidence curves][tiltlik-confidence].
 #' @param ... Graphical parameters such as `main`, for every panel.
 #' @return Invisibly, a list with a data frame for each panel. `residuals` has
 #'   `fitted`, `residual`, `weight` and `trend`; `pit` has each bar's `low`,
@@ -194,7 +194,8 @@ draw_variance_panel <- function(data, ...) {
   colours <- group_styles(2L)$col
   model <- data$source == "model"
   logs <- has_log_variances(data)
-  open_panel(data$mean, c(if (!logs) 0, data$variance, 1.15 * data$variance), list(
+  heights <- c(if (!logs) 0, data$variance, 1.15 * data$variance)
+  open_panel(data$mean, heights, list(
     xlab = "Fitted mean", ylab = "Variance", main = "Variance function",
     log = if (logs) "xy" else ""
   ), ...)

@@ -69,7 +69,7 @@ whole_analysis <- function() {
     check_agreement(analyse(fit), ends, 0.01)
   })
   speed_row(
-    "Whole analysis: diamonds by quasi-likelihood, with summary, interval, plot",
+    "Whole analysis: diamonds by quasi-likelihood, summary, interval, plot",
     "glm()", ours, theirs, 1
   )
 }
@@ -91,11 +91,15 @@ beside_svyglm <- function(n = 1e5) {
     y = rgamma(n, 3, 3 / exp(rowSums(x) / 10)), w = runif(n, 1, 3),
     unit = rep_len(1:200, n), stratum = rep_len(1:20, n)
   )
-  design <- survey::svydesign(~unit, strata = ~stratum, weights = ~w, data = data)
+  design <- survey::svydesign(
+    ~unit,
+    strata = ~stratum, weights = ~w, data = data
+  )
   model <- reformulate(paste0("X", 1:19), "y")
   tables <- list()
   ours <- timed(function() {
-    tables$ours <<- coef(summary(tilt_glm(model, link = "log", design = design)))
+    fit <- tilt_glm(model, link = "log", design = design)
+    tables$ours <<- coef(summary(fit))
   })
   theirs <- timed(function() {
     tables$theirs <<- coef(summary(
@@ -104,7 +108,8 @@ beside_svyglm <- function(n = 1e5) {
   })
   check_agreement(tables$ours[, 1:2], tables$theirs[, 1:2], 0.01)
   speed_row(
-    "Survey fit and summary, n = 1e5, 20 coefficients", "survey", ours, theirs, 1
+    "Survey fit and summary, n = 1e5, 20 coefficients", "survey",
+    ours, theirs, 1
   )
 }
 

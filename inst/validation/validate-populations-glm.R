@@ -72,7 +72,9 @@ surveys <- list(
   "Schools, up to 5 in each of 60 districts" = function() {
     districts <- split(seq_len(nrow(schools)), schools$dnum)
     drawn <- sample(districts, 60L)
-    rows <- lapply(drawn, function(own) utils::head(own[sample.int(length(own))], 5L))
+    rows <- lapply(drawn, function(own) {
+      utils::head(own[sample.int(length(own))], 5L)
+    })
     data <- cbind(
       schools[unlist(rows), ],
       school = unlist(rows), districts = length(districts),
@@ -112,5 +114,6 @@ survey_rows <- function(name) {
 }
 
 do.call(rbind, c(
-  lapply(names(populations), population_rows), lapply(names(surveys), survey_rows)
+  lapply(names(populations), population_rows),
+  lapply(names(surveys), survey_rows)
 ))

@@ -35,7 +35,8 @@ clusters <- function(count) {
     id <- rep(seq_len(count), round(n * shares / sum(shares)))
     data.frame(
       id,
-      z = id %% 2L, b = rnorm(count)[id], x = rnorm(length(id)) + rnorm(count)[id]
+      z = id %% 2L, b = rnorm(count)[id],
+      x = rnorm(length(id)) + rnorm(count)[id]
     )
   }
 }
@@ -56,13 +57,18 @@ designs <- list(
   ),
   "Four groups of counts, unequal dispersion" = design(
     100, y ~ g, "g",
-    response(rnbinom(n, c(2, 3, 8, 30)[g], mu = 5), groups(15, 20, 25, 40)), "log"
+    response(rnbinom(n, c(2, 3, 8, 30)[g], mu = 5), groups(15, 20, 25, 40)),
+    "log"
   ),
   "Equal mean cost, 30% and 50% zeros" = design(
     400, y ~ z, "z",
-    response(rbinom(n, 1, 0.7 - 0.2 * z) * rgamma(n, 2) / (0.7 - 0.2 * z)), "log"
+    response(rbinom(n, 1, 0.7 - 0.2 * z) * rgamma(n, 2) / (0.7 - 0.2 * z)),
+    "log"
   ),
-  "No slope, normal" = design(50, y ~ x, slope, response(rnorm(n)), right = TRUE),
+  "No slope, normal" = design(
+    50, y ~ x, slope, response(rnorm(n)),
+    right = TRUE
+  ),
   "No slope, gamma" = design(
     50, y ~ x, slope, response(rgamma(n, 2)),
     right = TRUE

@@ -5,7 +5,9 @@ test_that("a row held on a lone extreme response is named", {
     tilt_glm(model, MASS::Insurance, "log"), "row 8\\b.*quasi",
     class = "tiltlik_warning_edge"
   )
-  fit <- expect_silent(tilt_glm(model, MASS::Insurance, "log", method = "quasi"))
+  fit <- expect_silent(
+    tilt_glm(model, MASS::Insurance, "log", method = "quasi")
+  )
   peer <- coef(summary(glm(model, quasipoisson, MASS::Insurance)))
   expect_lt(max(abs(coef(fit) - peer[, 1L]) / peer[, 2L]), 0.25)
   expect_lt(lr_test(fit)$p.value, 1e-4)

@@ -57,7 +57,7 @@ test_that("copies of a row within its cluster add no information", {
       predict(fit, data[1:2, ], "cdf", at = 3, se.fit = TRUE)$se.fit
     )
   }
-  expect_equal(answers(rbind(data, data, data)), answers(data), tolerance = 1e-6)
+  expect_equal(answers(data[rep(1:60, 3), ]), answers(data), tolerance = 1e-6)
 })
 
 test_that("what assumes independent rows is refused", {
@@ -68,4 +68,16 @@ test_that("what assumes independent rows is refused", {
   expect_refusal(vcov(fit, "model"), "unsupported")
   expect_refusal(tilt_check(fit, "gamma"), "unsupported")
   expect_identical(c(logLik(fit)), NA_real_)
+})
+
+test_that("with no covariate, the two parameterizations have one error", {
+  errors <- vapply(c("mean", "tilt"), function(parameterization) {
+    fit <- tilt_glm(
+      breaks ~ 1, warpbreaks,
+      parameterization = parameterization, cluster = rep(1:18, 3)
+    )
+    predict(fit, warpbreaks[1L, ], "cdf", at = 25, se.fit = TRUE)$se.fit
+  }, 1)
+  totals <- rowsum(scale(warpbreaks$breaks <= 25, scale = FALSE), rep(1:18, 3))
+  expect_equal(unname(errors), rep(sqrt(sum(totals^2) * 18 / 17) / 54, 2L))
 })

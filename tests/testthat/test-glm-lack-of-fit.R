@@ -36,7 +36,10 @@ test_that("equal means with unequal shares of zeros are caught", {
   expect_lt(summary(fit)$lack_of_fit$p.value, 1e-4)
   expect_output(print(summary(fit)), "Lack of fit.*not tilts")
   for (type in c("quantile", "variance")) {
-    expect_warning(predict(fit, type = type), class = "tiltlik_warning_lack_of_fit")
+    expect_warning(
+      predict(fit, type = type),
+      class = "tiltlik_warning_lack_of_fit"
+    )
   }
   expect_warning(
     predict(fit, type = "cdf", at = 0),

@@ -108,7 +108,8 @@ test_that("a maximum that isolates an extreme response is found", {
     nested <- without_warnings(tilt_glm(y ~ x, data))
     expect_gt(c(logLik(fit)), c(logLik(nested)))
     # A climb from equal masses stops at a lower maximum.
-    plain <- solve_tilt_glm(tilt_glm_problem(fit), fit$control, thorough = FALSE)
+    problem <- tilt_glm_problem(fit)
+    plain <- solve_tilt_glm(problem, fit$control, thorough = FALSE)
     expect_gt(c(logLik(fit)), plain$loglik + 0.3)
   }
 })
