@@ -19,6 +19,7 @@
 #' | `tiltlik_warning_comparison` | Fits that AIC cannot rank |
 #' | `tiltlik_warning_crossing` | A marker for which one cut-off is not enough |
 #' | `tiltlik_warning_data` | Data that look mistaken |
+#' | `tiltlik_warning_edge` | A few extreme rows that decide a [tilt_glm()] |
 #' | `tiltlik_warning_extrapolation` | A prediction far from the data |
 #' | `tiltlik_warning_lack_of_fit` | An estimate from a model that clearly fails |
 #' | `tiltlik_warning_replicates` | Resampled fits that failed |
