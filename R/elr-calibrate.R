@@ -145,6 +145,12 @@ null_reference.elr <- function(fit, hypothesis, restricted, calibrate, B, df) {
   if (calibrate == "permutation") {
     reference$label <- sub("permutation", "sign flips", reference$label)
   }
+  if (calibrate == "robust" && df > 2 && reference$parameter[[2L]] < 3 * df) {
+    reference$notes <- c(reference$notes, paste(
+      "There are few rows or clusters for so many restrictions, so this test",
+      "is cautious and has little power. A test of fewer has more."
+    ))
+  }
   # An interval, for which `by_default` is not set, has a warning of its own.
   if (calibrate %in% c("bootstrap", "signed") &&
     !is.null(hypothesis$by_default)) {

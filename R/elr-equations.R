@@ -78,9 +78,11 @@
 #' Rao and Scott's (1984) correction. For a domain, use `subset`, or
 #' [subset()] on the design. To resample, give a design with replicate weights.
 #'
-#' Either way, the information lies in the number of clusters. With fewer than
-#' about 12, or for a variance, expect intervals to cover less often than they
-#' claim. For one long time series use `block`; see [elr()].
+#' Either way, the information lies in the number of clusters. Expect intervals
+#' to cover less often than they claim with fewer than about 12, when a few
+#' carry most of a survey's weight, or for a variance.
+#'
+#' For one long time series use `block`; see [elr()].
 #'
 #' @section Time series:
 #' With `block`, the equations are averaged over blocks of consecutive rows and

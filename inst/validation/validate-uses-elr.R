@@ -60,8 +60,8 @@ rbind(
     "logistic intercept, prevalence known", "binary", 200L, "coverage",
     known_prevalence
   ),
-  study(wide, "normal", 20L, "level", \(n) many_means(n, rnorm)),
-  study(wide, "gamma", 20L, "level", \(n) many_means(n, skewed)),
+  study(wide, "normal", 20L, "level", \(n) many_means(n, rnorm), 3000L),
+  study(wide, "gamma", 20L, "level", \(n) many_means(n, skewed), 3000L),
   study(
     paste(wide, "each 0.3 off", sep = ", "), "normal", 20L, "power",
     \(n) many_means(n, rnorm, 0.3), 200L
