@@ -211,12 +211,7 @@ unchosen_fit <- function(fit, null, calibrate) {
   if (if (is.null(null)) again else !identical(null, names(fit$x))) {
     return(fit)
   }
-  for (tilt in c("spline", "linear")) {
-    refit <- refit_drm(fit, list(tilt = tilt, atoms = fit$tilt[["atoms"]]))
-    if (refit$status == "converged") break
-  }
-  refit$data_name <- paste0(fit$data_name, ", tested in the ", tilt, " tilt")
-  refit
+  refit_unchosen(fit)
 }
 
 #' A worker whose replicates each choose the tilt again. A chunk's seed gives

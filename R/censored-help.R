@@ -38,7 +38,10 @@
 #' below the detection limit. So values beyond a `horizon` are not told apart,
 #' and each group's probability of lying there is estimated freely. In
 #' `drm_fit()` that adds one coefficient for each group, such as that of
-#' `time > 730`, and one degree of freedom to its test.
+#' `time > 730`, and one degree of freedom to its test. Like an intercept, that
+#' coefficient depends on where the tilt's terms are zero, so compare the
+#' probabilities themselves with [drm_cdf()] and [drm_compare()]. In `anova()`,
+#' every model has it.
 #'
 #' By default the horizon is the end of the shortest follow-up among the groups,
 #' or the highest limit below which some group has no measurement. Few rows are

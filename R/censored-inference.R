@@ -211,7 +211,10 @@ null_replicates.censored_drm <- function(fit, hypothesis, restricted, method) {
   )
   model <- fit$censored
   equality <- is_equality(fit, hypothesis)
-  plan <- list(full = censored_space(model))
+  plan <- list(
+    full = censored_space(model),
+    shortest = fit$censoring$side > 0 && is.null(fit$settings[["horizon"]])
+  )
   if (!equality) {
     plan$restricted <- censored_space(model, hypothesis)
     plan$masses <- restricted$model$masses
@@ -242,25 +245,17 @@ tested_fit.censored_drm <- function(fit, null, calibrate) {
 
 #' @export
 nesting_hypothesis.censored_drm <- function(fit, small) {
-  same <- c("group", "weights", "cluster", "censoring")
-  if (!identical(unclass(small)[same], unclass(fit)[same])) {
-    abort(
-      "hypothesis", "The fits have different rows, groups, weights, clusters ",
-      "or horizons. Fit both to the same data, with the same `horizon`."
-    )
-  }
+  check_nestable(fit, small)
   model <- fit$censored
-  working <- nesting_rows(t(small$censored$terms), t(model$terms))
-  rows <- matrix(0, nrow(working), length(model$basis$estimable) + 1L)
-  rows[, which(model$basis$estimable)] <-
-    t(backsolve(model$basis$map, t(working), transpose = TRUE))
-  rows[, 1L] <- 0
+  rows <- added_term_rows(t(small$censored$terms), t(model$terms), model$basis)
+  rows <- cbind(rows, numeric(nrow(rows)))
   list(null = kronecker(diag(model$groups - 1L), rows))
 }
 
 # The indicator of the values beyond the horizon is in every model.
 #' @export
 keep_terms.censored_drm <- function(fit, terms) {
+  if (is_chosen(fit)) refuse_chosen_steps()
   model <- fit$censored
   keep <- fit$term_labels %in% c("(Intercept)", terms)
   estimable <- model$basis$estimable & keep[seq_along(model$basis$estimable)]

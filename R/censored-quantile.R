@@ -60,13 +60,7 @@ with_open_ends <- function(table, fit) {
   table[[near]][table[[near]] %in% (fit$censoring$side * Inf)] <- fit$horizon
   open <- !unknown &
     (is.infinite(table$conf.low) | is.infinite(table$conf.high))
-  if (any(open)) {
-    warn(
-      "unbounded", "The interval at `probs` ",
-      listed(unique(table$prob[open]), ""), " has no finite end on one side: ",
-      "it passes the horizon, or there are too few rows so far in the tail."
-    )
-  }
+  warn_of_open_ends(table$prob[open], ", or it passes the horizon")
   with_unidentified(
     table, fit, unknown,
     paste(

@@ -26,23 +26,42 @@ check_fixed_terms <- function(fit) {
 
 #' @export
 nesting_hypothesis.drm_fit <- function(fit, small) {
+  check_nestable(fit, small)
+  core <- fit$core
+  rows <- added_term_rows(working_terms(small$core), working_terms(core), core)
+  list(null = kronecker(diag(length(core$sizes) - 1L), rows))
+}
+
+#' Stop unless two fits can be compared as nested models.
+#'
+#' @param fit,small Each a `drm_fit`.
+#' @noRd
+check_nestable <- function(fit, small) {
   check_fixed_terms(small)
   check_fixed_terms(fit)
   if (is_chosen(small) || is_chosen(fit)) refuse_chosen_steps()
-  same <- c("group", "weights", "cluster", "sampling")
+  same <- c("group", "weights", "cluster", "sampling", "censoring")
   if (!identical(unclass(small)[same], unclass(fit)[same])) {
     abort(
-      "hypothesis", "The fits have different rows, groups, weights, clusters ",
-      "or designs. Fit both to the same data."
+      "hypothesis", "The fits have different rows, groups, weights, clusters",
+      if (is_censored(fit)) ", horizons", " or designs. Fit both to the same ",
+      "data."
     )
   }
-  core <- fit$core
-  working <- nesting_rows(working_terms(small$core), working_terms(core))
+}
+
+#' The restrictions on one group's coefficients that leave a smaller tilt.
+#'
+#' @param small,large Matrices: the two tilts' working terms.
+#' @param core List with the larger tilt's `map` and `estimable`.
+#' @noRd
+added_term_rows <- function(small, large, core) {
+  working <- nesting_rows(small, large)
   rows <- matrix(0, nrow(working), length(core$estimable))
   rows[, core$estimable] <-
     t(backsolve(core$map, t(working), transpose = TRUE))
   rows[, 1L] <- 0
-  list(null = kronecker(diag(length(core$sizes) - 1L), rows))
+  rows
 }
 
 #' @export

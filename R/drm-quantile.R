@@ -43,18 +43,27 @@ quantile.drm_fit <- function(x, probs = c(0.25, 0.5, 0.75), variable = NULL,
   )
   conf <- list(low = stacked("low"), high = stacked("high"))
   open <- rowSums(is.infinite(conf$low) | is.infinite(conf$high)) > 0
-  if (any(open)) {
-    warn(
-      "unbounded", "The interval at `probs` ",
-      listed(unique(points$prob[open]), ""), " has no finite end on one side: ",
-      "there are too few rows to bound a quantile so far in the tail."
-    )
-  }
+  warn_of_open_ends(points$prob[open])
   estimates_table(
     x, points, groups, stacked("estimate"),
     with_errors(crossing_covariance(fit, parts, groups), stacked("error")),
     level, conf, "Quantile"
   )
+}
+
+#' Warn of the quantiles, if any, whose intervals have an infinite end.
+#'
+#' @param probs Numeric vector: their probabilities.
+#' @param cause String: another possible cause, to end a sentence, or `NULL`.
+#' @noRd
+warn_of_open_ends <- function(probs, cause = NULL) {
+  if (length(probs) > 0L) {
+    warn(
+      "unbounded", "The interval at `probs` ", listed(unique(probs), ""),
+      " has no finite end on one side: there are too few rows to bound a ",
+      "quantile so far in the tail", cause, "."
+    )
+  }
 }
 
 #' The covariance of the CDFs at the estimated quantiles. Each quantile moves

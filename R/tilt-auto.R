@@ -232,6 +232,14 @@ tested_fit.drm_fit <- function(fit, null, calibrate) {
   if (!by_variable && (!is.null(null) || chooses_again(fit, calibrate))) {
     return(fit)
   }
+  refit_unchosen(fit)
+}
+
+#' Fit again with a tilt that does not depend on the groups' labels.
+#'
+#' @param fit A `drm_fit` whose tilt was chosen.
+#' @noRd
+refit_unchosen <- function(fit) {
   for (tilt in c("spline", "linear")) {
     refit <- refit_drm(fit, list(tilt = tilt, atoms = fit$tilt[["atoms"]]))
     if (refit$status == "converged") break

@@ -146,7 +146,7 @@ Rcpp::NumericVector cpp_censored_replicates(Rcpp::List model, Rcpp::List plan,
   const Replicates replicates = replicate_statistics(
       to_model(model), matrix_in(plan, "masses").transpose(),
       to_space(field(plan, "full")), restricted ? &*restricted : nullptr,
-      to_control(control), to_chunk(chunk));
+      integer_in(plan, "shortest") != 0, to_control(control), to_chunk(chunk));
   Rcpp::NumericVector statistics = to_r(replicates.statistics);
   if (has(plan, "marks"))
     statistics.attr("separated") = Rcpp::wrap(replicates.separated);

@@ -58,21 +58,21 @@ Cells bootstrap_cells(const Cells& cells, const Matrix& masses,
 }
 
 // The first point that some group's follow-up no longer tells from later ones.
-Index shortest_follow_up(const Cells& cells) {
+// With `any`, a follow-up that ends in an event counts too.
+Index shortest_follow_up(const Cells& cells, bool any) {
   Index horizon = cells.atom();
   for (Index k = 0; k < cells.groups(); ++k) {
     Index last = cells.atom();
     while (last > 0 && cells.exact(k, last) + cells.censored(k, last) == 0) {
       --last;
     }
-    if (cells.exact(k, last) == 0) horizon = std::min(horizon, last);
+    if (any || cells.exact(k, last) == 0) horizon = std::min(horizon, last);
   }
   return horizon;
 }
 
 // The model for drawn counts, on the points at which they have events.
-Model drawn_model(const Cells& drawn, const Matrix& terms) {
-  const Index horizon = shortest_follow_up(drawn);
+Model drawn_model(const Cells& drawn, const Matrix& terms, Index horizon) {
   const Index atom =
       (drawn.exact.leftCols(horizon).colwise().sum().array() > 0).count();
   Model model{Cells(drawn.groups(), atom + 1), Matrix(terms.rows(), atom)};
@@ -97,14 +97,16 @@ double maximum_value(const Solution& solution) {
 
 Replicates replicate_statistics(const Model& model, const Matrix& masses,
                                 const Space& full, const Space* restricted,
-                                const Control& control, const Chunk& chunk) {
+                                bool shortest, const Control& control,
+                                const Chunk& chunk) {
   Replicates result{Vector::Zero(chunk.count), std::vector<int>(chunk.count)};
   parallel_for(chunk.count, control.threads, [&](Index b, int) {
     Stream stream = chunk.stream(b);
-    const Model drawn = drawn_model(
-        masses.size() == 0 ? permuted_cells(model.cells, stream)
-                           : bootstrap_cells(model.cells, masses, stream),
-        model.terms);
+    const Cells cells = masses.size() == 0
+                            ? permuted_cells(model.cells, stream)
+                            : bootstrap_cells(model.cells, masses, stream);
+    const Model drawn =
+        drawn_model(cells, model.terms, shortest_follow_up(cells, shortest));
     if (drawn.cells.atom() == 0) return;
     const Solution solution = maximise(drawn, full, control);
     const double gain =

@@ -18,10 +18,13 @@ struct Replicates {
 // its censoring from its own group's product limit for censoring (Efron 1981).
 // If they are empty, the rows' groups are permuted. The statistic compares
 // `full` with `restricted`, or if that is null with equal groups. A replicate
-// that cannot be fitted gives NaN. Counts must be whole.
+// that cannot be fitted gives NaN. Counts must be whole. With `shortest`, each
+// replicate moves the horizon to the end of its shortest follow-up, as the
+// default does for the data.
 Replicates replicate_statistics(const Model& model, const Matrix& masses,
                                 const Space& full, const Space* restricted,
-                                const Control& control, const Chunk& chunk);
+                                bool shortest, const Control& control,
+                                const Chunk& chunk);
 
 }  // namespace tiltlik::censored
 

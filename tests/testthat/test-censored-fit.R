@@ -292,6 +292,20 @@ test_that("replicates follow the null distribution, and repeat", {
   expect_equal(test$calibrate, "bootstrap")
 })
 
+test_that("replicates choose the default horizon again", {
+  withr::local_seed(2)
+  time <- rexp(100)
+  limit <- runif(100, 0, 1.1)
+  fit <- drm_fit(Surv(pmin(time, limit), time <= limit) ~ gl(2, 50))
+  replicates <- function(fit) {
+    withr::local_seed(1)
+    lr_test(fit, calibrate = "bootstrap", B = 300)$replicates
+  }
+  # A horizon that stays put can leave a group with no row beyond it.
+  fixed <- replicates(update(fit, horizon = fit$horizon))
+  expect_gt(mean(fixed), mean(replicates(fit)))
+})
+
 test_that("unsupported data and methods are refused", {
   refused <- function(code, kind = "unsupported", message = NULL) {
     expect_error(code, message, class = paste0("tiltlik_error_", kind))
@@ -311,6 +325,8 @@ test_that("unsupported data and methods are refused", {
   refused(drm_power(fit, n = 20))
   refused(drm_gof(fit, B = 10))
   refused(simulate(fit))
+  refused(anova(update(fit, tilt = "auto")))
+  refused(anova(fit, update(fit, horizon = 5)), "hypothesis", "horizons")
 })
 
 test_that("plots draw, and accessors keep the censoring", {
