@@ -49,6 +49,10 @@ cpp_drm_ratio_variance <- function(core) {
     .Call(`_tiltlik_cpp_drm_ratio_variance`, core)
 }
 
+cpp_drm_inverse <- function(matrix, least) {
+    .Call(`_tiltlik_cpp_drm_inverse`, matrix, least)
+}
+
 cpp_drm_moments <- function(inputs, cells, block) {
     .Call(`_tiltlik_cpp_drm_moments`, inputs, cells, block)
 }

@@ -31,8 +31,20 @@ score_response <- function(core, curvature = penalty_curvature(core)) {
   hessian <- core$information[active, active, drop = FALSE]
   diag(hessian) <- diag(hessian) + curvature[active]
   response <- 0 * core$information
-  response[active, active] <- safe_inverse(hessian)
+  response[active, active] <- information_inverse(hessian)
   response
+}
+
+#' `safe_inverse()`, in C++ where many groups make the matrix large.
+#'
+#' @param matrix Symmetric numeric matrix.
+#' @noRd
+information_inverse <- function(matrix) {
+  if (nrow(matrix) <= 30L) {
+    return(safe_inverse(matrix))
+  }
+  scale <- tcrossprod(1 / sqrt(pmax(diag(matrix), 0)))
+  (cpp_drm_inverse(matrix * scale, 1e-7) %||% NA) * scale
 }
 
 #' The variance of the score, as the model has it or as the rows show it.

@@ -131,12 +131,7 @@ roc_folds <- function(fit) {
 #' @param fit A `drm_fit`.
 #' @noRd
 sampling_units <- function(fit) {
-  design <- fit[["sampling"]]$design
-  unit <- if (!is.null(design[["cluster"]])) {
-    paste(design$strata[[1L]], design$cluster[[1L]])[fit$sampling$rows]
-  } else {
-    fit[["cluster"]] %||% seq_along(fit$group)
-  }
+  unit <- sampled_together(fit) %||% seq_along(fit$group)
   match(unit, unique(unit))
 }
 

@@ -152,6 +152,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_drm_inverse
+SEXP cpp_drm_inverse(Rcpp::NumericMatrix matrix, double least);
+RcppExport SEXP _tiltlik_cpp_drm_inverse(SEXP matrixSEXP, SEXP leastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type matrix(matrixSEXP);
+    Rcpp::traits::input_parameter< double >::type least(leastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_inverse(matrix, least));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_drm_moments
 Rcpp::List cpp_drm_moments(Rcpp::List inputs, Rcpp::List cells, int block);
 RcppExport SEXP _tiltlik_cpp_drm_moments(SEXP inputsSEXP, SEXP cellsSEXP, SEXP blockSEXP) {
@@ -941,6 +952,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_masses", (DL_FUNC) &_tiltlik_cpp_drm_masses, 2},
     {"_tiltlik_cpp_drm_score_variance", (DL_FUNC) &_tiltlik_cpp_drm_score_variance, 1},
     {"_tiltlik_cpp_drm_ratio_variance", (DL_FUNC) &_tiltlik_cpp_drm_ratio_variance, 1},
+    {"_tiltlik_cpp_drm_inverse", (DL_FUNC) &_tiltlik_cpp_drm_inverse, 2},
     {"_tiltlik_cpp_drm_moments", (DL_FUNC) &_tiltlik_cpp_drm_moments, 3},
     {"_tiltlik_cpp_drm_influence", (DL_FUNC) &_tiltlik_cpp_drm_influence, 2},
     {"_tiltlik_cpp_drm_curve", (DL_FUNC) &_tiltlik_cpp_drm_curve, 4},

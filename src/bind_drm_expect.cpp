@@ -54,6 +54,17 @@ double cpp_drm_ratio_variance(Rcpp::List core) {
                         matrix_in(core, "theta"), codes_in(core, "cluster"));
 }
 
+// The inverse of a matrix with a unit diagonal, or NULL unless every pivot of
+// its Cholesky factor passes `least`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_drm_inverse(Rcpp::NumericMatrix matrix, double least) {
+  Matrix factor = view(matrix);
+  if (!cholesky_in_place(factor) || !(factor.diagonal().minCoeff() > least)) {
+    return R_NilValue;
+  }
+  return to_r(inverse_from_factor(factor));
+}
+
 // For independent rows. See cell_moments() in R.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_drm_moments(Rcpp::List inputs, Rcpp::List cells, int block) {

@@ -118,11 +118,12 @@ many_groups_rows <- function() {
   x <- rnorm(1e5, rnorm(200L, 0, 0.5)[group], rlnorm(200L, 0, 0.15)[group])
   fitting <- function() drm_fit(x ~ group, tilt = "quadratic")
   fit <- fitting()
-  check_agreement(drm_mean(fit)$estimate, tapply(x, group, mean), 1e-8)
+  means <- function() suppressWarnings(drm_mean(fit))
+  check_agreement(means()$estimate, tapply(x, group, mean), 1e-8)
   # New data each time, so that no check of the tilt is remembered.
   whole <- function() {
     x <- x + runif(1L)
-    quantile(drm_fit(x ~ group, tilt = "quadratic"), 0.5)
+    suppressWarnings(quantile(drm_fit(x ~ group, tilt = "quadratic"), 0.5))
   }
   rbind(
     speed_row(
@@ -131,7 +132,7 @@ many_groups_rows <- function() {
     ),
     limit_row(
       "drm_mean() over drm_fit(), 200 groups of 500",
-      seconds(function() drm_mean(fit)) / seconds(fitting), "times as long", 1
+      seconds(means) / seconds(fitting), "times as long", 1
     )
   )
 }

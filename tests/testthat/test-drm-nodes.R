@@ -32,3 +32,10 @@ test_that("a quantile's interval inverts the CDF's when there is no grid", {
   expect_equal(median$conf.low, min(cdf$x[cdf$conf.high >= 0.5]))
   expect_equal(median$conf.high, min(cdf$x[cdf$conf.low >= 0.5]))
 })
+
+test_that("a large information matrix is inverted, or found singular", {
+  set.seed(3)
+  x <- matrix(rnorm(200 * 150), 200)
+  expect_equal(information_inverse(crossprod(x)), solve(crossprod(x)))
+  expect_true(all(is.na(information_inverse(tcrossprod(x)))))
+})
