@@ -253,6 +253,10 @@ cpp_influence_covariance <- function(handle, groups, sums, products) {
     .Call(`_tiltlik_cpp_influence_covariance`, handle, groups, sums, products)
 }
 
+cpp_binned_covariance <- function(handle, groups, rows, x, nodes, step, values) {
+    .Call(`_tiltlik_cpp_binned_covariance`, handle, groups, rows, x, nodes, step, values)
+}
+
 cpp_bin_line <- function(x, weights, step) {
     .Call(`_tiltlik_cpp_bin_line`, x, weights, step)
 }

@@ -93,34 +93,72 @@ line_bandwidths <- function(data, groups) {
 line_sums <- function(data, at, groups, smoother, fit) {
   origin <- data$x[data$middle]
   bw <- smoother$bw[, 1L]
+  bounds <- data$bounds - origin
   at <- at[, 1L] - origin
+  # The covariance changes slowly, so at many points it is interpolated.
+  step <- min(bw) / 8
+  knots <- sort(unique(c(floor(at / step), floor(at / step) + 1))) * step
+  knots <- unique(pmin(pmax(knots, bounds[1L]), bounds[2L]))
+  interpolated <- 2L * length(knots) < length(at) && !data$exact
+  if (!interpolated) knots <- at
   fits <- lapply(seq_along(groups), function(g) {
-    rows <- line_rows(data, groups[g], origin)
-    cpp_line_density(rows, data$bounds - origin, bw[[g]], at)
+    cpp_line_density(
+      line_rows(data, groups[g], origin), bounds, bw[[g]],
+      c(if (interpolated) knots, at)
+    )
   })
-  logs <- do.call(cbind, lapply(fits, function(fit) fit[, 1L]))
+  own <- interpolated * length(knots) + seq_along(at)
+  logs <- do.call(cbind, lapply(fits, function(fit) fit[own, 1L]))
   sums <- list(
     scaled = is.finite(logs) + 0, log_scale = replace(logs, !is.finite(logs), 0)
   )
-  if (is.null(fit)) {
-    return(sums)
+  if (!is.null(fit)) {
+    sums$covariance <- line_covariance(fit, data, knots, groups, bw, fits)
+    if (interpolated) {
+      sums$covariance <- interpolated_columns(sums$covariance, knots, at)
+    }
   }
+  sums
+}
+
+#' The covariance of the groups' log densities at some points.
+#'
+#' @inheritParams density_sums
+#' @param at Numeric vector: the points, measured from the middle row.
+#' @param bw Numeric vector: a bandwidth for each group.
+#' @param fits List of matrices from `cpp_line_density()`, whose first rows are
+#'   for those points.
+#' @noRd
+line_covariance <- function(fit, data, at, groups, bw, fits) {
   # Each position's influence on the log density at some of the points.
   influence <- function(g, x, points) {
-    by <- fits[[g]][points, , drop = FALSE]
-    u <- outer(-at[points], x, "+") / bw[[g]]
-    t(exp(pmin(by[, 2L] - u^2 / 2, 250)) *
-      (by[, 3L] + u * (by[, 4L] + u * by[, 5L])))
+    vapply(points, function(point) {
+      by <- fits[[g]][point, ]
+      u <- (x - at[point]) / bw[[g]]
+      exp(pmin(by[2L] - u * u / 2, 250)) * (by[3L] + u * (by[4L] + u * by[5L]))
+    }, x)
   }
-  x <- data$x[, 1L] - origin
-  sums$covariance <- if (has_summed_covariance(fit)) {
+  x <- data$x[, 1L] - data$x[data$middle]
+  if (has_summed_covariance(fit)) {
     binned_covariance(fit, data, x, min(bw) / 12, length(at), groups, influence)
   } else {
     covariance_by_rows(fit, data, length(at), groups, function(g, points) {
       influence(g, x, points)
     })
   }
-  sums
+}
+
+#' Interpolate linearly between the columns of a matrix.
+#'
+#' @param values Numeric vector: the matrix, with a column for each knot.
+#' @param knots Increasing numeric vector.
+#' @param at Numeric vector within their range.
+#' @noRd
+interpolated_columns <- function(values, knots, at) {
+  values <- matrix(values, ncol = length(knots))
+  left <- findInterval(at, knots, all.inside = TRUE)
+  share <- rep((at - knots[left]) / diff(knots)[left], each = nrow(values))
+  values[, left] * (1 - share) + values[, left + 1L] * share
 }
 
 #' The covariance of expectations of smooth functions of one variable, which are
@@ -136,15 +174,18 @@ line_sums <- function(data, at, groups, smoother, fit) {
 #'   numbers. It gives a matrix with a row for each position.
 #' @noRd
 binned_covariance <- function(fit, data, x, step, count, groups, influence) {
-  binned <- function(weights) cpp_bin_line(x, weights, step)[, -1L, drop = FALSE]
+  inputs <- influence_inputs(variance_fit(fit))
+  handle <- cpp_influence_handle(inputs)
   nodes <- cpp_bin_line(x, x, step)[, 1L]
-  size <- 2e7 / length(nodes) / length(groups)
+  size <- 1e7 / max(length(nodes), length(inputs$theta)) / length(groups)
   unlist(by_chunks(count, size, function(points) {
-    values <- lapply(seq_along(groups), influence, nodes, points)
-    covariance_from_sums(
-      fit, data, groups,
-      function(g, weights) cpp_product(values[[g]], binned(weights), TRUE),
-      function(a, b, weights) crossprod(values[[a]] * values[[b]], binned(weights))
+    values <- vapply(
+      seq_along(groups), influence, matrix(0, length(nodes), length(points)),
+      nodes, points
+    )
+    cpp_binned_covariance(
+      handle, groups, data$rows %||% seq_along(x), x, nodes, step,
+      matrix(aperm(values, c(2L, 3L, 1L)), length(points))
     )
   }, data$control))
 }

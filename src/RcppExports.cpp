@@ -782,6 +782,22 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_binned_covariance
+SEXP cpp_binned_covariance(SEXP handle, Rcpp::IntegerVector groups, Rcpp::IntegerVector rows, Rcpp::NumericVector x, Rcpp::NumericVector nodes, double step, SEXP values);
+RcppExport SEXP _tiltlik_cpp_binned_covariance(SEXP handleSEXP, SEXP groupsSEXP, SEXP rowsSEXP, SEXP xSEXP, SEXP nodesSEXP, SEXP stepSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type x(xSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type nodes(nodesSEXP);
+    Rcpp::traits::input_parameter< double >::type step(stepSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_binned_covariance(handle, groups, rows, x, nodes, step, values));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_bin_line
 Rcpp::NumericMatrix cpp_bin_line(SEXP x, SEXP weights, double step);
 RcppExport SEXP _tiltlik_cpp_bin_line(SEXP xSEXP, SEXP weightsSEXP, SEXP stepSEXP) {
@@ -1003,6 +1019,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_influence_handle", (DL_FUNC) &_tiltlik_cpp_influence_handle, 1},
     {"_tiltlik_cpp_influence_weights", (DL_FUNC) &_tiltlik_cpp_influence_weights, 2},
     {"_tiltlik_cpp_influence_covariance", (DL_FUNC) &_tiltlik_cpp_influence_covariance, 4},
+    {"_tiltlik_cpp_binned_covariance", (DL_FUNC) &_tiltlik_cpp_binned_covariance, 7},
     {"_tiltlik_cpp_bin_line", (DL_FUNC) &_tiltlik_cpp_bin_line, 3},
     {"_tiltlik_cpp_line_risk", (DL_FUNC) &_tiltlik_cpp_line_risk, 3},
     {"_tiltlik_cpp_line_density", (DL_FUNC) &_tiltlik_cpp_line_density, 4},

@@ -1,6 +1,7 @@
 // Densities, whose covariances join the kernel sums to the model's influence.
 #include "bind_drm.h"
 #include "bind_kernel.h"
+#include "numeric/linalg.h"
 #include "numeric/parallel.h"
 
 using namespace tiltlik;
@@ -88,6 +89,63 @@ Matrix density_covariances(const drm::Influence& influence,
   return covariances;
 }
 
+// For some rows, sums of each group's mass times a row's `share`: against the
+// columns of Influence::write_sum_weights(), and then against each group's mass
+// over the count. The result has a row for each group.
+Matrix shared_weights(const drm::Influence& influence, const Indices& groups,
+                      const Index* rows, const Vector& share) {
+  const drm::Sample& sample = influence.sample;
+  const Index count = size_of(groups);
+  const Index width = sample.width();
+  const Index first_mass = 1 + sample.parameters();
+  Matrix left(share.size(), count);
+  Matrix right(share.size(), first_mass + count + width);
+  for (Index r = 0; r < share.size(); ++r) {
+    const Index i = rows[r];
+    right(r, 0) = 1;
+    for (Index a = 0; a < width; ++a) {
+      right(r, first_mass + count + a) = influence.z(a, i);
+      for (Index slot = 1; slot < sample.groups(); ++slot) {
+        right(r, 1 + (slot - 1) * width + a) =
+            -influence.pi(sample.code_of(slot) - 1, i) * influence.z(a, i);
+      }
+    }
+    for (Index g = 0; g < count; ++g) {
+      left(r, g) = share[r] * influence.masses(groups[g], i);
+      right(r, first_mass + g) =
+          influence.masses(groups[g], i) / sample.count(i);
+    }
+  }
+  Matrix sums = cross_product(left, right);
+  for (Index g = 0; g < count; ++g) {
+    const Index slot = sample.slot_of(static_cast<int>(groups[g] + 1));
+    for (Index a = 0; slot > 0 && a < width; ++a) {
+      sums(g, 1 + (slot - 1) * width + a) += sums(g, first_mass + count + a);
+    }
+  }
+  return sums;
+}
+
+// Adds one node's part. `values` has a row for each point and a column a group.
+void add_node(const Matrix& weights, const View& values, DensitySums& result) {
+  const Index columns = result.sums[0].view().columns;
+  for (Index a = 0; a < values.columns; ++a) {
+    const double* own = values.column(a);
+    for (Index j = 0; j < columns; ++j) {
+      double* out = result.sums[a].column(j);
+      const double weight = weights(a, j);
+      for (Index t = 0; t < values.rows; ++t) out[t] += weight * own[t];
+    }
+    for (Index b = 0; b <= a; ++b) {
+      double* out = result.products.column(triangle(a, b));
+      const double weight = weights(a, columns + b);
+      for (Index t = 0; t < values.rows; ++t) {
+        out[t] += weight * own[t] * values(t, b);
+      }
+    }
+  }
+}
+
 }  // namespace
 
 // `masses` has a column for every group, and `bandwidths` for each of `groups`.
@@ -154,7 +212,7 @@ Rcpp::List cpp_kernel_sums(SEXP x, SEXP at, SEXP weights, bool gaussian,
                             Rcpp::Named("sums") = matrix_of(result.sums[0]));
 }
 
-// The three functions below give covariances from sums that R puts together.
+// The functions below give covariances from sums that R puts together.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_influence_handle(Rcpp::List inputs) {
   return Rcpp::XPtr<drm::Influence>(
@@ -186,4 +244,50 @@ SEXP cpp_influence_covariance(SEXP handle, Rcpp::IntegerVector groups,
   for (const SEXP matrix : sums) result.sums.push_back(table_of(matrix));
   return Rcpp::wrap(to_r(density_covariances(
       *Rcpp::XPtr<drm::Influence>(handle), to_positions(groups), result)));
+}
+
+// The covariances of expectations of functions that are linear between `nodes`,
+// from cpp_bin_line(). `rows` are the fit's, at the sorted positions `x`.
+// `values` has a row for each point, and for each node a column a group.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_binned_covariance(SEXP handle, Rcpp::IntegerVector groups,
+                           Rcpp::IntegerVector rows, Rcpp::NumericVector x,
+                           Rcpp::NumericVector nodes, double step,
+                           SEXP values) {
+  constexpr Index kRun = 256;
+  const drm::Influence& influence = *Rcpp::XPtr<drm::Influence>(handle);
+  const Indices positions = to_positions(groups);
+  const Indices order = to_positions(rows);
+  const Index count = size_of(positions);
+  const View at_nodes = columns_of(values);
+  DensitySums result;
+  result.sums.assign(count,
+                     Table(at_nodes.rows, 1 + influence.sample.parameters()));
+  result.products = Table(at_nodes.rows, count * (count + 1) / 2);
+  const auto cell_start = [&](Index i) {
+    return std::floor(x[i] / step) * step;
+  };
+  const Index size = size_of(order);
+  for (Index node = 0, first = 0; node < nodes.size(); ++node) {
+    // The rows in the cells on both sides of the node.
+    while (first < size && cell_start(first) < nodes[node] - 1.5 * step)
+      ++first;
+    Index last = first;
+    while (last < size && cell_start(last) <= nodes[node]) ++last;
+    Matrix weights;
+    for (Index start = first; start < last; start += kRun) {
+      check_interrupt();
+      Vector share(std::min(kRun, last - start));
+      for (Index r = 0; r < share.size(); ++r) {
+        share[r] =
+            std::max(1 - std::abs(x[start + r] - nodes[node]) / step, 0.0);
+      }
+      const Matrix part =
+          shared_weights(influence, positions, &order[start], share);
+      weights = start == first ? part : Matrix(weights + part);
+    }
+    if (last > first)
+      add_node(weights, at_nodes.slice(node * count, count), result);
+  }
+  return Rcpp::wrap(to_r(density_covariances(influence, positions, result)));
 }

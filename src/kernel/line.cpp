@@ -72,9 +72,24 @@ LineDensity::Window LineDensity::window(double at) const {
   const double radius = std::hypot(origin, kLineRadius) * bandwidth_;
   const auto last = std::max(from(at + radius), nearest + 1);
   std::array<double, 4> sums{};
+  // From one node to the next on the lattice, the kernel changes by a ratio
+  // that itself changes by a constant factor.
+  const double inverse = 1 / bandwidth_;
+  const double step = step_ * inverse;
+  const double factor = std::exp(-step * step);
+  double previous = -kInfinity;
+  double kernel = 0;
+  double ratio = 0;
   for (auto node = std::min(from(at - radius), nearest); node != last; ++node) {
-    const double u = (node->at - nearest->at) / bandwidth_;
-    const double kernel = std::exp(std::min(-u * (origin + 0.5 * u), 0.0));
+    const double u = (node->at - nearest->at) * inverse;
+    if (std::abs(u - previous - step) < 1e-6 * step) {
+      kernel *= ratio;
+      ratio *= factor;
+    } else {
+      kernel = std::exp(std::min(-u * (origin + 0.5 * u), 0.0));
+      ratio = std::exp(-step * (origin + u + 0.5 * step));
+    }
+    previous = u;
     const double weight = kernel * node->mass;
     sums[0] += weight;
     sums[1] += weight * u;

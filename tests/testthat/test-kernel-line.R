@@ -54,6 +54,16 @@ test_that("standard errors are those of the estimate's derivative", {
   }
 })
 
+test_that("errors on a grid are those at single points", {
+  fit <- drm_fit(len ~ supp, ToothGrowth)
+  quick <- drm_density(fit)
+  exact <- drm_density(fit, exact = TRUE)
+  bulk <- exact$estimate > 1e-3
+  expect_identical(quick$estimate, exact$estimate)
+  expect_false(identical(quick$std.error, exact$std.error))
+  expect_relative(quick$std.error[bulk], exact$std.error[bulk], 0.03)
+})
+
 test_that("a long tail keeps its peak and has no spikes", {
   set.seed(3)
   fit <- drm_fit(
