@@ -121,6 +121,14 @@ cpp_drm_best_power <- function(objective, first, limit) {
     .Call(`_tiltlik_cpp_drm_best_power`, objective, first, limit)
 }
 
+cpp_pooled_ranks <- function(table, values) {
+    .Call(`_tiltlik_cpp_pooled_ranks`, table, values)
+}
+
+cpp_knot_term <- function(ranks, knot) {
+    .Call(`_tiltlik_cpp_knot_term`, ranks, knot)
+}
+
 cpp_elr_moments <- function(x, weights) {
     .Call(`_tiltlik_cpp_elr_moments`, x, weights)
 }

@@ -122,7 +122,7 @@ richer_terms <- function(fit) {
   x <- fit$x
   own <- fit$tilt[["recipes"]]
   atoms <- fit$tilt[["atoms"]]
-  tables <- fit$tilt[["tables"]] %||% rank_tables(x, fit$weights, atoms)
+  tables <- fit$tilt[["tables"]] %||% rough_rank_tables(x, fit$weights, atoms)
   roomy <- choose(length(x), 2L) + 4 * length(x) <= term_room(fit)
   least <- if (roomy) 4L else 2L
   labels <- recipe_field(own, "label")

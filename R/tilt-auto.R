@@ -9,7 +9,9 @@ choice_penalty <- 1.25
 #' @export
 settle_tilt.auto_tilt <- function(tilt, frame, settings) {
   tilt <- with_candidates(tilt, frame, settings)
-  tilt$penalty <- choice_penalty * mean_design_effect(frame, settings, tilt)
+  # Several variables offer many more needless terms, so they get AIC's.
+  penalty <- if (length(frame$x) == 1L) choice_penalty else 2
+  tilt$penalty <- penalty * mean_design_effect(frame, settings, tilt)
   batches <- lapply(group_batches(length(frame$sizes)), function(groups) {
     group_subset(frame, groups)
   })
@@ -48,7 +50,7 @@ with_candidates <- function(tilt, frame, settings) {
   tilt$tables <- rank_tables(x, frame$weights, tilt[["atoms"]])
   # A variable's terms grow as the root of a group's rows.
   most <- min(
-    0.75 * sqrt(median(group_rows(frame)) / sqrt(length(x))),
+    0.75 * sqrt(median(group_rows(frame)) / length(x)),
     min(1000 / (length(frame$sizes) - 1), 150) / length(x)
   )
   blocks <- lapply(setNames(nm = names(x)), function(name) {

@@ -35,7 +35,7 @@ pooled_ranks <- function(table, values) {
   if (length(table$value) < 2L) {
     return(0 * values + 0.5)
   }
-  approx(table$value, table$rank, values, rule = 2L, ties = "ordered")$y
+  cpp_pooled_ranks(table, values)
 }
 
 #' Each measured variable's rank table, from the rows that are not at an atom.
@@ -52,4 +52,20 @@ rank_tables <- function(x, weights, atoms) {
     free <- !values %in% atoms[[name]]
     rank_table(values[free], weights[free])
   }, as.list(x), names(x))
+}
+
+#' Rank tables that are good enough for a test, from at most 20,000 rows. Any
+#' increasing function gives a valid test, and sorting them all would cost more
+#' than the test itself.
+#'
+#' @inheritParams rank_tables
+#' @noRd
+rough_rank_tables <- function(x, weights, atoms) {
+  size <- length(x[[1L]])
+  if (size <= 1e5) {
+    return(rank_tables(x, weights, atoms))
+  }
+  # The golden ratio's multiples follow no period that the rows might have.
+  rows <- 1 + floor(size * ((seq_len(2e4) * (sqrt(5) - 1) / 2) %% 1))
+  rank_tables(take_rows(x, rows), weights[rows], atoms)
 }

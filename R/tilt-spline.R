@@ -73,7 +73,6 @@ recipe_values <- function(recipe, x, ranks, atoms) {
   name <- recipe$variables[1L]
   at <- recipe$at
   logs <- function() log_terms(x[name], "chosen", atoms)[[1L]]
-  cube <- function(values) values * values * values
   values <- switch(recipe$type,
     indicator = return(as.double(x[[name]] == at)),
     plain = x[[name]],
@@ -81,7 +80,7 @@ recipe_values <- function(recipe, x, ranks, atoms) {
     log = logs(),
     log_square = (logs() - at)^2,
     rank = ranks[[name]],
-    knot = (1 - at) * cube(ranks[[name]]) - cube(pmax(ranks[[name]] - at, 0)),
+    knot = cpp_knot_term(ranks[[name]], at),
     product = (ranks[[name]] - 0.5) * (ranks[[recipe$variables[2L]]] - 0.5)
   )
   for (used in recipe$variables) {

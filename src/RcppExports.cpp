@@ -365,6 +365,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_pooled_ranks
+Rcpp::NumericVector cpp_pooled_ranks(Rcpp::List table, Rcpp::NumericVector values);
+RcppExport SEXP _tiltlik_cpp_pooled_ranks(SEXP tableSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pooled_ranks(table, values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_knot_term
+Rcpp::NumericVector cpp_knot_term(Rcpp::NumericVector ranks, double knot);
+RcppExport SEXP _tiltlik_cpp_knot_term(SEXP ranksSEXP, SEXP knotSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type ranks(ranksSEXP);
+    Rcpp::traits::input_parameter< double >::type knot(knotSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_knot_term(ranks, knot));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_elr_moments
 Rcpp::List cpp_elr_moments(Rcpp::NumericMatrix x, Rcpp::NumericVector weights);
 RcppExport SEXP _tiltlik_cpp_elr_moments(SEXP xSEXP, SEXP weightsSEXP) {
@@ -986,6 +1008,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_evaluate", (DL_FUNC) &_tiltlik_cpp_drm_evaluate, 2},
     {"_tiltlik_cpp_drm_squared_leverage", (DL_FUNC) &_tiltlik_cpp_drm_squared_leverage, 1},
     {"_tiltlik_cpp_drm_best_power", (DL_FUNC) &_tiltlik_cpp_drm_best_power, 3},
+    {"_tiltlik_cpp_pooled_ranks", (DL_FUNC) &_tiltlik_cpp_pooled_ranks, 2},
+    {"_tiltlik_cpp_knot_term", (DL_FUNC) &_tiltlik_cpp_knot_term, 2},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
     {"_tiltlik_cpp_elr_multipliers", (DL_FUNC) &_tiltlik_cpp_elr_multipliers, 2},
     {"_tiltlik_cpp_cone_interior", (DL_FUNC) &_tiltlik_cpp_cone_interior, 1},

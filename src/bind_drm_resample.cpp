@@ -4,6 +4,7 @@
 
 #include "bind_drm.h"
 #include "drm/divergence.h"
+#include "drm/ranks.h"
 #include "drm/replicates.h"
 
 using namespace tiltlik;
@@ -158,4 +159,20 @@ double cpp_drm_best_power(Rcpp::Function objective, double first,
   return best_power(
       [&](double power) { return Rcpp::as<double>(objective(power)); }, first,
       limit, 0);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_pooled_ranks(Rcpp::List table,
+                                     Rcpp::NumericVector values) {
+  Rcpp::NumericVector out = new_numbers(values.size());
+  interpolate_ranks(matrix_in(table, "value"), matrix_in(table, "rank"),
+                    values.begin(), values.size(), out.begin());
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_knot_term(Rcpp::NumericVector ranks, double knot) {
+  Rcpp::NumericVector out = new_numbers(ranks.size());
+  knot_term(knot, ranks.begin(), ranks.size(), out.begin());
+  return out;
 }

@@ -10,6 +10,7 @@
 #include "drm/moments.cpp"
 #include "drm/newton.cpp"
 #include "drm/nodes.cpp"
+#include "drm/ranks.cpp"
 #include "drm/replicates.cpp"
 #include "drm/resample.cpp"
 #include "drm/separation.cpp"

@@ -141,9 +141,12 @@ test_that("whole clusters are permuted or drawn, never their rows", {
   expect_lt(abs(lr_test(fit, B = 4000)$p.value - plain$p.value), 0.03)
   drawn <- lr_test(fit, calibrate = "bootstrap", B = 500)$replicates
   expect_gt(mean(drawn), 4)
-  error <- sqrt(vcov(drm_fit(x ~ g, data), "sandwich")[2, 2])
+  # Each group has 12 equal clusters, and the df lie between Welch's limits.
+  error <- sqrt(12 / 11 * vcov(drm_fit(x ~ g, data), "sandwich")[2, 2])
+  df <- wald_test(fit)$parameter[[2]]
+  expect_true(df > 11 && df <= 22)
   expect_equal(
-    unname(confint(fit)[2, ]), coef(fit)[[2]] + qt(c(0.025, 0.975), 23) * error
+    unname(confint(fit)[2, ]), coef(fit)[[2]] + qt(c(0.025, 0.975), df) * error
   )
   expect_equal(
     coef(summary(fit, B = 9))[2, "Pr(>|t|)"], wald_test(fit)$p.value
