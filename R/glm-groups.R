@@ -13,9 +13,8 @@
 #'
 #' The mean of the response needs only the model for the mean. Everything else
 #' also needs the rows' distributions to be tilts of one baseline, and warns if
-#' the lack-of-fit test in [summary.tilt_glm()] clearly fails. If the groups'
-#' covariates barely overlap, all of these results are extrapolations, and rest
-#' on the model alone.
+#' the lack-of-fit test in [summary.tilt_glm()] clearly fails. If the groups
+#' barely overlap in their covariates, all of these results are extrapolations.
 #'
 #' @param fit,x A fit from [tilt_glm()].
 #' @param at Numeric vector: the responses at which to give the CDF.
