@@ -190,7 +190,7 @@ sampling_note <- function(fit) {
   if (has_design(fit)) {
     paste0(
       "Standard errors and tests allow for the survey design, which has ",
-      counted(sampling_df(fit), "degree"), " of freedom."
+      counted(sampling_df(fit), "degree"), " of freedom.", uneven_note(fit)
     )
   } else if (!is_independent(fit)) {
     paste0(
@@ -212,6 +212,28 @@ refuse_dependent <- function(fit, what, advice) {
       "unsupported", what, " takes the rows to be independent, but this fit ",
       "has ", if (has_design(fit)) "a survey design" else "clusters", ". ",
       advice
+    )
+  }
+}
+
+#' A caution where a few of a design's first-stage units hold most of the weight,
+#' since its degrees of freedom count them all alike; or `NULL`.
+#'
+#' @param fit A `tiltlik_fit` with a design.
+#' @noRd
+uneven_note <- function(fit) {
+  sampling <- sampling_of(fit)
+  units <- sampling$design[["cluster"]][[1L]][counted_rows(fit, sampling$rows)]
+  if (is.null(units)) {
+    return(NULL)
+  }
+  totals <- rowsum(counted_rows(fit, row_counts(fit)), match(units, units))
+  effective <- sum(totals)^2 / sum(totals^2)
+  if (effective < min(20, length(totals) / 2)) {
+    paste0(
+      " Its ", length(totals), " sampling units differ so much in weight that ",
+      "they count as about ", round(effective), " equal ones, so intervals may ",
+      "be too short. Use influence() to see if a few rows decide the result."
     )
   }
 }

@@ -122,3 +122,17 @@ test_that("the largest statistic's distribution is the known one", {
   maxt_critical(diag(2), 0.95)
   expect_identical(.Random.seed, before)
 })
+
+test_that("a design whose weight is in a few units says so", {
+  skip_if_not_installed("survey")
+  data(api, package = "survey", envir = environment())
+  note <- function(...) {
+    sampling_note(elr_mean(~api00, design = survey::svydesign(..., weights = ~pw)))
+  }
+  totals <- rowsum(apiclus2$pw, apiclus2$dnum)
+  expect_match(
+    note(~ dnum + snum, data = apiclus2),
+    paste("as about", round(sum(totals)^2 / sum(totals^2)), "equal")
+  )
+  expect_match(note(~1, strata = ~stype, data = apistrat), "freedom[.]$")
+})
