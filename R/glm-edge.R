@@ -30,7 +30,7 @@ near_edge_rows <- function(fit) {
 
 #' The names of the rows at the edge, if they decide the fit; otherwise `NULL`.
 #'
-#' They do if a coefficient is over three standard errors from the
+#' They do if a coefficient is over two standard errors from the
 #' quasi-likelihood's. They also do if a mean is held on an extreme response
 #' that stands far from the others, since the baseline then fits that row alone.
 #'
@@ -57,7 +57,7 @@ deciding_edge_rows <- function(fit) {
   }
 }
 
-#' Is some coefficient over three standard errors from the quasi-likelihood's?
+#' Is some coefficient over two standard errors from the quasi-likelihood's?
 #'
 #' @param fit A `tilt_glm` fit by likelihood.
 #' @param problem List from `tilt_glm_problem()`.
@@ -70,7 +70,7 @@ differs_from_quasi <- function(fit, problem, quasi) {
   if (is.null(covariance)) {
     return(FALSE)
   }
-  far <- squares > 9 * rowSums((transform %*% covariance) * transform)
+  far <- squares > 4 * rowSums((transform %*% covariance) * transform)
   if (!any(far)) {
     return(FALSE)
   }
@@ -83,7 +83,7 @@ differs_from_quasi <- function(fit, problem, quasi) {
     diag(robust_covariance(fit)),
     tiltlik_error = function(e) 0
   )
-  any(far & squares > 9 * robust, na.rm = TRUE)
+  any(far & squares > 4 * robust, na.rm = TRUE)
 }
 
 #' The sentences that name the rows which decide a fit, or `NULL`.
