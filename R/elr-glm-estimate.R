@@ -15,7 +15,8 @@ check_start <- function(start, x) {
   start
 }
 
-#' The root of the score equations, or a point near it.
+#' The root of the score equations, or a point near it. It has the attribute
+#' `finite = TRUE` if the data are known not to be separated.
 #'
 #' @param rows List of `x`, from `basis_rows()`, and the double vectors `y`,
 #'   `trials`, `counts` and `offset`.
@@ -65,7 +66,9 @@ fisher_scoring <- function(rows, family) {
     if (!family$validmu(means)) break
     settled <- sum(step * score) <= 1e-14 * sum(shares * residual^2)
     if (settled && iteration > 1L) {
-      return(coefficients)
+      # A root at which every row keeps some weight rules out separation.
+      weighty <- all(working > 1e-4 * max(working / weights) * mean(weights))
+      return(structure(coefficients, finite = weighty))
     }
     unexplained <- 0
   }

@@ -111,7 +111,7 @@ fit_elr_glm <- function(fields, settings, start = NULL) {
   } else {
     cbind(rows$y, eta, rows$trials, deparse.level = 0L)
   }
-  separation <- find_separation(model)
+  separation <- if (!isTRUE(attr(first, "finite"))) find_separation(model)
   separated <- !is.null(separation)
   solved <- if (separated) {
     list(

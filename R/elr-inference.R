@@ -170,7 +170,9 @@ direct_distance <- function(fit, hypothesis, direction, critical) {
   )
   distance <- sum(found$at * step) / sum(step^2)
   sound <- found$status == "converged" && distance > 0
-  if (sound && (convex || is_near_uniform(found, model))) distance
+  # Where no other start would be tried, the general search finds the same end.
+  conclusive <- start_budget(model) == 0L || is_near_uniform(found, model)
+  if (sound && conclusive) distance
 }
 
 #' The result for a hypothesis that no weights satisfy.

@@ -20,7 +20,7 @@
 #' test of many of its means then weighs each variable by its own scale (Lahiri
 #' and Mukhopadhyay 2012), and finds its p-value by giving the rows' deviations
 #' random signs. That is exact if the distribution is symmetric about its mean,
-#' and approximate otherwise.
+#' and rejects too often with few rows of skewed data.
 #'
 #' @inheritParams elr
 #' @inheritSection elr Clusters and surveys

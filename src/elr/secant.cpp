@@ -82,10 +82,13 @@ Point secant_search(const Regression& model, const Space& space) {
     const Vector move = -product(space.free, cross_product(space.free, force));
     Vector residual(2 * width);
     residual << move, balance + move;
-    // The value's error is about the square of the step that remains.
-    if (residual.squaredNorm() < 1e-9) {
+    // The step that remains is allowed for, to first order.
+    if (residual.squaredNorm() < 1e-6) {
+      const Vector last = product(inverse, residual);
       denominators = denominators.array().log();
-      point.value = 2 * denominators.dot(model.counts.col(0));
+      point.value = 2 * denominators.dot(model.counts.col(0)) +
+                    (force - balance).dot(last.head(width)) +
+                    balance.dot(last.tail(width));
       point.unevenness = std::exp(denominators.cwiseAbs().maxCoeff());
       point.status = Status::kConverged;
       return point;
