@@ -91,7 +91,8 @@ density_panels <- function(shown, variables, log) {
   if (!is.null(rows)) {
     rows$x <- moved(rows$x, rows$x_variable)
     rows$y <- moved(rows$y, rows$y_variable)
-    rows$panel <- paste(named(rows$y_variable), "against", named(rows$x_variable))
+    rows$panel <-
+      paste(named(rows$y_variable), "against", named(rows$x_variable))
     panels$contours <- rows
   }
   titles <- unique(unlist(lapply(panels, `[[`, "panel")))

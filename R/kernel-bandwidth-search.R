@@ -94,7 +94,8 @@ quick_minimum <- function(objective, low, high, data) {
       if (then[1L] < now[1L]) break
       move <- move / 3
     }
-    hessian <- updated_hessian(hessian, tried - at, then[-1L] - slope, step == 1L)
+    change <- then[-1L] - slope
+    hessian <- updated_hessian(hessian, tried - at, change, step == 1L)
     at <- tried
     now <- then
   }
@@ -104,7 +105,8 @@ quick_minimum <- function(objective, low, high, data) {
 #' The BFGS update of a Hessian.
 #'
 #' @param hessian Positive definite matrix.
-#' @param move,change Numeric vectors: a step, and the gradient's change over it.
+#' @param move,change Numeric vectors: a step, and the gradient's change over
+#'   it.
 #' @param rescale Flag: first match its size to the curvature along the step?
 #' @noRd
 updated_hessian <- function(hessian, move, change, rescale) {

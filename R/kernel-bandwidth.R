@@ -22,8 +22,8 @@
 #'   observation from its own group's rows alone.
 #'
 #' Cross-validation warns if it ends at a limit of its search. That usually
-#' means heaped values or a spike; use `"auto"`, or give [drm_fit()] the spike as
-#' one of its `atoms`.
+#' means heaped values or a spike; use `"auto"`, or give [drm_fit()] the spike
+#' as one of its `atoms`.
 #'
 #' @section Correlated variables:
 #' With one bandwidth for each variable, the kernel cannot lie along a narrow
@@ -31,9 +31,9 @@
 #' much more accurate when variables are strongly correlated.
 #'
 #' @section Rounding, clusters and surveys:
-#' No bandwidth is smaller than the step to which a variable was rounded, so ages
-#' in whole years get at least 1. Cross-validation leaves duplicated rows out
-#' together. With clusters or a survey design, every method allows for the
+#' No bandwidth is smaller than the step to which a variable was rounded, so
+#' ages in whole years get at least 1. Cross-validation leaves duplicated rows
+#' out together. With clusters or a survey design, every method allows for the
 #' weights and for the likeness of rows within a cluster. Rows at an atom are
 #' left out. `vignette("methods")` has the details.
 #'
@@ -48,9 +48,9 @@
 #'   there are? Otherwise large sums are interpolated, to within 0.1%.
 #' @param full `TRUE` or `FALSE`: choose a full covariance matrix?
 #' @param bounds The limits of the variables' values: `c(lower, upper)`, which
-#'   may be infinite; `NULL` for none; or `"auto"`, which puts a lower bound at 0
-#'   on any variable that is never negative. A list of these, named by variable,
-#'   sets them one by one.
+#'   may be infinite; `NULL` for none; or `"auto"`, which puts a lower bound at
+#'   0 on any variable that is never negative. A list of these, named by
+#'   variable, sets them one by one.
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A matrix with a row for each group and a column for each variable,
 #'   which [drm_density()] and [drm_regress()] accept as `bw`. With

@@ -9,8 +9,8 @@
 #' @param fit The `drm_fit`, or `NULL` where no covariance is wanted.
 #' @return A list. The densities are `scaled * exp(log_scale)`, with a row a
 #'   point and a column a group. `covariance`, groups by groups by points, is
-#'   that of `scaled`. Where it comes free, `log_wide` has the log densities with
-#'   the kernel's variance doubled.
+#'   that of `scaled`. Where it comes free, `log_wide` has the log densities
+#'   with the kernel's variance doubled.
 #' @noRd
 density_sums <- function(data, at, groups, smoother, fit = NULL) {
   count <- length(groups)
@@ -117,7 +117,9 @@ covariance_by_rows <- function(fit, data, count, groups, values) {
   rows <- nrow(fit$x)
   unlist(by_chunks(count, 8e6 / rows / length(groups), function(points) {
     all <- array(0, c(rows, length(points), length(groups)))
-    for (g in seq_along(groups)) all[data$rows %||% TRUE, , g] <- values(g, points)
+    for (g in seq_along(groups)) {
+      all[data$rows %||% TRUE, , g] <- values(g, points)
+    }
     expectations(fit, all, groups)$covariance
   }, data$control))
 }

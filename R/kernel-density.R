@@ -2,22 +2,22 @@
 #'
 #' Estimates each group's density, in one variable or several. It smooths every
 #' row of the data, weighted by the group's fitted mass from [drm_masses()]. So
-#' it is more precise than [density()] on the group's own rows, provided that the
-#' fit's tilt is right. If the tilt clearly does not fit, it warns; fit again
-#' with `tilt = "auto"`.
+#' it is more precise than [density()] on the group's own rows, provided that
+#' the fit's tilt is right. If the tilt clearly does not fit, it warns; fit
+#' again with `tilt = "auto"`.
 #'
 #' @section The default estimate:
 #' `bw = "auto"` is meant for data as they come.
 #'
 #' * A variable that is never negative gets no mass below zero. Use `bounds` to
-#'   set other limits, such as `c(0, 1)` for a proportion, or to remove them. The
-#'   estimate integrates to 1 within the bounds, and is 0 outside them.
+#'   set other limits, such as `c(0, 1)` for a proportion, or to remove them.
+#'   The estimate integrates to 1 within the bounds, and is 0 outside them.
 #' * A skewed or long-tailed variable is smoothed on a scale like the logarithm,
 #'   so that its peak stays sharp and its tail stays smooth. The result is still
 #'   the density of the variable itself.
-#' * One variable is smoothed by local likelihood, which flattens peaks less than
-#'   a plain kernel does. Several are smoothed by a kernel that follows their
-#'   correlation.
+#' * One variable is smoothed by local likelihood, which flattens peaks less
+#'   than a plain kernel does. Several are smoothed by a kernel that follows
+#'   their correlation.
 #' * A far value, such as a typing error, does not change the smoothing.
 #'
 #' Any other `bw` gives the plain kernel estimate of Voulgaraki, Kedem and
@@ -35,15 +35,15 @@
 #' detection limit. Beyond that the density is `NA`.
 #'
 #' @section Intervals and comparisons:
-#' Standard errors allow for the estimated tilt, and for any penalty, clusters or
-#' survey design. They treat the smoothing as fixed. Intervals are pointwise.
-#' Smoothing lowers peaks and fills troughs, so each interval is stretched on one
-#' side by an estimate of that bias. `vignette("validation")` reports their
+#' Standard errors allow for the estimated tilt, and for any penalty, clusters
+#' or survey design. They treat the smoothing as fixed. Intervals are pointwise.
+#' Smoothing lowers peaks and fills troughs, so each interval is stretched on
+#' one side by an estimate of that bias. `vignette("validation")` reports their
 #' coverage, and the estimate's error beside other packages'.
 #'
-#' Groups that are smoothed by different amounts differ for that reason alone, so
-#' [drm_compare()] counts that part of a difference as error. One bandwidth for
-#' all the groups gives the sharpest comparison.
+#' Groups that are smoothed by different amounts differ for that reason alone,
+#' so [drm_compare()] counts that part of a difference as error. One bandwidth
+#' for all the groups gives the sharpest comparison.
 #'
 #' @inheritParams drm_bandwidth
 #' @param at The points: a vector for one variable, or a matrix or data frame

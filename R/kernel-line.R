@@ -1,4 +1,5 @@
-# The default density in one variable, by local likelihood. See src/kernel/line.h.
+# The default density in one variable, by local likelihood. See
+# src/kernel/line.h.
 
 # Its variance is that of a plain estimate whose bandwidth is this much smaller.
 line_variance_ratio <- 27 / 16
@@ -27,7 +28,8 @@ line_data <- function(data) {
 #' Left alone, one heap would shrink the bandwidth everywhere.
 #'
 #' @param data List from `with_spacing()`, with one sorted variable.
-#' @return An integer vector that numbers the heaps and is 0 elsewhere, or `NULL`.
+#' @return An integer vector that numbers the heaps and is 0 elsewhere, or
+#'   `NULL`.
 #' @noRd
 heaped_sets <- function(data) {
   if (spacing_of(data, "equal") == 0) {

@@ -145,8 +145,8 @@ checked_covariance <- function(covariance, label, measured, variables) {
   refuse <- function(...) {
     abort("argument", "The matrix in `bw` for the group \"", label, "\" ", ...)
   }
-  if (!is.matrix(covariance) || !is.numeric(covariance) ||
-    !all(is.finite(covariance))) {
+  numbers <- is.matrix(covariance) && is.numeric(covariance)
+  if (!numbers || !all(is.finite(covariance))) {
     refuse("must hold finite numbers; it is ", described(covariance), ".")
   }
   size <- dim(covariance)
@@ -163,6 +163,15 @@ checked_covariance <- function(covariance, label, measured, variables) {
   }
   dimnames(covariance) <- list(names, names)
   covariance <- covariance[variables, variables, drop = FALSE] + 0
+  check_positive_definite(covariance, refuse)
+}
+
+#' Check that a square matrix is a covariance of full rank, and return it.
+#'
+#' @param covariance Numeric matrix.
+#' @param refuse Function that raises an error, given the end of its sentence.
+#' @noRd
+check_positive_definite <- function(covariance, refuse) {
   correlation <- if (all(diag(covariance) > 0)) cov2cor(covariance)
   if (!is.null(correlation) && !isSymmetric(correlation, tol = 1e-8)) {
     refuse("is not symmetric, so it is not a covariance matrix.")

@@ -136,7 +136,9 @@ plugin_root <- function(data, k, shape, full = FALSE, common = FALSE) {
   variance <- pilot(3L, normal(4L))
   sample <- with_images(sample, 4 * sqrt(variance * colSums(root^2)))
   slope <- pair_derivative(sample, root, shape$median, FALSE)
-  traces <- vapply(variance * c(0.9, 1, 1.1), function(s) sum(diag(slope(s))), 1)
+  traces <- vapply(variance * c(0.9, 1, 1.1), function(nearby) {
+    sum(diag(slope(nearby)))
+  }, 1)
   third <- -8 * sum(traces * c(1, -2, 1)) / (0.1 * variance)^2
   variance <- pilot(2L, max(third, normal(3L) / 100))
   for (step in seq_len(if (p == 1L || common) 1L else 3L)) {

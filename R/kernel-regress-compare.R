@@ -14,8 +14,8 @@ rival_means <- function(data, at, group) {
   check_installed("mgcv", "`compare = TRUE`")
   if (is.null(data$counts) && !is.null(data$weights)) {
     abort(
-      "unsupported", "`compare = TRUE` fits regressions that ignore a survey's ",
-      "weights. Leave it out, and compare with survey::svyglm() or svysmooth()."
+      "unsupported", "`compare = TRUE` fits regressions that ignore a ",
+      "survey's weights. Use survey::svyglm() or svysmooth() to compare."
     )
   }
   means <- matrix(NA_real_, nrow(at), 3L, dimnames = list(NULL, rival_names))

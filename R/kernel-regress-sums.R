@@ -37,7 +37,8 @@ polynomial_product <- function(left, right) {
   b <- rep(seq_len(nrow(right$powers)), each = nrow(left$powers))
   powers <- left$powers[a, , drop = FALSE] + right$powers[b, , drop = FALSE]
   keys <- do.call(paste, as.data.frame(powers))
-  coefficients <- lapply(split(seq_along(a), match(keys, keys)), function(like) {
+  alike <- split(seq_along(a), match(keys, keys))
+  coefficients <- lapply(alike, function(like) {
     rowSums(left$coefficients[, a[like], drop = FALSE] *
       right$coefficients[, b[like], drop = FALSE])
   })
@@ -59,7 +60,8 @@ polynomial_product <- function(left, right) {
 #' @noRd
 polynomial_sums <- function(polynomial, weights, bandwidth, shift, space) {
   terms <- apply(polynomial$powers, 1L, function(powers) {
-    Reduce(`*`, space$values[rep(seq_along(powers), powers)], 1 + 0 * space$x[, 1L])
+    factors <- space$values[rep(seq_along(powers), powers)]
+    Reduce(`*`, factors, rep(1, nrow(space$x)))
   })
   scaled <- function(x) x / rep(bandwidth, each = nrow(x))
   weights <- as.matrix(weights)
@@ -67,8 +69,8 @@ polynomial_sums <- function(polynomial, weights, bandwidth, shift, space) {
   guide <- weights[, 1L] / max(sum(weights[, 1L]), 1e-300)
   vapply(seq_len(ncol(weights)), function(j) {
     part <- cpp_kernel_sums(
-      scaled(space$x), scaled(space$at), cbind(guide, terms * weights[, j]), TRUE,
-      TRUE, space$threads
+      scaled(space$x), scaled(space$at), cbind(guide, terms * weights[, j]),
+      TRUE, TRUE, space$threads
     )
     rowSums(part$sums[, -1L, drop = FALSE] * polynomial$coefficients) *
       exp(shift - drop(part$shift))
@@ -122,7 +124,8 @@ summed_mean_errors <- function(object, data, smoothers, at, groups, level) {
   covariance <- covariance_from_sums(
     object$fit, data, groups,
     function(g, weights) {
-      polynomial_sums(fits[[g]]$values, weights, bw[g, ], fits[[g]]$shift, space)
+      own <- fits[[g]]
+      polynomial_sums(own$values, weights, bw[g, ], own$shift, space)
     },
     function(a, b, weights) {
       polynomial_sums(

@@ -1,57 +1,54 @@
-#' Semiparametric regression from a density ratio model
+#' Kernel regression that uses all the samples
 #'
 #' Estimates the mean of one measured variable given others, in every group,
-#' with no assumption about its shape. It is a kernel regression over all the
-#' rows, each weighted by the group's fitted mass, so every sample informs every
-#' curve.
+#' with no assumption about the curve's shape. It is like [loess()] in each
+#' group, but smooths all the rows, each weighted by the group's fitted mass. So
+#' every sample informs every curve, which helps most in a small group.
 #'
-#' @section Methods:
-#' `"integral"` is the conditional mean under the group's combined density: with
-#' `degree = 0`, a Nadaraya-Watson estimate weighted by the masses. The default,
-#' `degree = 1`, fits a local plane instead, which does not flatten slopes or
-#' bend at the edge of the data. A slope that the nearby rows cannot determine
-#' is taken as 0, and so are masses below 1e-147.
+#' It assumes that the tilt of `fit` is right for the response and covariates
+#' jointly. If the tilt clearly does not fit, it warns; fit again with
+#' `tilt = "auto"`. It suits up to about three covariates. With more, or for
+#' coefficients, use [tilt_glm()].
 #'
-#' `"observed"` is equation (22) of the paper. It averages the group's observed
-#' responses, each weighted by the joint density at that response. Those
-#' responses already occur in proportion to their density \eqn{g(y)}, so it
-#' estimates the mean of a distribution proportional to \eqn{g(y \mid x)
-#' g(y)}{g(y | x) g(y)}, not the conditional mean. It shrinks toward the
-#' response's mode however large the sample: a true slope of 1/3 in the paper's
-#' second simulation comes out near 0.16. Use it to reproduce the paper.
+#' A covariate has one bandwidth over its whole range, so a skewed one gives a
+#' noisy curve in its tail. Take its logarithm in the formula of [drm_fit()].
+#'
+#' @section Choosing a method:
+#' Keep `method = "integral"`, the mean under the group's estimated joint
+#' density. Its default, `degree = 1`, fits a line or plane near each point,
+#' which does not flatten slopes or bend at the edge of the data. `degree = 0`
+#' takes a weighted mean, as Nadaraya and Watson do.
+#'
+#' `"observed"` is equation (22) of Voulgaraki, Kedem and Graubard (2012), and
+#' is only for reproducing that paper. It does not estimate the conditional
+#' mean: it shrinks toward the response's mode, however large the sample.
+#' `vignette("methods")` explains why.
 #'
 #' @section Bandwidths:
-#' `"loo"` chooses a bandwidth for each covariate in each group, to minimise the
-#' squared error of predicting each of the group's observations with that one's
-#' mass left out. Ties follow the rules in [drm_bandwidth()]. The search stops
-#' at 20 standard deviations, where the fit is linear (or, for degree 0, flat)
-#' in that covariate. That is a common and harmless result, and the printout
-#' notes it. Ending on a lower bound gives a warning.
+#' `bw = "loo"` chooses a bandwidth for each covariate in each group, so that
+#' rows are predicted best when they are left out. With clusters or a survey
+#' design, whole clusters are left out. The search often ends on a very wide
+#' bandwidth, where the fit is linear in that covariate (or flat, for degree 0).
+#' That is harmless, and the printout notes it. It warns if it ends on the
+#' narrowest bandwidth; look for heaped values, or give `bw` as numbers.
 #'
-#' Only `"observed"` smooths the response. Unless `bw` gives its bandwidth, the
-#' plug-in rule does.
-#'
-#' @section Large samples:
-#' In up to three covariates, large problems are summed by the interpolation
-#' described in [drm_density()], in time linear in the rows. At each point, the
-#' errors in the rows' shares of the fit are bounded by about 0.1% in all, or
-#' else the point is summed exactly. Fitted values typically move by under 1e-6
-#' of the response's standard deviation. In more covariates the time is
-#' quadratic.
+#' Only `"observed"` smooths the response. Unless `bw` gives that bandwidth, the
+#' method `"plugin"` of [drm_bandwidth()] does.
 #'
 #' @inheritParams drm_bandwidth
 #' @param formula A formula in the fit's measured variables, such as
 #'   `weight ~ height + age` or `weight ~ .`. The covariates always act jointly.
-#' @param bw `"loo"`; a method of [drm_bandwidth()] or a matrix from it; or
-#'   positive numbers in the data's units. Give one number, or one for each
-#'   covariate; names are matched.
-#' @param method `"integral"` or `"observed"`.
+#' @param bw `"loo"`; the name of a method of [drm_bandwidth()], or a matrix
+#'   from it; or positive numbers in the data's units. Give one number, or one
+#'   for each covariate; names are matched.
+#' @param method String: `"integral"` or `"observed"`.
 #' @param degree 0 for a local constant or 1 for a local plane. The default is 1
 #'   for `"integral"` and 0 for `"observed"`.
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return An object of class `drm_regress`, with methods for
 #'   [predict()][predict.drm_regress], [summary()][summary.drm_regress],
-#'   [plot()][plot.drm_regress], `fitted()`, `residuals()`, `nobs()`,
+#'   [plot()][plot.drm_regress], [confint()][confint.drm_regress], `fitted()`,
+#'   `residuals()`, `nobs()`,
 #'   `formula()` and `update()`. A row's fitted value is from its own group's
 #'   regression. `$bw` has the bandwidths, a row a group, and `$status` tells
 #'   how their search ended.
@@ -199,7 +196,8 @@ print.drm_regress <- function(x, digits = max(3L, getOption("digits") - 3L),
     if (x$method == "observed") {
       "This method shrinks toward the response's mode; see ?drm_regress."
     },
-    sampling_note(x$fit), missing_note(x$na.action), status_note(x$status, x$detail),
+    sampling_note(x$fit), missing_note(x$na.action),
+    status_note(x$status, x$detail),
     if (x$fit$status != "converged") {
       paste0("The density ratio fit has the status \"", x$fit$status, "\".")
     }

@@ -27,7 +27,8 @@ density_data <- function(fit, variables, exact, choosing = FALSE) {
 #' @param bw,bounds,kernel,exact The user's arguments.
 #' @return A list: the `smoother`, and the `data` from `smoothed_data()`.
 #' @noRd
-density_smoother <- function(fit, variables, groups, bw, bounds, kernel, exact) {
+density_smoother <- function(fit, variables, groups, bw, bounds, kernel,
+                             exact) {
   named <- is.character(bw)
   data <- density_data(fit, variables, exact, choosing = named)
   data$bounds <- density_bounds(bounds, fit, variables, guess = named)
@@ -186,8 +187,8 @@ smoother_notes <- function(smoother, fit) {
     },
     if (is_censored(fit)) {
       paste0(
-        "The density is unknown where ", beyond_label(fit), ". It integrates to ",
-        "the probability of the other values."
+        "The density is unknown where ", beyond_label(fit), ". It integrates ",
+        "to the probability of the other values."
       )
     },
     if (length(skewed) > 0L) {

@@ -56,7 +56,8 @@ best_transform <- function(quantiles, sizes, bounds, resolution) {
   family <- transform_family(marks, quantiles, bounds)
   normal <- gains(family, normal_scores)
   # Of two scales that do about as well, the wider magnifies less noise.
-  handicap <- (0.001 + 0.1 / sum(sizes)) * log2(max(family$scale) / family$scale)
+  handicap <- (0.001 + 0.1 / sum(sizes)) *
+    log2(max(family$scale) / family$scale)
   held <- held_share(family, quantiles, shares) * sum(sizes)
   clear <- which(
     normal > 0.01 + 3 / sum(sizes) & (family$first %in% bounds | held >= 15) &
@@ -77,8 +78,9 @@ best_transform <- function(quantiles, sizes, bounds, resolution) {
   replace(by, "stretch", 1 / transform_slope(marks[4L], by))
 }
 
-#' The mean log-likelihood of each row of values under their own kernel estimate,
-#' reflected at the bounds. It is averaged over a wide and a narrow kernel.
+#' The mean log-likelihood of each row of values under their own kernel
+#' estimate, reflected at the bounds. It is averaged over a wide and a narrow
+#' kernel.
 #'
 #' @inheritParams normal_scores
 #' @noRd
@@ -98,8 +100,8 @@ smoothed_scores <- function(z, lower, upper) {
   rowMeans(log(totals[[1L]] * (totals[[2L]] + 0.3))) / 2 - log(wide)
 }
 
-#' The share of the data in each transform's linear part, which it magnifies. One
-#' that magnified a few rows would turn them into a spike.
+#' The share of the data in each transform's linear part, which it magnifies.
+#' One that magnified a few rows would turn them into a spike.
 #'
 #' @param family List from `transform_family()`.
 #' @param quantiles Matrix with a column of quantiles a group.
@@ -117,7 +119,7 @@ held_share <- function(family, quantiles, shares) {
 #' @noRd
 sharpening <- function(family, quantiles, shares) {
   log_width <- function(z) {
-    spans <- z[, -(1:6), drop = FALSE] - z[, seq_len(ncol(z) - 6L), drop = FALSE]
+    spans <- t(diff(t(z), lag = 6L))
     least <- spans[cbind(seq_len(nrow(z)), max.col(-spans, "first"))]
     log(least / sqrt(rowMeans((z - rowMeans(z))^2)) + 0.01)
   }
@@ -149,7 +151,9 @@ transform_family <- function(marks, quantiles, bounds) {
   centres <- unique(c(marks, bounds[near]))
   shapes <- rbind(
     cbind(centres, centres, 0),
-    do.call(rbind, lapply(bounds[vanishes], function(at) cbind(at, at, 2:4 / 6))),
+    do.call(rbind, lapply(bounds[vanishes], function(at) {
+      cbind(at, at, 2:4 / 6)
+    })),
     if (all(vanishes)) cbind(bounds[1L], bounds[2L], c(0, 1 / 3))
   )
   scales <- spread * 2^(1:-9)

@@ -86,8 +86,8 @@ logged_variables <- function(made, variables, log_axis) {
   }, variables)
 }
 
-#' One variable's curves as they are drawn. On a log axis they are the density of
-#' the logarithm, so that areas are still probabilities.
+#' One variable's curves as they are drawn. On a log axis they are the density
+#' of the logarithm, so that areas are still probabilities.
 #'
 #' @param shown List from `density_plot_data()`.
 #' @param variable String.

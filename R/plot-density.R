@@ -1,19 +1,19 @@
 #' Plot density estimates
 #'
-#' One variable gives a curve for each group, with its pointwise confidence band.
-#' Two give contours, and more give a matrix of panels, with each pair's contours
-#' below the diagonal and each variable's curves on it. A contour encloses a given
-#' share of its group, so contours can be compared between groups. The innermost
-#' is the thickest.
+#' One variable gives a curve for each group, with its pointwise confidence
+#' band. Two give contours, and more give a matrix of panels, with each pair's
+#' contours below the diagonal and each variable's curves on it. A contour
+#' encloses a given share of its group, so contours can be compared between
+#' groups. The innermost is the thickest.
 #'
-#' A strongly skewed variable gets a log axis. The plot then shows the density of
-#' its logarithm, so that areas are still probabilities. An atom is drawn as a
-#' needle that is labelled with its probability, and contours are for the rest of
-#' the distribution.
+#' A strongly skewed variable gets a log axis. The plot then shows the density
+#' of its logarithm, so that areas are still probabilities. An atom is drawn as
+#' a needle that is labelled with its probability, and contours are for the rest
+#' of the distribution.
 #'
-#' Curves are drawn through the estimate's own points, and so are contours if you
-#' chose a grid in two variables. Otherwise the marginal densities are computed on
-#' a fine grid, with the same smoothing.
+#' Curves are drawn through the estimate's own points, and so are contours if
+#' you chose a grid in two variables. Otherwise the marginal densities are
+#' computed on a fine grid, with the same smoothing.
 #'
 #' @param x A result of [drm_density()].
 #' @param one_sample `TRUE` or `FALSE`: add, in thin dotted lines, the estimate

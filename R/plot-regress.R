@@ -6,8 +6,8 @@
 #' can slope more or less steeply than the curve.
 #'
 #' @param x A model from [drm_regress()].
-#' @param which String: `"curve"`; `"residuals"`, against the fitted values; or `"qq"`,
-#'   the residuals against normal quantiles.
+#' @param which String: `"curve"`; `"residuals"`, against the fitted values; or
+#'   `"qq"`, the residuals against normal quantiles.
 #' @param compare `TRUE` or `FALSE`: add the curves of `lm()`, `mgcv::gam()` and
 #'   the Nadaraya-Watson estimate, each from the group's own rows?
 #' @param variables Character vector: the covariates to draw along. All of them
@@ -16,10 +16,10 @@
 #'   default is their medians over all groups.
 #' @param group Character vector: the groups' names. All of them if `NULL`.
 #' @param level Number between 0 and 1: the bands' confidence level.
-#' @param log_axis `TRUE` or `FALSE`: draw the curves of positive variables on log
-#'   axes? By default the strongly skewed ones are, unless you give limits for the
-#'   axes. This changes only the drawing; to smooth on that scale, take logarithms
-#'   in the formula of [drm_fit()].
+#' @param log_axis `TRUE` or `FALSE`: draw the curves of positive variables on
+#'   log axes? By default the strongly skewed ones are, unless you give limits
+#'   for the axes. This changes only the drawing; to smooth on that scale, take
+#'   logarithms in the formula of [drm_fit()].
 #' @param ... Graphical parameters, such as `ylim`.
 #' @return Invisibly, a list. Past 5,000 a panel, points are thinned for drawing
 #'   only.
@@ -70,7 +70,8 @@ regression_plot_data <- function(x, which, compare, variables, at, group,
   if (!is.null(log_axis)) check_flag(log_axis, "log_axis")
   logged <- Filter(function(name) {
     values <- x$fit$x[[name]]
-    which == "curve" && min(values) > 0 && (log_axis %||% needs_log_axis(values))
+    which == "curve" && min(values) > 0 &&
+      (log_axis %||% needs_log_axis(values))
   }, c(x$covariates, x$response))
   shown <- if (which == "curve") {
     variables <- variables %||% x$covariates

@@ -29,7 +29,7 @@ exact_density <- function() {
     speed_row(work, "ks", seconds(ours), theirs, 25),
     speed_row(
       paste(work, "(ours with standard errors)"), "ks",
-      seconds(function() ours(TRUE)), theirs, NA
+      seconds(function() ours(TRUE)), theirs, 25
     )
   )
 }
@@ -49,6 +49,39 @@ exact_bandwidth <- function() {
   speed_row(
     "Exact CV bandwidth, n = 4,000, two variables", "ks",
     seconds(ours), theirs, 40
+  )
+}
+
+full_bandwidth <- function() {
+  data <- pooled(4000L, 2L)
+  data$X2 <- 0.8 * data$X1 + 0.6 * data$X2
+  ours <- function() {
+    drm_bandwidth(drm_fit(. ~ group, data), method = "cv", full = TRUE)
+  }
+  answer <- NULL
+  theirs <- timed(function() answer <<- ks::Hlscv(as.matrix(data[1:2])))
+  check_agreement(sqrt(Reduce(`+`, ours()) / 2), sqrt(answer), 0.3)
+  speed_row(
+    "Full CV bandwidth matrix, n = 4,000, two variables (ours for both groups)",
+    "ks", seconds(ours), theirs, 30
+  )
+}
+
+whole_density <- function() {
+  data <- survival::flchain
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  speed_row(
+    "Whole analysis: joint density by sex and its contours, flchain", "ks",
+    seconds(function() {
+      fit <- drm_fit(cbind(kappa, lambda) ~ sex, data, tilt = "log")
+      plot(suppressWarnings(drm_density(fit)))
+    }, 3L),
+    timed(function() {
+      for (part in split(data[c("kappa", "lambda")], data$sex)) {
+        plot(suppressWarnings(ks::kde(as.matrix(part))))
+      }
+    }), NA
   )
 }
 
@@ -135,6 +168,6 @@ regression_growth <- function() {
 }
 
 rbind(
-  exact_density(), exact_bandwidth(), large_density(1L), large_density(2L),
-  regression_growth()
+  whole_density(), exact_density(), exact_bandwidth(), full_bandwidth(),
+  large_density(1L), large_density(2L), regression_growth()
 )

@@ -25,8 +25,8 @@ local({
       },
       density = function(at) {
         Reduce(`+`, Map(function(k, weight) {
-          weight * exp(-mahalanobis(as.matrix(at), means[k, ], covariances[[k]]) /
-            2) / sqrt(det(2 * pi * covariances[[k]]))
+          squares <- mahalanobis(as.matrix(at), means[k, ], covariances[[k]])
+          weight * exp(-squares / 2) / sqrt(det(2 * pi * covariances[[k]]))
         }, parts, weights))
       },
       at = unname(as.matrix(expand.grid(rep(list(at), p)))),
@@ -91,7 +91,8 @@ local({
       function(n, second) rbeta(n, 1 + second / 2, 2),
       function(x) dbeta(x, 1, 2), 1, "log", 1
     ),
-    `Pair, correlation 0.5` = mixture(1, t(c(0, 0)), equal(2, 0.5), plane, 0.25),
+    `Pair, correlation 0.5` =
+      mixture(1, t(c(0, 0)), equal(2, 0.5), plane, 0.25),
     `Pair, correlation 0.95` =
       mixture(1, t(c(0, 0)), equal(2, 0.95), plane, 0.25),
     `Pair, two parallel ridges` = mixture(

@@ -43,7 +43,7 @@ ordered_ends <- function(table, fit) {
 problems <- list(
   density = function(fit, x, masses) {
     at <- x[1:2, , drop = FALSE] * pick(1, 1.1, 50)
-    table <- drm_density(fit, at, "1", log = TRUE)
+    table <- drm_density(fit, at, "1", "plugin", log = TRUE, bounds = NULL)
     bw <- c(attr(table, "bw"))
     plain <- function(masses) {
       terms <- log(masses) - exponents(x, at, bw)
@@ -56,8 +56,16 @@ problems <- list(
       all(table$estimate >= plain(masses * (masses > 1e-147)) - slack) &&
       ordered_ends(table, fit)
   },
+  `default density` = function(fit, x, masses) {
+    table <- drm_density(fit, x[which.max(masses), , drop = FALSE], "1")
+    grid <- drm_density(fit, NULL, "1", variables = "X1", se = FALSE)
+    all(
+      is.finite(c(table$estimate, grid$estimate)), table$estimate > 0,
+      ordered_ends(table, fit), !is.unsorted(grid[[2L]])
+    )
+  },
   bandwidth = function(fit, x, masses) {
-    bw <- c(drm_bandwidth(fit, "1", "cv"))
+    bw <- c(drm_bandwidth(fit, "1", "cv", bounds = NULL))
     own <- which(fit$group == "1")
     criterion <- function(bw) {
       wide <- exp(-exponents(x, x, bw) / 2)
@@ -113,7 +121,7 @@ bounded <- FALSE
 
 outcome_of <- function(kind) {
   group <- rep_len(seq_len(pick(2L, 2L, 3L)), pick(4L, 6L, 10L, 25L))
-  p <- if (kind %in% c("density", "bandwidth")) pick(1L, 2L) else pick(2L, 3L)
+  p <- if (kind %in% names(problems)[1:3]) pick(1L, 2L) else pick(2L, 3L)
   data <- data.frame(matrix(replicate(p, draw(group)), ncol = p), group)
   names(data)[1L] <- "X1"
   fit <- drm_fit(. ~ group, data)
@@ -125,4 +133,6 @@ outcome_of <- function(kind) {
   if (!isTRUE(right)) "FAULT: wrong" else if (bounded) "warned" else "converged"
 }
 
-list(kinds = rep(names(problems), c(10L, 3L, 5L, 2L)), outcome_of = outcome_of)
+list(
+  kinds = rep(names(problems), c(6L, 4L, 3L, 5L, 2L)), outcome_of = outcome_of
+)

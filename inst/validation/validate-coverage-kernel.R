@@ -1,5 +1,6 @@
 # The coverage of densities' and regressions' intervals, and the level of their
-# comparisons. The linear tilt is true in every design.
+# comparisons. The linear tilt is true in every design. The densities are the
+# paper's; validate-density.R has the default.
 runs <- getOption("tiltlik.runs", 2000L)
 
 # In each law, y is x / 2 plus noise. `moved` is 0 for the first group; for the
@@ -31,6 +32,7 @@ draw_wave <- function(law, n, moved) {
 
 places <- c("at the mode", "at the 90% point")
 plain <- "(bias = FALSE)"
+paper <- "(plug-in)"
 
 inside <- function(table, truth, ...) {
   setNames(covers(table$conf.low, table$conf.high, truth), paste(...))
@@ -45,14 +47,14 @@ interval <- function(model, at, ...) predict(model, at, se.fit = TRUE, ...)
 
 density_coverage <- function(law, n) {
   fit <- draw_fit(law, n, 1)
-  density <- drm_density(fit, law$at, "1", variables = "x")
+  density <- drm_density(fit, law$at, "1", "plugin", "x", bounds = NULL)
   bw <- attr(density, "bw")
   unwidened <- drm_density(fit, law$at, "1", bw, "x", bias = FALSE)
   smoothed <- vapply(law$at, function(at) {
     integrate(function(u) dnorm(u) * law$density(at + c(bw) * u), -8, 8)$value
   }, 1)
   c(
-    inside(density, law$density(law$at), "Density", places),
+    inside(density, law$density(law$at), "Density", places, paper),
     inside(unwidened, law$density(law$at), "Density", places, plain),
     inside(unwidened, smoothed, "Smoothed density", places, plain)
   )
@@ -96,9 +98,11 @@ observed_coverage <- function(law, n) {
 
 density_level <- function(law, n) {
   fit <- draw_fit(law, n, 0)
-  densities <- function(...) drm_density(fit, law$at, variables = "x", ...)
+  densities <- function(...) {
+    drm_density(fit, law$at, NULL, "plugin", "x", bounds = NULL, ...)
+  }
   c(
-    rejects(densities(), "densities", places),
+    rejects(densities(), "densities", places, paper),
     rejects(densities(bias = FALSE), "densities", places, plain)
   )
 }
@@ -129,7 +133,9 @@ study <- function(run, kind, data = names(laws)) {
   do.call(rbind, Map(function(n, law) {
     hits <- simulate_runs(runs, function() run(laws[[law]], n))
     do.call(rbind, lapply(colnames(hits), function(method) {
-      rate_row(method, law, n, kind, hits[, method], !endsWith(method, plain))
+      rate_row(method, law, n, kind, hits[, method], !any(
+        endsWith(method, c(plain, paper))
+      ))
     }))
   }, designs$n, designs$law))
 }

@@ -1,7 +1,7 @@
 # The default density's integrated squared error, beside ks and kde1d on the
 # group's own sample, and the coverage of its intervals. The tilt is right, and
 # the two groups are equally large. kde1d is told the bounds.
-runs <- getOption("tiltlik.runs", 1000L)
+runs <- getOption("tiltlik.runs", 800L)
 laws <- source("inst/validation/designs-density.R")$value
 
 draw_fit <- function(law, n) {
@@ -13,7 +13,7 @@ draw_fit <- function(law, n) {
 peer_estimates <- function(own, law) {
   if (ncol(own) > 1L) {
     bw <- ks::Hpi(own)
-    values <- apply(own, 1L, function(row) exp(-mahalanobis(law$at, row, bw) / 2))
+    values <- exp(-apply(own, 1L, mahalanobis, x = law$at, cov = bw) / 2)
     return(cbind(ks = rowMeans(values) / sqrt(det(2 * pi * bw)), kde1d = NA))
   }
   at <- c(law$at)

@@ -83,6 +83,7 @@ plain_normal <- function(x, at, covariance) {
 # The integral of each group's estimate over a one-variable grid.
 grid_totals <- function(table) {
   vapply(split(table, table$group), function(part) {
-    sum(diff(part[[2L]]) * (part$estimate[-1L] + part$estimate[-nrow(part)]) / 2)
+    heights <- part$estimate[-1L] + part$estimate[-nrow(part)]
+    sum(diff(part[[2L]]) * heights) / 2
   }, 1, USE.NAMES = FALSE)
 }

@@ -14,7 +14,7 @@ test_that("an atom is a mass, and the density is that of the other rows", {
   rest <- drm_fit(cost ~ g, data[data$cost > 0, ], tilt = "log")
   ours <- drm_density(fit, 1.5, log = TRUE)
   theirs <- drm_density(rest, 1.5, log = TRUE)
-  expect_equal(ours$estimate, theirs$estimate + log(1 - zeros), tolerance = 1e-6)
+  expect_relative(ours$estimate, theirs$estimate + log(1 - zeros), 1e-6)
   expect_relative(
     ours$std.error^2, theirs$std.error^2 + zeros / (1 - zeros) / 200, 0.01
   )

@@ -17,7 +17,8 @@ test_that("folded and correlated kernels match plain sums, with their errors", {
     }))
   }, matrix(0, 120L, 4L))
   fits <- list(
-    drm_fit(cbind(x, y) ~ g, data), drm_fit(cbind(x, y) ~ g, data, cluster = id),
+    drm_fit(cbind(x, y) ~ g, data),
+    drm_fit(cbind(x, y) ~ g, data, cluster = id),
     drm_fit(cbind(x, y) ~ g, data, weights = id %% 2 + 1)
   )
   for (fit in fits) {

@@ -106,7 +106,8 @@ test_that("rounded and heaped values make no spikes", {
 
 test_that("each transform is undone by its inverse, and has its slope", {
   x <- c(-3, 0, 0.01, 0.5, 0.99, 40)
-  for (by in list(c(0, 0, 0.1, 0, 2), c(1, 1, 2, 0.5, 1), c(0, 1, 0.1, 0.3, 3))) {
+  cases <- list(c(0, 0, 0.1, 0, 2), c(1, 1, 2, 0.5, 1), c(0, 1, 0.1, 0.3, 3))
+  for (by in cases) {
     names(by) <- names(no_transform)
     expect_equal(transform_inverse(transform_value(x, by), by), x)
     expect_relative(

@@ -77,7 +77,8 @@ test_that("cross-validation finds the matrix that a slow search does", {
 test_that("a matrix hides the rounding in every direction", {
   set.seed(5)
   x <- rnorm(2000L, 0, 8)
-  fit <- drm_fit(cbind(x = round(x), y = round(x + rnorm(2000L))) ~ gl(2L, 1000L))
+  data <- round(data.frame(x, y = x + rnorm(2000L), g = rep(1:2, each = 1000L)))
+  fit <- drm_fit(. ~ g, data)
   for (method in c("auto", "cv")) {
     kernel <- on_any_bound(drm_bandwidth(fit, "1", method, full = TRUE))[[1L]]
     expect_gte(min(eigen(kernel)$values), 1 - 1e-9)

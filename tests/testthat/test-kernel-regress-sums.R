@@ -35,7 +35,8 @@ test_that("the quick search of large data finds the criterion's minimum", {
   model <- drm_regress(fit, y ~ x + z)
   rows <- regression_data(model)
   criterion <- loo_criterion(local_smoother(rows, 1L, model, 1), rows, 1L, NULL)
-  line <- optimize(function(h) criterion(c(h, model$bw[1L, 2L]))[1L], c(0.01, 0.1))
+  along <- function(h) criterion(c(h, model$bw[1L, 2L]))[1L]
+  line <- optimize(along, c(0.01, 0.1))
   expect_relative(model$bw[1L, 1L], line$minimum, 0.02)
   expect_gt(min(model$bw[, 2L]), 5 * max(model$bw[, 1L]))
 })

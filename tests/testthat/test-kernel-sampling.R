@@ -6,7 +6,8 @@ test_that("near copies in a cluster count as one row", {
   copies[1:2] <- copies[1:2] + rnorm(2400L, sd = 0.003)
   results <- function(fit) {
     on_any_tilt(list(
-      auto = drm_bandwidth(fit), cv = drm_bandwidth(fit, NULL, "cv", FALSE, "x"),
+      auto = drm_bandwidth(fit),
+      cv = drm_bandwidth(fit, NULL, "cv", FALSE, "x"),
       error = drm_density(fit, 0.5, variables = "x")$std.error
     ))
   }
