@@ -19,6 +19,16 @@ nulls <- list(
 
 rejects <- function(fit, ...) or_missing(lr_test(fit, ...)$p.value <= 0.05)
 
+# The default bootstrap has a fixed seed. With few replicates its error would be
+# the same in every run, so it is asked for by name, which draws a new seed.
+drm_rejects <- function(fit, B) {
+  test <- lr_test(fit, B = 1)
+  if (test$calibrate != "bootstrap") {
+    return(test$p.value <= 0.05)
+  }
+  rejects(fit, calibrate = "bootstrap", B = B)
+}
+
 size_run <- function(design) {
   data <- draw_censored(design, 50L)
   id <- data$id
@@ -26,7 +36,7 @@ size_run <- function(design) {
   fit <- drm_fit(y ~ group, data, design$tilt, cluster = id)
   lack_of_fit <- attr(drm_gof(fit), "lack_of_fit")$p.value
   c(
-    "drm_test()" = rejects(fit, B = 39),
+    "drm_test()" = drm_rejects(fit, 39),
     "lack of fit" = c(lack_of_fit, NA)[1L] <= 0.05,
     "lack-of-fit warning" = c(lack_of_fit, NA)[1L] < 0.001,
     "elr_cdf()" = rejects(
@@ -47,7 +57,7 @@ sizes <- Map(function(design, name) {
 chosen <- Map(function(design, name) {
   runs <- simulate_runs(1000L, function() {
     fit <- drm_fit(y ~ group, draw_censored(design, 50L), "auto")
-    c("drm_test(), auto" = rejects(fit, B = 19))
+    c("drm_test(), auto" = drm_rejects(fit, 19))
   })
   rate_rows(runs, name, 50L, "level")
 }, nulls[1L], names(nulls)[1L])
@@ -65,7 +75,7 @@ alternatives <- list(
 powers <- Map(function(design, name) {
   runs <- simulate_runs(300L, function() {
     data <- draw_censored(design, 50L)
-    tilted <- function(tilt) rejects(drm_fit(y ~ group, data, tilt), B = 99)
+    tilted <- function(tilt) drm_rejects(drm_fit(y ~ group, data, tilt), 99)
     c(
       "log-rank" = survival::survdiff(y ~ group, data)$chisq > qchisq(0.95, 1),
       "drm_test(), linear" = tilted("linear"),
