@@ -7,6 +7,7 @@ reference:
       - tiltlik-package
       - tiltlik-data
       - tiltlik-conditions
+      - tiltlik-censoring
 
   - title: Density ratio models
     desc: Compare samples, and pool them to estimate each one's distribution.
@@ -27,12 +28,17 @@ reference:
       - drm_cdf
       - quantile.drm_fit
       - drm_compare
+      - drm_estimates
+      - plot.drm_estimates
+      - drm_roc
+      - plot.drm_roc
       - drm_density
       - plot.drm_density
       - drm_bandwidth
       - drm_regress
       - predict.drm_regress
       - summary.drm_regress
+      - confint.drm_regress
       - plot.drm_regress
 
   - title: Semiparametric GLMs
@@ -42,6 +48,8 @@ reference:
       - summary.tilt_glm
       - predict.tilt_glm
       - residuals.tilt_glm
+      - simulate.tilt_glm
+      - tilt_glm-groups
       - plot.tilt_glm
       - tilt_baseline
       - tilt_check
@@ -51,6 +59,7 @@ reference:
     contents:
       - elr_mean
       - elr_quantile
+      - elr_cdf
       - elr_var
       - elr_glm
       - elr
@@ -63,9 +72,12 @@ reference:
     contents:
       - lr_test
       - confint.tiltlik_fit
+      - plot.tiltlik_confint
+      - tiltlik-confidence
       - conf_region
       - anova.tiltlik_fit
       - drop1.tiltlik_fit
+      - tiltlik-influence
       - tilt_control
 
   - title: Other packages

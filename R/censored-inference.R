@@ -198,7 +198,7 @@ estimating_functions.censored_drm <- function(fit) {
 null_reference.censored_drm <- function(fit, hypothesis, restricted, calibrate,
                                         B, df) {
   with_seed(
-    if (isTRUE(hypothesis$by_default)) 20080101,
+    if (isTRUE(hypothesis$by_default)) default_seed,
     null_reference.tiltlik_fit(fit, hypothesis, restricted, calibrate, B, df)
   )
 }

@@ -12,6 +12,10 @@
 #' | [drm_regress()] | See [plot.drm_regress()] |
 #' | [tilt_glm()] | See [plot.tilt_glm()] |
 #' | [elr()] and its relatives | See [plot.elr()] |
+#' | [drm_cdf()] and other estimates | See [plot.drm_estimates()] |
+#' | [drm_roc()] | See [plot.drm_roc()] |
+#' | [confint()][confint.tiltlik_fit] | See [plot.tiltlik_confint()] |
+#' | [influence()][tiltlik-influence] | `labels` |
 #' | [conf_region()] | `ellipse` |
 #' | [drm_path()], [drm_power()], [tilt_baseline()], [tilt_check()] | None |
 #'

@@ -162,7 +162,7 @@ ecdf_inflation <- function(fit) {
 #' @param alpha Number.
 #' @noRd
 ecdf_margin <- function(empirical, size, alpha) {
-  qnorm(1 - alpha / 2) * sqrt(empirical * (1 - empirical) / size)
+  qnorm(1 - alpha / 2) * sqrt(pmax(empirical * (1 - empirical), 0) / size)
 }
 
 #' The measures of `drm_gof()`, with a row for each group.

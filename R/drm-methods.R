@@ -84,7 +84,7 @@ simulate.drm_fit <- function(object, nsim = 1, seed = NULL, ...) {
   check_dots(...)
   nsim <- check_count(nsim, "nsim")
   refuse_dependent(
-    object, "simulate()", "Draw independent rows from drm_masses() instead."
+    object, "simulate()", "Use drm_masses() to draw independent rows."
   )
   masses <- fitted_masses(object)
   group <- object$group[repeated_rows(object$weights, nrow(masses))]

@@ -184,7 +184,7 @@ path_tests <- function(fit, cores, lambda, B) {
   # The seed is that of lr_test()'s default permutation, so that the two agree.
   replicates <- run_replicates(B, core_worker(
     cpp_drm_path_replicates, repeated_core(core), plan, fit$control
-  ), fit$control, seed = 20080101)
+  ), fit$control, seed = default_seed)
   report_failures(rowSums(replicates))
   list(
     statistic = statistic,

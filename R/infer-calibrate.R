@@ -6,6 +6,9 @@ calibration_names <- c(
   "signed"
 )
 
+# The seed of any resampling that the user did not ask for.
+default_seed <- 20080101
+
 #' Resolve `"auto"`, and refuse a calibration that is not valid here.
 #'
 #' @param fit A `tiltlik_fit`.
@@ -54,7 +57,7 @@ null_reference.tiltlik_fit <- function(fit, hypothesis, restricted, calibrate,
     worker <- null_replicates(fit, hypothesis, restricted, method)
     # A default that permutes must repeat, and leave the user's seed alone.
     fixed <- isTRUE(hypothesis$by_default) && method == "permutation"
-    seed <- if (fixed) 20080101 else draw_seed()
+    seed <- if (fixed) default_seed else draw_seed()
     run_replicates(B, worker, fit$control, seed = seed)
   }
   switch(calibrate,

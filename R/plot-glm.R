@@ -172,8 +172,10 @@ variance_panel <- function(fit) {
     grid <- means[rows]
     model <- used_rows(fit, fit$variance)[rows]
   } else {
-    grid <- unique(weighted_quantile(means, NULL, seq(0, 1, length.out = 50L)))
-    grid <- sort(union(grid, seq(min(means), max(means), length.out = 100L)))
+    counts <- used_rows(fit, fit$prior.weights)
+    grid <- weighted_quantile(means, counts, 1:49 / 50)
+    inner <- grid[grid > min(means) & grid < max(means)]
+    grid <- sort(union(inner, seq(min(means), max(means), length.out = 100L)))
     model <- laws_at(fit, grid - fit$origin, TRUE)$variance
   }
   groups <- by_fitted_mean(fit, used_rows(fit, fit$y - fit$fitted.values)^2)

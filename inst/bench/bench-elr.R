@@ -102,7 +102,7 @@ rbind(
   mean_test(), profile_intervals(rnorm),
   profile_intervals(rexp, ", skewed errors"), bootstrap(),
   diamonds(500L, FALSE, 1), diamonds(53940L, FALSE, 5),
-  diamonds(53940L, TRUE, 1), survey_regression(quasibinomial()),
+  diamonds(53940L, TRUE, 5), survey_regression(quasibinomial()),
   memory(
     "Memory for a test of a mean of five variables, n = 1e6",
     quote(x <- structure(rnorm(5e6), dim = c(1e6, 5))),

@@ -20,7 +20,7 @@ test_that("model.frame() gives the rows that were fitted", {
   air$Month <- factor(air$Month)
   fit <- drm_fit(cbind(Ozone, Wind, Temp) ~ Month, airquality)
   same(fit, air)
-  same(drm_regress(fit, Temp ~ Wind, bw = 2), air[c(3, 2, 4)])
+  same(without_warnings(drm_regress(fit, Temp ~ Wind, bw = 2)), air[c(3, 2, 4)])
   same(elr_glm(Ozone ~ Wind, data = airquality), air[1:2])
   same(tilt_glm(dist ~ speed, cars, link = "log"), cars[2:1])
   same(elr_mean(Ozone ~ Month, airquality), air[c(1, 4)])

@@ -73,7 +73,9 @@ test_that("glance() has the usual test, or none", {
 
 test_that("a kernel regression and a path are tidied", {
   fit <- drm_fit(cbind(mpg, wt, hp) ~ vs, mtcars, weights = gear)
-  model <- drm_regress(fit, mpg ~ wt + hp, bw = c(wt = 1, hp = 50))
+  model <- without_warnings(
+    drm_regress(fit, mpg ~ wt + hp, bw = c(wt = 1, hp = 50))
+  )
   expect_equal(as.list(tidy(model)), list(
     group = c("0", "0", "1", "1"), term = c("wt", "hp", "wt", "hp"),
     bandwidth = c(1, 50, 1, 50)

@@ -102,7 +102,8 @@ test_that("cross-validation shrinks noise more than signal, and repeats", {
   few <- drm_fit(x ~ g, two_samples(c(1, 3, 5), 2:20), lambda = "cv")
   expect_identical(drm_path(few)$folds, 3L)
   expect_refusal(
-    drm_fit(x ~ g, two_samples(1, 0:5), lambda = "cv"), "data", "\"a\""
+    without_warnings(drm_fit(x ~ g, two_samples(1, 0:5), lambda = "cv")),
+    "data", "\"a\""
   )
 })
 

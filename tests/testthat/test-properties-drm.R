@@ -44,10 +44,10 @@ test_that("weights are repeated rows, in resampling too", {
     results <- function(...) {
       set.seed(1)
       fit <- do.call(drm_fit, c(list(cbind(x, u) ~ g, ...), settings))
-      list(
+      without_warnings(list(
         coef(fit), vcov(fit, "sandwich"), drm_gof(fit), drm_mean(fit),
         quantile(fit, 0.5), lr_test(fit, calibrate = "perm", B = 9)$replicates
-      )
+      ))
     }
     expect_equal(
       results(data, weights = data$count), results(long),

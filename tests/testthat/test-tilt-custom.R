@@ -19,7 +19,7 @@ test_that("a weight function with a free scale reproduces the linear tilt", {
     same(coef)
     same(vcov)
     same(confint)
-    same(function(fit) lr_test(fit)$p.value)
+    same(function(fit) lr_test(fit, calibrate = "chisq")$p.value)
     same(function(fit) drm_cdf(fit, 5)$std.error)
     same(function(fit) predict(fit, 5))
   }
@@ -66,7 +66,8 @@ test_that("without a free scale, standard errors match simulation", {
   )
   runs <- replicate(150, {
     fit <- drm_fit(x ~ g, two_samples(rnorm(150), rnorm(150, 1)), tilt)
-    cdf <- drm_cdf(fit, 0.5, "b")
+    # A right tilt fails its check in one run of 200.
+    cdf <- without_warnings(drm_cdf(fit, 0.5, "b"))
     c(coef(fit), cdf$estimate, sqrt(vcov(fit)), cdf$std.error)
   })
   ratio <- rowMeans(runs[3:4, ]) / apply(runs[1:2, ], 1, sd)
