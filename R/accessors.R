@@ -35,7 +35,9 @@ model.frame.drm_regress <- function(formula, ...) {
 #' @export
 model.frame.elr <- function(formula, ...) {
   if (is_regression(formula)) {
-    return(if (...length() > 0L) NextMethod() else model.frame.tilt_glm(formula))
+    return(
+      if (...length() > 0L) NextMethod() else model.frame.tilt_glm(formula)
+    )
   }
   check_dots(...)
   model <- formula$equations
@@ -144,7 +146,9 @@ refit_environment <- function(fit, call, changes, caller) {
   kept <- Filter(function(part) !"~" %in% all.names(part), kept)
   names <- unique(unlist(lapply(kept, all.vars)))
   # A name such as `df` or `data` finds a function if the data are absent.
-  absent <- Filter(function(name) is.function(get0(name, caller, ifnotfound = c)), names)
+  absent <- Filter(function(name) {
+    !exists(name, caller) || is.function(get(name, caller))
+  }, names)
   if (is.null(home) || length(absent) == 0L) {
     return(caller)
   }

@@ -47,12 +47,15 @@ higher_terms <- function(fit, term) {
 ratio_anova <- function(fit, marginal, ...) {
   terms <- setdiff(fit$term_labels, "(Intercept)")
   tests <- lapply(terms, function(term) {
-    if (marginal && is_regression(fit)) {
+    if (!is_regression(fit)) {
+      return(lr_test(fit, term, ...))
+    }
+    if (marginal) {
       fit <- keep_terms(fit, setdiff(terms, higher_terms(fit, term)))
     }
-    if (is_regression(fit)) term_test(term, fit, ...) else lr_test(fit, term, ...)
+    term_test(term, fit, ...)
   })
-  test_table(tests, terms, paste("Type", if (marginal) "II" else "III", "tests"))
+  test_table(tests, terms, if (marginal) "Type II tests" else "Type III tests")
 }
 
 #' A table of the Wald test of each of a tilt's terms, in all groups together.

@@ -74,7 +74,8 @@ regression_predictions <- function(fit, newdata, type, errors, interval,
   )
   values <- as.matrix(if (errors) result$fit else result)
   columns <- setNames(
-    table_columns(values), c(".fitted", ".lower", ".upper")[seq_len(ncol(values))]
+    table_columns(values),
+    c(".fitted", ".lower", ".upper")[seq_len(ncol(values))]
   )
   c(columns, if (errors) list(.se.fit = result$se.fit))
 }

@@ -127,7 +127,8 @@ model_parameters.tiltlik_fit <- function(model, ci = 0.95, ci_method = NULL,
   } else {
     given_figures(model, level, given)
   }
-  table <- easystats_table(figures, level, check_flag(exponentiate, "exponentiate"))
+  check_flag(exponentiate, "exponentiate")
+  table <- easystats_table(figures, level, exponentiate)
   if (!is.null(p_adjust)) table$p <- p.adjust(table$p, p_adjust)
   if (!is.null(keep)) table <- table[grepl(keep, table$Parameter), ]
   if (!is.null(drop)) table <- table[!grepl(drop, table$Parameter), ]

@@ -156,7 +156,7 @@ check_tidy_dots <- function(...) {
     known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
     abort(
       "argument", "Unknown argument: ",
-      listed(replace(unknown, is.na(unknown) | unknown == "", "(unnamed)"), "`"),
+      listed(replace(unknown, unknown %in% c(NA, ""), "(unnamed)"), "`"),
       ". The choices are ", listed(known, "`", most = 30L), "."
     )
   }

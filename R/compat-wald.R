@@ -190,7 +190,8 @@ linearHypothesis.tiltlik_fit <- function(model, hypothesis.matrix, rhs = NULL,
   if (is.null(marked[["named_type"]])) {
     # This stops for a hypothesis whose covariance is singular.
     hypothesis_wald_test(model, hypothesis)
-    if (is.null(error.df) && (test %||% "F") == "F" && isTRUE(rule$scale != 1)) {
+    as_f <- is.null(error.df) && (test %||% "F") == "F"
+    if (as_f && isTRUE(rule$scale != 1)) {
       covariance <- rule$scale * known_vcov(model)
     }
   }

@@ -21,7 +21,7 @@
 #' | `tiltlik_warning_data` | Data that look mistaken |
 #' | `tiltlik_warning_edge` | A few extreme rows that decide a [tilt_glm()] |
 #' | `tiltlik_warning_extrapolation` | A prediction far from the data |
-#' | `tiltlik_warning_lack_of_fit` | An estimate from a model that clearly fails |
+#' | `tiltlik_warning_lack_of_fit` | An estimate from a model that fails |
 #' | `tiltlik_warning_replicates` | Resampled fits that failed |
 #' | `tiltlik_warning_small_sample` | Too few rows for an approximation |
 #' | `tiltlik_warning_status` | A status other than `"converged"` |

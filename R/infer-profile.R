@@ -36,7 +36,8 @@ profile_ends.tiltlik_fit <- function(fit, index, start, critical) {
     if (!is.null(start[["least"]])) {
       wald <- start$centre + side * start$least
       there <- restricted_fit(fit, fixing(fit, index, wald))
-      if (there$status != "not_converged" && isTRUE(there$statistic >= critical)) {
+      sound <- there$status != "not_converged"
+      if (sound && isTRUE(there$statistic >= critical)) {
         return(wald)
       }
     }
@@ -74,11 +75,10 @@ profile_distance <- function(fit, index, centre, direction, critical,
 #' @export
 profile_distance.tiltlik_fit <- function(fit, index, centre, direction,
                                          critical, guess = sqrt(critical)) {
-  hypothesis <- fixing(fit, index, centre)
   start <- NULL
   # The statistic's square root is nearly linear along the ray.
   evaluate <- function(distance, quick = FALSE) {
-    hypothesis$rhs <- centre + distance * direction
+    hypothesis <- fixing(fit, index, centre + distance * direction)
     result <- restricted_fit(fit, hypothesis, start, quick)
     sound <- result$status != "not_converged" && !is.na(result$statistic)
     if (sound && is.finite(result$statistic)) start <<- result$start

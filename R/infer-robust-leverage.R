@@ -93,8 +93,8 @@ separate_leverage_df <- function(variance, directions) {
   # Many predictions from many rows share the least df of a spread of them.
   if (count > 200L && as.double(size) * count > 2e7) {
     some <- round(seq(1, count, length.out = 200L))
-    least <- min(separate_leverage_df(variance, directions[, some, drop = FALSE]))
-    return(rep(least, count))
+    df <- separate_leverage_df(variance, directions[, some, drop = FALSE])
+    return(rep(min(df), count))
   }
   shares <- unit_sums(variance, cpp_product(variance$rows, directions)^2)
   spread <- colSums(variance$copies * shares^2)

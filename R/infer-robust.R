@@ -216,8 +216,8 @@ refuse_dependent <- function(fit, what, advice) {
   }
 }
 
-#' A caution where a few of a design's first-stage units hold most of the weight,
-#' since its degrees of freedom count them all alike; or `NULL`.
+#' A caution where a few of a design's first-stage units hold most of the
+#' weight, since its degrees of freedom count them all alike; or `NULL`.
 #'
 #' @param fit A `tiltlik_fit` with a design.
 #' @noRd
@@ -232,8 +232,8 @@ uneven_note <- function(fit) {
   if (effective < min(20, length(totals) / 2)) {
     paste0(
       " Its ", length(totals), " sampling units differ so much in weight that ",
-      "they count as about ", round(effective), " equal ones, so intervals may ",
-      "be too short. Use influence() to see if a few rows decide the result."
+      "they count as about ", round(effective), " equal ones, so intervals ",
+      "may be too short. Use influence() to see if a few rows decide it."
     )
   }
 }

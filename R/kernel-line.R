@@ -1,5 +1,5 @@
-# The default density in one variable, by local likelihood. See
-# src/kernel/line.h.
+# The default density in one variable, by local likelihood. The formulas are
+# in src/kernel/line.h.
 
 # Its variance is that of a plain estimate whose bandwidth is this much smaller.
 line_variance_ratio <- 27 / 16

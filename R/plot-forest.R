@@ -75,7 +75,9 @@ coefficient_forest <- function(intervals, exponentiate, intercept) {
     conf.low = intervals[, 1L], conf.high = intervals[, 2L], row.names = NULL
   )
   slopes <- !endsWith(table$label, "(Intercept)")
-  if (!check_flag(intercept, "intercept") && any(slopes)) table <- table[slopes, ]
+  if (!check_flag(intercept, "intercept") && any(slopes)) {
+    table <- table[slopes, ]
+  }
   if (check_flag(exponentiate, "exponentiate")) table[-1L] <- exp(table[-1L])
   tails <- as.double(sub(" %", "", colnames(intervals), fixed = TRUE))
   list(

@@ -6,7 +6,8 @@
 #' @param cdf,probs Numeric vectors.
 #' @noRd
 first_reaching <- function(cdf, probs) {
-  findInterval(probs - tolerance$probability, cummax(cdf), left.open = TRUE) + 1L
+  lowered <- probs - tolerance$probability
+  findInterval(lowered, cummax(cdf), left.open = TRUE) + 1L
 }
 
 #' The least value at which a CDF reaches each probability.

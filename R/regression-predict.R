@@ -38,7 +38,9 @@ mean_prediction <- function(eta, error, inverse, slope) {
   list(
     fit = inverse(eta), error = if (!is.null(error)) error * abs(slope(eta)),
     ends = function(multiple) {
-      ends <- lapply(c(-1, 1), function(by) inverse(eta + by * multiple * error))
+      ends <- lapply(c(-1, 1), function(by) {
+        inverse(eta + by * multiple * error)
+      })
       list(lwr = do.call(pmin, ends), upr = do.call(pmax, ends))
     }
   )
@@ -116,7 +118,8 @@ predict_terms <- function(fit, newdata, se.fit, terms = NULL) {
       part(x[, own, drop = FALSE], own)
     }, numeric(nrow(x)))
     napredict(
-      rows$na.action, matrix(values, nrow(x), dimnames = list(rows$names, terms))
+      rows$na.action,
+      matrix(values, nrow(x), dimnames = list(rows$names, terms))
     )
   }
   values <- each_term(function(x, own) drop(x %*% coef(fit)[own]))

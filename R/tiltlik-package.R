@@ -37,7 +37,7 @@
 #' | Parameter | Function |
 #' |---|---|
 #' | Means, of one sample or several | [elr_mean()] |
-#' | Quantiles, or the chance of a value or less | [elr_quantile()], [elr_cdf()] |
+#' | Quantiles, or values of the CDF | [elr_quantile()], [elr_cdf()] |
 #' | A variance, covariance or correlation | [elr_var()], [elr_cov()] |
 #' | Any other | [elr()] |
 #'

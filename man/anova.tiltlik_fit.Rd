@@ -4,7 +4,7 @@
 \alias{anova.tiltlik_fit}
 \title{Compare nested fits}
 \usage{
-\method{anova}{tiltlik_fit}(object, ..., calibrate = "auto", B = 999)
+\method{anova}{tiltlik_fit}(object, ..., calibrate = "auto", B = 999, test = NULL)
 }
 \arguments{
 \item{object}{A fit from any of this package's models.}
@@ -14,6 +14,10 @@
 \item{calibrate}{String: \code{"auto"}, or one from the table below.}
 
 \item{B}{Whole number: how many replicates to draw, where any are needed.}
+
+\item{test}{String: another way to give \code{calibrate}, as for a \code{\link[=glm]{glm()}}.
+\code{"LRT"} is the default test, and \code{"Chisq"} and \code{"F"} are those
+calibrations.}
 }
 \value{
 A table of class \code{anova}, with the degrees of freedom, the -2 log

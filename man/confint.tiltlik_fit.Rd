@@ -11,7 +11,8 @@
   method = c("auto", "profile", "wald"),
   calibrate = "auto",
   B = 999,
-  ...
+  ...,
+  simultaneous = FALSE
 )
 }
 \arguments{
@@ -32,11 +33,17 @@ from; see \code{\link[=lr_test]{lr_test()}}.}
 
 \item{...}{Passed to \code{\link[=vcov]{vcov()}} with \code{method = "wald"}, as in
 \code{type = "sandwich"}.}
+
+\item{simultaneous}{\code{TRUE} or \code{FALSE}: should all the intervals cover at
+once with probability \code{level}? Each is then made at a higher level, found
+from the joint normal distribution of the estimates. They are narrower than
+Bonferroni's, the more so as the estimates are correlated.}
 }
 \value{
 A matrix with a row for each coefficient, as from \code{\link[=confint]{confint()}}. An end
 that the data do not bound is infinite, with a warning. It prints with a
-line that names the methods used.
+line that names the methods used, and its \link[=plot.tiltlik_confint]{plot()} is
+a forest plot.
 }
 \description{
 A profile interval holds the values that \code{\link[=lr_test]{lr_test()}} does not reject. Each
@@ -48,4 +55,5 @@ minus a multiple of its standard error.
 fit <- drm_fit(len ~ supp, ToothGrowth)
 confint(fit)
 confint(fit, "VC:len", method = "wald", level = 0.9)
+confint(elr_mean(weight ~ feed, chickwts), simultaneous = TRUE)
 }

@@ -2,93 +2,103 @@
 % Please edit documentation in R/kernel-bandwidth.R
 \name{drm_bandwidth}
 \alias{drm_bandwidth}
-\title{Bandwidths for combined kernel densities}
+\title{Bandwidths for kernel densities}
 \usage{
 drm_bandwidth(
   fit,
   group = NULL,
-  method = c("plugin", "cv", "cv_own"),
+  method = c("auto", "plugin", "cv", "cv_own"),
   common = FALSE,
   variables = NULL,
   exact = FALSE,
+  full = FALSE,
+  bounds = "auto",
   ...
 )
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=drm_fit]{drm_fit()}}.}
 
-\item{group}{The groups' names; all of them if \code{NULL}.}
+\item{group}{Character vector: the groups' names. All of them if \code{NULL}.}
 
-\item{method}{\code{"plugin"}, \code{"cv"} or \code{"cv_own"}.}
+\item{method}{String: \code{"auto"}, \code{"plugin"}, \code{"cv"} or \code{"cv_own"}.}
 
 \item{common}{\code{TRUE} or \code{FALSE}: one bandwidth for all variables? That suits
 only variables on the same scale.}
 
-\item{variables}{The names of up to 10 numeric measured variables; all of
-them if \code{NULL}.}
+\item{variables}{Character vector: the names of up to 10 numeric measured
+variables. All of them if \code{NULL}.}
 
 \item{exact}{\code{TRUE} or \code{FALSE}: sum over every pair of rows, however many
-there are?}
+there are? Otherwise large sums are interpolated, to within 0.1\%.}
+
+\item{full}{\code{TRUE} or \code{FALSE}: choose a full covariance matrix?}
+
+\item{bounds}{The limits of the variables' values: \code{c(lower, upper)}, which
+may be infinite; \code{NULL} for none; or \code{"auto"}, which puts a lower bound at
+0 on any variable that is never negative. A list of these, named by
+variable, sets them one by one.}
 
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
-A matrix with a row for each group and a column for each variable.
-\code{\link[=drm_density]{drm_density()}} and \code{\link[=drm_regress]{drm_regress()}} accept it as \code{bw}.
+A matrix with a row for each group and a column for each variable,
+which \code{\link[=drm_density]{drm_density()}} and \code{\link[=drm_regress]{drm_regress()}} accept as \code{bw}. With
+\code{full = TRUE}, a list with the kernel's covariance matrix for each group,
+which \code{\link[=drm_density]{drm_density()}} accepts.
 }
 \description{
-Chooses how much \code{\link[=drm_density]{drm_density()}} smooths each variable in each group. A
-bandwidth is the kernel's standard deviation, in the variable's own units, as
-in \code{\link[=density]{density()}}. So the same one serves either kernel.
+Chooses how much a kernel estimate smooths each variable in each group. A
+bandwidth is the kernel's standard deviation in the variable's own units, as
+in \code{\link[=density]{density()}}. \code{\link[=drm_density]{drm_density()}} chooses its own smoothing, so you need this
+function only to inspect, adjust or reuse a bandwidth.
 }
-\section{Methods}{
+\details{
+The bandwidths are for the plain kernel estimate, which is what
+\code{\link[=drm_density]{drm_density()}} computes when it is given numbers. Pass it the same \code{bounds}.
+}
+\section{Choosing a method}{
 
 \itemize{
-\item \code{"plugin"} minimises the asymptotic mean integrated squared error for a
-normal density with the group's fitted covariance. The sample size is the
-effective one, 1 over the sum of the squared masses. It is quick and
-stable, but smooths too much where there are several modes or far outliers.
-\item \code{"cv"} is least-squares cross-validation, criterion (15) of the paper. Each
-of the group's observations is left out of the combined estimate in turn.
-\item \code{"cv_own"} is criterion (16), whose left-out estimate uses the group's own
-observations alone.
+\item \code{"auto"} is a two-stage plug-in rule, like \code{\link[=bw.SJ]{bw.SJ()}}. It estimates how
+curved the density is, and balances the bias from that against the
+variance. It adapts to several modes, and a far value does not move it.
+\item \code{"plugin"} is the rule of Voulgaraki, Kedem and Graubard (2012), which is
+best for a normal density. It smooths too much if there are several modes,
+and a single far value can make it useless. With \code{full = TRUE} it is the
+same as \code{"auto"}.
+\item \code{"cv"} is least-squares cross-validation, their criterion (15). It finds
+fine detail that the plug-in rules miss, but varies more between samples.
+\item \code{"cv_own"} is their criterion (16), which predicts each left-out
+observation from its own group's rows alone.
 }
 
-The search is on the log scale, with exact gradients. It scans multiples of
-the plug-in bandwidths and descends from several starts. It stays below 4
-times the plug-in bandwidths, and above 1/20 of them (less, for long tails).
-A minimum inside these bounds is preferred to one on the lower bound. A
-search that ends on a bound gives a warning of class
-\code{tiltlik_warning_status}.
+Cross-validation warns if it ends at a limit of its search. That usually
+means heaped values or a spike; use \code{"auto"}, or give \code{\link[=drm_fit]{drm_fit()}} the spike
+as one of its \code{atoms}.
 }
 
-\section{Rounded data and duplicates}{
+\section{Correlated variables}{
 
-Left alone, both criteria shrink the bandwidth to 0 on tied data. Two rules
-prevent that.
-\itemize{
-\item Where at least half of a variable's observations are tied, no method goes
-below its resolution: the median gap from an observation to the nearest
-other value. Ages in whole years get a bandwidth of at least 1.
-\item Rounding makes identical observations about as common as observations one
-step apart. Such ties are real neighbours, and stay in when one is left
-out. If identical pairs are over 1.5 times as common, they are taken as
-duplicates, and all the copies are left out together.
-}
+With one bandwidth for each variable, the kernel cannot lie along a narrow
+ridge in the data. \code{full = TRUE} gives it a whole covariance matrix, which is
+much more accurate when variables are strongly correlated.
 }
 
-\section{Large samples}{
+\section{Rounding, clusters and surveys}{
 
-Past 5,000 rows, in up to three variables, the criterion is summed by the
-interpolation described in \code{\link[=drm_density]{drm_density()}}. Each pair's kernel is then within
-1.5e-5 of its peak for each variable, and the time is linear in the rows. In
-more variables the time is quadratic.
+No bandwidth is smaller than the step to which a variable was rounded, so
+ages in whole years get at least 1. Cross-validation leaves duplicated rows
+out together. With clusters or a survey design, every method allows for the
+weights and for the likeness of rows within a cluster. Rows at an atom are
+left out. \code{vignette("methods")} has the details.
 }
 
 \examples{
 fit <- drm_fit(cbind(mpg, wt) ~ am, data = mtcars)
 drm_bandwidth(fit)
 drm_bandwidth(fit, method = "cv", variables = "mpg")
+drm_bandwidth(fit, full = TRUE)
 }
 \references{
 Voulgaraki, A., Kedem, B. and Graubard, B. I. (2012).

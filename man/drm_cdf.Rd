@@ -4,9 +4,9 @@
 \alias{drm_cdf}
 \alias{drm_mean}
 \alias{drm_masses}
-\title{Each group's fitted distribution}
+\title{Each group's distribution, probabilities and means}
 \usage{
-drm_cdf(fit, at, group = NULL, level = 0.95, ...)
+drm_cdf(fit, at, group = NULL, level = 0.95, simultaneous = FALSE, ...)
 
 drm_mean(fit, expression = NULL, group = NULL, level = 0.95, ...)
 
@@ -23,6 +23,9 @@ out may take any value.}
 
 \item{level}{Number between 0 and 1: the confidence level.}
 
+\item{simultaneous}{\code{TRUE} or \code{FALSE}: should the intervals hold for all the
+points and groups together, as a confidence band?}
+
 \item{...}{Must be empty; a misspelt name is an error.}
 
 \item{expression}{One-sided formula in the measured variables, such as
@@ -37,21 +40,34 @@ column for each group; each column sums to 1. The others return an
 then by point. Pass it, or some of its rows, to \code{\link[=drm_compare]{drm_compare()}}.
 }
 \description{
-The model puts a probability, or \emph{mass}, on every row of the pooled data for
-every group. \code{drm_masses()} returns them. \code{drm_cdf()} sums them below given
-points, and \code{drm_mean()} averages any expression under them.
+A density ratio model estimates each group's whole distribution from the rows
+of all the groups. It does so by giving every row a probability, or \emph{mass},
+in every group. \code{drm_cdf()} gives the distribution function, \code{drm_mean()}
+gives the mean of any expression or the probability of any event, and
+\code{drm_masses()} returns the masses themselves.
 }
 \details{
-Standard errors allow for the estimated tilt, and for a penalty or clusters.
-An interval for a probability is Wilson's, at the sample size that gives its
-standard error, so it stays within 0 and 1. Other intervals are the estimate
-plus or minus a normal quantile times the standard error. A separated fit has
-neither.
-
-A mean's 95\% interval is too narrow for a long tail in a small sample. For
-lognormal data it covered 86\%, 90\% and 94\% with 20, 50 and 200 rows a group;
-see \code{vignette("validation")}. Prefer a quantile there, or the log's mean.
+Pooling makes these estimates more precise than each group's own, above all
+for a small group or in a tail. The price is that they assume the tilt. They
+warn if the lack-of-fit test in \code{\link[=summary.drm_fit]{summary.drm_fit()}} clearly fails; then refit
+with \code{tilt = "auto"}. The mean of a term of the tilt needs no such
+assumption, because it equals the group's sample mean.
 }
+\section{Intervals}{
+
+Standard errors allow for the estimated tilt, and for a penalty, clusters or
+a survey design. With clusters or a design, the intervals use a t
+distribution. A probability has Wilson's interval, which stays between 0 and
+\enumerate{
+\item Any other interval is symmetric about its estimate. A separated fit has no
+standard errors; refit it with a penalty such as \code{lambda = 1}.
+}
+
+Like the t interval, a mean's interval is too short when the sample is small
+and has a long tail. Prefer a \link[=quantile.drm_fit]{quantile} there, or the mean
+of the logarithm. \code{vignette("validation")} gives the coverage.
+}
+
 \examples{
 fit <- drm_fit(cbind(glu, bmi, age) ~ type, MASS::Pima.te)
 drm_cdf(fit, data.frame(glu = 120, bmi = 32, age = 35))
@@ -62,4 +78,9 @@ colSums(drm_masses(fit))
 \references{
 Voulgaraki, A., Kedem, B. and Graubard, B. I. (2012).
 Semiparametric regression in testicular germ cell data.
+}
+\seealso{
+\code{\link[=drm_compare]{drm_compare()}} for differences and ratios, \link{drm_estimates} for the
+table's methods, and \link{tilt_glm-groups} for the same estimates adjusted for
+covariates.
 }

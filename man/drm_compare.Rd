@@ -9,33 +9,64 @@ drm_compare(
   contrast = c("reference", "pairwise"),
   adjust = "holm",
   level = NULL,
+  scale = c("difference", "ratio", "odds_ratio"),
   ...
 )
 }
 \arguments{
-\item{estimates}{An estimates table, or some of its rows, from \code{\link[=drm_cdf]{drm_cdf()}},
-\code{\link[=drm_mean]{drm_mean()}}, \code{\link[=quantile.drm_fit]{quantile.drm_fit()}} or \code{drm_density()}.}
+\item{estimates}{An \link[=drm_estimates]{estimates table}, or some of its rows.}
 
-\item{contrast}{String: \code{"reference"} for each group less the reference, or
-\code{"pairwise"} for every pair.}
+\item{contrast}{String: \code{"reference"} compares each group with the reference,
+and \code{"pairwise"} compares every pair.}
 
-\item{adjust}{String: a method of \code{\link[=p.adjust]{p.adjust()}}, applied over all the rows.}
+\item{adjust}{String: \code{"maxT"} or a method of \code{\link[=p.adjust]{p.adjust()}}, applied over all
+the rows.}
 
 \item{level}{Number between 0 and 1, or \code{NULL} for the table's own level.}
+
+\item{scale}{String: \code{"difference"}, \code{"ratio"} or \code{"odds_ratio"}.}
 
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
 A data frame with the \code{contrast}, the point, \code{estimate}, \code{std.error},
-\code{conf.low}, \code{conf.high}, the z \code{statistic}, the adjusted \code{p.value}, and
-\code{p.unadjusted}. The intervals are not adjusted.
+\code{conf.low}, \code{conf.high}, the Wald \code{statistic}, the adjusted \code{p.value}, and
+\code{p.unadjusted}. Where the statistic has a t distribution, as it does with
+clusters or a survey design, a column \code{df} follows. The result has
+\link[=plot.drm_estimates]{plot()} and the \link[=drm_estimates]{other methods} of an
+estimates table.
 }
 \description{
-Estimates for different groups come from the same pooled data, so they are
-correlated. This takes their differences at each point, with standard errors
-that allow for that.
+Takes a table of the groups' means, probabilities, quantiles or densities,
+and gives their differences or ratios with intervals and tests. The groups'
+estimates come from the same pooled data, so they are correlated, and the
+standard errors allow for that. The comparisons rest on the same model, and
+the same clusters or survey design, as the table.
 }
+\section{Ratios}{
+
+\code{scale = "ratio"} gives risk ratios for probabilities, and ratios of means or
+of quantiles. \code{scale = "odds_ratio"} is for probabilities. Tests and
+intervals are found on the log scale, and the estimate and its interval are
+reported as ratios. So is \code{std.error}; divide it by \code{estimate} for the
+standard error of the log ratio.
+}
+
+\section{Many comparisons}{
+
+By default the p-values have Holm's adjustment, and each interval holds on
+its own. With \code{adjust = "maxT"} the p-values and the intervals hold for all
+the rows together. This uses the comparisons' correlations, and is Dunnett's
+method against a reference and Tukey's for all pairs. It is the default for a
+table from \code{drm_cdf(simultaneous = TRUE)}, so that the difference between two
+CDFs gets a confidence band too. That band, and its tests, allow for the skew
+of small probabilities, so the band is not symmetric in the tails.
+}
+
 \examples{
 fit <- drm_fit(weight ~ feed, chickwts)
 drm_compare(drm_mean(fit, ~ weight > 250))
+ratios <- drm_compare(drm_mean(fit), adjust = "maxT", scale = "ratio")
+ratios
+plot(ratios)
 }

@@ -3,13 +3,13 @@
 \name{drm_density}
 \alias{drm_density}
 \alias{density.drm_fit}
-\title{Combined kernel density estimates}
+\title{Density estimates that use all the samples}
 \usage{
 drm_density(
   fit,
   at = NULL,
   group = NULL,
-  bw = "plugin",
+  bw = "auto",
   variables = NULL,
   kernel = c("gaussian", "epanechnikov"),
   log = FALSE,
@@ -18,6 +18,7 @@ drm_density(
   bias = TRUE,
   grid_size = NULL,
   exact = FALSE,
+  bounds = "auto",
   ...
 )
 
@@ -25,7 +26,7 @@ drm_density(
   x,
   group = NULL,
   variable = NULL,
-  bw = "plugin",
+  bw = "auto",
   adjust = 1,
   kernel = c("gaussian", "epanechnikov"),
   n = 512,
@@ -33,6 +34,7 @@ drm_density(
   to = NULL,
   cut = 3,
   exact = FALSE,
+  bounds = "auto",
   ...
 )
 }
@@ -40,25 +42,29 @@ drm_density(
 \item{fit}{A fit from \code{\link[=drm_fit]{drm_fit()}}.}
 
 \item{at}{The points: a vector for one variable, or a matrix or data frame
-with a column for each. If \code{NULL}, a grid that covers the data and skips
-any wide gaps in them.}
+with a column for each. If \code{NULL}, a grid that covers the data. Its points
+are closer where a skewed variable is dense, and it skips wide gaps.}
 
-\item{group}{The groups' names; all of them if \code{NULL}.}
+\item{group}{Character vector: the groups' names. All of them if \code{NULL}.}
 
-\item{bw}{The bandwidths: a method of \code{\link[=drm_bandwidth]{drm_bandwidth()}}, a matrix from it, or
-positive numbers in the data's units. Give one number, or one for each
-variable; names are matched. A bandwidth is the kernel's standard
-deviation.}
+\item{bw}{How much to smooth. One of:
+\itemize{
+\item \code{"auto"}, described below;
+\item \code{"plugin"}, \code{"cv"} or \code{"cv_own"}, methods of \code{\link[=drm_bandwidth]{drm_bandwidth()}};
+\item \code{"full"}, its plug-in covariance matrix;
+\item the kernel's standard deviations in the data's units: one number, one for
+each variable (names are matched), or a matrix with a row for each group;
+\item a list of covariance matrices: one for each group, or one for all.
+}}
 
-\item{variables}{The names of up to 10 numeric measured variables; all of
-them if \code{NULL}.}
+\item{variables}{Character vector: the names of up to 10 numeric measured
+variables. All of them if \code{NULL}.}
 
-\item{kernel}{\code{"gaussian"} or \code{"epanechnikov"}. In several variables it is
-the product of one for each.}
+\item{kernel}{String: \code{"gaussian"} or \code{"epanechnikov"}. In several variables
+it is the product of one for each. Local likelihood needs the Gaussian.}
 
 \item{log}{\code{TRUE} or \code{FALSE}: estimate the log density? With the Gaussian
-kernel it stays finite far from the data, where the density itself is 0.
-Masses below 1e-147 may count as 0 there.}
+kernel it stays finite far from the data, where the density rounds to 0.}
 
 \item{level}{Number between 0 and 1: the intervals' confidence level.}
 
@@ -73,7 +79,12 @@ default is 401 for one variable, 61 for two, 25 for three, and fewer
 beyond.}
 
 \item{exact}{\code{TRUE} or \code{FALSE}: sum over every pair of rows, however many
-there are?}
+there are? Otherwise large sums are interpolated, to within 0.1\%.}
+
+\item{bounds}{The limits of the variables' values: \code{c(lower, upper)}, which
+may be infinite; \code{NULL} for none; or \code{"auto"}, which puts a lower bound at
+0 on any variable that is never negative. A list of these, named by
+variable, sets them one by one.}
 
 \item{...}{Must be empty; a misspelt name is an error.}
 
@@ -91,47 +102,69 @@ there are?}
 }
 \value{
 \code{drm_density()} gives a data frame with \code{group}, a column for each
-variable, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. Its
-bandwidths are in \code{attr(, "bw")}. Use \code{\link[=drm_compare]{drm_compare()}} for differences
-between groups, and \link[=plot.drm_density]{plot()} to draw it.
+variable, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. Use
+\code{\link[=drm_compare]{drm_compare()}} for differences between groups, and
+\link[=plot.drm_density]{plot()} to draw it. It has these attributes:
+\itemize{
+\item \code{bw}: the bandwidths, with a row for each group. For \code{"auto"}, they are
+those of a plain kernel that is as precise at the median.
+\item \code{bounds}: each variable's lower and upper bound.
+\item \code{atoms}: the probabilities of any atoms, with their intervals.
+}
 
 \code{density()} gives base R's \code{density} object, for one group and variable.
 }
 \description{
-Estimates each group's density from all the samples together. The estimate is
-\eqn{\sum_i p_i K_h(t - x_i)}{sum(p_i K_h(t - x_i))} over every row of the
-data, where \eqn{p_i} is the group's fitted mass from \code{\link[=drm_masses]{drm_masses()}}. Where
-the model holds, it is more precise than an estimate from the group's own
-rows.
+Estimates each group's density, in one variable or several. It smooths every
+row of the data, weighted by the group's fitted mass from \code{\link[=drm_masses]{drm_masses()}}. So
+it is more precise than \code{\link[=density]{density()}} on the group's own rows, provided that
+the fit's tilt is right. If the tilt clearly does not fit, it warns; fit
+again with \code{tilt = "auto"}.
 }
-\details{
-Standard errors allow for the estimated tilt, and for any penalty or
-clusters. They treat the bandwidth as fixed.
-}
-\section{Intervals and smoothing bias}{
+\section{The default estimate}{
 
-Intervals are pointwise, and are made on the log scale. Smoothing lowers
-peaks and raises tails, so each interval is then stretched on one side by an
-estimate of that bias: the change when the squared bandwidths are doubled.
-
-In simulations of normal and gamma data with 20 to 200 a group, the 95\%
-interval at the mode covered the density in 89\% to 93\% of runs, and in 72\% to
-87\% with \code{bias = FALSE}.
-
-Groups with different bandwidths differ for that reason alone, so
-\code{\link[=drm_compare]{drm_compare()}} counts that part of a difference as error. One bandwidth for
-all the groups gives the sharpest comparison.
+\code{bw = "auto"} is meant for data as they come.
+\itemize{
+\item A variable that is never negative gets no mass below zero. Use \code{bounds} to
+set other limits, such as \code{c(0, 1)} for a proportion, or to remove them.
+The estimate integrates to 1 within the bounds, and is 0 outside them.
+\item A skewed or long-tailed variable is smoothed on a scale like the logarithm,
+so that its peak stays sharp and its tail stays smooth. The result is still
+the density of the variable itself.
+\item One variable is smoothed by local likelihood, which flattens peaks less
+than a plain kernel does. Several are smoothed by a kernel that follows
+their correlation.
+\item A far value, such as a typing error, does not change the smoothing.
 }
 
-\section{Large samples}{
+Any other \code{bw} gives the plain kernel estimate of Voulgaraki, Kedem and
+Graubard (2012), \eqn{\sum_i p_i K_h(t - x_i)}{sum(p_i K_h(t - x_i))},
+reflected at any bounds. When \code{bw} is numbers, there are no bounds unless you
+give them.
+}
 
-When the rows times the points times the groups pass 1.5e8 (2.5e7 in one
-variable), a Gaussian kernel in up to three variables is interpolated on
-small panels that follow the data. That takes time linear in the rows and
-points, and outliers cost no accuracy. Each estimate's error is bounded as it
-is computed. Any whose bound is above 0.1\% of the estimate is summed exactly
-instead, so that is the largest relative error, even in the tails. Typical
-errors are below 1e-6.
+\section{Atoms and censoring}{
+
+A value that many rows share, such as a cost of zero, has a probability and
+not a density. Name it in the \code{atoms} of \code{\link[=drm_fit]{drm_fit()}}. Its probability is then
+printed and plotted beside the density of the other rows, which integrates to
+the rest.
+
+A fit to censored data has a density up to its horizon, or down to its lowest
+detection limit. Beyond that the density is \code{NA}.
+}
+
+\section{Intervals and comparisons}{
+
+Standard errors allow for the estimated tilt, and for any penalty, clusters
+or survey design. They treat the smoothing as fixed. Intervals are pointwise.
+Smoothing lowers peaks and fills troughs, so each interval is stretched on
+one side by an estimate of that bias. \code{vignette("validation")} reports their
+coverage, and the estimate's error beside other packages'.
+
+Groups that are smoothed by different amounts differ for that reason alone,
+so \code{\link[=drm_compare]{drm_compare()}} counts that part of a difference as error. One bandwidth
+for all the groups gives the sharpest comparison.
 }
 
 \examples{
@@ -140,6 +173,10 @@ drm_density(fit, at = data.frame(mpg = 20, wt = 3))
 plot(drm_density(fit, variables = "mpg"), one_sample = TRUE)
 plot(drm_density(fit))
 density(fit, group = "1", variable = "mpg")
+
+# Skewed, and never negative
+ozone <- drm_fit(Ozone ~ Month > 6, data = airquality, tilt = "log")
+drm_density(ozone, at = c(0, 20, 100))
 }
 \references{
 Voulgaraki, A., Kedem, B. and Graubard, B. I. (2012).

@@ -29,7 +29,7 @@
 \item{type}{String. \code{"model"} takes each group's variances from its fitted
 distribution (Fokianos 2008). \code{"sandwich"} takes them from its own rows, so
 it holds when the tilt is wrong (Keziou and Leoni-Aubin 2008); it is the
-default for a fit with \code{cluster}, which \code{"model"} ignores.}
+default for a fit with \code{cluster} or \code{design}, which \code{"model"} ignores.}
 
 \item{complete}{\code{TRUE} or \code{FALSE}: keep the rows of aliased coefficients?}
 
@@ -59,10 +59,11 @@ These work as in base R, as do \code{\link[=coef]{coef()}}, \code{\link[=AIC]{AI
 The intercepts' variances are smaller than a logistic regression's, because
 the groups' sizes are fixed. \code{logLik()} is the log empirical likelihood, with
 no penalty subtracted; its degrees of freedom count the slopes, less any that
-a penalty set to 0.
+a penalty set to 0. They do not count the choice of a tilt from the data.
 
 \code{update()} refits the stored data, unless you change the formula, \code{data},
-\code{weights}, \code{cluster}, \code{subset} or \code{na.action}.
+\code{weights}, \code{cluster}, \code{design}, \code{subset} or \code{na.action}. With
+\code{tilt = "auto"} it chooses the tilt again.
 }
 \examples{
 fit <- drm_fit(len ~ supp, ToothGrowth)

@@ -18,13 +18,17 @@ drm_fit(
   subset,
   na.action,
   control = tilt_control(),
+  design = NULL,
+  atoms = NULL,
+  horizon = NULL,
   ...
 )
 }
 \arguments{
 \item{formula}{Formula, read as in \code{\link[=t.test]{t.test()}}: \code{y ~ group},
 \code{cbind(a, b) ~ group}, or \code{. ~ group} for all other columns. The left holds
-the \emph{measured variables}. Several terms on the right are crossed.}
+the \emph{measured variables}. Several terms on the right are crossed. See
+\link{tiltlik-data} for the types of column.}
 
 \item{data}{Data frame that holds the variables.}
 
@@ -46,15 +50,24 @@ reported in the data's units.}
 
 \item{weights}{Numeric vector of counts: a weight of 3 is three equal rows.}
 
-\item{cluster}{Vector that names the pairs, matched sets or clusters.
-Standard errors and tests then allow for dependence within them, and the
-coefficients' Wald figures use t with one less than their number.}
+\item{cluster}{Vector that names the pairs, matched sets or clusters.}
 
 \item{subset}{Logical or integer vector: the rows to use.}
 
 \item{na.action}{Function such as \code{\link[=na.omit]{na.omit()}} or \code{\link[=na.exclude]{na.exclude()}}.}
 
 \item{control}{List from \code{\link[=tilt_control]{tilt_control()}}.}
+
+\item{design}{Survey design from \code{\link[survey:svydesign]{survey::svydesign()}} or
+\code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}
+
+\item{atoms}{Numeric vector: values whose probability is free in each group,
+for each variable in which they occur. Or a named list, such as
+\code{list(cost = 0)}, for some variables only.}
+
+\item{horizon}{Number, for a censored response: values beyond it are not told
+apart. By default it is the end of the shortest follow-up, or the detection
+limit. See \link{tiltlik-censoring}.}
 
 \item{...}{Must be empty; a misspelt name is an error.}
 }
@@ -65,63 +78,119 @@ by group; \code{statistic} and \code{df}, for equal distributions; \code{status}
 \code{group}.
 }
 \description{
-Compares several samples without assuming a distribution for any. The density
-of group k is that of the reference group times
-\eqn{\exp(\alpha_k + \beta_k' h(x))}{exp(alpha_k + beta_k' h(x))}, and the
-reference density is left free. All samples are pooled to estimate each
-group's distribution.
+Compares several samples, and estimates each one's distribution, without
+assuming a family of distributions. Choose it over \code{\link[=t.test]{t.test()}} or
+\code{\link[=wilcox.test]{wilcox.test()}} when you want more than a p-value: probabilities, quantiles,
+means and densities for each group, with intervals.
+}
+\details{
+The model assumes that the density of group k is that of the reference group
+times \eqn{\exp(\alpha_k + \beta_k' h(x))}{exp(alpha_k + beta_k' h(x))}. The
+reference density may have any shape. The slopes are the log odds ratios of a
+logistic regression of the group on h(x). Because all the samples inform each
+group's distribution, its estimates are more precise than the group's own.
 }
 \section{Tilts}{
 
-The tilt h(x) says how the groups may differ.\tabular{lll}{
+The \emph{tilt} h(x) says how the groups may differ. Unless theory gives you one,
+use \code{tilt = "auto"}.\tabular{lll}{
    \code{tilt} \tab h(x) \tab Holds exactly for \cr
+   \code{"auto"} \tab Chosen from the data; see the next section \tab  \cr
    \code{"linear"} \tab x \tab Normal with one variance, exponential, Poisson \cr
    \code{"quadratic"} \tab x, squares, cross products \tab Any normal \cr
    \code{"log"} \tab log x \tab Gamma with one rate; lognormal with one variance \cr
    \code{"gamma"} \tab x, log x \tab Any gamma \cr
    \code{"lognormal"} \tab log x, its square \tab Any lognormal \cr
+   \code{"spline"} \tab x, and a 4 df spline in its ranks \tab Nearly any smooth ratio \cr
    \code{"boxcox"} \tab (x^power - 1) / power \tab An unknown power, from -3 to 3 \cr
    A formula \tab Its terms, as in \code{~ bmi + splines::ns(age, 3)} \tab  \cr
    \code{\link[=tilt_function]{tilt_function()}} \tab Any weight function \tab  \cr
 }
 
 
-A factor among the measured variables enters the first two by its indicators,
-and CDFs take its levels in order. The Box-Cox power is shared by all
-variables and groups, and is the last coefficient. Terms that others explain
-get the coefficient \code{NA}, as in \code{\link[=lm]{lm()}}.
+With the linear, quadratic, spline or chosen tilt, a factor on the left of
+\code{~} becomes dummy variables, and CDFs take its levels in order. All variables
+and groups share the Box-Cox power, which is the last coefficient. A term
+that the others explain gets the coefficient \code{NA}, as in \code{\link[=lm]{lm()}}.
+
+A wrong tilt biases the estimates of the groups' distributions, and their
+intervals then miss. \code{\link[=summary.drm_fit]{summary.drm_fit()}} therefore tests the tilt against a
+richer one, and CDFs, means, quantiles and densities warn when that test's
+p-value is below 0.005. The test can miss a misfit that matters, so a fit
+that passes it is not as safe as \code{tilt = "auto"}.
+}
+
+\section{Choosing the tilt from the data}{
+
+\code{tilt = "auto"} gives each variable the best of the linear, log, quadratic,
+gamma and lognormal tilts and of splines of several sizes. It adds a product
+for each pair of variables whose dependence differs between the groups. It
+judges them by a criterion like AIC, and passes over any that separates the
+groups. The printout names its choice.
+
+Intervals for CDFs, means and quantiles allow for the choice, and so do
+\code{\link[=lr_test]{lr_test()}}'s tests of equal distributions and of a whole variable. The
+coefficients' standard errors do not, so the summary gives them no p-values.
+}
+
+\section{Zeros and other atoms}{
+
+An \emph{atom} is a value that many rows share, such as a cost of zero or a common
+limit of detection. \code{atoms = 0} lets each group have its own probability of
+zero, and applies the tilt to the other values. So the log, gamma and
+lognormal tilts then work with zeros. If you give no \code{atoms}, \code{tilt = "auto"}
+looks for them itself. An atom must occur in every group, or the fit is
+separated.
+}
+
+\section{Adjusting for other variables}{
+
+To ask whether \code{y} differs between the groups at a given \code{age}, put both on
+the left, as in \code{cbind(y, age) ~ group}, and call \code{lr_test(fit, "y")}. A
+measured variable's name stands for all the terms that use it.
+}
+
+\section{Clusters and surveys}{
+
+With \code{cluster} or \code{design}, standard errors, intervals and tests allow for
+how the rows were sampled, and so does the choice of tilt. Wald figures then
+use a t distribution. Methods that need independent rows, such as \code{\link[=AIC]{AIC()}} and
+\code{\link[=simulate]{simulate()}}, stop with an error.
 }
 
 \section{Separation}{
 
 If the tilt can tell some rows' groups apart without error, no finite
 estimate exists and the status is \code{"separated"}. The diverging coefficients
-are shown as \code{Inf} or \code{-Inf}, and there are no standard errors. The ratio
-statistic is still finite, and is calibrated by permutation. A penalty gives
-finite estimates. Separation is decided to about nine digits, which can be
-too few for the status and the statistic if a value lies millions of spreads
-from the rest. The warning then says so.
+are shown as \code{Inf} or \code{-Inf}, and there are no standard errors. The test of
+equal distributions is still valid, because it permutes the groups. For
+finite estimates, use fewer terms or add a penalty.
 }
 
 \section{Penalties}{
 
-The fit maximises the log-likelihood less
+A penalised fit maximises the log-likelihood less
 \code{lambda * sum(penalty_factor * abs(beta)^q)}; intercepts are not penalised.
 With \code{q = 1} some coefficients are exactly 0. With \code{q < 1} the problem is not
 convex, and the answer is the local maximum reached from the one for \code{q = 1}.
 A penalty shrinks each group toward the reference, so \code{ref} matters.
+
 Standard errors allow for the penalty, but not for its bias, for the choice
-of \code{lambda}, or for which coefficients were set to 0.
-So an interval can cover much less than its level: with \code{lambda = 1}, gamma
-data and the log tilt, a 95\% one covered 79\%, 90\% and 94\% with 20, 50 and 200
-rows a group. See \code{vignette("validation")}.
+of \code{lambda}, or for which coefficients were set to 0. So in a small sample an
+interval can cover much less than its level; see \code{vignette("validation")}.
 }
 
 \examples{
-fit <- drm_fit(cbind(glu, bmi, age) ~ type, data = MASS::Pima.te)
+fit <- drm_fit(cbind(glu, bmi, age) ~ type, MASS::Pima.te, tilt = "auto")
 summary(fit)
 plot(fit)
 drm_mean(fit, ~ glu > 140 & bmi > 30)
+
+# Does age differ between the groups, given glucose and body mass?
+lr_test(fit, "age")
+
+# Some children missed no days of school.
+drm_fit(Days ~ Eth, MASS::quine, tilt = "log", atoms = 0)
 
 # Species are separated, so a penalty is needed for finite estimates.
 drm_fit(. ~ Species, iris, lambda = 1, q = 1)
@@ -131,6 +200,9 @@ Fokianos, K. (2008). Comparing two samples by penalized logistic regression.
 
 Keziou, A. and Leoni-Aubin, S. (2008). On empirical likelihood for
 semiparametric two-sample density ratio models.
+
+Wang, C., Marriott, P. and Li, P. (2017). Testing homogeneity for multiple
+nonnegative distributions with excess zero observations.
 }
 \seealso{
 \code{\link[=summary.drm_fit]{summary.drm_fit()}}, \code{\link[=plot.drm_fit]{plot.drm_fit()}} and \code{\link[=drm_gof]{drm_gof()}} to read and

@@ -20,15 +20,24 @@ drm_gof(fit, alpha = 0.05, k = 2, B = 0, ...)
 \value{
 A data frame with a row for each \code{group} and the columns above. With
 \code{B > 0} it has \code{p.value} too, and the attribute \code{failed} counts the
-replicates that could not be fitted.
+replicates that could not be fitted. The attribute \code{lack_of_fit} holds the
+test, as an \code{htest}.
 }
 \description{
-Sets each group's fitted CDF beside its own empirical CDF, at the group's own
-rows. With D the absolute gap between them and n the group's size, the
-measures are those of Voulgaraki, Kedem and Graubard (2012):
+Checks whether a fit's tilt suits the data. If it does not, refit with
+\code{tilt = "auto"}.
 }
 \details{
-\tabular{ll}{
+The verdict is the \emph{lack-of-fit test}, printed under the table. It is a score
+test of the tilt against a richer one, which adds a spline in each variable's
+ranks and the products of the variables' ranks. It needs no resampling, and
+it allows for clusters and survey designs. A separated fit has no such test,
+and nor has a tilt that already fits each value of a discrete variable.
+
+The table says how far each group's fitted CDF lies from its own empirical
+CDF, at the group's own rows. With D the absolute gap between them and n the
+group's size, the measures are those of Voulgaraki, Kedem and Graubard
+(2012):\tabular{ll}{
    Column \tab Definition \cr
    \code{max_gap} \tab max D \cr
    \code{r2_alpha_k} \tab 1 - exp(-(inside / outside)^k) \cr
@@ -39,13 +48,16 @@ measures are those of Voulgaraki, Kedem and Graubard (2012):
 
 
 Here \code{inside} counts the rows whose gap is within the empirical CDF's
-pointwise band, which \code{\link[=plot.drm_fit]{plot.drm_fit()}} draws. Values near 1 mean a good fit,
-but \code{r2_max} is about 0.6 even when the model is true. For a verdict, use the
-p-value of Qin and Zhang (1997): each group is drawn from its fitted
-distribution, the model is refitted, and \code{max_gap} is compared.
+pointwise band, which \code{\link[=plot.drm_fit]{plot.drm_fit()}} draws. The \code{r2} measures only describe
+the gaps, and are no test: \code{r2_mean} is near 1 even for a badly wrong tilt,
+and \code{r2_max} is well below 1 for a right one.
+
+With \code{B > 0}, each group also gets the bootstrap p-value of Qin and Zhang
+(1997) for its \code{max_gap}, which shows the groups that the tilt fails.
 }
 \examples{
-drm_gof(drm_fit(len ~ supp, ToothGrowth), B = 199)
+drm_gof(drm_fit(age ~ type, MASS::Pima.te))
+drm_gof(drm_fit(age ~ type, MASS::Pima.te, tilt = "auto"), B = 199)
 }
 \references{
 Voulgaraki, A., Kedem, B. and Graubard, B. I. (2012). Semiparametric

@@ -21,7 +21,7 @@ drm_path(fit, lambda = NULL, q = NULL, folds = 10, B = NULL, ...)
 
 \item{lambda}{Numeric vector of values, 0 or more. By default 100 values,
 from one that leaves almost nothing of any slope to one that hardly
-shrinks.}
+shrinks. More are added if the loss is still falling at the last.}
 
 \item{q}{Positive number: the penalty's power. The fit's by default.}
 
@@ -43,18 +43,21 @@ for each in \code{coefficients}. \code{best} is the \code{lambda} with the least
 \code{as.data.frame()} puts them in one table, which \code{plot()} returns invisibly.
 }
 \description{
-Fits the model at falling values of \code{lambda}, each started from the last, and
-gives the coefficients, the test of equal distributions and the
-cross-validated loss at each.
+Shows how a penalised density ratio model changes as its penalty weakens. At
+each value of \code{lambda} it gives the coefficients, the test of equal
+distributions and the cross-validated loss. Use it to choose \code{lambda}, or
+with \code{q = 1}, the lasso, to see the order in which the terms enter.
 }
 \details{
 A ridge penalty has the Wald test of Fokianos (2008). Other penalties have
-the permutation test. Each p-value is valid for a \code{lambda} chosen beforehand:
-the smallest of them is not. For a test that allows for the choice, use
-\code{\link[=lr_test]{lr_test()}} on a fit with \code{lambda = "cv"}.
+the permutation test, with the same permutations on every call. Each p-value
+is valid for a \code{lambda} chosen beforehand, but the smallest of them is not.
+For a test that allows for the choice, use \code{\link[=lr_test]{lr_test()}} on a fit with
+\code{lambda = "cv"}.
 
 The loss is the deviance per held-out row, from folds that are stratified by
-group and keep clusters whole.
+group. They keep clusters, and a survey's primary sampling units, whole. A
+survey has no permutation test.
 }
 \examples{
 fit <- drm_fit(. ~ type, MASS::Pima.te, standardize = TRUE)

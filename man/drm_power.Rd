@@ -36,8 +36,9 @@ One for all, or one for each.}
 \item{sig.level}{Number between 0 and 1: the test's level.}
 
 \item{tilt}{String or one-sided formula: the tilt of the planned test, as for
-\code{\link[=drm_fit]{drm_fit()}}. By default the pilot's, or \code{"linear"}. In a formula, a
-function's values are called \code{x}.}
+\code{\link[=drm_fit]{drm_fit()}}. By default it is the pilot's (\code{"spline"} for one that was
+chosen from the data), or else \code{"linear"}. In a formula, a function's
+values are called \code{x}.}
 
 \item{method}{String; see below.}
 
@@ -58,13 +59,17 @@ simulation the power's \code{std.error}. \code{plot()} draws the power curve, an
 returns its data invisibly.
 }
 \description{
-The power of \code{\link[=drm_test]{drm_test()}}'s chi-squared ratio test for given group sizes, or
-the smallest sizes that reach a given power. Give one of \code{n} and \code{power}.
+Plans a study that will be analysed by \code{\link[=drm_test]{drm_test()}}, as \code{\link[=power.t.test]{power.t.test()}} does
+for the t test. Give \code{n} for the power at those group sizes, or \code{power} for
+the smallest sizes that reach it.
 }
 \details{
-The true distributions are a pilot's fitted ones, or those of your sampling
-functions, each of which is called once for a large sample. A small pilot
-tends to overstate the difference; a penalised one guards against that.\tabular{ll}{
+Describe the groups' true distributions by a pilot fit, or by functions that
+draw from them. A small pilot tends to overstate the difference, and a
+penalised fit guards against that. The rows are taken to be independent.
+
+The power is that of the chi-squared test. For groups so small that
+\code{\link[=drm_test]{drm_test()}} permutes them, the real power is a little lower.\tabular{ll}{
    \code{method} \tab The statistic is taken to be \cr
    \code{"noncentral"} \tab Non-central chi-squared \cr
    \code{"normal"} \tab Normal (Keziou and Leoni-Aubin 2008); poor at low power \cr

@@ -2,7 +2,7 @@
 % Please edit documentation in R/kernel-regress.R
 \name{drm_regress}
 \alias{drm_regress}
-\title{Semiparametric regression from a density ratio model}
+\title{Kernel regression that uses all the samples}
 \usage{
 drm_regress(
   fit,
@@ -20,72 +20,68 @@ drm_regress(
 \item{formula}{A formula in the fit's measured variables, such as
 \code{weight ~ height + age} or \code{weight ~ .}. The covariates always act jointly.}
 
-\item{bw}{\code{"loo"}; a method of \code{\link[=drm_bandwidth]{drm_bandwidth()}} or a matrix from it; or
-positive numbers in the data's units. Give one number, or one for each
-covariate; names are matched.}
+\item{bw}{\code{"loo"}; the name of a method of \code{\link[=drm_bandwidth]{drm_bandwidth()}}, or a matrix
+from it; or positive numbers in the data's units. Give one number, or one
+for each covariate; names are matched.}
 
-\item{method}{\code{"integral"} or \code{"observed"}.}
+\item{method}{String: \code{"integral"} or \code{"observed"}.}
 
 \item{degree}{0 for a local constant or 1 for a local plane. The default is 1
 for \code{"integral"} and 0 for \code{"observed"}.}
 
 \item{exact}{\code{TRUE} or \code{FALSE}: sum over every pair of rows, however many
-there are?}
+there are? Otherwise large sums are interpolated, to within 0.1\%.}
 
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
 An object of class \code{drm_regress}, with methods for
 \link[=predict.drm_regress]{predict()}, \link[=summary.drm_regress]{summary()},
-\link[=plot.drm_regress]{plot()}, \code{fitted()}, \code{residuals()}, \code{nobs()},
+\link[=plot.drm_regress]{plot()}, \link[=confint.drm_regress]{confint()}, \code{fitted()},
+\code{residuals()}, \code{nobs()},
 \code{formula()} and \code{update()}. A row's fitted value is from its own group's
 regression. \verb{$bw} has the bandwidths, a row a group, and \verb{$status} tells
 how their search ended.
 }
 \description{
 Estimates the mean of one measured variable given others, in every group,
-with no assumption about its shape. It is a kernel regression over all the
-rows, each weighted by the group's fitted mass, so every sample informs every
-curve.
+with no assumption about the curve's shape. It is like \code{\link[=loess]{loess()}} in each
+group, but smooths all the rows, each weighted by the group's fitted mass. So
+every sample informs every curve, which helps most in a small group.
 }
-\section{Methods}{
+\details{
+It assumes that the tilt of \code{fit} is right for the response and covariates
+jointly. If the tilt clearly does not fit, it warns; fit again with
+\code{tilt = "auto"}. It suits up to about three covariates. With more, or for
+coefficients, use \code{\link[=tilt_glm]{tilt_glm()}}.
 
-\code{"integral"} is the conditional mean under the group's combined density: with
-\code{degree = 0}, a Nadaraya-Watson estimate weighted by the masses. The default,
-\code{degree = 1}, fits a local plane instead, which does not flatten slopes or
-bend at the edge of the data. A slope that the nearby rows cannot determine
-is taken as 0, and so are masses below 1e-147.
+A covariate has one bandwidth over its whole range, so a skewed one gives a
+noisy curve in its tail. Take its logarithm in the formula of \code{\link[=drm_fit]{drm_fit()}}.
+}
+\section{Choosing a method}{
 
-\code{"observed"} is equation (22) of the paper. It averages the group's observed
-responses, each weighted by the joint density at that response. Those
-responses already occur in proportion to their density \eqn{g(y)}, so it
-estimates the mean of a distribution proportional to \eqn{g(y \mid x)
-g(y)}{g(y | x) g(y)}, not the conditional mean. It shrinks toward the
-response's mode however large the sample: a true slope of 1/3 in the paper's
-second simulation comes out near 0.16. Use it to reproduce the paper.
+Keep \code{method = "integral"}, the mean under the group's estimated joint
+density. Its default, \code{degree = 1}, fits a line or plane near each point,
+which does not flatten slopes or bend at the edge of the data. \code{degree = 0}
+takes a weighted mean, as Nadaraya and Watson do.
+
+\code{"observed"} is equation (22) of Voulgaraki, Kedem and Graubard (2012), and
+is only for reproducing that paper. It does not estimate the conditional
+mean: it shrinks toward the response's mode, however large the sample.
+\code{vignette("methods")} explains why.
 }
 
 \section{Bandwidths}{
 
-\code{"loo"} chooses a bandwidth for each covariate in each group, to minimise the
-squared error of predicting each of the group's observations with that one's
-mass left out. Ties follow the rules in \code{\link[=drm_bandwidth]{drm_bandwidth()}}. The search stops
-at 20 standard deviations, where the fit is linear (or, for degree 0, flat)
-in that covariate. That is a common and harmless result, and the printout
-notes it. Ending on a lower bound gives a warning.
+\code{bw = "loo"} chooses a bandwidth for each covariate in each group, so that
+rows are predicted best when they are left out. With clusters or a survey
+design, whole clusters are left out. The search often ends on a very wide
+bandwidth, where the fit is linear in that covariate (or flat, for degree 0).
+That is harmless, and the printout notes it. It warns if it ends on the
+narrowest bandwidth; look for heaped values, or give \code{bw} as numbers.
 
-Only \code{"observed"} smooths the response. Unless \code{bw} gives its bandwidth, the
-plug-in rule does.
-}
-
-\section{Large samples}{
-
-In up to three covariates, large problems are summed by the interpolation
-described in \code{\link[=drm_density]{drm_density()}}, in time linear in the rows. At each point, the
-errors in the rows' shares of the fit are bounded by about 0.1\% in all, or
-else the point is summed exactly. Fitted values typically move by under 1e-6
-of the response's standard deviation. In more covariates the time is
-quadratic.
+Only \code{"observed"} smooths the response. Unless \code{bw} gives that bandwidth, the
+method \code{"plugin"} of \code{\link[=drm_bandwidth]{drm_bandwidth()}} does.
 }
 
 \examples{

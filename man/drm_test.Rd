@@ -22,6 +22,7 @@ drm_test(x, ...)
   cluster,
   subset,
   na.action,
+  design = NULL,
   ...
 )
 
@@ -41,14 +42,15 @@ drm_test(x, ...)
 \arguments{
 \item{x, y}{Numeric vectors, or matrices or data frames with the same columns:
 the two samples. \code{x} is the reference. In a formula \code{tilt}, vectors are
-called \code{x}.}
+called \code{x}. A data frame may also come before a formula, as from a pipe.}
 
 \item{...}{The other settings of \code{\link[=drm_fit]{drm_fit()}}: \code{ref}, \code{q}, \code{penalty_factor},
-\code{standardize} and \code{control}.}
+\code{standardize}, \code{control}, \code{atoms} and \code{horizon}.}
 
 \item{formula}{Formula, read as in \code{\link[=t.test]{t.test()}}: \code{y ~ group},
 \code{cbind(a, b) ~ group}, or \code{. ~ group} for all other columns. The left holds
-the \emph{measured variables}. Several terms on the right are crossed.}
+the \emph{measured variables}. Several terms on the right are crossed. See
+\link{tiltlik-data} for the types of column.}
 
 \item{data}{Data frame that holds the variables.}
 
@@ -72,51 +74,64 @@ interval.}
 
 \item{weights}{Numeric vector of counts: a weight of 3 is three equal rows.}
 
-\item{cluster}{Vector that names the pairs, matched sets or clusters.
-Standard errors and tests then allow for dependence within them, and the
-coefficients' Wald figures use t with one less than their number.}
+\item{cluster}{Vector that names the pairs, matched sets or clusters.}
 
 \item{subset}{Logical or integer vector: the rows to use.}
 
 \item{na.action}{Function such as \code{\link[=na.omit]{na.omit()}} or \code{\link[=na.exclude]{na.exclude()}}.}
+
+\item{design}{Survey design from \code{\link[survey:svydesign]{survey::svydesign()}} or
+\code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}
 }
 \value{
 An \code{htest}, as from \code{\link[=lr_test]{lr_test()}}. For two groups and no penalty,
 \code{estimate} is the divergence, with its \code{stderr} and \code{conf.int}.
 }
 \description{
-As easy as \code{\link[=t.test]{t.test()}}, but with no assumption of normality: it fits a density
-ratio model and tests that every slope is 0. The \code{tilt} says which
-differences the test looks for. \code{"linear"} finds shifts, and \code{"quadratic"}
-changes of spread as well.
+Tests that two or more groups have the same distribution, with no assumption
+of normality. It is called as \code{\link[=t.test]{t.test()}} is. It fits a density ratio model
+and tests that every slope is 0, by the likelihood ratio of Keziou and
+Leoni-Aubin (2008).
 }
 \details{
-The default statistic is the dual likelihood ratio of Keziou and Leoni-Aubin
-(2008). It is referred to the chi-squared, except for separated, penalised,
-Box-Cox, paired or clustered data, where it is referred to permutations. The
-chi-squared rejects too often when a group has fewer than about 10 rows and 5
-more for each tilt term; then there is a warning.
+The test holds its level whatever the \code{tilt}, which only decides the kind of
+difference that it finds best. \code{"linear"} finds shifts, \code{"log"} suits skewed
+positive values, and \code{"quadratic"} also finds changes of spread. \code{"auto"}
+chooses from the data, and the p-value allows for that.
 }
+\section{Where the p-value comes from}{
+
+By default the statistic is referred to the chi-squared distribution where
+that is accurate. It is not accurate for small or very unequal groups, for
+heavy tails or for many terms, and the default then permutes the groups. So
+it does for separated, penalised and Box-Cox fits. Where permutation would be
+slow, it uses a Bartlett correction. The printout names the method.
+
+A default that permutes gives the same p-value each time, and leaves your
+random seed alone. With \code{calibrate = "permutation"}, the permutations follow
+\code{\link[=set.seed]{set.seed()}} instead.
+}
+
+\section{Pairs, clusters and surveys}{
+
+With \code{paired} or \code{cluster}, the default permutes the labels within each pair
+or set, or between clusters where each cluster lies in one group. Clusters of
+unequal sizes may not be exchangeable, so 12 or more of them get a
+cluster-robust F test, unless the tilt has too many terms for that. With
+\code{design}, the test has Rao and Scott's correction.
+}
+
 \section{Divergence}{
 
-For two groups of sizes m and n and no penalty, the statistic over
-2mn / (m + n) estimates the divergence phi* between the distributions. It is
-0 where they are equal, and about half the squared shift for normal samples
-with unit variance. Its standard error is from the paper's Theorem 3.2. The
-interval is built on the square-root scale, where the estimate is nearly
-normal, and stops at 0.
-}
-
-\section{Paired and matched data}{
-
-With \code{paired} or \code{cluster}, labels are permuted within each pair or set, or
-between clusters where each cluster lies in one group. The Wald test uses the
-clustered covariance, and an F reference.
+For two groups and no penalty, the result estimates how far apart their
+distributions are. This \emph{divergence} is 0 where they are equal, and about
+half the squared shift for normal samples with unit variance. Its interval
+leaves out 0 exactly when the p-value is at most \code{1 - conf.level}.
 }
 
 \examples{
 drm_test(len ~ supp, ToothGrowth)
-drm_test(weight ~ group, PlantGrowth, calibrate = "permutation")
+PlantGrowth |> drm_test(weight ~ group, tilt = "auto")
 with(sleep, drm_test(extra[group == 1], extra[group == 2], paired = TRUE))
 }
 \references{

@@ -15,6 +15,8 @@ elr(
   control = tilt_control(),
   jacobian = NULL,
   smooth = NULL,
+  cluster,
+  design = NULL,
   ...
 )
 }
@@ -31,7 +33,7 @@ dropped.}
 become theirs.}
 
 \item{adjust}{String: \code{"none"}, \code{"adjusted"}, \code{"balanced"}, \code{"extended"} or
-\code{"penalized"}; see Small samples.}
+\code{"penalized"}; see Adjustments in \code{\link[=elr]{elr()}}.}
 
 \item{adjust_value}{Positive number: replaces the adjustment's constant a,
 s, k or h.}
@@ -51,6 +53,11 @@ against numerical derivatives once.}
 \item{smooth}{\code{TRUE} if the equations are continuous in \code{theta}, \code{FALSE} if
 they jump, as indicators do, or \code{NULL} to find out near the estimate.}
 
+\item{cluster}{Vector, or a column of \code{data}: each row's cluster.}
+
+\item{design}{A design from \code{\link[survey:svydesign]{survey::svydesign()}} or
+\code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}
+
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
@@ -61,80 +68,96 @@ generics. Among its fields are \code{coefficients}, \code{status} (see
 which the test's weights satisfy the equations.
 }
 \description{
-A parameter is defined by equations that have mean zero at its true value.
-Empirical likelihood (Owen 2001) asks how far the weights on the rows must
-move from 1/n for their weighted mean to be zero at some other value. The
-statistic -2 log R = -2 sum(log(n w)) is then used as a likelihood ratio is,
-with no model for the data's distribution.
+Use \code{elr()} when you can define a parameter by equations that have mean zero
+at its true value, and want likelihood ratio tests and intervals for it
+without a model for the data's distribution. Means, quantiles, variances and
+regressions have their own, faster functions.
 }
 \details{
+To test a value, empirical likelihood (Owen 2001) moves weight between the
+rows until the equations have a weighted mean of zero at that value. The
+statistic, -2 log R = -2 sum(log(n w)), measures how far the weights w had to
+move from 1/n. It assumes that the rows are independent and that the
+equations have finite variances. For dependent rows, give \code{cluster}, \code{design}
+or \code{block}.
+
 Ask questions of the fit with \code{\link[=lr_test]{lr_test()}}, \link[=confint.tiltlik_fit]{confint()}
 and \code{\link[=conf_region]{conf_region()}}. Parameters that a question does not name are profiled
 out. \link[=weights.elr]{weights()} returns the weights behind a fit or a test. If
 no weights satisfy a hypothesis, its statistic is \code{Inf}.
 
-With more equations than parameters (Qin and Lawless 1994), the estimate
-minimises the statistic. That minimum tests the extra equations: it is
-printed, and \code{lr_test(fit)} gives it with any calibration. Other statistics
-are differences from it. Equations that are combinations of the others are
-dropped, and do not count in the degrees of freedom.
+There may be more equations than parameters (Qin and Lawless 1994). The extra
+ones sharpen the estimate, and the printout tests whether the data agree with
+them. If that p-value is small, do not trust the intervals: drop the equation
+in doubt. Equations that are combinations of the others are dropped.
+
+The best weights are found by a search from several starts. Each statistic
+comes from weights that satisfy the hypothesis, so it is an upper bound on
+the true one. \code{vignette("methods")} describes the search, and
+\code{vignette("empirical-likelihood")} has worked examples.
 }
-\section{The search}{
+\section{Calibration}{
 
-A profile can have several local minima, above all in small samples and far
-from the estimate. The search follows the solution from the estimate to the
-hypothesis, and then tries other starts, more of them the more minima it
-meets. It uses none of R's random numbers. Weights back every statistic, so
-none is too small; no search can prove that none is too large. Equations with
-jumps are searched on grids, which is slow and less sure if more than two
-parameters are profiled out.
-}
-
-\section{Small samples}{
-
-Intervals from the chi-squared limit are too short in small samples. One
-remedy is another \code{calibrate} in \code{\link[=lr_test]{lr_test()}} or
-\link[=confint.tiltlik_fit]{confint()}. The table gives the default, and how often
-95\% intervals covered in 2,000 samples of 50 rows, with gamma data (shape 3)
-unless it says otherwise. Each figure has a standard error of about 0.6.\tabular{lllll}{
-   Parameter \tab Default \tab Chi-squared \tab F \tab Bootstrap \cr
-   A mean, normal data \tab \code{"chisq"} \tab 94.6 \tab 94.9 \tab 94.9 \cr
-   A mean \tab \code{"chisq"} \tab 93.1 \tab 94.0 \tab 93.9 \cr
-   A mean, lognormal data \tab \code{"bootstrap"} \tab 90.7 \tab 91.5 \tab 93.4 \cr
-   Two means jointly \tab \code{"F"} \tab 93.5 \tab 94.9 \tab 95.0 \cr
-   A mean of blocks, AR(1) data \tab \code{"F"} \tab 88.3 \tab 93.8 \tab 96.6 \cr
-   A variance \tab \code{"bootstrap"} \tab 86.8 \tab 87.5 \tab 91.7 \cr
-   A covariance \tab \code{"bootstrap"} \tab 87.5 \tab 88.3 \tab 91.2 \cr
-   A correlation \tab \code{"bootstrap"} \tab 90.4 \tab 91.1 \tab 92.9 \cr
-   One of two slopes \tab \code{"F"} \tab 91.9 \tab 92.7 \tab 94.9 \cr
-   Two slopes jointly \tab \code{"bootstrap"} \tab 89.2 \tab 90.6 \tab 94.8 \cr
+The statistic is chi-squared in large samples, but in small ones that gives
+intervals that are too short. So the default \code{calibrate} of \code{\link[=lr_test]{lr_test()}} and
+\link[=confint.tiltlik_fit]{confint()} depends on the fit, and each result names
+it. \code{vignette("validation")} shows how often each choice covers.\tabular{ll}{
+   Fit \tab Default \cr
+   Any fit with \code{cluster} or \code{design} \tab \code{"robust"} \cr
+   Any other fit with an \code{adjust} \tab \code{"chisq"} \cr
+   A regression \tab \code{"robust"}; see \code{\link[=elr_glm]{elr_glm()}} \cr
+   A variance, covariance or correlation of 30 to 500 rows \tab \code{"signed"} \cr
+   The same with fewer rows, or several jointly \tab \code{"bootstrap"} \cr
+   One mean of 20 to 500 values with a skewness over 1.5 \tab \code{"bootstrap"} \cr
+   Several means jointly, or a fit with \code{block} \tab \code{"F"} \cr
+   Everything else \tab \code{"chisq"} \cr
 }
 
 
-One mean gets the bootstrap if it has 20 or more values, their skewness is
-over 1.5 in size, and they are not binary. For lognormal data that rule
-covered 93.2\%. Ask for the bootstrap too with few rows for each coefficient.
-It is a default only up to 500 rows, or fewer with over ten coefficients, and
-never for a binomial response. Use \code{\link[=set.seed]{set.seed()}} to repeat its results.
-Regressions and blocks otherwise use \code{"F"}. All else uses \code{"chisq"}, as does
-any fit with an \code{adjust}.
+\code{"signed"} is a bootstrap that counts apart the resamples whose estimates are
+too high and too low. The heavier tail sets the critical value, which is then
+widened as a t quantile widens a normal one. Both bootstraps are random, so
+use \code{\link[=set.seed]{set.seed()}} to repeat a result. If many resamples have an infinite
+statistic, the test has little power, and warns of that.
+}
 
-That is the other remedy. It also makes the statistic finite outside the
-convex hull of the data. For the mean of ten exponential values, the four
-below raise the coverage from 87\% to 92\%, 93\%, 91\% and 89\%.
+\section{Adjustments}{
+
+\code{adjust} changes the statistic itself. It improves coverage in small samples,
+and keeps the statistic finite for values outside the range of the data.
 \itemize{
 \item \code{"adjusted"} adds a row at -a times the mean of the equations, with
-a = max(1, log(n) / 2).
+a = max(1, log(n) / 2). Its statistic has an upper bound, so in a very
+small sample an interval can be infinite.
 \item \code{"balanced"} adds two rows, one of them s = 1.9 standard deviations past
 the hypothesis. It is for one sample's means.
 \item \code{"extended"} stretches the contour at W by 1 + k W / (2 n), with k = 1. It
 is for smooth equations.
 \item \code{"penalized"} lets the mean miss by d standard deviations, at a cost of
-n (d / h)^2, with h = n^(-1/2). It is for one sample's means.
+n (d / h)^2, with h = n^(-1/2). It is for one sample's means, and allows
+more variables than rows; see \code{\link[=elr_mean]{elr_mean()}}.
+}
 }
 
-The adjusted statistic has an upper bound, so in a very small sample its
-interval can be infinite.
+\section{Clusters and surveys}{
+
+Give \code{cluster} when rows come in groups that may be correlated, such as
+patients in clinics or repeated visits. The estimate does not change.
+Standard errors become cluster-robust, and the statistic is rescaled to match
+them and referred to an F distribution. A test rejects only if the
+cluster-robust Wald test does too. With many clusters,
+\code{calibrate = "bootstrap"} resamples them instead, except for quantiles.
+
+Give \code{design} in place of the data for a complex survey. The rows get their
+sampling weights, the survey package computes the variances, and tests use
+Rao and Scott's (1984) correction. For a domain, use \code{subset}, or
+\code{\link[=subset]{subset()}} on the design. To resample, give a design with replicate weights.
+
+Either way, the information lies in the number of clusters. Expect intervals
+to cover less often than they claim with fewer than about 12, when a few
+carry most of a survey's weight, or for a variance.
+
+For one long time series use \code{block}; see \code{\link[=elr]{elr()}}.
 }
 
 \section{Time series}{
@@ -165,10 +188,14 @@ equations. \emph{Annals of Statistics}, 22, 300-325.
 Kitamura, Y. (1997). Empirical likelihood methods with weakly dependent
 processes. \emph{Annals of Statistics}, 25, 2084-2102.
 
+Rao, J. N. K. and Scott, A. J. (1984). On chi-squared tests for multiway
+contingency tables with cell proportions estimated from survey data. \emph{Annals
+of Statistics}, 12, 46-60.
+
 The adjustments are those of Chen, Variyath and Abraham (2008), Emerson and
-Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the table's order.
+Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the order above.
 }
 \seealso{
-\code{\link[=elr_mean]{elr_mean()}}, \code{\link[=elr_quantile]{elr_quantile()}}, \code{\link[=elr_var]{elr_var()}} and \code{\link[=elr_glm]{elr_glm()}} have
-their equations built in, and are much faster.
+\code{\link[=elr_mean]{elr_mean()}}, \code{\link[=elr_quantile]{elr_quantile()}}, \code{\link[=elr_cdf]{elr_cdf()}}, \code{\link[=elr_var]{elr_var()}} and
+\code{\link[=elr_glm]{elr_glm()}} have their equations built in.
 }

@@ -17,6 +17,8 @@ elr_glm(
   na.action = NULL,
   start = NULL,
   control = tilt_control(),
+  cluster,
+  design = NULL,
   ...
 )
 }
@@ -30,7 +32,7 @@ poisson, Gamma, inverse.gaussian or a quasi family, with any of
 \item{data}{Data frame: where a formula's variables are.}
 
 \item{adjust}{String: \code{"none"}, \code{"adjusted"}, \code{"balanced"}, \code{"extended"} or
-\code{"penalized"}; see Small samples.}
+\code{"penalized"}; see Adjustments in \code{\link[=elr]{elr()}}.}
 
 \item{adjust_value}{Positive number: replaces the adjustment's constant a,
 s, k or h.}
@@ -51,6 +53,11 @@ default they are dropped.}
 
 \item{control}{Numerical settings from \code{\link[=tilt_control]{tilt_control()}}.}
 
+\item{cluster}{Vector, or a column of \code{data}: each row's cluster.}
+
+\item{design}{A design from \code{\link[survey:svydesign]{survey::svydesign()}} or
+\code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}
+
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
@@ -60,84 +67,47 @@ separated, so that no finite estimate exists, its status says so and it has
 no tests or intervals. Separation is decided and shown as in \code{\link[=tilt_glm]{tilt_glm()}}.
 }
 \description{
-The estimates are those of \code{\link[=glm]{glm()}}, but tests and intervals come from the
-empirical likelihood of its score equations. They need only the model for the
-mean to be right. The family's variance function affects their precision, not
-their validity, so they allow for unequal variances and overdispersion, and a
-quasi family gives the same answers as its namesake.
+Use it in place of \code{\link[=glm]{glm()}} when you trust the model for the mean but not the
+family's variance. The estimates are those of \code{\link[=glm]{glm()}}, but tests and
+intervals come from the empirical likelihood of its score equations. They
+allow for unequal variances, overdispersion and skewness, and a quasi family
+gives the same answers as its namesake. If the mean is modelled wrongly, the
+coefficients describe only its best approximation; check the residuals. To
+predict whole distributions, use \code{\link[=tilt_glm]{tilt_glm()}}.
 }
 \details{
-Rows are the independent units. A binomial row of several trials, given as
-\code{cbind(successes, failures)} or as a proportion with the trials in \code{weights},
-is one unit. If the trials are independent and the rows few, give a 0/1
-response with counts in \code{weights} instead.
+The default test is \code{calibrate = "robust"}. It rescales the ratio statistic
+for the rows' leverages, refers it to an F distribution with Bell and
+McCaffrey's (2002) degrees of freedom, and rejects only if the Wald test with
+\code{vcov(fit, "robust")} does too. Intervals agree with it. A test of many
+coefficients in few rows is cautious, and has less power than \code{\link[=lm]{lm()}}'s F
+test. The default is \code{"F"} with \code{block}, and \code{"bootstrap"} or \code{"F"} for a
+hypothesis that the robust covariance cannot support.
+
+A binomial row of several trials, given as \code{cbind(successes, failures)} or as
+a proportion with the trials in \code{weights}, counts as one independent unit. If
+the trials are independent and the rows few, give a 0/1 response with counts
+in \code{weights} instead.
 }
-\section{The search}{
+\section{Clusters and surveys}{
 
-A profile can have several local minima, above all in small samples and far
-from the estimate. The search follows the solution from the estimate to the
-hypothesis, and then tries other starts, more of them the more minima it
-meets. It uses none of R's random numbers. Weights back every statistic, so
-none is too small; no search can prove that none is too large. Equations with
-jumps are searched on grids, which is slow and less sure if more than two
-parameters are profiled out.
-}
+Give \code{cluster} when rows come in groups that may be correlated, such as
+patients in clinics or repeated visits. The estimate does not change.
+Standard errors become cluster-robust, and the statistic is rescaled to match
+them and referred to an F distribution. A test rejects only if the
+cluster-robust Wald test does too. With many clusters,
+\code{calibrate = "bootstrap"} resamples them instead, except for quantiles.
 
-\section{Small samples}{
+Give \code{design} in place of the data for a complex survey. The rows get their
+sampling weights, the survey package computes the variances, and tests use
+Rao and Scott's (1984) correction. For a domain, use \code{subset}, or
+\code{\link[=subset]{subset()}} on the design. To resample, give a design with replicate weights.
 
-Intervals from the chi-squared limit are too short in small samples. One
-remedy is another \code{calibrate} in \code{\link[=lr_test]{lr_test()}} or
-\link[=confint.tiltlik_fit]{confint()}. The table gives the default, and how often
-95\% intervals covered in 2,000 samples of 50 rows, with gamma data (shape 3)
-unless it says otherwise. Each figure has a standard error of about 0.6.\tabular{lllll}{
-   Parameter \tab Default \tab Chi-squared \tab F \tab Bootstrap \cr
-   A mean, normal data \tab \code{"chisq"} \tab 94.6 \tab 94.9 \tab 94.9 \cr
-   A mean \tab \code{"chisq"} \tab 93.1 \tab 94.0 \tab 93.9 \cr
-   A mean, lognormal data \tab \code{"bootstrap"} \tab 90.7 \tab 91.5 \tab 93.4 \cr
-   Two means jointly \tab \code{"F"} \tab 93.5 \tab 94.9 \tab 95.0 \cr
-   A mean of blocks, AR(1) data \tab \code{"F"} \tab 88.3 \tab 93.8 \tab 96.6 \cr
-   A variance \tab \code{"bootstrap"} \tab 86.8 \tab 87.5 \tab 91.7 \cr
-   A covariance \tab \code{"bootstrap"} \tab 87.5 \tab 88.3 \tab 91.2 \cr
-   A correlation \tab \code{"bootstrap"} \tab 90.4 \tab 91.1 \tab 92.9 \cr
-   One of two slopes \tab \code{"F"} \tab 91.9 \tab 92.7 \tab 94.9 \cr
-   Two slopes jointly \tab \code{"bootstrap"} \tab 89.2 \tab 90.6 \tab 94.8 \cr
-}
+Either way, the information lies in the number of clusters. Expect intervals
+to cover less often than they claim with fewer than about 12, when a few
+carry most of a survey's weight, or for a variance.
 
-
-One mean gets the bootstrap if it has 20 or more values, their skewness is
-over 1.5 in size, and they are not binary. For lognormal data that rule
-covered 93.2\%. Ask for the bootstrap too with few rows for each coefficient.
-It is a default only up to 500 rows, or fewer with over ten coefficients, and
-never for a binomial response. Use \code{\link[=set.seed]{set.seed()}} to repeat its results.
-Regressions and blocks otherwise use \code{"F"}. All else uses \code{"chisq"}, as does
-any fit with an \code{adjust}.
-
-That is the other remedy. It also makes the statistic finite outside the
-convex hull of the data. For the mean of ten exponential values, the four
-below raise the coverage from 87\% to 92\%, 93\%, 91\% and 89\%.
-\itemize{
-\item \code{"adjusted"} adds a row at -a times the mean of the equations, with
-a = max(1, log(n) / 2).
-\item \code{"balanced"} adds two rows, one of them s = 1.9 standard deviations past
-the hypothesis. It is for one sample's means.
-\item \code{"extended"} stretches the contour at W by 1 + k W / (2 n), with k = 1. It
-is for smooth equations.
-\item \code{"penalized"} lets the mean miss by d standard deviations, at a cost of
-n (d / h)^2, with h = n^(-1/2). It is for one sample's means.
-}
-
-The adjusted statistic has an upper bound, so in a very small sample its
-interval can be infinite.
-}
-
-\section{Time series}{
-
-With \code{block}, the equations are averaged over blocks of consecutive rows and
-the statistic is rescaled (Kitamura 1997). Make blocks long enough to span
-the dependence: the series then counts as n / length independent rows. The
-weights belong to the blocks, and the bootstrap draws whole blocks. The first
-and last rows fall in fewer blocks, so the estimate moves a little. Rows on
-either side of a missing value are taken as neighbours.
+For one long time series use \code{block}; see \code{\link[=elr]{elr()}}.
 }
 
 \examples{
@@ -147,6 +117,8 @@ confint(fit, "wt")
 
 counts <- elr_glm(breaks ~ wool + tension, poisson, warpbreaks)
 lr_test(counts, "tension")
+
+summary(elr_glm(weight ~ Time + Diet, data = ChickWeight, cluster = Chick))
 }
 \references{
 Owen, A. B. (2001). \emph{Empirical Likelihood}. Chapman and Hall.
@@ -157,6 +129,10 @@ equations. \emph{Annals of Statistics}, 22, 300-325.
 Kitamura, Y. (1997). Empirical likelihood methods with weakly dependent
 processes. \emph{Annals of Statistics}, 25, 2084-2102.
 
+Rao, J. N. K. and Scott, A. J. (1984). On chi-squared tests for multiway
+contingency tables with cell proportions estimated from survey data. \emph{Annals
+of Statistics}, 12, 46-60.
+
 The adjustments are those of Chen, Variyath and Abraham (2008), Emerson and
-Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the table's order.
+Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the order above.
 }

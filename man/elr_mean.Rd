@@ -16,13 +16,16 @@ elr_mean(
   subset,
   na.action = NULL,
   control = tilt_control(),
+  cluster,
+  design = NULL,
+  horizon = NULL,
   ...
 )
 }
 \arguments{
 \item{x}{A numeric or logical vector, matrix or data frame. Or a formula for
-several samples, such as \code{y ~ group} or \code{cbind(a, b) ~ group}; \code{y ~ 1} is
-one sample.}
+several samples, such as \code{y ~ group} or \code{cbind(a, b) ~ group}; \code{~ y} or
+\code{y ~ 1} is one sample.}
 
 \item{data}{Data frame: where a formula's variables are.}
 
@@ -31,11 +34,11 @@ the same in every sample. They sharpen the estimates of the others, and the
 fit tests them.}
 
 \item{differences}{\code{TRUE} or \code{FALSE}. For several samples, should the
-coefficients be the first sample's means and each other's differences from
-them? \link[=summary.elr]{summary()} shows the differences either way.}
+coefficients be the first sample's, and each other sample's differences
+from them? \link[=summary.elr]{summary()} shows the differences either way.}
 
 \item{adjust}{String: \code{"none"}, \code{"adjusted"}, \code{"balanced"}, \code{"extended"} or
-\code{"penalized"}; see Small samples.}
+\code{"penalized"}; see Adjustments in \code{\link[=elr]{elr()}}.}
 
 \item{adjust_value}{Positive number: replaces the adjustment's constant a,
 s, k or h.}
@@ -52,6 +55,14 @@ default they are dropped.}
 
 \item{control}{Numerical settings from \code{\link[=tilt_control]{tilt_control()}}.}
 
+\item{cluster}{Vector, or a column of \code{data}: each row's cluster.}
+
+\item{design}{A design from \code{\link[survey:svydesign]{survey::svydesign()}} or
+\code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}
+
+\item{horizon}{Number or \code{NULL}: for a censored response, the time up to
+which the mean is taken.}
+
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
@@ -61,69 +72,49 @@ vector is \code{"mean"}.
 }
 \description{
 Tests, intervals and regions for the means of one or more variables, in one
-sample or several, with no assumption about their distribution. The mean of a
-logical variable is the probability of its event.
+sample or several. Choose it over \code{\link[=t.test]{t.test()}} when the data are skewed: its
+intervals follow their shape, and stay within their range. It assumes only a
+finite variance. The mean of a logical variable is the probability of its
+event.
 }
 \details{
 Ask questions of the fit with \code{\link[=lr_test]{lr_test()}}, \link[=confint.tiltlik_fit]{confint()}
 and \code{\link[=conf_region]{conf_region()}}. For several samples, \code{lr_test(fit)} tests that their
-means are equal, and does not assume equal variances.
-}
-\section{Small samples}{
+means are equal, and does not assume equal variances. With under about 20
+rows, intervals tend to be too short; \code{\link[=elr]{elr()}} describes the calibrations and
+adjustments that help.
 
-Intervals from the chi-squared limit are too short in small samples. One
-remedy is another \code{calibrate} in \code{\link[=lr_test]{lr_test()}} or
-\link[=confint.tiltlik_fit]{confint()}. The table gives the default, and how often
-95\% intervals covered in 2,000 samples of 50 rows, with gamma data (shape 3)
-unless it says otherwise. Each figure has a standard error of about 0.6.\tabular{lllll}{
-   Parameter \tab Default \tab Chi-squared \tab F \tab Bootstrap \cr
-   A mean, normal data \tab \code{"chisq"} \tab 94.6 \tab 94.9 \tab 94.9 \cr
-   A mean \tab \code{"chisq"} \tab 93.1 \tab 94.0 \tab 93.9 \cr
-   A mean, lognormal data \tab \code{"bootstrap"} \tab 90.7 \tab 91.5 \tab 93.4 \cr
-   Two means jointly \tab \code{"F"} \tab 93.5 \tab 94.9 \tab 95.0 \cr
-   A mean of blocks, AR(1) data \tab \code{"F"} \tab 88.3 \tab 93.8 \tab 96.6 \cr
-   A variance \tab \code{"bootstrap"} \tab 86.8 \tab 87.5 \tab 91.7 \cr
-   A covariance \tab \code{"bootstrap"} \tab 87.5 \tab 88.3 \tab 91.2 \cr
-   A correlation \tab \code{"bootstrap"} \tab 90.4 \tab 91.1 \tab 92.9 \cr
-   One of two slopes \tab \code{"F"} \tab 91.9 \tab 92.7 \tab 94.9 \cr
-   Two slopes jointly \tab \code{"bootstrap"} \tab 89.2 \tab 90.6 \tab 94.8 \cr
+A censored response, \code{Surv(time, status)}, gives restricted means; see
+\link[=tiltlik-censoring]{censored data}.
+}
+\section{More variables than rows}{
+
+With \code{adjust = "penalized"}, one sample may have more variables than rows. A
+test of many of its means then weighs each variable by its own scale (Lahiri
+and Mukhopadhyay 2012), and finds its p-value by giving the rows' deviations
+random signs. That is exact if the distribution is symmetric about its mean,
+and rejects too often with few rows of skewed data.
 }
 
+\section{Clusters and surveys}{
 
-One mean gets the bootstrap if it has 20 or more values, their skewness is
-over 1.5 in size, and they are not binary. For lognormal data that rule
-covered 93.2\%. Ask for the bootstrap too with few rows for each coefficient.
-It is a default only up to 500 rows, or fewer with over ten coefficients, and
-never for a binomial response. Use \code{\link[=set.seed]{set.seed()}} to repeat its results.
-Regressions and blocks otherwise use \code{"F"}. All else uses \code{"chisq"}, as does
-any fit with an \code{adjust}.
+Give \code{cluster} when rows come in groups that may be correlated, such as
+patients in clinics or repeated visits. The estimate does not change.
+Standard errors become cluster-robust, and the statistic is rescaled to match
+them and referred to an F distribution. A test rejects only if the
+cluster-robust Wald test does too. With many clusters,
+\code{calibrate = "bootstrap"} resamples them instead, except for quantiles.
 
-That is the other remedy. It also makes the statistic finite outside the
-convex hull of the data. For the mean of ten exponential values, the four
-below raise the coverage from 87\% to 92\%, 93\%, 91\% and 89\%.
-\itemize{
-\item \code{"adjusted"} adds a row at -a times the mean of the equations, with
-a = max(1, log(n) / 2).
-\item \code{"balanced"} adds two rows, one of them s = 1.9 standard deviations past
-the hypothesis. It is for one sample's means.
-\item \code{"extended"} stretches the contour at W by 1 + k W / (2 n), with k = 1. It
-is for smooth equations.
-\item \code{"penalized"} lets the mean miss by d standard deviations, at a cost of
-n (d / h)^2, with h = n^(-1/2). It is for one sample's means.
-}
+Give \code{design} in place of the data for a complex survey. The rows get their
+sampling weights, the survey package computes the variances, and tests use
+Rao and Scott's (1984) correction. For a domain, use \code{subset}, or
+\code{\link[=subset]{subset()}} on the design. To resample, give a design with replicate weights.
 
-The adjusted statistic has an upper bound, so in a very small sample its
-interval can be infinite.
-}
+Either way, the information lies in the number of clusters. Expect intervals
+to cover less often than they claim with fewer than about 12, when a few
+carry most of a survey's weight, or for a variance.
 
-\section{Time series}{
-
-With \code{block}, the equations are averaged over blocks of consecutive rows and
-the statistic is rescaled (Kitamura 1997). Make blocks long enough to span
-the dependence: the series then counts as n / length independent rows. The
-weights belong to the blocks, and the bootstrap draws whole blocks. The first
-and last rows fall in fewer blocks, so the estimate moves a little. Rows on
-either side of a missing value are taken as neighbours.
+For one long time series use \code{block}; see \code{\link[=elr]{elr()}}.
 }
 
 \examples{
@@ -134,6 +125,9 @@ confint(fit, calibrate = "bartlett")
 plot(conf_region(elr_mean(trees[1:2]), level = c(0.5, 0.9, 0.99)))
 
 summary(elr_mean(len ~ supp, ToothGrowth))
+
+# Each chick was weighed up to 12 times.
+summary(elr_mean(weight ~ Diet, ChickWeight, cluster = Chick))
 
 # Suppose that the mean wait is known to be 71 minutes.
 confint(elr_mean(faithful, known = c(waiting = 71)))
@@ -147,6 +141,10 @@ equations. \emph{Annals of Statistics}, 22, 300-325.
 Kitamura, Y. (1997). Empirical likelihood methods with weakly dependent
 processes. \emph{Annals of Statistics}, 25, 2084-2102.
 
+Rao, J. N. K. and Scott, A. J. (1984). On chi-squared tests for multiway
+contingency tables with cell proportions estimated from survey data. \emph{Annals
+of Statistics}, 12, 46-60.
+
 The adjustments are those of Chen, Variyath and Abraham (2008), Emerson and
-Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the table's order.
+Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the order above.
 }

@@ -14,16 +14,21 @@ elr_quantile(
   subset,
   na.action = NULL,
   control = tilt_control(),
+  data = NULL,
+  differences = FALSE,
+  cluster,
+  design = NULL,
   ...
 )
 }
 \arguments{
-\item{x}{Numeric vector.}
+\item{x}{Numeric vector; or a formula, \code{y ~ group} for several samples and
+\code{~ y} for one.}
 
 \item{prob}{Numeric vector of probabilities, strictly between 0 and 1.}
 
 \item{adjust}{String: \code{"none"}, \code{"adjusted"}, \code{"balanced"}, \code{"extended"} or
-\code{"penalized"}; see Small samples.}
+\code{"penalized"}; see Adjustments in \code{\link[=elr]{elr()}}.}
 
 \item{adjust_value}{Positive number: replaces the adjustment's constant a,
 s, k or h.}
@@ -40,84 +45,65 @@ default they are dropped.}
 
 \item{control}{Numerical settings from \code{\link[=tilt_control]{tilt_control()}}.}
 
+\item{data}{Data frame: where a formula's variables are.}
+
+\item{differences}{\code{TRUE} or \code{FALSE}. For several samples, should the
+coefficients be the first sample's, and each other sample's differences
+from them? \link[=summary.elr]{summary()} shows the differences either way.}
+
+\item{cluster}{Vector, or a column of \code{data}: each row's cluster.}
+
+\item{design}{A design from \code{\link[survey:svydesign]{survey::svydesign()}} or
+\code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}
+
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
 A fit of class \code{elr_quantile}; see \code{\link[=elr]{elr()}}. The coefficients are
 named as in \code{"50\%"}, and are those of \code{quantile(x, prob, type = 1)}.
+Several samples' are named for the groups, or as in \code{"OJ:25\%"}.
 }
 \description{
-The statistic has a closed binomial form, and an interval's ends are values
-of the data. No density is estimated, and the data may have ties.
+Tests and intervals for a median or other quantiles, in one sample or
+several. They assume nothing about the distribution, estimate no density, and
+allow ties. For several samples, \code{lr_test(fit)} tests that their quantiles
+are equal. Unlike \code{\link[=wilcox.test]{wilcox.test()}}, it does not need the groups to have the
+same shape or spread.
 }
 \details{
 A value q is a \code{prob}-quantile if P(X < q) <= \code{prob} <= P(X <= q). So values
-tied at q count on whichever side suits the hypothesis, and the statistic is
-zero at the estimate. With many ties, intervals cover more often than their
-level says. A warning is given if the rows are so few that the true quantile
-lies beyond all of them in over 5\% of samples.
+tied at q count on whichever side suits the hypothesis, and with many ties,
+intervals cover more often than their level says. An interval's ends are
+values of the data. A warning is given if the rows are so few that the true
+quantile may well lie beyond all of them; \link[=quantile.drm_fit]{quantile()} on a
+\code{\link[=drm_fit]{drm_fit()}} can then draw on other groups.
 
-With several probabilities, tests and regions can be joint. A hypothesis such
-as a value for the interquartile range is tested by a search over the order
-statistics. The bootstrap draws from the statistic's exact distribution for
-continuous data. \code{vcov()} is rough: it takes the density from the spacing of
-the order statistics.
+With several probabilities, tests and regions can be joint, and a hypothesis
+can concern a combination such as the interquartile range. \code{vcov()} is rough,
+because it takes the density from the spacing of the data; prefer
+\link[=confint.tiltlik_fit]{confint()}. \code{\link[=elr]{elr()}} describes the calibrations.
+
+For a censored response, see \link[=tiltlik-censoring]{censored data}.
 }
-\section{Small samples}{
+\section{Clusters and surveys}{
 
-Intervals from the chi-squared limit are too short in small samples. One
-remedy is another \code{calibrate} in \code{\link[=lr_test]{lr_test()}} or
-\link[=confint.tiltlik_fit]{confint()}. The table gives the default, and how often
-95\% intervals covered in 2,000 samples of 50 rows, with gamma data (shape 3)
-unless it says otherwise. Each figure has a standard error of about 0.6.\tabular{lllll}{
-   Parameter \tab Default \tab Chi-squared \tab F \tab Bootstrap \cr
-   A mean, normal data \tab \code{"chisq"} \tab 94.6 \tab 94.9 \tab 94.9 \cr
-   A mean \tab \code{"chisq"} \tab 93.1 \tab 94.0 \tab 93.9 \cr
-   A mean, lognormal data \tab \code{"bootstrap"} \tab 90.7 \tab 91.5 \tab 93.4 \cr
-   Two means jointly \tab \code{"F"} \tab 93.5 \tab 94.9 \tab 95.0 \cr
-   A mean of blocks, AR(1) data \tab \code{"F"} \tab 88.3 \tab 93.8 \tab 96.6 \cr
-   A variance \tab \code{"bootstrap"} \tab 86.8 \tab 87.5 \tab 91.7 \cr
-   A covariance \tab \code{"bootstrap"} \tab 87.5 \tab 88.3 \tab 91.2 \cr
-   A correlation \tab \code{"bootstrap"} \tab 90.4 \tab 91.1 \tab 92.9 \cr
-   One of two slopes \tab \code{"F"} \tab 91.9 \tab 92.7 \tab 94.9 \cr
-   Two slopes jointly \tab \code{"bootstrap"} \tab 89.2 \tab 90.6 \tab 94.8 \cr
-}
+Give \code{cluster} when rows come in groups that may be correlated, such as
+patients in clinics or repeated visits. The estimate does not change.
+Standard errors become cluster-robust, and the statistic is rescaled to match
+them and referred to an F distribution. A test rejects only if the
+cluster-robust Wald test does too. With many clusters,
+\code{calibrate = "bootstrap"} resamples them instead, except for quantiles.
 
+Give \code{design} in place of the data for a complex survey. The rows get their
+sampling weights, the survey package computes the variances, and tests use
+Rao and Scott's (1984) correction. For a domain, use \code{subset}, or
+\code{\link[=subset]{subset()}} on the design. To resample, give a design with replicate weights.
 
-One mean gets the bootstrap if it has 20 or more values, their skewness is
-over 1.5 in size, and they are not binary. For lognormal data that rule
-covered 93.2\%. Ask for the bootstrap too with few rows for each coefficient.
-It is a default only up to 500 rows, or fewer with over ten coefficients, and
-never for a binomial response. Use \code{\link[=set.seed]{set.seed()}} to repeat its results.
-Regressions and blocks otherwise use \code{"F"}. All else uses \code{"chisq"}, as does
-any fit with an \code{adjust}.
+Either way, the information lies in the number of clusters. Expect intervals
+to cover less often than they claim with fewer than about 12, when a few
+carry most of a survey's weight, or for a variance.
 
-That is the other remedy. It also makes the statistic finite outside the
-convex hull of the data. For the mean of ten exponential values, the four
-below raise the coverage from 87\% to 92\%, 93\%, 91\% and 89\%.
-\itemize{
-\item \code{"adjusted"} adds a row at -a times the mean of the equations, with
-a = max(1, log(n) / 2).
-\item \code{"balanced"} adds two rows, one of them s = 1.9 standard deviations past
-the hypothesis. It is for one sample's means.
-\item \code{"extended"} stretches the contour at W by 1 + k W / (2 n), with k = 1. It
-is for smooth equations.
-\item \code{"penalized"} lets the mean miss by d standard deviations, at a cost of
-n (d / h)^2, with h = n^(-1/2). It is for one sample's means.
-}
-
-The adjusted statistic has an upper bound, so in a very small sample its
-interval can be infinite.
-}
-
-\section{Time series}{
-
-With \code{block}, the equations are averaged over blocks of consecutive rows and
-the statistic is rescaled (Kitamura 1997). Make blocks long enough to span
-the dependence: the series then counts as n / length independent rows. The
-weights belong to the blocks, and the bootstrap draws whole blocks. The first
-and last rows fall in fewer blocks, so the estimate moves a little. Rows on
-either side of a missing value are taken as neighbours.
+For one long time series use \code{block}; see \code{\link[=elr]{elr()}}.
 }
 
 \examples{
@@ -125,6 +111,8 @@ confint(elr_quantile(rivers, 0.9))
 
 quartiles <- elr_quantile(precip, c(0.25, 0.75))
 lr_test(quartiles, rbind(IQR = c(-1, 1)), rhs = 20)
+
+summary(elr_quantile(weight ~ feed, data = chickwts))
 }
 \references{
 Owen, A. B. (2001). \emph{Empirical Likelihood}. Chapman and Hall.
@@ -135,6 +123,10 @@ equations. \emph{Annals of Statistics}, 22, 300-325.
 Kitamura, Y. (1997). Empirical likelihood methods with weakly dependent
 processes. \emph{Annals of Statistics}, 25, 2084-2102.
 
+Rao, J. N. K. and Scott, A. J. (1984). On chi-squared tests for multiway
+contingency tables with cell proportions estimated from survey data. \emph{Annals
+of Statistics}, 12, 46-60.
+
 The adjustments are those of Chen, Variyath and Abraham (2008), Emerson and
-Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the table's order.
+Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the order above.
 }

@@ -15,6 +15,10 @@ elr_var(
   subset,
   na.action = NULL,
   control = tilt_control(),
+  data = NULL,
+  differences = FALSE,
+  cluster,
+  design = NULL,
   ...
 )
 
@@ -29,17 +33,22 @@ elr_cov(
   subset,
   na.action = NULL,
   control = tilt_control(),
+  data = NULL,
+  differences = FALSE,
+  cluster,
+  design = NULL,
   ...
 )
 }
 \arguments{
-\item{x, y}{Numeric vectors. For \code{elr_cov()}, \code{x} may instead be a matrix or
-data frame with two columns.}
+\item{x}{Numeric vector; or a formula, \code{y ~ group} for several samples and
+\code{~ y} for one. \code{elr_cov()} needs two variables, as \code{x} and \code{y}, as the two
+columns of \code{x}, or as \code{~ a + b} or \code{cbind(a, b) ~ group}.}
 
 \item{sd}{\code{TRUE} or \code{FALSE}: is the parameter the standard deviation?}
 
 \item{adjust}{String: \code{"none"}, \code{"adjusted"}, \code{"balanced"}, \code{"extended"} or
-\code{"penalized"}; see Small samples.}
+\code{"penalized"}; see Adjustments in \code{\link[=elr]{elr()}}.}
 
 \item{adjust_value}{Positive number: replaces the adjustment's constant a,
 s, k or h.}
@@ -56,83 +65,69 @@ default they are dropped.}
 
 \item{control}{Numerical settings from \code{\link[=tilt_control]{tilt_control()}}.}
 
+\item{data}{Data frame: where a formula's variables are.}
+
+\item{differences}{\code{TRUE} or \code{FALSE}. For several samples, should the
+coefficients be the first sample's, and each other sample's differences
+from them? \link[=summary.elr]{summary()} shows the differences either way.}
+
+\item{cluster}{Vector, or a column of \code{data}: each row's cluster.}
+
+\item{design}{A design from \code{\link[survey:svydesign]{survey::svydesign()}} or
+\code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}
+
 \item{...}{Must be empty; a misspelt name is an error.}
+
+\item{y}{Numeric vector or \code{NULL}: the second variable.}
 
 \item{cor}{\code{TRUE} or \code{FALSE}: is the parameter the correlation?}
 }
 \value{
 A fit of class \code{elr_var} or \code{elr_cov}; see \code{\link[=elr]{elr()}}. Its one
-coefficient is \code{"var"}, \code{"sd"}, \code{"cov"} or \code{"cor"}. Estimates divide by n,
-not by n - 1.
+coefficient is \code{"var"}, \code{"sd"}, \code{"cov"} or \code{"cor"}; several samples' are
+named for the groups. Estimates divide by n, not by n - 1.
 }
 \description{
-The means are profiled out, and for a correlation so is the ratio of the
-standard deviations. The usual interval for a variance holds only for normal
-data, however large the sample; these need only a finite fourth moment. In
-samples of up to 500 rows they are calibrated by the bootstrap, and with
-skewed data they are still somewhat too short: see Small samples.
+Tests and intervals for a variance, standard deviation, covariance or
+correlation, in one sample or several. The usual ones, from \code{\link[=var.test]{var.test()}} and
+\code{\link[=cor.test]{cor.test()}}, hold only for normal data, however large the sample. These need
+only a finite fourth moment. For several samples, \code{lr_test(fit)} tests that
+the parameter is the same in all.
 }
-\section{Small samples}{
-
-Intervals from the chi-squared limit are too short in small samples. One
-remedy is another \code{calibrate} in \code{\link[=lr_test]{lr_test()}} or
-\link[=confint.tiltlik_fit]{confint()}. The table gives the default, and how often
-95\% intervals covered in 2,000 samples of 50 rows, with gamma data (shape 3)
-unless it says otherwise. Each figure has a standard error of about 0.6.\tabular{lllll}{
-   Parameter \tab Default \tab Chi-squared \tab F \tab Bootstrap \cr
-   A mean, normal data \tab \code{"chisq"} \tab 94.6 \tab 94.9 \tab 94.9 \cr
-   A mean \tab \code{"chisq"} \tab 93.1 \tab 94.0 \tab 93.9 \cr
-   A mean, lognormal data \tab \code{"bootstrap"} \tab 90.7 \tab 91.5 \tab 93.4 \cr
-   Two means jointly \tab \code{"F"} \tab 93.5 \tab 94.9 \tab 95.0 \cr
-   A mean of blocks, AR(1) data \tab \code{"F"} \tab 88.3 \tab 93.8 \tab 96.6 \cr
-   A variance \tab \code{"bootstrap"} \tab 86.8 \tab 87.5 \tab 91.7 \cr
-   A covariance \tab \code{"bootstrap"} \tab 87.5 \tab 88.3 \tab 91.2 \cr
-   A correlation \tab \code{"bootstrap"} \tab 90.4 \tab 91.1 \tab 92.9 \cr
-   One of two slopes \tab \code{"F"} \tab 91.9 \tab 92.7 \tab 94.9 \cr
-   Two slopes jointly \tab \code{"bootstrap"} \tab 89.2 \tab 90.6 \tab 94.8 \cr
+\details{
+In samples of up to 500 rows, the critical value comes from a bootstrap, so
+use \code{\link[=set.seed]{set.seed()}} to repeat a result; see Calibration in \code{\link[=elr]{elr()}}. It errs on
+the wide side for normal data. With under 30 rows of skewed data, or with
+very heavy tails, intervals are too short, because the sample often misses
+the values that make most of the variance. Then take logarithms, or describe
+the spread with \code{\link[=elr_quantile]{elr_quantile()}}.
 }
+\section{Clusters and surveys}{
 
+Give \code{cluster} when rows come in groups that may be correlated, such as
+patients in clinics or repeated visits. The estimate does not change.
+Standard errors become cluster-robust, and the statistic is rescaled to match
+them and referred to an F distribution. A test rejects only if the
+cluster-robust Wald test does too. With many clusters,
+\code{calibrate = "bootstrap"} resamples them instead, except for quantiles.
 
-One mean gets the bootstrap if it has 20 or more values, their skewness is
-over 1.5 in size, and they are not binary. For lognormal data that rule
-covered 93.2\%. Ask for the bootstrap too with few rows for each coefficient.
-It is a default only up to 500 rows, or fewer with over ten coefficients, and
-never for a binomial response. Use \code{\link[=set.seed]{set.seed()}} to repeat its results.
-Regressions and blocks otherwise use \code{"F"}. All else uses \code{"chisq"}, as does
-any fit with an \code{adjust}.
+Give \code{design} in place of the data for a complex survey. The rows get their
+sampling weights, the survey package computes the variances, and tests use
+Rao and Scott's (1984) correction. For a domain, use \code{subset}, or
+\code{\link[=subset]{subset()}} on the design. To resample, give a design with replicate weights.
 
-That is the other remedy. It also makes the statistic finite outside the
-convex hull of the data. For the mean of ten exponential values, the four
-below raise the coverage from 87\% to 92\%, 93\%, 91\% and 89\%.
-\itemize{
-\item \code{"adjusted"} adds a row at -a times the mean of the equations, with
-a = max(1, log(n) / 2).
-\item \code{"balanced"} adds two rows, one of them s = 1.9 standard deviations past
-the hypothesis. It is for one sample's means.
-\item \code{"extended"} stretches the contour at W by 1 + k W / (2 n), with k = 1. It
-is for smooth equations.
-\item \code{"penalized"} lets the mean miss by d standard deviations, at a cost of
-n (d / h)^2, with h = n^(-1/2). It is for one sample's means.
-}
+Either way, the information lies in the number of clusters. Expect intervals
+to cover less often than they claim with fewer than about 12, when a few
+carry most of a survey's weight, or for a variance.
 
-The adjusted statistic has an upper bound, so in a very small sample its
-interval can be infinite.
-}
-
-\section{Time series}{
-
-With \code{block}, the equations are averaged over blocks of consecutive rows and
-the statistic is rescaled (Kitamura 1997). Make blocks long enough to span
-the dependence: the series then counts as n / length independent rows. The
-weights belong to the blocks, and the bootstrap draws whole blocks. The first
-and last rows fall in fewer blocks, so the estimate moves a little. Rows on
-either side of a missing value are taken as neighbours.
+For one long time series use \code{block}; see \code{\link[=elr]{elr()}}.
 }
 
 \examples{
 set.seed(1)
 confint(elr_var(precip))
 lr_test(elr_cov(cars$speed, cars$dist, cor = TRUE), 0.7)
+lr_test(elr_var(len ~ supp, data = ToothGrowth))
 
 # The annual volatility of the DAX, whose daily returns are not independent.
 returns <- diff(log(EuStockMarkets[, "DAX"]))
@@ -148,6 +143,10 @@ equations. \emph{Annals of Statistics}, 22, 300-325.
 Kitamura, Y. (1997). Empirical likelihood methods with weakly dependent
 processes. \emph{Annals of Statistics}, 25, 2084-2102.
 
+Rao, J. N. K. and Scott, A. J. (1984). On chi-squared tests for multiway
+contingency tables with cell proportions estimated from survey data. \emph{Annals
+of Statistics}, 12, 46-60.
+
 The adjustments are those of Chen, Variyath and Abraham (2008), Emerson and
-Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the table's order.
+Owen (2009), Tsao and Wu (2013) and Bartolucci (2007), in the order above.
 }

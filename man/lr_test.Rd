@@ -33,7 +33,8 @@ Must be empty for \code{lr_test()}.}
 An \code{htest}. For \code{lr_test()}, \code{statistic} is always the uncorrected -2
 log ratio. It also has \code{status} (see \link{tiltlik-conditions}) and \code{calibrate};
 after resampling, \code{B}, \code{failed} and the \code{replicates}; after a Bartlett
-correction, its factor \code{bartlett}; and with the sandwich, its \code{inflation}.
+correction, its factor \code{bartlett}; and with a sandwich, the \code{inflation} by
+which the statistic was divided and perhaps the \code{wald} statistic.
 }
 \description{
 \code{lr_test()} is the likelihood ratio test: it refits the model under the
@@ -48,7 +49,9 @@ valid is an error that says what to use.\tabular{ll}{
    \code{calibrate} \tab The statistic is referred to \cr
    \code{"chisq"} \tab The chi-squared distribution \cr
    \code{"F"} \tab A multiple of an F distribution \cr
-   \code{"sandwich"} \tab An F, widened by a sandwich variance; see \code{\link[=tilt_glm]{tilt_glm()}} \cr
+   \code{"robust"} \tab An F, after rescaling by a sandwich variance; see below \cr
+   \code{"sandwich"} \tab An F, widened but never narrowed by an HC3 variance \cr
+   \code{"signed"} \tab Its signed root on \code{B} bootstrap samples; see \code{\link[=elr]{elr()}} \cr
    \code{"bartlett"} \tab The chi-squared, scaled to the statistic's mean \cr
    \code{"bootstrap"} \tab Its values on \code{B} samples in which the hypothesis holds \cr
    \code{"permutation"} \tab Its values on \code{B} shuffles of the group labels \cr
@@ -57,7 +60,25 @@ valid is an error that says what to use.\tabular{ll}{
 
 A resampled p-value is (1 + exceedances) / (1 + \code{B}). A replicate that cannot
 be fitted is reported, and counts as exceeding. \code{\link[=set.seed]{set.seed()}} fixes the
-result, whatever the number of threads.
+result, whatever the number of threads. Where \code{"auto"} permutes, it uses a
+seed of its own, so it gives the same answer each time.
+}
+
+\section{Robust tests, clusters and survey designs}{
+
+The ratio statistic assumes a variance for the estimates. That variance is
+wrong if the rows are clustered or come from a survey, or if a regression's
+spread does not follow its model. \code{"robust"} rescales the statistic by a
+sandwich variance, which needs none of that.
+\itemize{
+\item For independent rows the sandwich is HC2, and for clusters CR2, with the
+degrees of freedom of Bell and McCaffrey (2002). Few degrees of freedom
+mean that a few rows or clusters carry most of the information.
+\item For a \code{design}, the survey package computes the variance, and the statistic
+gets Rao and Scott's (1984) second-order correction.
+\item A regression rejects only if the Wald test with the same variance does too.
+Its p-value is the larger of the two, and its interval holds both.
+}
 }
 
 \examples{

@@ -2,44 +2,61 @@
 % Please edit documentation in R/plot-density.R
 \name{plot.drm_density}
 \alias{plot.drm_density}
-\title{Plot combined density estimates}
+\title{Plot density estimates}
 \usage{
-\method{plot}{drm_density}(x, one_sample = FALSE, band = TRUE, probs = c(0.5, 0.9), ...)
+\method{plot}{drm_density}(
+  x,
+  one_sample = FALSE,
+  band = TRUE,
+  probs = c(0.5, 0.9),
+  log_axis = NULL,
+  ...
+)
 }
 \arguments{
 \item{x}{A result of \code{\link[=drm_density]{drm_density()}}.}
 
-\item{one_sample}{\code{TRUE} or \code{FALSE}: add, in thin dotted lines, the usual
-estimate from each group's own rows, with the same bandwidths?}
+\item{one_sample}{\code{TRUE} or \code{FALSE}: add, in thin dotted lines, the estimate
+from each group's own rows, with the same smoothing?}
 
 \item{band}{\code{TRUE} or \code{FALSE}: shade the pointwise intervals of curves?}
 
 \item{probs}{Numbers between 0 and 1: the shares that the contours enclose.}
 
+\item{log_axis}{\code{TRUE} or \code{FALSE}: put positive variables on log axes? By
+default the skewed ones are, if the density has \code{bw = "auto"} and you give
+no limits for the axes.}
+
 \item{...}{Graphical parameters, such as \code{main} or \code{xlim}.}
 }
 \value{
-Invisibly, a list of two data frames, in which \code{estimator} is
-\code{"combined"} or \code{"one-sample"}.
+Invisibly, a list. In its data frames, \code{estimator} is \code{"combined"} or
+\code{"one-sample"}, and one that is not drawn is \code{NULL}.
 \itemize{
 \item \code{curves}: \code{variable}, \code{group}, \code{estimator}, \code{x}, \code{estimate}, \code{conf.low}
-and \code{conf.high}.
+and \code{conf.high}. These are densities of the variable itself.
 \item \code{contours}: \code{x_variable}, \code{y_variable}, \code{group}, \code{estimator}, \code{prob},
 \code{piece} (which numbers the separate lines), \code{x} and \code{y}.
+\item \code{atoms}: their probabilities.
+\item \code{log_axis}: the names of the variables on log axes.
 }
-
-One that is not drawn is \code{NULL}.
 }
 \description{
-One variable gives curves with their pointwise bands. Two give contours, and
-more give a matrix of panels, with each pair's contours below the diagonal
-and each variable's curve on it. The contours enclose given shares of each
-group, so they can be compared between groups.
+One variable gives a curve for each group, with its pointwise confidence
+band. Two give contours, and more give a matrix of panels, with each pair's
+contours below the diagonal and each variable's curves on it. A contour
+encloses a given share of its group, so contours can be compared between
+groups. The innermost is the thickest.
 }
 \details{
-Curves are drawn through the estimate's own points. Contours use its points
-if they form a grid in two variables; otherwise the marginal densities are
-computed on a grid, with the same bandwidths.
+A strongly skewed variable gets a log axis. The plot then shows the density
+of its logarithm, so that areas are still probabilities. An atom is drawn as
+a needle that is labelled with its probability, and contours are for the rest
+of the distribution.
+
+Curves are drawn through the estimate's own points, and so are contours if
+you chose a grid in two variables. Otherwise the marginal densities are
+computed on a fine grid, with the same smoothing.
 }
 \examples{
 fit <- drm_fit(cbind(mpg, wt, hp) ~ vs, data = mtcars)

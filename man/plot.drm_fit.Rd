@@ -6,10 +6,11 @@
 \usage{
 \method{plot}{drm_fit}(
   x,
-  which = c("diagnostic", "cdf", "ratio"),
+  which = c("diagnostic", "cdf", "ratio", "confidence"),
   group = NULL,
   variable = NULL,
   level = 0.95,
+  overlay = NULL,
   ...
 )
 }
@@ -23,7 +24,11 @@ show. All by default.}
 
 \item{level}{Number between 0 and 1: the level of the pointwise bands.}
 
-\item{...}{Graphical parameters, such as \code{main} or \code{xlim}.}
+\item{overlay}{\code{TRUE} to draw all the groups' curves in one panel, or \code{FALSE}
+for a panel each. By default, up to five groups share a panel.}
+
+\item{...}{Graphical parameters, such as \code{main} or \code{xlim}; or the arguments
+of a confidence curve.}
 }
 \value{
 Invisibly, a data frame of what was drawn, with \code{group}, \code{conf.low}
@@ -32,19 +37,31 @@ row's \code{count}. Otherwise it has the \code{variable}, its \code{value} (for 
 the level's number) and the \code{estimate}, and for CDFs \code{empirical}.
 }
 \description{
-\code{"diagnostic"} checks the tilt. For each group it draws the fitted CDF,
-G-hat, against the group's own empirical CDF, at each of the group's rows.
-With several variables both are joint CDFs. If the tilt is right, the points
-follow the diagonal, mostly inside the empirical CDF's pointwise band. The
-figures in the corner are from \code{\link[=drm_gof]{drm_gof()}}.
+Checks the tilt, or shows how the groups' distributions differ.
 }
 \details{
-\code{"cdf"} draws each variable's fitted CDF, with its band, over the empirical
-one. \code{"ratio"} draws each group's density over the reference's, with its
-band, along each variable; the others are held at their pooled medians.
+\code{"diagnostic"} draws each group's fitted CDF against its own empirical CDF,
+at each of the group's rows. With several variables both are joint CDFs. If
+the tilt is right, the points follow the diagonal and stay mostly inside the
+empirical CDF's pointwise band. A wrong tilt can be hard to see by eye, so
+read the lack-of-fit test under the panels too; see \code{\link[=drm_gof]{drm_gof()}}.
+
+\code{"cdf"} draws each variable's fitted CDFs with their bands. A panel with up
+to three groups also shows their empirical CDFs.
+
+\code{"ratio"} draws each group's density over the reference group's, along each
+variable, with the other variables held at their pooled medians. An atom's
+ratio is a point. After \code{tilt = "auto"}, these bands take the chosen tilt as
+given.
+
+\code{"confidence"} draws the coefficients'
+\link[=tiltlik-confidence]{confidence curves}.
+
+A positive variable that is strongly skewed gets a log axis. Give \code{log = ""}
+to \code{plot()} for a linear one.
 }
 \examples{
-fit <- drm_fit(glu ~ type, MASS::Pima.te)
+fit <- drm_fit(age ~ type, MASS::Pima.te, tilt = "auto")
 plot(fit)
 plot(fit, "cdf")
 plot(fit, "ratio")

@@ -12,26 +12,33 @@
   at = NULL,
   group = NULL,
   level = 0.95,
+  log_axis = NULL,
   ...
 )
 }
 \arguments{
 \item{x}{A model from \code{\link[=drm_regress]{drm_regress()}}.}
 
-\item{which}{\code{"curve"}; \code{"residuals"}, against the fitted values; or \code{"qq"},
-the residuals against normal quantiles.}
+\item{which}{String: \code{"curve"}; \code{"residuals"}, against the fitted values; or
+\code{"qq"}, the residuals against normal quantiles.}
 
 \item{compare}{\code{TRUE} or \code{FALSE}: add the curves of \code{lm()}, \code{mgcv::gam()} and
 the Nadaraya-Watson estimate, each from the group's own rows?}
 
-\item{variables}{The covariates to draw along; all of them if \code{NULL}.}
+\item{variables}{Character vector: the covariates to draw along. All of them
+if \code{NULL}.}
 
 \item{at}{A named list or vector: where to hold the other covariates. The
 default is their medians over all groups.}
 
-\item{group}{The groups' names; all of them if \code{NULL}.}
+\item{group}{Character vector: the groups' names. All of them if \code{NULL}.}
 
 \item{level}{Number between 0 and 1: the bands' confidence level.}
+
+\item{log_axis}{\code{TRUE} or \code{FALSE}: draw the curves of positive variables on
+log axes? By default the strongly skewed ones are, unless you give limits
+for the axes. This changes only the drawing; to smooth on that scale, take
+logarithms in the formula of \code{\link[=drm_fit]{drm_fit()}}.}
 
 \item{...}{Graphical parameters, such as \code{ylim}.}
 }
@@ -45,6 +52,9 @@ label), \code{x}, \code{y} and \code{count}.
 \code{model}, \code{x}, \code{estimate}, \code{conf.low} and \code{conf.high}.
 \item \code{ylab}: the vertical axis's label.
 \item \code{at}: the values at which covariates were held.
+\item \code{titles}: the groups' names, as the panels show them.
+\item \code{log_axis}, \code{log_response}: the covariates on log axes, and whether the
+response is on one.
 }
 }
 \description{

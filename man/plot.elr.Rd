@@ -11,6 +11,7 @@
   calibrate = "auto",
   B = 999,
   points = 60,
+  which = c("profile", "confidence"),
   ...
 )
 }
@@ -29,21 +30,28 @@ from; see \code{\link[=lr_test]{lr_test()}}.}
 
 \item{points}{Whole number: how many points to draw each curve through.}
 
+\item{which}{String: \code{"profile"}, or \code{"confidence"} for
+\link[=tiltlik-confidence]{confidence curves}.}
+
 \item{...}{Graphical parameters, such as \code{main}.}
 }
 \value{
 Invisibly, a data frame with a row for each point: its \code{term} and
-\code{value}, the \code{statistic}, the \code{normal} approximation, and its panel's
-\code{estimate}, \code{conf.low}, \code{conf.high} and \code{critical} value.
+\code{value}; the \code{statistic}, its \code{normal} approximation, and the \code{confidence}
+level; and its panel's \code{estimate}, \code{conf.low}, \code{conf.high}, \code{critical}
+value and \code{label}.
 }
 \description{
-Each panel shows -2 log R as one coefficient moves and the others are
-profiled out. The interval is where the curve lies under the critical value.
-The dashed parabola is what normal theory takes the curve to be.
+Each panel shows how the statistic, -2 log R, grows as one coefficient moves
+away from its estimate and the others are refitted. The interval is where the
+curve lies under the critical value. The dashed parabola is the curve that
+normal theory assumes, so a gap between the two shows where a Wald interval
+would mislead. A robust interval also holds the robust Wald interval, and so
+can reach past the curve.
 }
 \examples{
 plot(elr_mean(rivers))
-plot(elr_quantile(precip, c(0.25, 0.5)))
+plot(elr_quantile(precip, c(0.25, 0.5)), which = "confidence")
 }
 \seealso{
 \code{\link[=conf_region]{conf_region()}} for two coefficients together.

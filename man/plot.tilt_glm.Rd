@@ -9,7 +9,8 @@
 \arguments{
 \item{x}{A fit from \code{\link[=tilt_glm]{tilt_glm()}}.}
 
-\item{which}{Character vector: the panels to draw.}
+\item{which}{Character vector: the panels to draw. Or \code{"confidence"} alone,
+for the coefficients' \link[=tiltlik-confidence]{confidence curves}.}
 
 \item{...}{Graphical parameters such as \code{main}, for every panel.}
 }
@@ -20,6 +21,9 @@ Invisibly, a list with a data frame for each panel. \code{residuals} has
 has \code{mean}, \code{variance} and \code{source}, which is \code{"model"} or \code{"residuals"}.
 }
 \description{
+Four panels check the model for the mean and the model for the distribution.
+}
+\details{
 \tabular{lll}{
    \code{which} \tab Shows \tab If the model is right \cr
    \code{"residuals"} \tab Pearson residuals against means \tab No trend, even spread \cr
@@ -27,11 +31,16 @@ has \code{mean}, \code{variance} and \code{source}, which is \code{"model"} or \
    \code{"baseline"} \tab \code{\link[=tilt_baseline]{tilt_baseline()}} and its band \tab  \cr
    \code{"variance"} \tab The variance against the mean \tab It follows the points \cr
 }
-}
-\details{
-The histogram spreads each row evenly over its CDF's jump, so it needs no
-random numbers. The points beside the variance function are mean squared
-residuals, in groups of rows with like means.
+
+
+A trend in the residuals calls for another link or more terms. A variance
+function that misses its points, or falls toward an end of the range, calls
+for \code{method = "quasi"}. Each point there is the mean squared residual of a
+group of rows with similar means.
+
+The histogram is of the probability integral transform (PIT). It spreads each
+row evenly over its CDF's jump, so it needs no random numbers. Skewed
+responses get log axes.
 }
 \examples{
 plot(tilt_glm(dist ~ speed, cars, link = "log"))

@@ -33,7 +33,10 @@ A matrix with a column for each group. Where a separated fit does not
 determine a ratio, it is 0 or \code{Inf}.
 }
 \description{
-Density ratios and group probabilities
+Says how much more common some values are in each group than in the
+reference, or which group a row with those values is likely to be from. The
+second is what a logistic regression of the group predicts, but \code{prior} lets
+you correct it for a case-control sample.
 }
 \examples{
 fit <- drm_fit(glu ~ type, MASS::Pima.te)

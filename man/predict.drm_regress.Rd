@@ -24,9 +24,9 @@
 covariate. If \code{NULL}, each row of the data is predicted in its own group,
 in the data's order.}
 
-\item{group}{The groups' names; all of them if \code{NULL}.}
+\item{group}{Character vector: the groups' names. All of them if \code{NULL}.}
 
-\item{type}{\code{"mean"} or \code{"quantile"}. Giving \code{probs} implies \code{"quantile"}.}
+\item{type}{String: \code{"mean"}, or \code{"quantile"}, which \code{probs} implies.}
 
 \item{probs}{Numbers between 0 and 1.}
 
@@ -50,23 +50,21 @@ A data frame with \code{group}, the covariates, \code{prob} for quantiles, and
 Gives each group's conditional mean, or conditional quantiles, at new points.
 }
 \details{
-Standard errors allow for the estimated tilt, and for any penalty or
-clusters. They use leave-one-out residuals and treat the bandwidths as fixed.
-Intervals use a t quantile, so they widen where few rows are near. The time
-is proportional to the rows times the points. For \code{method = "observed"} they
-are for the quantity that (22) estimates, which is not the conditional mean,
-and clusters are not supported.
+Standard errors allow for the estimated tilt, and for any penalty, clusters
+or survey design. They do not assume a constant variance, but they treat the
+bandwidths as fixed. Intervals are pointwise, and widen where few rows are
+near. A point far from all the rows gives a warning.
+
+For \code{method = "observed"}, the intervals are for what that method estimates,
+which is not the conditional mean, and they need independent rows.
 }
 \section{Smoothing bias}{
 
 Smoothing flattens peaks and troughs, so each interval is stretched on one
-side by the change in the mean when the squared bandwidths are doubled.
-Groups with different bandwidths differ for that reason alone, so
-\code{\link[=drm_compare]{drm_compare()}} counts that part of a difference as error.
-
-In simulations with 20 to 200 a group, the 95\% interval covered a linear mean
-in 94\% to 96\% of runs. It covered the peak of a wave in 87\% to 92\%, and in
-68\% to 74\% with \code{bias = FALSE}.
+side by an estimate of that bias. At a sharp peak it may still be too short;
+\code{vignette("validation")} reports the coverage. Groups with different
+bandwidths differ for that reason alone, so \code{\link[=drm_compare]{drm_compare()}} counts that part
+of a difference as error.
 }
 
 \section{Quantiles}{
@@ -77,7 +75,7 @@ plane to the point. So quantiles never cross. Their intervals invert those of
 the conditional distribution function; an end that the nearby rows cannot
 bound is infinite, with a warning. The bandwidths are the mean's: where the
 spread changes but the mean is linear, give \code{\link[=drm_regress]{drm_regress()}} smaller ones,
-such as \code{bw = "plugin"}.
+such as \code{bw = "auto"}.
 }
 
 \examples{

@@ -8,10 +8,11 @@
 \method{predict}{elr_glm}(
   object,
   newdata = NULL,
-  type = c("link", "response"),
+  type = c("link", "response", "terms"),
   se.fit = FALSE,
   interval = c("none", "confidence"),
   level = 0.95,
+  terms = NULL,
   ...
 )
 
@@ -22,8 +23,9 @@
 
 \item{newdata}{Data frame, or \code{NULL} for the fitted rows.}
 
-\item{type}{String. For \code{predict()}, \code{"link"} or \code{"response"}. For
-\code{residuals()}, \code{"deviance"}, \code{"pearson"}, \code{"working"} or \code{"response"}.}
+\item{type}{String. For \code{predict()}, \code{"link"}, \code{"response"} or \code{"terms"}. For
+\code{residuals()}, \code{"deviance"}, \code{"pearson"}, \code{"working"}, \code{"response"} or
+\code{"partial"}.}
 
 \item{se.fit}{\code{TRUE} or \code{FALSE}: return standard errors too?}
 
@@ -31,6 +33,8 @@
 is built on the link's scale.}
 
 \item{level}{Number between 0 and 1: the interval's level.}
+
+\item{terms}{Character vector or \code{NULL}: which terms, for \code{type = "terms"}.}
 
 \item{...}{Must be empty.}
 }
@@ -41,7 +45,7 @@ and \code{df}.
 }
 \description{
 They are those of \code{\link[=glm]{glm()}}, but standard errors come from the sandwich
-covariance.
+covariance, which allows for any clusters or design.
 }
 \examples{
 fit <- elr_glm(dist ~ speed, Gamma("log"), cars)

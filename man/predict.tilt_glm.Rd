@@ -7,12 +7,14 @@
 \method{predict}{tilt_glm}(
   object,
   newdata = NULL,
-  type = c("link", "response", "variance", "cdf", "quantile"),
+  type = c("link", "response", "variance", "cdf", "quantile", "terms"),
   at = NULL,
   probs = c(0.25, 0.5, 0.75),
   se.fit = FALSE,
   interval = c("none", "confidence", "prediction"),
   level = 0.95,
+  vcov_type = c("auto", "robust", "model"),
+  terms = NULL,
   ...
 )
 }
@@ -22,7 +24,8 @@
 \item{newdata}{Data frame, or \code{NULL} for the fitted rows.}
 
 \item{type}{String: \code{"link"} for the linear predictor, \code{"response"} for the
-mean, \code{"variance"}, \code{"cdf"} or \code{"quantile"}.}
+mean, \code{"variance"}, \code{"cdf"}, \code{"quantile"}, or \code{"terms"} for each term's
+part of the linear predictor.}
 
 \item{at}{Numeric vector: the responses at which to give the CDF.}
 
@@ -37,6 +40,12 @@ the CDF; or \code{"prediction"}, for a new response.}
 
 \item{level}{Number between 0 and 1: the intervals' level.}
 
+\item{vcov_type}{String: the coefficients' covariance behind the standard
+errors, as the \code{type} of \code{\link[=vcov.tilt_glm]{vcov.tilt_glm()}}.}
+
+\item{terms}{Character vector: with \code{type = "terms"}, the terms to give. By
+default, all.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -46,17 +55,22 @@ each of \code{at} or \code{probs}. With \code{interval}, a matrix with the colum
 \code{se.fit}, a list of that result as \code{fit}, \code{se.fit} and \code{df}.
 }
 \description{
-Each row's distribution is the baseline, tilted to that row's mean. It lies
-on the observed responses, so a predicted mean outside their range has no
-distribution: the mean is returned, and the variance, CDF, quantiles and
-prediction interval are \code{NA}, with a warning.
+A fit from \code{\link[=tilt_glm]{tilt_glm()}} predicts each row's mean, as \code{\link[=glm]{glm()}} does, and also
+its variance, its CDF and its quantiles.
 }
 \details{
+The link and the mean need only the model for the mean. The other predictions
+need the whole model, and warn if the lack-of-fit test in
+\code{\link[=summary.tilt_glm]{summary.tilt_glm()}} has a p-value under 0.001.
+
+A predicted distribution lies on the observed responses. So if a predicted
+mean is outside their range, the mean is returned, but the variance, CDF,
+quantiles and prediction interval are \code{NA}, with a warning.
+
 The standard error of a CDF allows for the error in both the coefficients and
 the baseline. A prediction interval runs between two quantiles of the fitted
-distribution and ignores that error, so it is short in small samples. With
-gamma errors, a 95\% one covered 86\% of new responses with 20 rows, 93\% with
-50 and 94\% with 200.
+distribution and ignores that error, so it is too short in small samples;
+\code{vignette("validation")} shows by how much.
 }
 \examples{
 fit <- tilt_glm(dist ~ speed, cars, link = "log")

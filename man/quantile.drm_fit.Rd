@@ -32,15 +32,20 @@ An estimates table, as from \code{\link[=drm_cdf]{drm_cdf()}}, with the columns 
 and \code{prob}.
 }
 \description{
-A quantile is the smallest observed value at which the fitted CDF reaches the
-probability. Its interval holds the values at which the interval from
-\code{\link[=drm_cdf]{drm_cdf()}} covers that probability. Where the data cannot bound a quantile
-far in a tail, that end is infinite, with a warning.
+Gives each group's median or other quantiles, with confidence intervals. They
+come from the distribution that \code{\link[=drm_cdf]{drm_cdf()}} estimates, so they use the rows
+of all the groups, and assume the tilt as it does. Pass the result to
+\code{\link[=drm_compare]{drm_compare()}} for differences or ratios of quantiles.
 }
 \details{
-The standard error is the CDF's, times the slope of the quantile function
-over two standard errors on each side. It is \code{NA} where ties make that slope
-0. The interval is the better guide.
+A quantile is the smallest observed value at which the fitted CDF reaches the
+probability. Its interval holds the values at which the CDF's interval covers
+that probability, so it follows the skew of the data. If there are too few
+rows to bound a quantile far in a tail, that end is infinite, with a warning.
+
+The standard error is rougher than the interval, because it needs the density
+at the quantile. It is \code{NA} where many values are tied there. Compare the
+groups' CDFs in that case.
 }
 \examples{
 fit <- drm_fit(len ~ supp, ToothGrowth)

@@ -6,7 +6,7 @@
 \usage{
 \method{residuals}{tilt_glm}(
   object,
-  type = c("response", "pearson", "quantile"),
+  type = c("response", "pearson", "quantile", "partial"),
   random = TRUE,
   ...
 )
@@ -16,7 +16,8 @@
 
 \item{type}{String: \code{"response"}, the response less its mean; \code{"pearson"},
 that over the fitted standard deviation, times the root of the weight as in
-\code{\link[=glm]{glm()}}; or \code{"quantile"}.}
+\code{\link[=glm]{glm()}}; \code{"quantile"}; or \code{"partial"}, with a column for each term, as
+\code{\link[=termplot]{termplot()}} draws them.}
 
 \item{random}{\code{TRUE} or \code{FALSE}: should quantile residuals take a random
 point of the jump, or its middle?}
@@ -24,7 +25,7 @@ point of the jump, or its middle?}
 \item{...}{Must be empty.}
 }
 \value{
-A numeric vector.
+A numeric vector, or a matrix of partial residuals.
 }
 \description{
 A quantile residual is the normal quantile of the fitted CDF at the response.

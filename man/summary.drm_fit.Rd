@@ -17,17 +17,23 @@
 }
 \value{
 A list of class \code{summary.drm_fit}, with the matrix \code{coefficients},
-the \code{test} and the \code{status}.
+the \code{status}, and two objects of class \code{htest}: the \code{test} of equal
+distributions and \code{lack_of_fit}. Either is \code{NULL} where the fit has none.
 }
 \description{
-Gives the coefficients and the likelihood ratio test of equal distributions.
+Gives the coefficients, the test that the groups have the same distribution,
+and the test that the tilt fits. Read the last one first: if its p-value is
+small, refit with \code{tilt = "auto"}. See \code{\link[=drm_gof]{drm_gof()}} for how it works.
+}
+\details{
 A positive slope means that larger values of the term are more common in that
 group than in the reference. An intercept only makes its group's density
 integrate to 1, so it has no test.
-}
-\details{
+
 For a penalised fit, \code{Bias} is the first-order estimate of Fokianos (2008);
-subtract it to undo the shrinkage. Only a ridge penalty has valid Wald tests.
+subtract it to undo the shrinkage. Coefficients have no p-values where those
+would mislead: after \code{tilt = "auto"}, under a Box-Cox tilt, and under any
+penalty but the ridge.
 }
 \examples{
 summary(drm_fit(weight ~ feed, chickwts))

@@ -27,19 +27,27 @@ from; see \code{\link[=lr_test]{lr_test()}}.}
 
 \item{...}{Must be empty.}
 
-\item{type}{String: \code{"sandwich"}, the only kind.}
+\item{type}{String: \code{"sandwich"}, with no correction for small samples (HC0);
+or \code{"robust"}, which corrects a regression's for leverage (HC2). With
+clusters (CR2) or a design, both give the covariance that allows for them.}
 
 \item{complete}{\code{TRUE} or \code{FALSE}: keep the rows of aliased coefficients?}
 }
 \value{
 \code{summary()} returns a list of class \code{summary.elr}. It holds the
 matrix \code{coefficients}; for several samples, \code{differences}; and \code{test}, of
-equal means or of no slopes.
+equal groups or of no slopes. The attribute \code{bound} of \code{coefficients}, if
+it has one, flags the statistics that are lower bounds.
 }
 \description{
 \code{summary()} gives each coefficient's profile interval, or for a regression
-its ratio test against zero. \code{vcov()} is the sandwich covariance, with no
-correction for degrees of freedom. \code{logLik()} is the greatest sum of log
+its ratio test against zero. In a large regression it stops following a
+statistic once a larger one would not change the printed p-value, and says
+which statistics are only lower bounds. \code{\link[=lr_test]{lr_test()}} always finds the whole
+statistic.
+}
+\details{
+\code{vcov()} is the sandwich covariance. \code{logLik()} is the greatest sum of log
 weights, which is -n log(n) unless there are extra equations, so it cannot
 rank regressions: use \link[=anova.tiltlik_fit]{anova()}.
 }

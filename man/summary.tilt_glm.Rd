@@ -7,9 +7,18 @@
 \alias{print.tilt_glm}
 \title{Summarise a semiparametric GLM}
 \usage{
-\method{vcov}{tilt_glm}(object, type = c("model", "profile", "sandwich"), complete = TRUE, ...)
+\method{vcov}{tilt_glm}(
+  object,
+  type = c("auto", "robust", "model", "profile", "sandwich"),
+  complete = TRUE,
+  ...
+)
 
-\method{summary}{tilt_glm}(object, type = c("model", "profile", "sandwich"), ...)
+\method{summary}{tilt_glm}(
+  object,
+  type = c("auto", "robust", "model", "profile", "sandwich"),
+  ...
+)
 
 \method{print}{summary.tilt_glm}(x, digits = max(3L, getOption("digits") - 3L), ...)
 
@@ -18,11 +27,17 @@
 \arguments{
 \item{object, x}{A fit from \code{\link[=tilt_glm]{tilt_glm()}}, or its summary.}
 
-\item{type}{String. \code{"model"} is the inverse of the expected information,
-\verb{X' diag(mu.eta^2 / variance) X}. \code{"profile"} is the inverse of minus the
-Hessian of the profile log-likelihood. They agree in large samples, and
-exactly in the \code{"tilt"} parameterization. \code{"sandwich"} is the HC3
-covariance, which does not rely on the fitted variances.}
+\item{type}{String: the coefficients' covariance.
+\itemize{
+\item \code{"robust"} needs only the model for the mean. It is the HC2 sandwich for
+independent rows, CR2 for clusters, and the survey package's for a
+design.
+\item \code{"model"} is the inverse of the expected information, and \code{"profile"}
+that of the observed information. Both need the whole model to be right.
+\item \code{"sandwich"} is the HC3 sandwich, which is more cautious than HC2.
+\item \code{"auto"} is \code{"robust"}, but \code{"model"} for independent rows with a binary
+response or the \code{"tilt"} parameterization.
+}}
 
 \item{complete}{\code{TRUE} or \code{FALSE}: keep rows and columns of \code{NA} for aliased
 coefficients?}
@@ -33,20 +48,46 @@ must be empty.}
 \item{digits}{Whole number: the significant digits to print.}
 }
 \value{
-\code{summary()} returns a list with the table as \code{coefficients}, and the
-ratio test of no slopes as \code{test}. \code{vcov()} returns a matrix.
+\code{summary()} returns a list. \code{coefficients} is the table, and \code{df} has
+its rows' degrees of freedom. \code{test} and \code{lack_of_fit} are the two tests,
+as \code{htest} objects, or \code{NULL}. \code{vcov()} returns a matrix.
 }
 \description{
-The table is laid out like that of \code{\link[=glm]{glm()}}, with t tests on the residual
-degrees of freedom. In small samples \code{\link[=lr_test]{lr_test()}}, \code{drop1()} and \code{\link[=confint]{confint()}}
-are more accurate.
+\code{summary()} gives a table of coefficients like that of \code{\link[=glm]{glm()}}, a test that
+all the slopes are zero, and a test of the model's lack of fit.
 }
-\details{
-\code{logLik()} is the log-likelihood of the masses on the observed responses. It
-compares \code{tilt_glm()} fits to one response, with any links; it is not on the
-scale of a parametric density. Its degrees of freedom count the coefficients,
-and an intercept in the \code{"tilt"} parameterization.
+\section{The table}{
+
+By default a coefficient's p-value is under 0.05 exactly when its 95\%
+interval from \code{\link[=confint]{confint()}} leaves out zero. With up to 2,000 rows, the p-value
+is that of \code{\link[=lr_test]{lr_test()}}, and the \verb{t value} is the t statistic that has this
+p-value. It can therefore differ from the estimate over its standard error.
+With more rows, with a survey design, or when you name a \code{type}, the tests
+are Wald's.
 }
+
+\section{Lack of fit}{
+
+The model says that rows with the same mean have the same distribution, and
+that the distribution changes with the mean only by tilting. The test is a
+score test of this, against a model in which the spread, the skewness and the
+probability of a very common value, such as zero, also depend on the
+covariates. A small p-value casts doubt on predicted CDFs, quantiles and
+variances. It does not affect robust inference on the coefficients, and it is
+not a test of the model for the mean: for that, look at \code{\link[=plot.tilt_glm]{plot.tilt_glm()}}, or
+add terms. A binary response leaves nothing to test.
+}
+
+\section{The likelihood}{
+
+\code{logLik()} and \code{AIC()} compare \code{tilt_glm()} fits to one response, with any
+links. They cannot be compared with those of \code{\link[=glm]{glm()}}, because the likelihood
+is made of probabilities on the observed responses, and not of a density. The
+degrees of freedom count the coefficients, and an intercept in the \code{"tilt"}
+parameterization. \code{logLik()} is \code{NA} for quasi-likelihood, clusters and
+designs.
+}
+
 \examples{
 fit <- tilt_glm(breaks ~ wool + tension, warpbreaks, link = "log")
 summary(fit)

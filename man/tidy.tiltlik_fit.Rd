@@ -14,7 +14,8 @@
   calibrate = "auto",
   B = 999,
   type = NULL,
-  ...
+  ...,
+  vcov = NULL
 )
 
 \method{glance}{tiltlik_fit}(x, calibrate = "auto", B = 999, ...)
@@ -40,7 +41,12 @@ intervals; see \code{\link[=lr_test]{lr_test()}}.}
 \item{type}{String: a \code{type} of the fit's \code{vcov()}, such as \code{"sandwich"}; or
 \code{NULL} for its default. With one, intervals are Wald's by default.}
 
-\item{...}{Must be empty; a misspelt name is an error.}
+\item{...}{The arguments that mice and modelsummary pass to every model are
+ignored. Any other is an error.}
+
+\item{vcov}{A covariance matrix, or a function of the fit that returns one,
+such as \code{sandwich::vcovHC}. Standard errors, Wald tests and Wald intervals
+then come from it.}
 }
 \value{
 A tibble, or a data frame if the package tibble is not installed.\tabular{ll}{
@@ -69,12 +75,15 @@ A tibble, or a data frame if the package tibble is not installed.\tabular{ll}{
 the whole. The columns have the names that the package broom gives them.
 }
 \details{
-A fit's tests are those of its \code{summary()}: z tests of a density ratio
-model's slopes, t tests for \code{\link[=tilt_glm]{tilt_glm()}}, and ratio tests for \code{\link[=elr_glm]{elr_glm()}}.
-They are \code{NA} where no such test is valid, and for other empirical
-likelihoods, which have no natural null value. Intervals are from
-\link[=confint.tiltlik_fit]{confint()}, so they are profile intervals where
-possible, and can disagree with a z or t test.
+A fit's tests are those of its \code{summary()}, and its intervals those of
+\link[=confint.tiltlik_fit]{confint()}. For a regression, a p-value is under 0.05
+exactly when the 95\% interval leaves out 0. A density ratio model has Wald
+tests beside profile intervals, which can disagree in small samples. A test
+is \code{NA} where none is valid, and for empirical likelihoods other than
+\code{\link[=elr_glm]{elr_glm()}}, which have no natural null value.
+
+A column \code{bound} appears if some statistics are so large that only a lower
+bound was computed. It marks their rows.
 
 \code{glance()} has the \code{\link[=lr_test]{lr_test()}} of the fit's usual hypothesis: equal
 distributions, equal means, no slopes, or that the extra equations hold.

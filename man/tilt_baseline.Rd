@@ -29,10 +29,15 @@ that one's \code{std.error}, \code{conf.low} and \code{conf.high}. \code{plot()}
 invisibly.
 }
 \description{
-Every row's distribution is a tilt of one baseline, and any of them could
-serve as that baseline. This gives the one whose mean is the sample mean, or
-another \code{mean}. The band is pointwise, is built on the logit scale, and
-treats that mean as a fixed number.
+Shows the shape of the distribution that \code{\link[=tilt_glm]{tilt_glm()}} has estimated, in place
+of a family. The rows' distributions differ only by tilting, so any one of
+them describes the rest. This gives the one whose mean is the sample mean, or
+another \code{mean}.
+}
+\details{
+The confidence band holds at each response separately, and treats that mean
+as a fixed number. If the lack-of-fit test in \code{\link[=summary.tilt_glm]{summary.tilt_glm()}} fails, the
+baseline is a compromise between rows that differ in shape.
 }
 \examples{
 baseline <- tilt_baseline(tilt_glm(dist ~ speed, cars, link = "log"))

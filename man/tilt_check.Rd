@@ -36,14 +36,18 @@ which that lies 95\% of the time if the family is right. \code{plot()} draws \co
 and returns it invisibly.
 }
 \description{
-Compares the estimated error distribution, from \code{\link[=tilt_baseline]{tilt_baseline()}}, with the
-member of a family that has the same mean. The family's other parameter is
-the same in every row, and is estimated from the Pearson statistic.
+Use this to learn whether \code{\link[=glm]{glm()}} with a standard family would describe the
+data as well as \code{\link[=tilt_glm]{tilt_glm()}} does. It compares the estimated error
+distribution, from \code{\link[=tilt_baseline]{tilt_baseline()}}, with the member of the family that has
+the same mean. A small p-value, or points outside the QQ plot's envelope,
+count against the family.
 }
 \details{
-The statistic is the Kolmogorov-Smirnov distance. For its p-value, responses
-are drawn from the family at the fitted means, and the model and the family
-are fitted again. The same replicates give the QQ plot its envelope.
+The family's other parameter is the same in every row, and is estimated from
+the Pearson statistic. The test statistic is the Kolmogorov-Smirnov distance.
+For its p-value and the envelope, responses are drawn from the family at the
+fitted means, and both models are fitted again. That needs independent rows:
+with clusters or a design, use \code{B = 0}.
 }
 \examples{
 fit <- tilt_glm(breaks ~ wool + tension, warpbreaks, link = "log")

@@ -15,6 +15,9 @@ tilt_glm(
   subset = NULL,
   na.action = NULL,
   control = tilt_control(),
+  method = c("likelihood", "quasi"),
+  cluster = NULL,
+  design = NULL,
   ...
 )
 }
@@ -45,6 +48,15 @@ intercept and no link.}
 
 \item{control}{List from \code{\link[=tilt_control]{tilt_control()}}.}
 
+\item{method}{String: \code{"likelihood"}, or \code{"quasi"} for an estimate that rows
+at the edge cannot decide.}
+
+\item{cluster}{Vector, usually a column of \code{data}: each row's cluster, such
+as a clinic, or a patient who is measured repeatedly.}
+
+\item{design}{A survey design from \code{\link[survey:svydesign]{survey::svydesign()}} or
+\code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}
+
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
@@ -52,64 +64,78 @@ A list of class \code{tilt_glm}. The fields \code{coefficients},
 \code{fitted.values}, \code{linear.predictors}, \code{y}, \code{prior.weights}, \code{offset},
 \code{rank}, \code{df.residual}, \code{iter}, \code{terms}, \code{model}, \code{na.action} and \code{call} are
 as in \code{\link[=glm]{glm()}}. \code{status} is described above, and \code{variance} holds each row's
-fitted variance.
+fitted variance. If rows at the edge decide the fit, \code{edge_rows} names
+them.
 }
 \description{
-Fits a generalized linear model with no family. The mean is
-\verb{linkinv(x'beta)}, as in \code{\link[=glm]{glm()}}, and each row's distribution is one baseline
-distribution, tilted by \code{exp(theta * y)} until it has that mean. The baseline
-is estimated with the coefficients, as masses on the observed responses. The
-normal, gamma, Poisson and binomial models are all of this form. Time and
-memory grow linearly with the rows.
+Fits a generalized linear model without choosing a family. You give the link,
+as in \code{\link[=glm]{glm()}}, and the error distribution is estimated with the coefficients.
+Choose it when no family clearly suits the response, or when you want each
+row's whole distribution and not just its mean. If only the mean matters,
+\code{\link[=elr_glm]{elr_glm()}} is an alternative.
 }
-\section{Calibration}{
+\section{What it assumes}{
 
-Tests and intervals use the F calibration by default. But a row of high
-leverage whose mean is near an end of the response's range has its
-distribution cut short, and weighs too much. Where the fit has such a row,
-the default is \code{calibrate = "sandwich"}, which widens the F by an HC3
-variance. The printout names the one used. This is the coverage of 95\%
-intervals for a slope, with 50 rows, in 2,000 runs:\tabular{llllll}{
-   Errors \tab Covariate \tab Default \tab \code{"F"} \tab \code{"sandwich"} \tab Wald \cr
-   Gamma \tab Uniform \tab 93\% \tab 93\% \tab 96\% \tab 92\% \cr
-   Gamma \tab Normal \tab 93\% \tab 86\% \tab 96\% \tab 87\% \cr
-   Normal \tab Normal \tab 92\% \tab 84\% \tab 96\% \tab 86\% \cr
-}
+The mean is \verb{linkinv(x'beta)}. Each row's distribution is one baseline
+distribution, multiplied by \code{exp(theta * y)} with \code{theta} chosen to give that
+mean; this is called \emph{tilting}. The baseline is a set of probabilities on the
+observed responses. The normal, gamma, Poisson and binomial models all have
+this form.
 
+The default standard errors, tests and intervals for the coefficients need
+only the model for the mean. They use a sandwich variance with a small-sample
+correction, so they stay valid when the variance is wrong. The F test of
+Huang and Rathouz (2012), which relies on the whole model, is
+\code{lr_test(calibrate = "F")}. It remains the default for independent rows with
+a binary response, whose mean fixes its distribution, and with
+\code{parameterization = "tilt"}.
 
-With a long-tailed covariate, ask for \code{"sandwich"}. If it also explains most
-of the variance, every interval falls short, even with hundreds of rows: the
-true means can then lie outside the range. \code{\link[=elr_glm]{elr_glm()}} has no such limit.
-}
-
-\section{Small samples}{
-
-Every mean must lie within the range of the responses. In a small sample the
-likelihood can have several maxima, and the best can put a mean on an end of
-that range. Where a mean is near an end, the fit climbs from several fixed
-starting points and keeps the best; it draws no random numbers.\tabular{lll}{
-   Status \tab What happened \tab Standard errors \cr
-   \code{"converged"} \tab No mean is on an end \tab From the information \cr
-   \code{"boundary"} \tab A mean is on or next to an end \tab As for \code{barrier = 1} \cr
-   \code{"separated"} \tab The means split the responses \tab From the information \cr
-   \code{"separated"} \tab Coefficients grow without end \tab \code{NA} \cr
+Predicted CDFs, quantiles and variances do need the whole model.
+\code{\link[=summary.tilt_glm]{summary.tilt_glm()}} tests it, and those predictions warn if it clearly
+fails. \code{vignette("validation")} measures the tests and the warnings.
 }
 
+\section{Rows at the edge}{
 
-Ratio tests and profile intervals use the likelihood's supremum in each case.
-Coefficients and linear predictors that grow without end are shown as \code{Inf}
-or \code{-Inf}. Where the data allow either sign, one is shown, and \code{\link[=confint]{confint()}}
-gives the whole line. Separation is decided to about nine digits, which can
-be too few if a term's value lies millions of spreads from the rest.
+Fitted distributions cannot pass the smallest or largest response. A row
+predicted near those limits gets too small a variance, and so too much
+influence. If such rows decide the estimate, the fit warns and names them.
 
-\code{barrier} keeps the means inside the range. Only rows that have the least or
-the greatest response can reach an end. For each end, the objective gains
-\code{barrier} times the average, over those rows, of the log distance from the
-mean to that end. \code{barrier = 1} holds them back as firmly as the likelihood
-holds back any other row, and its effect fades as the sample grows. Tests and
-intervals then compare values of this objective; \code{\link[=logLik]{logLik()}} leaves the
-barrier out. With a link of your own, the search stops short if a mean that
-the barrier holds would round to its end.
+Then use \code{method = "quasi"}. It estimates the variance as a smooth function
+of the linear predictor, from the residuals, and solves the quasi-likelihood
+equations. Means may lie outside the range of the responses. The baseline is
+fitted afterwards, so distributions can still be predicted. Such a fit has no
+log-likelihood, AIC or bootstrap test.
+}
+
+\section{Clusters and surveys}{
+
+With \code{cluster} or \code{design}, every standard error, test and interval allows
+for the dependence between rows. The coefficients describe the population's
+mean, as in generalized estimating equations with independence working
+correlation. Methods that need independent rows, such as AIC and the
+bootstrap, are refused.
+}
+
+\section{Small samples and separation}{
+
+In a small sample the likelihood can have several maxima. The fit climbs from
+several fixed starting points and keeps the best. It warns of any status but
+\code{"converged"}.\tabular{lll}{
+   Status \tab What happened \tab What to do \cr
+   \code{"boundary"} \tab A mean is at an end of the range \tab Use \code{barrier = 1} \cr
+   \code{"separated"} \tab Coefficients grow without end \tab Use \code{barrier = 1} \cr
+   \code{"separated"} \tab Groups' responses do not overlap \tab Trust only the means \cr
+   \code{"not_converged"} \tab The search stopped short \tab Raise \code{maxit} \cr
+}
+
+
+A coefficient that grows without end is shown as \code{Inf} or \code{-Inf}, and the fit
+has no standard errors. Ratio tests and profile intervals still work.
+
+\code{barrier = 1} adds a small penalty that keeps the means inside the range. Its
+effect fades as the sample grows. Tests and intervals include the penalty,
+and \code{\link[=logLik]{logLik()}} leaves it out. \code{vignette("methods")} has the details.
 }
 
 \examples{
@@ -117,8 +143,14 @@ fit <- tilt_glm(dist ~ speed, cars, link = "log")
 summary(fit)
 confint(fit)
 
-# With 27 rows the best maximum is on the boundary; a barrier steadies it.
-tilt_glm(cycles ~ x1 + x2 + x3, yarn, link = "log", barrier = 1)
+# These effects are so strong that some means reach the ends of the range.
+tilt_glm(cycles ~ x1 + x2 + x3, yarn, link = "log", method = "quasi")
+
+# Each chick is weighed up to 12 times.
+summary(tilt_glm(
+  weight ~ Time + Diet, ChickWeight, "log",
+  method = "quasi", cluster = Chick
+))
 }
 \references{
 Huang, A. and Rathouz, P. J. (2012). Proportional likelihood
@@ -129,5 +161,6 @@ Luo, X. and Tsai, W. Y. (2012). A proportional likelihood ratio model.
 }
 \seealso{
 \code{\link[=summary.tilt_glm]{summary.tilt_glm()}}, \code{\link[=predict.tilt_glm]{predict.tilt_glm()}}, \code{\link[=plot.tilt_glm]{plot.tilt_glm()}},
-\code{\link[=tilt_baseline]{tilt_baseline()}}, \code{\link[=tilt_check]{tilt_check()}}, \code{\link[=lr_test]{lr_test()}}
+\link[=tilt_glm-groups]{adjusted comparisons of groups}, \code{\link[=tilt_baseline]{tilt_baseline()}},
+\code{\link[=tilt_check]{tilt_check()}}, \code{\link[=lr_test]{lr_test()}}
 }

@@ -17,6 +17,10 @@ facet's title names them.
    \code{\link[=drm_regress]{drm_regress()}} \tab See \code{\link[=plot.drm_regress]{plot.drm_regress()}} \cr
    \code{\link[=tilt_glm]{tilt_glm()}} \tab See \code{\link[=plot.tilt_glm]{plot.tilt_glm()}} \cr
    \code{\link[=elr]{elr()}} and its relatives \tab See \code{\link[=plot.elr]{plot.elr()}} \cr
+   \code{\link[=drm_cdf]{drm_cdf()}} and other estimates \tab See \code{\link[=plot.drm_estimates]{plot.drm_estimates()}} \cr
+   \code{\link[=drm_roc]{drm_roc()}} \tab See \code{\link[=plot.drm_roc]{plot.drm_roc()}} \cr
+   \link[=confint.tiltlik_fit]{confint()} \tab See \code{\link[=plot.tiltlik_confint]{plot.tiltlik_confint()}} \cr
+   \link[=tiltlik-influence]{influence()} \tab \code{labels} \cr
    \code{\link[=conf_region]{conf_region()}} \tab \code{ellipse} \cr
    \code{\link[=drm_path]{drm_path()}}, \code{\link[=drm_power]{drm_power()}}, \code{\link[=tilt_baseline]{tilt_baseline()}}, \code{\link[=tilt_check]{tilt_check()}} \tab None \cr
 }

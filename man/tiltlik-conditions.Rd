@@ -21,12 +21,18 @@ one of the classes below.
    \code{tiltlik_error_package} \tab A suggested package is missing \cr
    \code{tiltlik_error_unsupported} \tab A method that is not valid for this fit \cr
    \code{tiltlik_error_worker} \tab A worker of a future plan failed \cr
+   \code{tiltlik_warning_comparison} \tab Fits that AIC cannot rank \cr
+   \code{tiltlik_warning_crossing} \tab A marker for which one cut-off is not enough \cr
    \code{tiltlik_warning_data} \tab Data that look mistaken \cr
+   \code{tiltlik_warning_edge} \tab A few extreme rows that decide a \code{\link[=tilt_glm]{tilt_glm()}} \cr
    \code{tiltlik_warning_extrapolation} \tab A prediction far from the data \cr
+   \code{tiltlik_warning_lack_of_fit} \tab An estimate from a model that fails \cr
    \code{tiltlik_warning_replicates} \tab Resampled fits that failed \cr
    \code{tiltlik_warning_small_sample} \tab Too few rows for an approximation \cr
    \code{tiltlik_warning_status} \tab A status other than \code{"converged"} \cr
+   \code{tiltlik_warning_trials} \tab Weights that look like numbers of trials \cr
    \code{tiltlik_warning_unbounded} \tab An interval or region with no finite end \cr
+   \code{tiltlik_warning_unidentified} \tab A quantity that censoring hides \cr
 }
 }
 \section{Status}{

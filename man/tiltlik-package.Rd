@@ -15,11 +15,13 @@ one set of tests and intervals for them all.
    Question \tab Function \cr
    Do the groups have the same distribution? \tab \code{\link[=drm_test]{drm_test()}} \cr
    How do they differ? \tab \code{\link[=drm_fit]{drm_fit()}} \cr
-   Does that model fit? \tab \link[=plot.drm_fit]{plot()}, \code{\link[=drm_gof]{drm_gof()}} \cr
+   Which model should I use? \tab \code{drm_fit(tilt = "auto")} \cr
+   Does that model fit? \tab \link[=summary.drm_fit]{summary()}, \code{\link[=drm_gof]{drm_gof()}} \cr
    What is a probability or mean in each group? \tab \code{\link[=drm_cdf]{drm_cdf()}}, \code{\link[=drm_mean]{drm_mean()}} \cr
    What are its quantiles? \tab \link[=quantile.drm_fit]{quantile()} \cr
    What is its density? \tab \code{\link[=drm_density]{drm_density()}} \cr
    Do those differ between groups? \tab \code{\link[=drm_compare]{drm_compare()}} \cr
+   How well does a marker tell them apart? \tab \code{\link[=drm_roc]{drm_roc()}} \cr
    How does one variable depend on others in each group? \tab \code{\link[=drm_regress]{drm_regress()}} \cr
    How strong should a penalty be? \tab \code{\link[=drm_path]{drm_path()}} \cr
    How many observations do I need? \tab \code{\link[=drm_power]{drm_power()}} \cr
@@ -40,7 +42,7 @@ one set of tests and intervals for them all.
 the equation that defines it.\tabular{ll}{
    Parameter \tab Function \cr
    Means, of one sample or several \tab \code{\link[=elr_mean]{elr_mean()}} \cr
-   Quantiles \tab \code{\link[=elr_quantile]{elr_quantile()}} \cr
+   Quantiles, or values of the CDF \tab \code{\link[=elr_quantile]{elr_quantile()}}, \code{\link[=elr_cdf]{elr_cdf()}} \cr
    A variance, covariance or correlation \tab \code{\link[=elr_var]{elr_var()}}, \code{\link[=elr_cov]{elr_cov()}} \cr
    Any other \tab \code{\link[=elr]{elr()}} \cr
 }
@@ -53,7 +55,18 @@ the equation that defines it.\tabular{ll}{
    Which pairs of values are? \tab \code{\link[=conf_region]{conf_region()}} \cr
    Is a larger model better? \tab \link[=anova.tiltlik_fit]{anova()} \cr
    Which terms are needed? \tab \link[=drop1.tiltlik_fit]{drop1()} \cr
+   Do a few rows decide it? \tab \link[=tiltlik-influence]{influence()} \cr
    Can I trust the answer? \tab \code{fit$status}; see \link{tiltlik-conditions} \cr
+}
+
+
+\strong{For data that are not a simple sample}\tabular{ll}{
+   Data \tab Give \cr
+   Clusters or pairs \tab \code{cluster}; see \code{vignette("surveys")} \cr
+   A survey \tab \code{design}; see \code{vignette("surveys")} \cr
+   Censored, or below a limit \tab \code{Surv()}; see \code{vignette("censoring")} \cr
+   Many zeros \tab \code{drm_fit(atoms = 0)} \cr
+   Counts of equal rows \tab \code{weights} \cr
 }
 }
 
@@ -78,20 +91,21 @@ default calibrations may differ; \code{calibrate = "chisq"} gives the plain one.
     \tab \code{el_lm()}, \code{el_glm()} \tab \code{elr_glm()} \cr
     \tab \code{el_eval(g)} \tab \code{lr_test(elr_mean(g), numeric(ncol(g)))}, or \code{elr()} \cr
     \tab \code{elt(fit, rhs, lhs)} \tab \code{lr_test(fit, lhs, rhs)} \cr
+    \tab \code{elmt()}, \code{eld()} \tab \code{confint(simultaneous = TRUE)}, \code{influence()} \cr
     \tab \code{confreg()}, \code{el_control()} \tab \code{conf_region()}, \code{tilt_control()} \cr
    emplik \tab \code{el.test(x, mu)} \tab \code{lr_test(elr_mean(x), mu)} \cr
     \tab \code{findUL()} \tab \code{confint()} \cr
+    \tab \code{el.cen.EM2()} \tab \code{elr_cdf()} or \code{elr_mean()} of a \code{Surv()} \cr
 }
 
 
-There is no counterpart to emplik's methods for censored data, or to melt's
-\code{elmt()} and \code{eld()}. Here \code{weights} are counts of equal rows, and are never
-rescaled.
+There is no counterpart to emplik's regression for censored data. Here
+\code{weights} are counts of equal rows, and are never rescaled.
 }
 
 \seealso{
 \link{tiltlik-packages} for broom, ggplot2, emmeans and others;
-\link{tiltlik-parallel} for clusters; \code{vignette("tiltlik")} to get started.
+\link{tiltlik-parallel} for many machines; \code{vignette("tiltlik")} to get started.
 }
 \author{
 \strong{Maintainer}: tiltlik developers \email{tiltlik@example.org}

@@ -5,53 +5,76 @@
 \title{Working with other packages}
 \description{
 These packages work on a fit as they do on a \code{\link[=glm]{glm()}}. None is needed to
-install tiltlik.
+install tiltlik. "Regressions" are the fits of \code{\link[=tilt_glm]{tilt_glm()}} and \code{\link[=elr_glm]{elr_glm()}}.
+Where a function has no meaning for a fit, the error says what to use.
 }
 \details{
 \tabular{lll}{
    Package \tab Functions \tab Fits \cr
    broom \tab \link[=tidy.tiltlik_fit]{tidy()}, \code{glance()} \tab All \cr
    broom \tab \link[=augment.tiltlik_fit]{augment()} \tab All \cr
-   ggplot2 \tab \link[=tiltlik-autoplot]{autoplot()} \tab All that have a \code{plot()} \cr
-   emmeans \tab \code{emmeans()}, \code{emtrends()}, ... \tab \code{\link[=tilt_glm]{tilt_glm()}}, \code{\link[=elr_glm]{elr_glm()}} \cr
-   sandwich \tab \code{sandwich()}, \code{vcovCL()}, \code{vcovHAC()} \tab All with coefficients \cr
-   sandwich \tab \code{vcovHC()} \tab \code{\link[=tilt_glm]{tilt_glm()}}, \code{\link[=elr_glm]{elr_glm()}} \cr
-   lmtest \tab \code{coeftest()}, \code{coefci()} \tab All with coefficients \cr
-   lmtest \tab \code{waldtest()} \tab \code{\link[=tilt_glm]{tilt_glm()}}, \code{\link[=elr_glm]{elr_glm()}} \cr
+   broom.helpers \tab \code{tidy_plus_plus()}, which gtsummary uses \tab Regressions \cr
    car \tab \code{linearHypothesis()} \tab All with coefficients \cr
-   car \tab \code{Anova()} \tab \code{\link[=tilt_glm]{tilt_glm()}}, \code{\link[=elr_glm]{elr_glm()}} \cr
-   multcomp \tab \code{glht()} \tab All with coefficients; \code{mcp()} for the two GLMs \cr
+   car \tab \code{Anova()} \tab Regressions and \code{\link[=drm_fit]{drm_fit()}} \cr
+   emmeans \tab \code{emmeans()}, \code{emtrends()}, ... \tab Regressions \cr
    future \tab \code{plan()}; see \link{tiltlik-parallel} \tab All resampling \cr
+   ggplot2 \tab \link[=tiltlik-autoplot]{autoplot()} \tab All that have a \code{plot()} \cr
+   ggplot2 \tab \code{geom_smooth(method = )} \tab Regressions \cr
+   insight, parameters \tab \code{model_parameters()}, \code{get_varcov()}, ... \tab All \cr
+   lmtest \tab \code{coeftest()}, \code{coefci()} \tab All with coefficients \cr
+   lmtest \tab \code{waldtest()} \tab Regressions \cr
+   marginaleffects \tab \code{avg_slopes()}, \code{avg_predictions()}, ... \tab Regressions \cr
+   mice \tab \code{pool()}, \code{D1()} \tab All with coefficients \cr
+   modelsummary \tab \code{modelsummary()} \tab All with coefficients \cr
+   multcomp \tab \code{glht()} \tab All with coefficients; \code{mcp()} for regressions \cr
+   sandwich \tab \code{sandwich()}, \code{vcovCL()}, \code{vcovHAC()} \tab All with coefficients \cr
+   sandwich \tab \code{vcovHC()} \tab Regressions \cr
+   sandwich \tab \code{vcovBS()} \tab Regressions and \code{\link[=drm_fit]{drm_fit()}} \cr
+   survey \tab Designs, as \code{design}; see \code{vignette("surveys")} \tab All \cr
 }
 }
 \section{Wald tests}{
 
-emmeans, lmtest, car and multcomp make Wald tests and intervals. By default
-they agree with \code{\link[=wald_test]{wald_test()}}: t or F on the residual degrees of freedom for
-\code{\link[=tilt_glm]{tilt_glm()}}, and on the clusters' for a clustered \code{\link[=drm_fit]{drm_fit()}}; and normal or
-chi-squared for the others. They stop for a fit that has no Wald test, such
-as a separated one. In small samples \code{\link[=lr_test]{lr_test()}} and
+emmeans, lmtest, car, multcomp and marginaleffects make Wald tests and
+intervals from the fit's \code{\link[=vcov]{vcov()}}. They stop for a fit that has no Wald test,
+such as a separated one. In small samples \code{\link[=lr_test]{lr_test()}} and
 \link[=confint.tiltlik_fit]{confint()} are more accurate. Use
-\link[=anova.tiltlik_fit]{anova()} in place of \code{lmtest::lrtest()}.
+\link[=anova.tiltlik_fit]{anova()} in place of \code{lmtest::lrtest()}, and
+\code{car::Anova(test.statistic = "LR")} for a ratio test of each term.
+
+With a robust covariance, each contrast has its own degrees of freedom.
+emmeans, car and lmtest use them, and so agree with \code{\link[=wald_test]{wald_test()}}. multcomp
+takes one number, and gets the least of the slopes'. marginaleffects uses the
+normal distribution unless you give it \code{df}.
 
 emmeans holds a covariate at its unweighted mean, as for a \code{\link[=glm]{glm()}}. For
 \code{parameterization = "tilt"} it estimates contrasts of tilts, but no means.
 }
 
-\section{Robust covariances}{
+\section{Missing data}{
+
+Rows with missing values are dropped. To impute them instead, fit the model
+to each completed data set and combine the fits with \code{mice::pool()}.
+\code{mice::D1()} tests a larger model against a smaller one.
+}
+
+\section{Other covariances}{
+
+A regression's default covariance is a sandwich already, and \code{cluster} makes
+it a clustered one. Use the package sandwich for another kind, such as one
+for a time series, and give the result to \code{tidy(vcov = )} or to the functions
+above.
 
 For \code{\link[=tilt_glm]{tilt_glm()}}, \code{estfun()} gives the coefficients' scores at the fitted
-variances, without any barrier's small part. The sandwich then holds whenever
-the model for the mean does. The \code{vcov()} of an \code{\link[=elr_glm]{elr_glm()}} is a sandwich
-already, but \code{vcovHC()} adds small-sample corrections and \code{vcovCL()}
-clusters. Its bread is the observed derivative, so under a link that is not
-canonical it differs a little from a \code{\link[=glm]{glm()}}'s. For other fits, \code{estfun()}
-gives each row's influence on the coefficients, and \code{bread()} the identity.
+variances, without any barrier's small part. The bread of an \code{\link[=elr_glm]{elr_glm()}} is
+the observed derivative, so under a link that is not canonical it differs a
+little from a \code{\link[=glm]{glm()}}'s. For other fits, \code{estfun()} gives each row's
+influence on the coefficients, and \code{bread()} the identity.
 
 sandwich takes each row to be one observation, so a fit with counts in
-\code{weights} is refused. So is a fit with \code{block}, \code{cluster}, a penalty or a
-status other than \code{"converged"}, one of quantiles, and one in the \code{"tilt"}
-parameterization.
+\code{weights} is refused. So is a fit with \code{block}, \code{cluster}, \code{design}, a
+penalty or a status other than \code{"converged"}, one of quantiles, and one in
+the \code{"tilt"} parameterization.
 }
 
 \section{Base R}{
@@ -60,13 +83,22 @@ parameterization.
    \code{formula()} \tab The formula of a fit that was made from one \cr
    \code{model.frame()} \tab The rows and variables used \cr
    \code{model.matrix()} \tab A regression's design; for \code{\link[=drm_fit]{drm_fit()}}, 1 and h(x) \cr
-   \code{hatvalues()} \tab A GLM's leverages \cr
+   \code{hatvalues()}, \code{termplot()} \tab A regression's leverages, and its terms \cr
+   \link[=tiltlik-influence]{cooks.distance()} \tab Each row's or cluster's influence \cr
+   \link[=drop1.tiltlik_fit]{step()} \tab A \code{\link[=tilt_glm]{tilt_glm()}} whose terms AIC has chosen \cr
    \code{AIC()}, \code{BIC()} \tab A ranking of \code{\link[=drm_fit]{drm_fit()}}s, or of \code{\link[=tilt_glm]{tilt_glm()}}s \cr
+   \code{deviance()} \tab For \code{\link[=elr_glm]{elr_glm()}}, the family's; see below for the others \cr
+   \code{sigma()} \tab For \code{\link[=tilt_glm]{tilt_glm()}}, the residuals' standard deviation \cr
 }
 
 
-An empirical likelihood's maximum does not depend on how well the model fits,
-so its AIC ranks nothing.
+The deviance of a \code{\link[=drm_fit]{drm_fit()}} or \code{\link[=tilt_glm]{tilt_glm()}} is -2 times the log-likelihood,
+and that of another empirical likelihood is its -2 log ratio.
+
+AIC cannot set these fits against a \code{\link[=glm]{glm()}} or an \code{\link[=lm]{lm()}}: a likelihood here
+is a probability of the observed values, not a density. An empirical
+likelihood's maximum does not depend on how well the model fits, so its AIC
+ranks nothing. With clusters or a design, AIC is refused.
 }
 
 \examples{
@@ -74,8 +106,7 @@ fit <- tilt_glm(breaks ~ wool + tension, warpbreaks, link = "log")
 if (requireNamespace("emmeans", quietly = TRUE)) {
   print(pairs(emmeans::emmeans(fit, ~tension), type = "response"))
 }
-if (requireNamespace("lmtest", quietly = TRUE) &&
-  requireNamespace("sandwich", quietly = TRUE)) {
-  lmtest::coeftest(fit, vcov. = sandwich::vcovHC)
+if (requireNamespace("sandwich", quietly = TRUE)) {
+  tidy(fit, conf.int = TRUE, vcov = sandwich::vcovHC)
 }
 }

@@ -2,56 +2,63 @@
 % Please edit documentation in R/compat-future.R
 \name{tiltlik-parallel}
 \alias{tiltlik-parallel}
-\title{Threads, workers and clusters}
+\title{Run resampling on several cores or machines}
 \description{
-Work is shared among two threads by default; see \code{\link[=tilt_control]{tilt_control()}}. To use
-several processes or machines, set a plan with the future package. Nothing
+By default, tiltlik shares its work between two threads; \code{\link[=tilt_control]{tilt_control()}}
+changes that number. For a bootstrap, permutation test, cross-validation or
+power simulation that takes minutes, you can use several processes or
+machines instead. Install the package future.apply and set a plan. Nothing
 else in your code changes.
 }
 \details{
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan("multisession", workers = 8)
 future::plan("cluster", workers = c("node1", "node2"))
-future::plan(future.batchtools::batchtools_slurm)
+future::plan(future.batchtools::batchtools_slurm, workers = 20)
 }\if{html}{\out{</div>}}
 
-Bootstraps, permutations, the folds of a cross-validation and power
-simulations then run on that plan, in chunks, with a progress bar. Each
-worker uses one thread, starts no workers of its own, and needs the same
-version of tiltlik. Sending a chunk takes time, so a plan gains nothing on a
-job of a second or two.
-}
-\section{Results repeat}{
+Each worker needs the same version of tiltlik as your session. It uses one
+thread and starts no workers of its own. Sending work takes time, so a plan
+gains nothing on a job of a second or two.
 
-Each replicate has its own random stream. So after \code{\link[=set.seed]{set.seed()}} the result,
-and the generator's state afterwards, are the same under every plan. Machines
-with different processors can differ by rounding.
+The replicates are sent in four rounds, so that the progress bar can move.
+Under a scheduler such as Slurm, each round waits in the queue; fit with
+\code{control = tilt_control(progress = FALSE)} to send them in a single round.
+}
+\section{Results are the same on every plan}{
+
+Each replicate has its own stream of random numbers. After \code{\link[=set.seed]{set.seed()}}, the
+result and the generator's state therefore do not depend on the plan or the
+number of workers. Machines with different processors can differ by rounding.
 }
 
 \section{Your own functions}{
 
-A weight function, link or set of equations goes to the workers with the
-variables and functions that it names, global ones included. What it reaches
-in other ways stays behind: names in strings, as in \code{get("k")}, methods
-defined in your session, options, and external pointers. One replicate is
-also run in your session, and it is an error if the workers' answer differs.
+A weight function, link or set of estimating equations goes to the workers
+together with the variables and functions that it names, global ones
+included. Anything that it finds in another way stays behind: names in
+strings, as in \code{get("k")}, methods defined in your session, options, and
+external pointers. As a check, one replicate is also run in your session, and
+it is an error if the workers give another answer.
 }
 
-\section{Failures}{
+\section{If a worker fails}{
 
-If a worker dies, the call stops with an error of class
-\code{tiltlik_error_worker}. It never returns fewer replicates than you asked for.
+The call stops with an error of class \code{tiltlik_error_worker}. It never
+computes a p-value from fewer replicates than you asked for. Set the plan
+again to start new workers.
 }
 
 \section{Your own parallel loops}{
 
-Fits are plain data, so they can be sent to workers and back. In a loop of
-your own that fills every core, fit with
+Fits are plain R data, so they can be sent to workers and back. If your own
+loop already fills every core, fit with
 \code{control = tilt_control(threads = 1)}. A forked process, as in
-\code{\link[parallel:mclapply]{parallel::mclapply()}}, uses one thread by itself and ignores the plan.
+\code{\link[parallel:mclapply]{parallel::mclapply()}}, uses one thread without being told, and ignores the
+plan.
 }
 
 \examples{
-\dontshow{if (requireNamespace("future", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (requireNamespace("future.apply", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- drm_fit(len ~ supp, ToothGrowth)
 set.seed(1)
 lr_test(fit, calibrate = "permutation")$p.value

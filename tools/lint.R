@@ -24,10 +24,12 @@ lints <- parallel::mclapply(
 # lintr takes a method for a badly styled name unless its generic is in sight.
 methods <- parseNamespaceFile(basename(getwd()), "..")$S3methods
 methods <- paste0(methods[, 1L], ".", methods[, 2L])
+# A method must also keep its generic's names for the arguments.
+inherited <- c("coef.", "formula.", "vcov.")
 lints <- lapply(lints, function(found) {
   found[!vapply(found, function(lint) {
-    lint$linter == "object_name_linter" && lint$column_number == 1L &&
-      sub(" <-.*", "", lint$line) %in% methods
+    name <- sub(" <-.*|[ ,)].*", "", substring(lint$line, lint$column_number))
+    lint$linter == "object_name_linter" && name %in% c(methods, inherited)
   }, NA)]
 })
 for (found in Filter(length, lints)) print(found)

@@ -1,5 +1,5 @@
-# How often confint(simultaneous = TRUE) covers every coefficient at once, beside
-# separate intervals, in each family.
+# How often confint(simultaneous = TRUE) covers every coefficient at once,
+# beside separate intervals, in each family.
 designs <- list(
   "`elr_mean()`, five gamma groups of 40" = function() {
     data <- data.frame(group = gl(5L, 40L), y = rgamma(200L, 4))
@@ -19,7 +19,8 @@ designs <- list(
     id <- rep(1:30, each = 5L)
     x <- matrix(rnorm(600L), 150L) + rnorm(30L)[id]
     y <- 0.3 * x[, 1L] + rnorm(30L)[id] + rnorm(150L)
-    list(fit = elr_glm(y ~ x, cluster = id), parm = 2:5, truth = c(0.3, 0, 0, 0))
+    fit <- elr_glm(y ~ x, cluster = id)
+    list(fit = fit, parm = 2:5, truth = c(0.3, 0, 0, 0))
   }
 )
 

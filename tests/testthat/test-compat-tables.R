@@ -108,7 +108,7 @@ test_that("emmeans passes a covariance's arguments on, and weighs by counts", {
   )
   data <- transform(warpbreaks, n = 1 + 3 * (wool == "A"))
   expect_equal(
-    means(update(counts, data = data, weights = n), weights = "proportional")[1],
+    means(update(counts, data = data, weights = n), weights = "prop")[1],
     means(update(peer, data = data[rep(1:54, data$n), ]), weights = "prop")[1]
   )
 })
@@ -159,5 +159,8 @@ test_that("geom_smooth() draws the mean on the response's scale", {
   line <- smooth(method = tilt_glm, method.args = list(link = "log"))
   fit <- tilt_glm(dist ~ speed, cars, link = "log")
   expected <- predict(fit, list(speed = line$x), "response", interval = "conf")
-  expect_equal(as.matrix(line[c("y", "ymin", "ymax")]), expected, ignore_attr = TRUE)
+  expect_equal(
+    as.matrix(line[c("y", "ymin", "ymax")]), expected,
+    ignore_attr = TRUE
+  )
 })

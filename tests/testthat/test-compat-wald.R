@@ -67,7 +67,8 @@ test_that("multcomp's tests are those of wald_test()", {
     as.vector(test$pvalues)
   }
   # multcomp takes one whole number of degrees of freedom for all contrasts.
-  tests <- lapply(names(coef(wald_fits[[1L]]))[-1L], wald_test, fit = wald_fits[[1L]])
+  slopes <- names(coef(wald_fits[[1L]]))[-1L]
+  tests <- lapply(slopes, wald_test, fit = wald_fits[[1L]])
   expect_equal(unadjusted(wald_fits[[1L]])[-1L], pf(
     unname(sapply(tests, `[[`, "statistic")), 1,
     floor(min(sapply(tests, function(test) test$parameter[[2L]]))),

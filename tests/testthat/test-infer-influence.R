@@ -18,9 +18,12 @@ test_that("a linear regression's influence is lm()'s, with missing rows too", {
 
 test_that("a generalized model's distances are glm()'s", {
   fit <- elr_glm(breaks ~ wool + tension, poisson(), warpbreaks)
-  peer <- glm(breaks ~ wool + tension, quasipoisson(), warpbreaks, epsilon = 1e-14)
+  peer <- glm(formula(fit), quasipoisson(), warpbreaks, epsilon = 1e-14)
   expect_equal(cooks.distance(fit), cooks.distance(peer), tolerance = 1e-6)
-  expect_equal(rstandard(fit), rstandard(peer, type = "pearson"), tolerance = 1e-6)
+  expect_equal(
+    rstandard(fit), rstandard(peer, type = "pearson"),
+    tolerance = 1e-6
+  )
 })
 
 test_that("leaving out a row or a cluster moves a mean as stated", {

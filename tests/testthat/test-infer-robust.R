@@ -104,7 +104,7 @@ test_that("the largest statistic's distribution is the known one", {
     maxt_critical(diag(5), 0.95), qnorm((1 + 0.95^0.2) / 2),
     tolerance = 1e-3
   )
-  pairs <- apply(combn(5, 2), 2, function(two) replace(numeric(5), two, c(1, -1)))
+  pairs <- combn(5, 2, function(two) replace(numeric(5), two, c(1, -1)))
   correlation <- crossprod(pairs) / 2
   expect_equal(
     maxt_critical(correlation, 0.95, c(8, 30)),
@@ -127,7 +127,8 @@ test_that("a design whose weight is in a few units says so", {
   skip_if_not_installed("survey")
   data(api, package = "survey", envir = environment())
   note <- function(...) {
-    sampling_note(elr_mean(~api00, design = survey::svydesign(..., weights = ~pw)))
+    design <- survey::svydesign(..., weights = ~pw)
+    sampling_note(elr_mean(~api00, design = design))
   }
   totals <- rowsum(apiclus2$pw, apiclus2$dnum)
   expect_match(

@@ -1,6 +1,6 @@
 # Every model against every test, interval, calibration and plot. A cell works,
-# or stops with a classed error that says what to use; fixtures/refusals.csv lists
-# those that stop.
+# or stops with a classed error that says what to use; fixtures/refusals.csv
+# lists those that stop.
 
 calibrations <- c(
   "auto", "chisq", "F", "sandwich", "bartlett", "bootstrap", "permutation"
