@@ -61,7 +61,7 @@ get_statistic.tiltlik_fit <- function(x, ...) {
 #' @exportS3Method insight::get_df
 get_df.tiltlik_fit <- function(x, type = "residual", ...) {
   switch(check_choice(type, c("residual", "wald", "normal", "model"), "type"),
-    residual = df.residual(x) %||% Inf,
+    residual = df.residual(x),
     wald = suppressMessages(wald_df(x, "interval")),
     normal = Inf,
     model = sum(!is.na(coef(x)))

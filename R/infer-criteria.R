@@ -90,5 +90,8 @@ sigma.tiltlik_fit <- function(object, ...) {
 
 #' @export
 df.residual.tiltlik_fit <- function(object, ...) {
-  if (is_independent(object)) object[["df.residual"]] else sampling_df(object)
+  if (!is_independent(object)) {
+    return(sampling_df(object))
+  }
+  object[["df.residual"]] %||% (nobs(object) - sum(!is.na(coef(object))))
 }

@@ -19,7 +19,8 @@ test_that("AIC warns where it cannot rank, and refuses clusters", {
 test_that("deviance() and sigma() are glm()'s", {
   fit <- elr_glm(breaks ~ wool + tension, poisson(), warpbreaks)
   peer <- glm(breaks ~ wool + tension, poisson(), warpbreaks)
-  expect_equal(c(deviance(fit), sigma(fit)), c(deviance(peer), sigma(peer)))
+  expect_equal(deviance(fit), deviance(peer))
+  expect_equal(sigma(fit), sqrt(deviance(peer) / df.residual(peer)))
   # With one factor, the fitted means are the groups' own.
   fit <- tilt_glm(breaks ~ tension, warpbreaks)
   expect_equal(sigma(fit), sigma(lm(breaks ~ tension, warpbreaks)))
