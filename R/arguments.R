@@ -152,14 +152,23 @@ argument_advice <- function(given, known) {
 check_dots <- function(...) {
   if (...length() > 0L) {
     given <- names(substitute(list(...)))[-1L] %||% ""
-    given[!nzchar(given)] <- "(unnamed)"
-    known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
-    abort(
-      "argument", "Unknown argument: ", listed(given, "`"), ".",
-      argument_advice(given, known), " The choices are ",
-      listed(known, "`", most = 30L), "."
-    )
+    refuse_arguments(given, sys.function(sys.parent()))
   }
+}
+
+#' Stop at arguments that a function does not have, and list those that it has.
+#'
+#' @param given Character vector: their names, empty or `NA` where unnamed.
+#' @param caller Function.
+#' @noRd
+refuse_arguments <- function(given, caller) {
+  given[given %in% c(NA, "")] <- "(unnamed)"
+  known <- setdiff(names(formals(caller)), "...")
+  abort(
+    "argument", "Unknown argument: ", listed(given, "`"), ".",
+    argument_advice(given, known), " The choices are ",
+    listed(known, "`", most = 30L), "."
+  )
 }
 
 #' Check a fit's class, and that this version can read it.

@@ -153,12 +153,7 @@ check_tidy_dots <- function(...) {
   given <- ...names() %||% character(...length())
   unknown <- given[!given %in% harmless]
   if (length(unknown) > 0L) {
-    known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
-    abort(
-      "argument", "Unknown argument: ",
-      listed(replace(unknown, unknown %in% c(NA, ""), "(unnamed)"), "`"),
-      ". The choices are ", listed(known, "`", most = 30L), "."
-    )
+    refuse_arguments(unknown, sys.function(sys.parent()))
   }
 }
 

@@ -79,13 +79,6 @@ default_covariance <- function(fit) {
   if (is_independent(fit)) "model" else "sandwich"
 }
 
-#' The degrees of freedom of Wald figures. A variance from few clusters is
-#' itself uncertain, so they get a t reference.
-#'
-#' @param fit A `drm_fit`.
-#' @noRd
-cluster_df <- function(fit) sampling_df(fit)
-
 #' For each row of a clustered fit, its cluster's share of its group.
 #'
 #' @param fit A `drm_fit` with clusters.

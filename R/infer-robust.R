@@ -95,14 +95,6 @@ total_covariance <- function(fit, influence) {
   total_variance(fit, influence)$covariance
 }
 
-#' The degrees of freedom of each of those totals.
-#'
-#' @param variance List from `total_variance()`.
-#' @noRd
-total_df <- function(variance) {
-  variance_df(variance, diag(nrow(variance$covariance)))
-}
-
 #' The degrees of freedom of each of some combinations of the coefficients.
 #'
 #' @param fit A `tiltlik_fit`.

@@ -114,25 +114,6 @@ without_tests <- function(table, blank = TRUE) {
   table
 }
 
-#' Put each coefficient's ratio test against zero in the table.
-#'
-#' @inheritParams coefficient_tests
-#' @noRd
-with_ratio_tests <- function(fit, table, calibrate, B) {
-  table <- without_tests(table)
-  for (j in which(!is.na(coef(fit)))) {
-    test <- quietly_infeasible(
-      ratio_test(fit, fixing(fit, j, 0), calibrate, check_count(B, "B"))
-    )
-    table$statistic[j] <- test$statistic
-    table$df[j] <- test$parameter[2L]
-    table$p.value[j] <- test$p.value
-    table$label <- sub(".*[(](.*)[)]$", "\\1", test$method)
-  }
-  table$test <- "ratio"
-  table
-}
-
 #' The table as the matrix that a summary holds.
 #'
 #' @param table List from `coefficient_table()`.
