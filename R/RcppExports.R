@@ -301,8 +301,20 @@ cpp_rotate_clusters <- function(rows, residuals, cluster, count) {
     .Call(`_tiltlik_cpp_rotate_clusters`, rows, residuals, cluster, count)
 }
 
-cpp_product <- function(a, b, cross = FALSE) {
-    .Call(`_tiltlik_cpp_product`, a, b, cross)
+cpp_product <- function(a, b, weights = NULL) {
+    .Call(`_tiltlik_cpp_product`, a, b, weights)
+}
+
+cpp_crossprod <- function(a, b = NULL, weights = NULL) {
+    .Call(`_tiltlik_cpp_crossprod`, a, b, weights)
+}
+
+cpp_centred_design <- function(columns, centres) {
+    .Call(`_tiltlik_cpp_centred_design`, columns, centres)
+}
+
+cpp_row_squares <- function(a) {
+    .Call(`_tiltlik_cpp_row_squares`, a)
 }
 
 cpp_repeat <- function(value, size) {

@@ -150,7 +150,7 @@ quantile_targets <- function(curve, value, side) {
   slopes[is.na(slopes)] <- 0
   list(
     estimate = replace(estimate, is.infinite(estimate), NA),
-    values = -values * rep(slopes, each = nrow(values))
+    values = -values * by_column(slopes, values)
   )
 }
 

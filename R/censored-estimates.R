@@ -34,7 +34,7 @@ joint_covariance.censored_drm <- function(fit, values, groups) {
   model <- variance_model(fit)
   values <- values[support_rows(model), , drop = FALSE] + 0
   # Centring at a point makes a constant's variance exactly 0.
-  values <- values - rep(values[1L, ], each = nrow(values))
+  values <- values - by_column(values[1L, ], values)
   covariance <- if (is_independent(fit)) {
     cpp_censored_covariance(model, values, groups)
   } else {

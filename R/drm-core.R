@@ -103,8 +103,8 @@ with_limits <- function(values, core, rows) {
 #' @param terms List of double vectors: the kept terms for those rows.
 #' @noRd
 working_terms <- function(core, terms = core$terms) {
-  centred <- do.call(cbind, unname(Map(`-`, terms, core$basis$centre)))
-  cbind(rep(1, nrow(centred)), centred) %*% core$basis$transform
+  basis <- core$basis
+  cpp_product(cpp_centred_design(terms, basis$centre), basis$transform)
 }
 
 #' Log density ratios with a column for every group; the reference's is 0.
@@ -191,16 +191,27 @@ repeated_core <- function(core) {
   core
 }
 
-#' Each row's score, with a column for each of `theta`.
+#' Each row's score, with a column for each of `theta`, or for each of some
+#' combinations of it.
 #'
-#' @param core List with terms and `theta`.
+#' @param core A solved core.
+#' @param directions Matrix with a row for each of `theta`, or `NULL`.
 #' @noRd
-row_scores <- function(core) {
-  z <- working_terms(core)
-  fitted <- exp(pooled_log_ratios(core, z %*% matrix(core$theta, ncol(z))))
+row_scores <- function(core, directions = NULL) {
+  design <- cpp_centred_design(core$terms, core$basis$centre)
+  transform <- core$basis$transform
+  eta <- cpp_product(design, transform %*% matrix(core$theta, ncol(transform)))
+  fitted <- exp(pooled_log_ratios(core, eta))
   shares <- core$sizes / sum(core$sizes)
   group <- as.integer(core$group)
-  do.call(cbind, lapply(seq_along(shares)[-core$reference], function(k) {
-    z * ((group == k) - shares[[k]] * fitted[, k])
-  }))
+  residuals <- lapply(seq_along(shares)[-core$reference], function(k) {
+    (group == k) - shares[[k]] * fitted[, k]
+  })
+  if (!is.null(directions) && length(residuals) == 1L) {
+    return(cpp_product(design, transform %*% directions, residuals[[1L]]))
+  }
+  scores <- do.call(
+    cbind, lapply(residuals, cpp_product, a = design, b = transform)
+  )
+  if (is.null(directions)) scores else cpp_product(scores, directions)
 }

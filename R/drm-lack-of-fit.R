@@ -3,23 +3,6 @@
 # Estimates warn when the test's p-value is below this.
 lack_of_fit_level <- 0.005
 
-#' The last value computed under a name, if it was for the same fit. A fit is
-#' plain data, so it cannot keep what its estimates all ask for.
-#'
-#' @param name String.
-#' @param fit A `drm_fit`.
-#' @param value Promise.
-#' @noRd
-remembered <- function(name, fit, value) {
-  key <- list(fit, if (has_design(fit)) survey_options())
-  if (!identical(last_values[[name]]$key, key)) {
-    last_values[[name]] <- list(key = key, value = value)
-  }
-  last_values[[name]]$value
-}
-
-last_values <- new.env(parent = emptyenv())
-
 #' Warn that a fit's estimates are biased, if its tilt clearly fails. Each
 #' function that estimates a group's distribution calls it once.
 #'
@@ -214,8 +197,7 @@ batch_score <- function(fit, extra, groups) {
   if (is_independent(fit)) {
     return(part)
   }
-  influence <- matrix(0, nrow(fit$x), ncol(whitener))
-  influence[batch$rows %||% TRUE, ] <- cpp_product(row_scores(wide), whitener)
+  influence <- in_all_rows(row_scores(wide, whitener), batch$rows, nrow(fit$x))
   counts <- row_counts(fit)
   means <- rowsum(counts * influence, fit$group) / fit$sizes
   effects <- total_covariance(fit, influence - means[fit$group, , drop = FALSE])

@@ -57,7 +57,7 @@ joint_covariance.drm_fit <- function(fit, values, groups) {
   }
   inputs$cluster <- NULL
   means <- colSums(cpp_drm_masses(inputs)[, groups, drop = FALSE] * values)
-  cells$values <- values - rep(means, each = nrow(values))
+  cells$values <- values - by_column(means, values)
   influence <- cpp_drm_influence(inputs, cells)
   if (is.null(inputs$known)) {
     return(influence_covariance(fit, influence))
@@ -115,7 +115,7 @@ take_cells <- function(cells, which) {
 #' @noRd
 cell_estimates <- function(fit, cells) {
   if (is.null(cells$order)) {
-    means <- cpp_product(cells$values, fitted_masses(fit), TRUE)
+    means <- cpp_crossprod(cells$values, fitted_masses(fit))
     return(means[cbind(cells$columns, cells$groups)])
   }
   sums <- running_masses(fit, cells$order)

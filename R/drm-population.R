@@ -104,7 +104,7 @@ pilot_population <- function(fit, ratio) {
   logs <- log(masses / drop(masses %*% ratio) * sum(ratio))
   logs[masses == 0] <- 0
   means <- colSums(masses * logs)
-  variances <- colSums(masses * (logs - rep(means, each = nrow(logs)))^2)
+  variances <- colSums(masses * (logs - by_column(means, logs))^2)
   list(
     statistic = 2 * sum(ratio * means), variance = 4 * sum(ratio * variances),
     size = 1, ratio = ratio, drawn = FALSE, fit = fit

@@ -179,6 +179,6 @@ fitted_masses.empirical_drm <- function(fit) {
 #' @export
 joint_covariance.empirical_drm <- function(fit, values, groups) {
   masses <- fitted_masses(fit)[, groups, drop = FALSE]
-  centred <- values - rep(colSums(masses * values), each = nrow(values))
+  centred <- values - by_column(colSums(masses * values), values)
   influence_covariance(fit, centred * masses / row_counts(fit))
 }

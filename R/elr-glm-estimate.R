@@ -53,14 +53,13 @@ fisher_scoring <- function(rows, family) {
     working <- weights * slope^2 / family$variance(means)
     residual <- (rows$y - means) / slope + unexplained
     if (!all(is.finite(residual)) || !isTRUE(all(working >= 0))) break
-    moments <- cpp_elr_moments(rows$x, working)
-    upper <- sound_cholesky(moments$covariance + tcrossprod(moments$mean))
-    if (is.null(upper)) break
     shares <- working / sum(working)
-    score <- drop((shares * residual) %*% rows$x)
+    upper <- sound_cholesky(cpp_crossprod(rows$x, weights = shares))
+    if (is.null(upper)) break
+    score <- drop(cpp_crossprod(rows$x, cbind(shares * residual)))
     step <- drop(chol2inv(upper) %*% score)
     coefficients <- coefficients + step
-    eta <- rows$offset + drop(rows$x %*% coefficients)
+    eta <- rows$offset + drop(cpp_product(rows$x, cbind(coefficients)))
     if (!family$valideta(eta)) break
     means <- family$linkinv(eta)
     if (!family$validmu(means)) break
@@ -189,7 +188,7 @@ check_exact_rows <- function(rows, means, used) {
   if (bound < sum(rows$counts) / 2) {
     return()
   }
-  leverage <- drop(rows$x^2 %*% rep(1, ncol(rows$x))) * rows$counts
+  leverage <- cpp_row_squares(rows$x) * rows$counts
   exact <- leverage > (1 - 1e-9) * sum(rows$counts)
   if (any(exact)) {
     warn(

@@ -131,8 +131,8 @@ estimating_functions.elr_glm <- function(fit) {
   spread <- sqrt(rows$variance / used_rows(fit, fit$trials))
   scale <- unname(rows$slope / spread)
   jacobian <- if (has_design(fit)) {
-    scaled <- model$x * (scale * sqrt(model$counts / model$total))
-    -cpp_product(scaled, scaled, TRUE) %*% model$root
+    weights <- (scale * sqrt(model$counts / model$total))^2
+    -cpp_crossprod(model$x, weights = weights) %*% model$root
   } else {
     cpp_elr_sandwich(model, model$counts / model$total)$jacobian %*% model$root
   }

@@ -82,22 +82,6 @@ among_all_rows <- function(fit, weights, rows) {
   replace(fit$masses, rows, weights * sum(fit$masses[rows]))
 }
 
-#' A block-diagonal matrix.
-#'
-#' @param blocks List of matrices of one shape.
-#' @noRd
-block_diagonal <- function(blocks) {
-  shape <- dim(blocks[[1L]])
-  result <- matrix(0, shape[1L] * length(blocks), shape[2L] * length(blocks))
-  for (k in seq_along(blocks)) {
-    result[
-      (k - 1L) * shape[1L] + seq_len(shape[1L]),
-      (k - 1L) * shape[2L] + seq_len(shape[2L])
-    ] <- blocks[[k]]
-  }
-  result
-}
-
 #' Split a sample by its groups.
 #'
 #' @param sample List from `read_sample()`.

@@ -108,7 +108,7 @@ with_known_means <- function(sample, known) {
   index <- match_names(names(known), sample$names, "variable")
   sample$x <- unname(cbind(
     sample$x[, -index, drop = FALSE],
-    sample$x[, index, drop = FALSE] - rep(known, each = nrow(sample$x))
+    sample$x[, index, drop = FALSE] - by_column(known, sample$x)
   ))
   sample$names <- c(sample$names[-index], sample$names[index])
   sample

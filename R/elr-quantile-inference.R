@@ -7,11 +7,8 @@ restricted_fit.elr_quantile <- function(fit, hypothesis, start = NULL,
   rows <- hypothesis$L %*% fit$map
   index <- which(colSums(rows != 0) > 0)
   rows <- rows[, index, drop = FALSE]
-  values <- if (ncol(rows) == nrow(rows)) {
-    solve(rows, hypothesis$rhs)
-  } else {
-    best_quantiles(fit, index, solution_space(rows, hypothesis$rhs))
-  }
+  best <- restricted_quantiles(fit, index, rows, hypothesis$rhs)
+  values <- best$values
   found <- sample_ratios(fit, index, values)
   statuses <- vapply(found, `[[`, "", "status")
   if ("infeasible" %in% statuses) {
@@ -19,11 +16,38 @@ restricted_fit.elr_quantile <- function(fit, hypothesis, start = NULL,
   }
   names <- (fit[["group_terms"]] %||% names(coef(fit)))[index]
   list(
-    statistic = summed_statistic(found),
+    statistic = best$statistic %||% summed_statistic(found),
     status = c(setdiff(statuses, "converged"), "converged")[1L],
     weights = if (!quick) row_weights(fit, quantile_weights(fit, found)),
     fields = list(restricted = setNames(values, names))
   )
+}
+
+#' The quantiles at which a hypothesis's statistic is read.
+#'
+#' @param fit An `elr_quantile` fit.
+#' @param index Integer vector: the quantiles that it involves.
+#' @param rows,rhs Its matrix, with a column for each of them, and right side.
+#' @return A list of their `values`, with the `statistic` if it compares groups.
+#' @noRd
+restricted_quantiles <- function(fit, index, rows, rhs) {
+  if (ncol(rows) == nrow(rows)) {
+    return(list(values = solve(rows, rhs)))
+  }
+  space <- solution_space(rows, rhs)
+  groups <- (index - 1L) %/% length(fit$prob)
+  if (ncol(space$free) > 1L || anyDuplicated(groups)) {
+    return(list(values = best_quantiles(fit, index, space)))
+  }
+  best <- quantiles_on_line(lapply(index, quantile_steps, fit = fit), space)
+  # Rounding must not take a value past the end of its sample.
+  ends <- vapply(quantile_samples(fit)[groups + 1L], function(sample) {
+    range(sample$steps$values)
+  }, numeric(2L))
+  if (is.finite(best$statistic)) {
+    best$values <- pmin(pmax(best$values, ends[1L, ]), ends[2L, ])
+  }
+  best
 }
 
 #' The statistic of each sample that has one of some quantiles.
@@ -82,19 +106,16 @@ profile_distance.elr_quantile <- function(fit, ...) {
 
 #' @export
 profile_ends.elr_quantile <- function(fit, index, start, critical) {
-  own <- which(fit$map[index, ] != 0)
-  samples <- quantile_samples(fit)[(own - 1L) %/% length(fit$prob) + 1L]
+  row <- fit$map[index, ]
+  own <- c(which(row > 0), which(row < 0))
   if (length(own) == 1L) {
-    return(quantile_ends(fit, own, samples[[1L]]$steps$values, critical))
+    sample <- quantile_samples(fit)[[(own - 1L) %/% length(fit$prob) + 1L]]
+    quantile_ends(fit, own, sample$steps$values, critical)
+  } else if (critical == Inf) {
+    c(-Inf, Inf)
+  } else {
+    quantile_difference_ends(lapply(own, quantile_steps, fit = fit), critical)
   }
-  # A difference's ends are the extremes among pairs of values not rejected.
-  prob <- fit$prob[(own[1L] - 1L) %% length(fit$prob) + 1L]
-  accepted <- lapply(samples, function(sample) {
-    statistic <- binomial_statistics(sample, prob, sample$steps$values)
-    kept <- statistic <= critical * (1 + 1e-9)
-    list(values = sample$steps$values[kept], statistic = statistic[kept])
-  })
-  if (critical == Inf) c(-Inf, Inf) else difference_ends(accepted, critical)
 }
 
 #' The outermost values of the data that are not rejected, by bisection.
@@ -119,22 +140,6 @@ quantile_ends <- function(fit, index, values, critical) {
     }
     values[inside]
   }, 1)
-}
-
-#' The range of the second sample's quantile less the first one's, over pairs
-#' whose statistics sum to at most the critical value.
-#'
-#' @param accepted List of two lists of `values` and their `statistic`.
-#' @param critical Number.
-#' @noRd
-difference_ends <- function(accepted, critical) {
-  first <- accepted[[1L]]
-  order <- order(accepted[[2L]]$statistic)
-  values <- accepted[[2L]]$values[order]
-  allowed <- findInterval(
-    critical * (1 + 1e-9) - first$statistic, accepted[[2L]]$statistic[order]
-  )
-  range(cbind(cummin(values), cummax(values))[allowed, ] - first$values)
 }
 
 # For continuous data the counts between true quantiles are multinomial,

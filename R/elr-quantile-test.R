@@ -92,7 +92,17 @@ binomial_statistics <- function(fit, prob, values) {
     fit$steps$levels[1L + below]
   }
   share <- pmin(pmax(prob, level(TRUE)), level(FALSE))
+  binomial_ratio(share, prob, fit$equations$total)
+}
+
+#' The ratio statistic for a probability, given the share of rows observed.
+#'
+#' @param share Numeric vector.
+#' @param prob Number.
+#' @param total Number: how many rows there are.
+#' @noRd
+binomial_ratio <- function(share, prob, total) {
   divergence <- share * log(share / prob) +
     (1 - share) * log((1 - share) / (1 - prob))
-  ifelse(is.nan(divergence), Inf, 2 * fit$equations$total * divergence)
+  ifelse(is.nan(divergence), Inf, 2 * total * pmax(divergence, 0))
 }

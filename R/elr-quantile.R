@@ -8,10 +8,12 @@
 #'
 #' A value q is a `prob`-quantile if P(X < q) <= `prob` <= P(X <= q). So values
 #' tied at q count on whichever side suits the hypothesis, and with many ties,
-#' intervals cover more often than their level says. An interval's ends are
-#' values of the data. A warning is given if the rows are so few that the true
-#' quantile may well lie beyond all of them; [quantile()][quantile.drm_fit] on a
-#' [drm_fit()] can then draw on other groups.
+#' intervals cover more often than their level says. The ends of a quantile's
+#' interval are values of the data; those of a difference between groups are
+#' interpolated, unless the data are discrete. A warning is given if the rows
+#' are so few that the true quantile may well lie beyond all of them;
+#' [quantile()][quantile.drm_fit] on a [drm_fit()] can then draw on other
+#' groups.
 #'
 #' With several probabilities, tests and regions can be joint, and a hypothesis
 #' can concern a combination such as the interquartile range. `vcov()` is rough,

@@ -121,3 +121,6 @@ rescaled_worker <- function(worker, effect) {
     drawn[, 1L] * effect / resampled_design_effect(drawn[, -1L, drop = FALSE])
   }
 }
+
+#' @export
+has_squared_scores.elr <- function(fit) fit$equations$kind == "spread"

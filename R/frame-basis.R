@@ -13,12 +13,9 @@ regression_basis <- function(x, weights = rep(1, nrow(x))) {
   share <- weights / sum(weights)
   centre <- numeric(ncol(x))
   if (ncol(x) > 1L && all(cpp_range(x[, 1L]) == 1)) {
-    centre[-1L] <- (share %*% x)[-1L]
+    centre[-1L] <- crossprod(x, share)[-1L]
   }
-  even <- diff(cpp_range(weights)) == 0
-  upper <- sound_cholesky(
-    if (even) crossprod(x) / nrow(x) else crossprod(x * sqrt(share))
-  )
+  upper <- sound_cholesky(cpp_crossprod(x, weights = share))
   # A well-conditioned design needs no copy of itself.
   if (!is.null(upper)) {
     rotation <- transform <- backsolve(upper, diag(ncol(x)))
@@ -53,20 +50,6 @@ regression_basis <- function(x, weights = rep(1, nrow(x))) {
     centre = centre, rotation = rotation, transform = transform,
     aliased = !seq_len(ncol(x)) %in% kept
   )
-}
-
-#' The Cholesky factor of a matrix of cross products, or `NULL` if they are so
-#' ill conditioned that it would lose more than four digits.
-#'
-#' @param square Symmetric matrix.
-#' @noRd
-sound_cholesky <- function(square) {
-  upper <- tryCatch(chol(square), error = function(e) NULL)
-  if (is.null(upper) || !all(is.finite(upper))) {
-    return(NULL)
-  }
-  scaled <- upper / rep(sqrt(diag(square)), each = nrow(upper))
-  if (rcond(scaled, triangular = TRUE) > 0.01) upper
 }
 
 #' Rows of a design in the new columns.

@@ -73,9 +73,10 @@ uncollapsed_variances <- function(problem, found) {
 #' @noRd
 inverse_information <- function(fit, problem, found, variance) {
   predictor <- drop(problem$design %*% found$point) + problem$offset
-  root <- link_part(fit, "mu.eta", predictor) * sqrt(problem$weights / variance)
+  slope <- link_part(fit, "mu.eta", predictor)
+  weights <- (slope / sqrt(variance))^2 * problem$weights
   tryCatch(
-    chol2inv(chol(crossprod(problem$design * root))),
+    chol2inv(chol(cpp_crossprod(problem$design, weights = weights))),
     error = function(e) NULL
   )
 }

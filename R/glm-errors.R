@@ -91,7 +91,7 @@ mass_covariance <- function(fit) {
     columns <- rbind(columns, columns * deviation / pmax(spread, 1e-300))
   }
   spectrum <- leading_spectrum(
-    cpp_product(columns, columns, TRUE) / tcrossprod(sqrt(diagonal))
+    cpp_crossprod(columns) / tcrossprod(sqrt(diagonal))
   )
   # An eigenvalue of 1 is a direction that changes no row's law.
   kept <- which(spectrum$values > 1e-6 & spectrum$values < 1 - 1e-8)

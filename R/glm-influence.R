@@ -17,7 +17,7 @@ coordinate_influence <- function(fit) {
 #' @param gradients Matrix with a row for each support point.
 #' @noRd
 mass_influence <- function(fit, parts, gradients) {
-  loadings <- cpp_product(parts$factor, gradients, TRUE)
+  loadings <- cpp_crossprod(parts$factor, gradients)
   held <- seq_len(ncol(parts$factor) - NROW(parts$root))
   influence <- mass_scores(fit, gradients / parts$diagonal + cpp_product(
     parts$factor[, held, drop = FALSE], loadings[held, , drop = FALSE]

@@ -59,7 +59,7 @@ shape_covariates <- function(fit) {
   square <- (eta - sum(share * eta))^2
   scale <- 4 * sum(share * square) + 1e-12 * max(eta^2) + 1e-300
   columns <- cbind(design, square / (square + scale))
-  columns - rep(drop(share %*% columns), each = nrow(columns))
+  columns - by_column(drop(share %*% columns), columns)
 }
 
 #' The covariance, under the model, of the scores for the tested terms and for
@@ -70,7 +70,7 @@ shape_covariates <- function(fit) {
 #' @param moments List from `law_moments()` for its `baseline`.
 #' @param covariates Matrix from `shape_covariates()`.
 #' @param blocks List with an element for each function that is multiplied by
-#'   covariates: its `column` in `baseline`, and which `covariates`.
+#'   covariates: its `column` in `baseline`, and how many `covariates`.
 #' @return A matrix for the blocks' terms, and then the baseline's.
 #' @noRd
 shape_information <- function(fit, functions, moments, covariates, blocks) {
@@ -81,23 +81,23 @@ shape_information <- function(fit, functions, moments, covariates, blocks) {
     moments$mean * moments$mean[, k] + moments$slope * moments$covariance[, k]
   }
   terms <- lapply(blocks, function(block) {
-    covariates[, block$covariates, drop = FALSE]
+    first_columns(covariates, block$covariates)
   })
   rows <- Map(function(block, own) {
     products <- law_moments(fit, values * values[, block$column])$mean
     within <- weights * (products - explained(block$column))
     do.call(cbind, c(
       Map(function(other, theirs) {
-        cpp_product(own * within[, other$column], theirs, TRUE)
+        cpp_crossprod(own, theirs, within[, other$column])
       }, blocks, terms),
-      list(cpp_product(own, within, TRUE))
+      list(cpp_crossprod(own, within))
     ))
   }, blocks, terms)
   upper <- do.call(rbind, rows)
   fitted <- drop(summed_laws(fit, used_rows(fit, fit$tilt), weights))
-  baseline <- cpp_product(values * fitted, values, TRUE) -
-    cpp_product(moments$mean * weights, moments$mean, TRUE) -
-    cpp_product(moments$slope * weights, moments$covariance, TRUE)
+  baseline <- cpp_crossprod(values, weights = fitted) -
+    cpp_crossprod(moments$mean, weights = weights) -
+    cpp_crossprod(moments$slope, moments$covariance, weights)
   rbind(upper, cbind(t(upper[, -seq_len(nrow(upper)), drop = FALSE]), baseline))
 }
 
@@ -124,11 +124,11 @@ shape_scores <- function(fit) {
   rows <- if (is_independent(fit)) fit$nobs else sampling_df(fit)
   functions <- shape_functions(fit, rows %/% (15 * ncol(covariates)))
   blocks <- lapply(seq_len(ncol(functions$tested)), function(k) {
-    list(column = k + !models_mean(fit), covariates = seq_len(ncol(covariates)))
+    list(column = k + !models_mean(fit), covariates = ncol(covariates))
   })
   tested <- seq_len(length(blocks) * ncol(covariates))
   if (!models_mean(fit)) {
-    blocks <- c(blocks, list(list(column = 1L, covariates = seq_len(fit$rank))))
+    blocks <- c(blocks, list(list(column = 1L, covariates = fit$rank)))
   }
   moments <- law_moments(fit, functions$baseline)
   information <- shape_information(fit, functions, moments, covariates, blocks)
@@ -142,7 +142,7 @@ shape_scores <- function(fit) {
   )
   scores <- mass_scores(fit, functions$baseline, moments)
   terms <- lapply(blocks, function(block) {
-    covariates[, block$covariates, drop = FALSE] * scores[, block$column]
+    first_columns(covariates, block$covariates) * scores[, block$column]
   })
   structure(
     cpp_product(
@@ -173,7 +173,7 @@ tilt_glm_lack_of_fit <- function(fit) {
     # Clusters' totals are centred, or a misfit would hide in their variance.
     weights <- used_rows(fit, fit$prior.weights)
     centre <- drop(weights %*% scores) / sum(weights)
-    robust <- total_covariance(fit, scores - rep(centre, each = nrow(scores)))
+    robust <- total_covariance(fit, scores - by_column(centre, scores))
     reference <- rao_scott_reference(
       design_effects(robust, diag(df)), sampling_df(fit)
     )

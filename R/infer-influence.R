@@ -145,7 +145,7 @@ total_deletions <- function(fit, parts, cluster) {
   share <- rowsum(counts, cell)[cell] / rowsum(counts, group)[group]
   dfbeta <- rowsum(row_influence(parts) * (counts / (1 - share)), unit)
   covariance <- vcov(fit, complete = FALSE)
-  dfbetas <- dfbeta / rep(sqrt(diag(covariance)), each = nrow(dfbeta))
+  dfbetas <- dfbeta / by_column(sqrt(diag(covariance)), dfbeta)
   varying <- which(diag(covariance) > 0)
   if (length(varying) == 0L) {
     abort("unsupported", "This fit has no standard errors to scale by.")

@@ -12,29 +12,32 @@
 #' @noRd
 leverage_variance <- function(parts, cluster) {
   counts <- parts$counts
-  root <- sqrt(counts)
-  upper <- qr.R(qr(parts$design * root, tol = 0))
+  upper <- design_factor(parts)
   units <- list(
     rows = cpp_product(parts$design, backsolve(upper, diag(ncol(upper)))),
     residual = parts$residual, copies = counts
   )
   if (!is.null(cluster)) {
+    root <- sqrt(counts)
     units <- cpp_rotate_clusters(
       units$rows * root, units$residual * root, cluster, max(cluster)
     )
     units$copies <- 1
   }
-  slack <- 1 - rowSums(units$rows^2)
+  slack <- 1 - cpp_row_squares(units$rows)
   decisive <- slack < tolerance$leverage
   units$lost <- crossprod(units$rows[decisive, , drop = FALSE])
-  units$inflation <- ifelse(decisive, 0, 1 / sqrt(pmax(slack, 0)))
+  units$inflation <- 1 / sqrt(replace(slack, decisive, Inf))
   units$bread <- tcrossprod(parts$bread, upper)
-  totals <- unit_sums(
-    units, units$rows * (units$inflation * units$residual * sqrt(units$copies))
-  )
+  adjusted <- units$inflation * units$residual
+  meat <- if (is.null(cluster)) {
+    cpp_crossprod(units$rows, weights = counts * adjusted^2)
+  } else {
+    cpp_crossprod(unit_sums(units, units$rows * adjusted))
+  }
   # A residual says nothing where its leverage is 1, so the average stands in.
   dispersion <- sum(counts * parts$residual^2) / (sum(counts) - ncol(upper))
-  meat <- cpp_product(totals, totals, TRUE) + dispersion * units$lost
+  meat <- meat + dispersion * units$lost
   units$covariance <- units$bread %*% tcrossprod(meat, units$bread)
   structure(units, class = "leverage_variance")
 }
@@ -128,7 +131,7 @@ joint_leverage_df <- function(variance, contrasts) {
   }
   count <- ncol(directions)
   shares <- cpp_product(variance$rows, directions)
-  traces <- unit_sums(variance, cbind(rowSums(shares^2)))
+  traces <- unit_sums(variance, cbind(cpp_row_squares(shares)))
   squares <- if (is.null(variance$cluster)) {
     traces^2
   } else {
@@ -155,15 +158,18 @@ joint_leverage_df <- function(variance, contrasts) {
 between_units <- function(variance, directions) {
   size <- nrow(directions)
   count <- ncol(directions)
-  adjusted <- cpp_product(variance$rows, directions) * variance$inflation
+  adjusted <- cpp_product(variance$rows, directions, variance$inflation)
   blocks <- lapply(seq_len(count), function(j) {
     unit_sums(variance, variance$rows * adjusted[, j])
   })
   stacked <- do.call(cbind, blocks)
-  products <- cpp_product(stacked * variance$copies, stacked, TRUE)
+  products <- cpp_crossprod(
+    stacked,
+    weights = rep_len(variance$copies, nrow(stacked))
+  )
   dim(products) <- c(size, count, size, count)
   all_pairs <- sum(products * (products + aperm(products, c(1L, 4L, 3L, 2L))))
-  own <- rowSums(stacked^2)^2
+  own <- cpp_row_squares(stacked)^2
   for (first in blocks) {
     for (second in blocks) own <- own + rowSums(first * second)^2
   }

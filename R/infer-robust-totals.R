@@ -1,4 +1,4 @@
-# The variance of a total over rows that are clustered or come from a survey.
+# The variance of a total over rows that are independent or clustered.
 
 #' The variance estimate of a total whose terms sum to zero within groups. For
 #' clusters it is CR2 for a regression on the groups: a cluster's sum in a group
@@ -12,7 +12,7 @@
 cluster_variance <- function(influence, counts, cluster, group) {
   if (is.null(cluster)) {
     return(structure(
-      list(covariance = crossprod(influence * sqrt(counts))),
+      list(covariance = cpp_crossprod(influence, weights = counts)),
       class = "cluster_variance"
     ))
   }
@@ -27,7 +27,8 @@ cluster_variance <- function(influence, counts, cluster, group) {
   inflation <- ifelse(lone[group], 0, 1 / sqrt(1 - shares[cell]))
   covariance <- crossprod(rowsum(influence * (counts * inflation), cluster))
   variance <- structure(list(
-    influence = influence * sqrt(counts), group = group, lone = lone,
+    influence = influence * sqrt(counts), counts = counts, cluster = cluster,
+    group = group, lone = lone, long_tailed = FALSE,
     overlap = group_overlap(shares[, !lone, drop = FALSE])
   ), class = "cluster_variance")
   if (any(lone)) {
@@ -66,12 +67,31 @@ variance_df.cluster_variance <- function(variance, contrasts, joint = FALSE) {
   }
   values <- cpp_product(variance$influence, contrasts)
   unknown <- rests_on_one_cluster(variance, values)
+  extra <- if (variance$long_tailed) square_variation(variance, values) else 0
   if (joint && count > 1L) {
-    return(if (any(unknown)) NA_real_ else joint_cluster_df(variance, values))
+    df <- if (any(unknown)) NA_real_ else joint_cluster_df(variance, values)
+    return(1 / (1 / df + mean(extra)))
   }
   own <- rowsum(values^2, variance$group)[!variance$lone, , drop = FALSE]
   df <- colSums(own)^2 / colSums(own * (variance$overlap %*% own))
+  if (any(extra > 0)) df <- 1 / (1 / df + extra)
   replace(replace(df, is.nan(df), Inf), unknown, NA)
+}
+
+#' What long tails add to the reciprocal of each total's degrees of freedom: the
+#' squared coefficient of variation of its rows' sum of squares. That is about
+#' twice Satterthwaite's term, since the samples whose variance is too small
+#' also understate the tails.
+#'
+#' @param variance A `cluster_variance`.
+#' @param values Matrix: the rows' influence, times the roots of their counts.
+#' @noRd
+square_variation <- function(variance, values) {
+  group <- variance$group
+  means <- rowsum(values^2, group) / c(rowsum(variance$counts, group))
+  centred <- values^2 - variance$counts * means[group, , drop = FALSE]
+  variation <- colSums(rowsum(centred, variance$cluster)^2)
+  pmax(variation / colSums(values^2)^2, 0, na.rm = TRUE)
 }
 
 #' The Wishart degrees of freedom of several clustered totals.
@@ -89,64 +109,4 @@ joint_cluster_df <- function(variance, values) {
   traces <- colSums(own[diag(count) == 1, , drop = FALSE])
   count * (count + 1) /
     sum(variance$overlap * (crossprod(own) + tcrossprod(traces)))
-}
-
-#' The options that change the survey package's variances.
-#'
-#' @noRd
-survey_options <- function() {
-  names <- c("lonely.psu", "adjust.domain.lonely", "ultimate.cluster")
-  lapply(paste0("survey.", names), getOption)
-}
-
-#' The design variance of a total, which the survey package computes.
-#'
-#' @param design A survey design.
-#' @param rows Integer vector: the positions in it of the rows of `terms`. The
-#'   other rows are outside the domain, and add zero.
-#' @param terms Matrix: the weighted terms of the total.
-#' @noRd
-design_variance <- function(design, rows, terms) {
-  check_installed("survey", "A fit with a `design`")
-  weights <- as.vector(weights(design, "sampling"))
-  values <- matrix(0, length(weights), ncol(terms))
-  known <- is.finite(colSums(terms))
-  values[rows, known] <- terms[, known] / weights[rows]
-  total <- tryCatch(survey::svytotal(values, design), error = function(e) {
-    abort(
-      "data", "The survey package could not compute this design's variance: ",
-      conditionMessage(e), ".",
-      if (grepl("one PSU", conditionMessage(e), fixed = TRUE)) {
-        c(
-          " Merge that stratum with a similar one, or set ",
-          "options(survey.lonely.psu = \"adjust\")."
-        )
-      }
-    )
-  })
-  covariance <- matrix(vcov(total), ncol(terms))
-  covariance[!known, ] <- covariance[, !known] <- NA
-  structure(
-    list(covariance = covariance, df = design_df(design, rows)),
-    class = "design_variance"
-  )
-}
-
-#' The degrees of freedom of the part of a design that a fit used.
-#'
-#' @inheritParams design_variance
-#' @noRd
-design_df <- function(design, rows) {
-  check_installed("survey", "A fit with a `design`")
-  # The survey package would copy every column, and needs none.
-  design$variables <- design$variables[0L]
-  if (length(rows) < nrow(design)) {
-    design <- design[seq_len(nrow(design)) %in% rows, ]
-  }
-  survey::degf(design)
-}
-
-#' @export
-variance_df.design_variance <- function(variance, contrasts, joint = FALSE) {
-  rep(as.double(variance$df), if (joint) 1L else ncol(contrasts))
 }

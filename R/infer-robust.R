@@ -16,29 +16,19 @@ variance_df <- function(variance, contrasts, joint = FALSE) {
   UseMethod("variance_df")
 }
 
-# A table asks for the same fit's variance once for each coefficient, and a test
-# for the same degrees of freedom several times. A fit is plain data that cannot
-# store them.
-last_variance <- new.env(parent = emptyenv())
-
 #' The variance estimate of a fit's estimable coefficients.
 #'
 #' @param fit A `tiltlik_fit`.
 #' @noRd
 robust_variance <- function(fit) {
-  key <- list(fit, if (has_design(fit)) survey_options())
-  if (!identical(key, last_variance$key)) {
+  remembered("variance", fit, {
     parts <- estimating_functions(fit)
-    last_variance$contrasts <- NULL
-    last_variance$value <- if (is.null(parts$design) || has_design(fit)) {
+    if (is.null(parts$design) || has_design(fit)) {
       total_variance(fit, row_influence(parts))
     } else {
       leverage_variance(parts, counted_rows(fit, sampling_of(fit)$cluster))
     }
-  }
-  # An equal fit becomes the key, since an object matches itself at once.
-  last_variance$key <- key
-  last_variance$value
+  })
 }
 
 #' The covariance of the estimable coefficients under the fit's sampling.
@@ -76,16 +66,27 @@ row_groups.tiltlik_fit <- function(fit) .subset2(fit, "group")
 total_variance <- function(fit, influence) {
   influence <- as.matrix(influence)
   counts <- counted_rows(fit, row_counts(fit))
-  sampling <- sampling_of(fit)
   if (has_design(fit)) {
-    rows <- counted_rows(fit, sampling$rows)
-    return(design_variance(sampling$design, rows, influence * counts))
+    return(design_variance(fit, influence * counts))
   }
-  cluster_variance(
-    influence, counts, counted_rows(fit, sampling$cluster),
+  variance <- cluster_variance(
+    influence, counts, counted_rows(fit, sampling_of(fit)$cluster),
     counted_rows(fit, row_groups(fit))
   )
+  variance$long_tailed <- has_squared_scores(fit)
+  variance
 }
+
+#' Are a fit's scores squares or products of the data? Those have long tails
+#' whatever the data, and their clustered variance then has fewer degrees of
+#' freedom.
+#'
+#' @param fit A `tiltlik_fit`.
+#' @noRd
+has_squared_scores <- function(fit) UseMethod("has_squared_scores")
+
+#' @export
+has_squared_scores.tiltlik_fit <- function(fit) FALSE
 
 #' The covariance of `colSums(counts * influence)` under the fit's sampling.
 #'
@@ -143,12 +144,10 @@ joint_df <- function(fit, hypothesis) {
     return(sampling_df(fit))
   }
   contrasts <- t(hypothesis$L[, !is.na(coef(fit)), drop = FALSE])
-  variance <- robust_variance(fit)
-  if (!identical(contrasts, last_variance$contrasts)) {
-    last_variance$df <- variance_df(variance, contrasts, joint = TRUE)
-    last_variance$contrasts <- contrasts
-  }
-  last_variance$df
+  remembered(
+    "joint_df", fit, variance_df(robust_variance(fit), contrasts, TRUE),
+    contrasts
+  )
 }
 
 #' The denominator's degrees of freedom for a robust test; `NA` if it has none.
@@ -166,7 +165,7 @@ robust_df <- function(fit, hypothesis) {
 sampling_df <- function(fit) {
   sampling <- sampling_of(fit)
   if (has_design(fit)) {
-    design_df(sampling$design, counted_rows(fit, sampling$rows))
+    min(design_df(fit))
   } else if (is.null(sampling)) {
     Inf
   } else {
@@ -180,10 +179,7 @@ sampling_df <- function(fit) {
 #' @noRd
 sampling_note <- function(fit) {
   if (has_design(fit)) {
-    paste0(
-      "Standard errors and tests allow for the survey design, which has ",
-      counted(sampling_df(fit), "degree"), " of freedom.", uneven_note(fit)
-    )
+    design_note(fit)
   } else if (!is_independent(fit)) {
     paste0(
       "Standard errors and tests allow for ",
@@ -204,28 +200,6 @@ refuse_dependent <- function(fit, what, advice) {
       "unsupported", what, " takes the rows to be independent, but this fit ",
       "has ", if (has_design(fit)) "a survey design" else "clusters", ". ",
       advice
-    )
-  }
-}
-
-#' A caution where a few of a design's first-stage units hold most of the
-#' weight, since its degrees of freedom count them all alike; or `NULL`.
-#'
-#' @param fit A `tiltlik_fit` with a design.
-#' @noRd
-uneven_note <- function(fit) {
-  sampling <- sampling_of(fit)
-  units <- sampling$design[["cluster"]][[1L]][counted_rows(fit, sampling$rows)]
-  if (is.null(units)) {
-    return(NULL)
-  }
-  totals <- rowsum(counted_rows(fit, row_counts(fit)), match(units, units))
-  effective <- sum(totals)^2 / sum(totals^2)
-  if (effective < min(20, length(totals) / 2)) {
-    paste0(
-      " Its ", length(totals), " sampling units differ so much in weight that ",
-      "they count as about ", round(effective), " equal ones, so intervals ",
-      "may be too short. Use influence() to see if a few rows decide it."
     )
   }
 }

@@ -4,7 +4,7 @@
 #'
 #' @param parts List from `estimating_functions()`.
 #' @noRd
-row_influence <- function(parts) tcrossprod(parts$scores, parts$bread)
+row_influence <- function(parts) cpp_product(parts$scores, t(parts$bread))
 
 #' The sandwich covariance of the estimable coefficients.
 #'
@@ -12,7 +12,7 @@ row_influence <- function(parts) tcrossprod(parts$scores, parts$bread)
 #' @param inflation Double vector or number: a factor for each row's score.
 #' @noRd
 sandwich_covariance <- function(parts, inflation = 1) {
-  meat <- crossprod(parts$scores * (sqrt(parts$counts) * inflation))
+  meat <- cpp_crossprod(parts$scores, weights = parts$counts * inflation^2)
   parts$bread %*% tcrossprod(meat, parts$bread)
 }
 
@@ -42,20 +42,17 @@ regression_scores <- function(basis, scale, residual, counts, bread,
 #' @param parts List from `regression_scores()`.
 #' @noRd
 copy_leverage <- function(parts) {
-  root <- sqrt(parts$counts)
-  rowSums((qr.Q(qr(parts$design * root, tol = 0)) / root)^2)
+  upper <- design_factor(parts)
+  cpp_row_squares(
+    cpp_product(parts$design, backsolve(upper, diag(ncol(upper))))
+  )
 }
 
-#' The inverse of a positive definite matrix in any units; `NA` if singular.
+#' The triangular factor of a regression's weighted design.
 #'
-#' @param matrix Symmetric numeric matrix.
+#' @inheritParams copy_leverage
 #' @noRd
-safe_inverse <- function(matrix) {
-  scale <- 1 / sqrt(pmax(diag(matrix), 0))
-  scale <- outer(scale, scale)
-  factor <- tryCatch(chol(matrix * scale), error = function(e) NULL)
-  if (is.null(factor) || !isTRUE(min(diag(factor)) > 1e-7)) {
-    return(matrix * NA)
-  }
-  chol2inv(factor) * scale
+design_factor <- function(parts) {
+  sound_cholesky(cpp_crossprod(parts$design, weights = parts$counts)) %||%
+    qr.R(qr(parts$design * sqrt(parts$counts), tol = 0))
 }

@@ -37,7 +37,7 @@ continuous_part <- function(data, fit) {
   }
   data$masses <- pmax(data$masses, 1e-300)
   data$share <- colSums(data$masses)
-  data$masses <- data$masses / rep(data$share, each = nrow(data$x))
+  data$masses <- data$masses / by_column(data$share, data$x)
   data$sizes[] <- vapply(seq_along(data$sizes), function(k) {
     sum(own_counts(data, k))
   }, 1)

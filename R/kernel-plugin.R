@@ -41,7 +41,7 @@ whitened <- function(x, root, origin) {
   if (ncol(x) == 1L) {
     return((x - origin) * inverse[[1L]])
   }
-  cpp_product(x - rep(origin, each = nrow(x)), inverse)
+  cpp_product(x - by_column(origin, x), inverse)
 }
 
 #' A criterion's derivatives in the axes and shears, as a symmetric matrix.

@@ -63,7 +63,7 @@ polynomial_sums <- function(polynomial, weights, bandwidth, shift, space) {
     factors <- space$values[rep(seq_along(powers), powers)]
     Reduce(`*`, factors, rep(1, nrow(space$x)))
   })
-  scaled <- function(x) x / rep(bandwidth, each = nrow(x))
+  scaled <- function(x) x / by_column(bandwidth, x)
   weights <- as.matrix(weights)
   # The first column's sums are the ones whose error is bounded.
   guide <- weights[, 1L] / max(sum(weights[, 1L]), 1e-300)
@@ -91,7 +91,7 @@ summed_mean_errors <- function(object, data, smoothers, at, groups, level) {
   bw <- object$bw[groups, object$covariates, drop = FALSE]
   p <- ncol(at)
   origin <- apply(at, 2L, median)
-  centred <- function(x) x - rep(origin, each = nrow(x))
+  centred <- function(x) x - by_column(origin, x)
   space <- list(
     x = centred(smoothers[[1L]]$x), at = centred(at),
     threads = data$control$threads

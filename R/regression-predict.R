@@ -111,7 +111,7 @@ predict_terms <- function(fit, newdata, se.fit, terms = NULL) {
   }
   floating <- "(Intercept)" %in% fit$term_labels || lacks_origin(fit)
   centre <- colMeans(fit$x) * floating
-  x <- rows$x - rep(centre, each = nrow(rows$x))
+  x <- rows$x - by_column(centre, rows$x)
   each_term <- function(part) {
     values <- vapply(terms, function(term) {
       own <- known & fit$term_labels == term

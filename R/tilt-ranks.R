@@ -62,7 +62,7 @@ rank_tables <- function(x, weights, atoms) {
 #' @noRd
 rough_rank_tables <- function(x, weights, atoms) {
   size <- length(x[[1L]])
-  if (size <= 1e5) {
+  if (size <= 4e4) {
     return(rank_tables(x, weights, atoms))
   }
   # The golden ratio's multiples follow no period that the rows might have.

@@ -921,14 +921,47 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_product
-Rcpp::NumericMatrix cpp_product(Rcpp::NumericMatrix a, Rcpp::NumericMatrix b, bool cross);
-RcppExport SEXP _tiltlik_cpp_product(SEXP aSEXP, SEXP bSEXP, SEXP crossSEXP) {
+Rcpp::NumericMatrix cpp_product(Rcpp::NumericMatrix a, Rcpp::NumericMatrix b, SEXP weights);
+RcppExport SEXP _tiltlik_cpp_product(SEXP aSEXP, SEXP bSEXP, SEXP weightsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type a(aSEXP);
     Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type b(bSEXP);
-    Rcpp::traits::input_parameter< bool >::type cross(crossSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_product(a, b, cross));
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_product(a, b, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_crossprod
+Rcpp::NumericMatrix cpp_crossprod(Rcpp::NumericMatrix a, SEXP b, SEXP weights);
+RcppExport SEXP _tiltlik_cpp_crossprod(SEXP aSEXP, SEXP bSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type a(aSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type b(bSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_crossprod(a, b, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_centred_design
+Rcpp::NumericMatrix cpp_centred_design(Rcpp::List columns, Rcpp::NumericVector centres);
+RcppExport SEXP _tiltlik_cpp_centred_design(SEXP columnsSEXP, SEXP centresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type centres(centresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_centred_design(columns, centres));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_row_squares
+Rcpp::NumericVector cpp_row_squares(Rcpp::NumericMatrix a);
+RcppExport SEXP _tiltlik_cpp_row_squares(SEXP aSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type a(aSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_row_squares(a));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1054,6 +1087,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_columns", (DL_FUNC) &_tiltlik_cpp_columns, 1},
     {"_tiltlik_cpp_rotate_clusters", (DL_FUNC) &_tiltlik_cpp_rotate_clusters, 4},
     {"_tiltlik_cpp_product", (DL_FUNC) &_tiltlik_cpp_product, 3},
+    {"_tiltlik_cpp_crossprod", (DL_FUNC) &_tiltlik_cpp_crossprod, 3},
+    {"_tiltlik_cpp_centred_design", (DL_FUNC) &_tiltlik_cpp_centred_design, 2},
+    {"_tiltlik_cpp_row_squares", (DL_FUNC) &_tiltlik_cpp_row_squares, 1},
     {"_tiltlik_cpp_repeat", (DL_FUNC) &_tiltlik_cpp_repeat, 2},
     {"_tiltlik_cpp_range", (DL_FUNC) &_tiltlik_cpp_range, 1},
     {"_tiltlik_cpp_uniforms", (DL_FUNC) &_tiltlik_cpp_uniforms, 2},

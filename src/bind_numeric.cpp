@@ -7,6 +7,21 @@
 
 using namespace tiltlik;
 
+namespace {
+
+void check_conformable(Index first, Index second) {
+  if (first != second) Rcpp::stop("The matrices are not conformable.");
+}
+
+// Weights for some rows as doubles, or none for NULL.
+Rcpp::NumericVector row_weights(SEXP weights, Index rows) {
+  if (Rf_isNull(weights)) return {};
+  check_conformable(Rf_xlength(weights), rows);
+  return {weights};
+}
+
+}  // namespace
+
 // [[Rcpp::init]]
 void install_interrupt_hook(DllInfo* dll) {
   static_cast<void>(dll);
@@ -62,12 +77,60 @@ Rcpp::List cpp_rotate_clusters(Rcpp::NumericMatrix rows,
                             Rcpp::Named("cluster") = rotated.cluster);
 }
 
-// a b, or a' b, several times as fast as R's reference BLAS.
+// (a %*% b) * weights, several times as fast as R's reference BLAS and with no
+// temporary copy. `weights` has one for each row of `a`, or is NULL.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_product(Rcpp::NumericMatrix a, Rcpp::NumericMatrix b,
-                                bool cross = false) {
-  return to_r(cross ? cross_product(view(a), view(b))
-                    : product(view(a), view(b)));
+                                SEXP weights = R_NilValue) {
+  check_conformable(a.ncol(), b.nrow());
+  Rcpp::NumericMatrix out(Rcpp::no_init(a.nrow(), b.ncol()));
+  prefer_huge_pages(out.begin(), out.size());
+  const Rcpp::NumericVector held = row_weights(weights, a.nrow());
+  tall_product(view(a), view(b), Rf_isNull(weights) ? nullptr : held.begin(),
+               Eigen::Map<Matrix>(out.begin(), a.nrow(), b.ncol()));
+  return out;
+}
+
+// crossprod(a * weights, b), likewise. With no `b`, it is exactly symmetric.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_crossprod(Rcpp::NumericMatrix a, SEXP b = R_NilValue,
+                                  SEXP weights = R_NilValue) {
+  const Rcpp::NumericMatrix other = Rf_isNull(b) ? a : Rcpp::NumericMatrix(b);
+  check_conformable(a.nrow(), other.nrow());
+  const Rcpp::NumericVector held = row_weights(weights, a.nrow());
+  Matrix out = tall_cross_product(view(a), view(other),
+                                  Rf_isNull(weights) ? nullptr : held.begin());
+  if (Rf_isNull(b))
+    out.triangularView<Eigen::StrictlyUpper>() = out.transpose();
+  return to_r(out);
+}
+
+// cbind(1, columns - centres) for a list of double vectors, in one copy.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_centred_design(Rcpp::List columns,
+                                       Rcpp::NumericVector centres) {
+  check_conformable(columns.size(), centres.size());
+  const int rows = Rf_length(columns.at(0));
+  Rcpp::NumericMatrix out(
+      Rcpp::no_init(rows, static_cast<int>(columns.size()) + 1));
+  prefer_huge_pages(out.begin(), out.size());
+  Eigen::Map<Matrix> design(out.begin(), rows, out.ncol());
+  design.col(0).setOnes();
+  for (Index j = 0; j < columns.size(); ++j) {
+    const Rcpp::NumericVector column = columns[j];
+    check_conformable(column.size(), rows);
+    design.col(j + 1) = view(column).array() - centres[j];
+  }
+  return out;
+}
+
+// rowSums(a^2), with no temporary copy.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_row_squares(Rcpp::NumericMatrix a) {
+  Rcpp::NumericVector out(a.nrow());
+  Eigen::Map<Vector> sums(out.begin(), a.nrow());
+  for (Index j = 0; j < a.ncol(); ++j) sums += view(a).col(j).cwiseAbs2();
+  return out;
 }
 
 // `value`, `size` times: quicker than rep() for a large size.

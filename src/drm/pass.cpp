@@ -14,13 +14,6 @@ constexpr Index kStride = kBlock + 8;
 // Each row multiplies a running product by at most 2, and a lane gets at most
 // half of the rows, so this many cannot overflow it.
 constexpr Index kTwoGroupBlock = 2000;
-
-// Some columns of a matrix.
-struct ColumnSpan {
-  const double* data;
-  Index stride;
-  Index count;
-};
 }  // namespace
 }  // namespace tiltlik
 
@@ -60,20 +53,6 @@ void add_pass(const Pass& pass, Index first, Index last, double* scratch,
   for (Index i = first; i < last; i += kBlock) {
     if (i > first) check_interrupt();
     add(pass, i, std::min(last, i + kBlock), scratch, sums);
-  }
-}
-
-void add_cross_product(const MatrixView& a, const MatrixView& b,
-                       Eigen::Ref<Matrix> out) {
-  // A panel of `a` stays in the cache while all of `b` passes it.
-  constexpr Index kPanel = 24;
-  const auto add = TILTLIK_DISPATCH(add_panel_product);
-  for (Index first = 0; first < a.cols() && b.cols() > 0; first += kPanel) {
-    if (first > 0) check_interrupt();
-    add({a.col(first).data(), a.outerStride(),
-         std::min(kPanel, a.cols() - first)},
-        {b.data(), b.outerStride(), b.cols()}, a.rows(), &out(first, 0),
-        out.outerStride());
   }
 }
 

@@ -32,10 +32,6 @@ Index pass_scratch(const Sample& sample);
 void add_pass(const Pass& pass, Index first, Index last, double* scratch,
               const PassSums& sums);
 
-// out += a' b, with the widest vectors that the processor has.
-void add_cross_product(const MatrixView& a, const MatrixView& b,
-                       Eigen::Ref<Matrix> out);
-
 }  // namespace tiltlik::drm
 
 #endif  // TILTLIK_DRM_PASS_H_

@@ -1,7 +1,6 @@
 // The pass for any number of groups and terms; see numeric/vector_variants.h.
 // Each stage fills columns of scratch space that stay in the cache.
 #include "drm/pass_two_body.h"
-#include "drm/product_body.h"
 
 struct Block {
   Index first;

@@ -1,66 +1,28 @@
 #include "elr/score.h"
 
+#include <algorithm>
 #include <cmath>
+
+#include "numeric/links.h"
 
 namespace tiltlik::elr {
 namespace {
 
-constexpr double kPi = 3.141592653589793;
-
-// The inverse link at one point. Its higher derivatives are relative to the
-// first, and 1 - mu is found directly, so that the tails keep their digits.
-struct Mean {
-  double value;
-  double complement;
-  double slope;
-  double second;  // mu'' / mu'
-  double third;   // mu''' / mu'
-};
-
-Mean power_mean(double power, double eta) {
-  if (power == 1) return {eta, 1 - eta, 1, 0, 0};
-  const double k = 1 / power;
-  const double mu = power == -1 ? 1 / eta
-                    : eta > 0   ? std::pow(eta, k)
-                                : kNotANumber;
-  return {mu, 1 - mu, k * mu / eta, (k - 1) / eta,
-          (k - 1) * (k - 2) / (eta * eta)};
-}
-
-Mean inverse_link(const Family& family, double eta) {
+// Far out, the scores' squares would overflow or vanish, so eta has limits.
+LinkedMean inverse_link(const Family& family, double eta) {
   switch (family.link) {
     case Link::kPower:
       return power_mean(family.link_power, eta);
-    case Link::kLog: {
-      // Further out, the scores' squares would overflow or vanish.
-      const double mu = std::abs(eta) < 150 ? std::exp(eta) : kNotANumber;
-      return {mu, 1 - mu, mu, 1, 1};
-    }
-    case Link::kLogit: {
-      const double odds = std::exp(-std::fmin(std::abs(eta), 300));
-      const double large = 1 / (1 + odds);
-      const double mu = eta > 0 ? large : odds * large;
-      const double rest = eta > 0 ? odds * large : large;
-      return {mu, rest, mu * rest, rest - mu, 1 - 6 * mu * rest};
-    }
-    case Link::kProbit: {
-      const double scaled = eta / std::sqrt(2.0);
-      return {std::erfc(-scaled) / 2, std::erfc(scaled) / 2,
-              std::exp(-eta * eta / 2) / std::sqrt(2 * kPi), -eta,
-              eta * eta - 1};
-    }
-    case Link::kCauchit: {
-      const double inverse = 1 / (1 + eta * eta);
-      return {std::atan2(1, -eta) / kPi, std::atan2(1, eta) / kPi,
-              inverse / kPi, -2 * eta * inverse,
-              (6 * eta * eta - 2) * inverse * inverse};
-    }
-    default: {
-      const double rate = std::exp(std::fmax(-300, eta));
-      const double rest = std::exp(-rate);
-      return {-std::expm1(-rate), rest, rate * rest, 1 - rate,
-              (1 - rate) * (1 - rate) - rate};
-    }
+    case Link::kLog:
+      return log_mean(std::abs(eta) < 150 ? eta : kNotANumber);
+    case Link::kLogit:
+      return logit_mean(std::clamp(eta, -300.0, 300.0));
+    case Link::kProbit:
+      return probit_mean(eta);
+    case Link::kCauchit:
+      return cauchit_mean(eta);
+    default:
+      return cloglog_mean(std::max(eta, -300.0));
   }
 }
 
@@ -81,17 +43,47 @@ bool tail_score(Link link, double y, double eta, double& score, double& first,
   return true;
 }
 
+double residual_of(const Family& family, double y, const LinkedMean& mu) {
+  return family.binomial ? y * mu.complement - (1 - y) * mu.value
+                         : y - mu.value;
+}
+
+// Is it the linear, logistic or Poisson model, in which mu' = V(mu)?
+bool is_canonical(const Family& family) {
+  if (family.binomial) return family.link == Link::kLogit;
+  if (family.variance_power == 1) return family.link == Link::kLog;
+  return family.variance_power == 0 && family.link == Link::kPower &&
+         family.link_power == 1;
+}
+
+// There the score is the residual itself.
+bool canonical_scores(const Family& family, const double* y, const double* eta,
+                      Index size, double* score, double* first,
+                      double* second) {
+  for (Index i = 0; i < size; ++i) {
+    const LinkedMean mu = inverse_link(family, eta[i]);
+    score[i] = residual_of(family, y[i], mu);
+    first[i] = -mu.slope;
+    second[i] = -mu.slope * mu.second;
+    if (!std::isfinite(score[i])) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 bool quasi_scores(const Family& family, const double* y, const double* eta,
                   Index size, double* score, double* first, double* second) {
+  if (is_canonical(family)) {
+    return canonical_scores(family, y, eta, size, score, first, second);
+  }
   const double power = family.binomial ? 1 : family.variance_power;
   for (Index i = 0; i < size; ++i) {
     if (family.binomial &&
         tail_score(family.link, y[i], eta[i], score[i], first[i], second[i])) {
       continue;
     }
-    const Mean mu = inverse_link(family, eta[i]);
+    const LinkedMean mu = inverse_link(family, eta[i]);
     // h = mu' / V, and the first two derivatives of its logarithm.
     double h = mu.slope;
     double log_first = mu.second;
@@ -105,9 +97,7 @@ bool quasi_scores(const Family& family, const double* y, const double* eta,
     };
     if (power != 0 && !divide(mu.value, mu.slope, power)) return false;
     if (family.binomial && !divide(mu.complement, -mu.slope, 1)) return false;
-    const double residual = family.binomial
-                                ? y[i] * mu.complement - (1 - y[i]) * mu.value
-                                : y[i] - mu.value;
+    const double residual = residual_of(family, y[i], mu);
     score[i] = h * residual;
     first[i] = h * (residual * log_first - mu.slope);
     second[i] = h * (residual * (log_second + log_first * log_first) -

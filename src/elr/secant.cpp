@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numeric/arrays.h"
 #include "numeric/parallel.h"
 
 namespace tiltlik::elr {
@@ -18,7 +19,8 @@ bool dual_gradients(const Regression& model, const Vector& theta,
                     const Vector& lambda, Vector& denominators, Matrix& out) {
   const Index size = model.x.rows();
   const Index width = model.x.cols();
-  const Vector no_shift = Vector::Zero(width);
+  Matrix coefficients(width, 2);
+  coefficients << theta, lambda;
   Matrix work(kSecantBlock, 5);
   out.setZero(width, 2);
   for (Index first = 0; first < size; first += kSecantBlock) {
@@ -28,10 +30,9 @@ bool dual_gradients(const Regression& model, const Vector& theta,
     auto along = work.col(1).head(rows);
     auto score = work.col(2).head(rows);
     auto slope = work.col(3).head(rows);
-    const Rows design = {
-        model.x.data() + first, no_shift.data(), nullptr, rows, width, size, 0};
-    combine_columns(design, theta.data(), outcome.col(1).data(), eta.data());
-    combine_columns(design, lambda.data(), nullptr, along.data());
+    tall_product(model.x.middleRows(first, rows), coefficients, nullptr,
+                 work.topLeftCorner(rows, 2));
+    eta += outcome.col(1);
     if (!quasi_scores(model.family, outcome.col(0).data(), eta.data(), rows,
                       score.data(), slope.data(), work.col(4).data())) {
       return false;
@@ -43,11 +44,8 @@ bool dual_gradients(const Regression& model, const Vector& theta,
           outcome.col(2).array() / below;
     score.array() *= eta.array();
     slope.array() *= eta.array() * along.array();
-    for (Index j = 0; j < width; ++j) {
-      const auto column = model.x.col(j).segment(first, rows);
-      out(j, 0) += score.dot(column);
-      out(j, 1) += slope.dot(column);
-    }
+    add_cross_product(model.x.middleRows(first, rows),
+                      work.block(0, 2, rows, 2), out);
   }
   return out.allFinite();
 }
@@ -85,7 +83,7 @@ Point secant_search(const Regression& model, const Space& space) {
     // The step that remains is allowed for, to first order.
     if (residual.squaredNorm() < 1e-6) {
       const Vector last = product(inverse, residual);
-      denominators = denominators.array().log();
+      log_array(denominators.data(), denominators.size(), denominators.data());
       point.value = 2 * denominators.dot(model.counts.col(0)) +
                     (force - balance).dot(last.head(width)) +
                     balance.dot(last.tail(width));

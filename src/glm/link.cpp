@@ -5,11 +5,10 @@
 #include <stdexcept>
 
 #include "numeric/arrays.h"
+#include "numeric/links.h"
 
 namespace tiltlik::glm {
 namespace {
-
-constexpr double kPi = 3.141592653589793;
 
 template <typename Forward, typename Inverse>
 Link pointwise(Forward forward, Inverse inverse,
@@ -19,10 +18,10 @@ Link pointwise(Forward forward, Inverse inverse,
           },
           [inverse](const double* predictor, Index size, const Curve& out) {
             for (Index i = 0; i < size; ++i) {
-              const Triple values = inverse(predictor[i]);
-              out.mean[i] = values[0];
-              out.slope[i] = values[1];
-              out.bend[i] = values[2];
+              const LinkedMean mean = inverse(predictor[i]);
+              out.mean[i] = mean.value;
+              out.slope[i] = mean.slope;
+              out.bend[i] = mean.slope * mean.second;
             }
           },
           tails};
@@ -34,44 +33,19 @@ void inverse_log(const double* predictor, Index size, const Curve& out) {
   std::copy_n(out.mean, size, out.bend);
 }
 
-Triple inverse_logit(double eta) {
-  const double odds = std::exp(-std::abs(eta));
-  const double large = 1 / (1 + odds);
-  const double small = odds * large;
-  const double slope = small * large;
-  return {eta > 0 ? large : small, slope,
-          slope * (eta > 0 ? small - large : large - small)};
-}
-
-Triple inverse_probit(double eta) {
-  const double slope = std::exp(-eta * eta / 2) / std::sqrt(2 * kPi);
-  return {std::erfc(-eta / std::sqrt(2.0)) / 2, slope, -eta * slope};
-}
-
-Triple inverse_cloglog(double eta) {
-  const double hazard = std::exp(std::min(eta, 700.0));
-  const double slope = hazard * std::exp(-hazard);
-  return {-std::expm1(-hazard), slope, slope * (1 - hazard)};
-}
-
-Triple inverse_cauchit(double eta) {
-  const double slope = 1 / (kPi * (1 + eta * eta));
-  return {std::atan2(1, -eta) / kPi, slope, -2 * kPi * eta * slope * slope};
-}
-
 Triple log_tail(double eta) { return {eta, 1, 0}; }
 
 Triple logit_tail(double eta) {
-  const Triple other = inverse_logit(-eta);
-  return {std::min(eta, 0.0) - std::log1p(std::exp(-std::abs(eta))), other[0],
-          -other[1]};
+  const LinkedMean mean = logit_mean(eta);
+  return {std::min(eta, 0.0) - std::log1p(std::exp(-std::abs(eta))),
+          mean.complement, -mean.slope};
 }
 
 Triple probit_tail(double eta) {
   if (eta > -8) {
-    const Triple values = inverse_probit(eta);
-    const double rate = values[1] / values[0];
-    return {std::log(values[0]), rate, -rate * (eta + rate)};
+    const LinkedMean mean = probit_mean(eta);
+    const double rate = mean.slope / mean.value;
+    return {std::log(mean.value), rate, -rate * (eta + rate)};
   }
   // Laplace's continued fraction.
   double ratio = 0;
@@ -111,11 +85,7 @@ Link power_link(double power) {
       [power](double mean) {
         return mean >= 0 ? std::pow(mean, power) : kNotANumber;
       },
-      [root = 1 / power](double eta) {
-        const double mean = eta > 0 ? std::pow(eta, root) : kNotANumber;
-        const double slope = root * mean / eta;
-        return Triple{mean, slope, (root - 1) * slope / eta};
-      });
+      [power](double eta) { return power_mean(power, eta); });
 }
 
 }  // namespace
@@ -123,31 +93,25 @@ Link power_link(double power) {
 Link named_link(const std::string& name, double (*normal_quantile)(double)) {
   if (name == "identity") {
     return pointwise([](double mean) { return mean; },
-                     [](double eta) {
-                       return Triple{eta, 1, 0};
-                     });
+                     [](double eta) { return power_mean(1, eta); });
   }
   if (name == "log") return {log_array, inverse_log, {log_tail, nullptr}};
   if (name == "logit") {
     return pointwise([](double mean) { return std::log(mean / (1 - mean)); },
-                     inverse_logit, {logit_tail, mirrored<logit_tail>});
+                     logit_mean, {logit_tail, mirrored<logit_tail>});
   }
   if (name == "probit") {
-    return pointwise(normal_quantile, inverse_probit,
+    return pointwise(normal_quantile, probit_mean,
                      {probit_tail, mirrored<probit_tail>});
   }
   if (name == "cloglog") {
     return pointwise([](double mean) { return std::log(-std::log1p(-mean)); },
-                     inverse_cloglog, {cloglog_lower_tail, cloglog_upper_tail});
+                     cloglog_mean, {cloglog_lower_tail, cloglog_upper_tail});
   }
-  if (name == "cauchit") return pointwise(cauchit, inverse_cauchit);
+  if (name == "cauchit") return pointwise(cauchit, cauchit_mean);
   if (name == "inverse") {
-    return pointwise(
-        [](double mean) { return 1 / mean; },
-        [](double eta) {
-          const double mean = 1 / eta;
-          return Triple{mean, -mean * mean, 2 * mean * mean * mean};
-        });
+    return pointwise([](double mean) { return 1 / mean; },
+                     [](double eta) { return power_mean(-1, eta); });
   }
   if (name == "sqrt") return power_link(0.5);
   if (name == "1/mu^2") return power_link(-2);

@@ -24,4 +24,14 @@ void add_symmetric_product(const double* left, const double* right, Index rows,
   add(left, right, rows, columns, stride, out, out_stride);
 }
 
+void add_panel_product(const ColumnSpan& a, const ColumnSpan& b, Index rows,
+                       double* out, Index out_stride) {
+  TILTLIK_DISPATCH(add_panel_product)(a, b, rows, out, out_stride);
+}
+
+void add_row_product(const ColumnSpan& a, const ColumnSpan& b, Index rows,
+                     double* out, Index out_stride) {
+  TILTLIK_DISPATCH(add_row_product)(a, b, rows, out, out_stride);
+}
+
 }  // namespace tiltlik

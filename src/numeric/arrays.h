@@ -27,6 +27,20 @@ void add_symmetric_product(const double* left, const double* right, Index rows,
                            Index columns, Index stride, double* out,
                            Index out_stride);
 
+// Some columns of a matrix.
+struct ColumnSpan {
+  const double* data;
+  Index stride;
+  Index count;
+};
+
+// Add a' b and a b to `out`, where `a` has `rows` rows and fits in the cache.
+// numeric/linalg.h has these products for matrices of any size.
+void add_panel_product(const ColumnSpan& a, const ColumnSpan& b, Index rows,
+                       double* out, Index out_stride);
+void add_row_product(const ColumnSpan& a, const ColumnSpan& b, Index rows,
+                     double* out, Index out_stride);
+
 }  // namespace tiltlik
 
 #endif  // TILTLIK_NUMERIC_ARRAYS_H_

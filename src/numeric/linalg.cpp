@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numeric/arrays.h"
 #include "numeric/parallel.h"
 
 namespace tiltlik {
@@ -15,6 +16,16 @@ constexpr Index kSmall = 12;
 
 // Large factorisations go a panel at a time, to stay open to interrupts.
 constexpr Index kPanel = 128;
+
+// A tall matrix is multiplied this many rows and columns at a time, so that
+// they stay in the cache while the other matrix passes them.
+constexpr Index kTallRows = 512;
+constexpr Index kTallColumns = 24;
+
+ColumnSpan panel_of(const MatrixView& a, Index first) {
+  return {a.col(first).data(), a.outerStride(),
+          std::min(kTallColumns, a.cols() - first)};
+}
 
 bool small_cholesky(Matrix& a) {
   for (Index j = 0; j < a.rows(); ++j) {
@@ -38,6 +49,51 @@ Matrix cross_product(const MatrixView& a, const MatrixView& b) {
   Matrix out(a.cols(), 1);
   for (Index j = 0; j < a.cols(); ++j) out(j, 0) = a.col(j).dot(b.col(0));
   return out;
+}
+
+void add_cross_product(const MatrixView& a, const MatrixView& b,
+                       Eigen::Ref<Matrix> out) {
+  for (Index j = 0; j < a.cols() && b.cols() > 0; j += kTallColumns) {
+    if (j > 0) check_interrupt();
+    add_panel_product(panel_of(a, j), {b.data(), b.outerStride(), b.cols()},
+                      a.rows(), &out(j, 0), out.outerStride());
+  }
+}
+
+Matrix tall_cross_product(const MatrixView& a, const MatrixView& b,
+                          const double* weights) {
+  Matrix out = Matrix::Zero(a.cols(), b.cols());
+  Matrix weighted;
+  for (Index i = 0; i < a.rows(); i += kTallRows) {
+    if (i > 0) check_interrupt();
+    const Index rows = std::min(kTallRows, a.rows() - i);
+    if (weights == nullptr) {
+      add_cross_product(a.middleRows(i, rows), b.middleRows(i, rows), out);
+      continue;
+    }
+    weighted = Eigen::Map<const Vector>(weights + i, rows).asDiagonal() *
+               a.middleRows(i, rows);
+    add_cross_product(weighted, b.middleRows(i, rows), out);
+  }
+  return out;
+}
+
+void tall_product(const MatrixView& a, const MatrixView& b,
+                  const double* weights, Eigen::Ref<Matrix> out) {
+  for (Index i = 0; i < a.rows() && b.cols() > 0; i += kTallRows) {
+    const Index rows = std::min(kTallRows, a.rows() - i);
+    out.middleRows(i, rows).setZero();
+    for (Index j = 0; j < a.cols(); j += kTallColumns) {
+      if (i + j > 0) check_interrupt();
+      add_row_product(panel_of(a.middleRows(i, rows), j),
+                      {b.data() + j, b.outerStride(), b.cols()}, rows,
+                      &out(i, 0), out.outerStride());
+    }
+    if (weights != nullptr) {
+      out.middleRows(i, rows).array().colwise() *=
+          Eigen::Map<const Vector>(weights + i, rows).array();
+    }
+  }
 }
 
 bool cholesky_in_place(Matrix& a) {

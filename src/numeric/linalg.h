@@ -18,6 +18,21 @@ using MatrixView = Eigen::Ref<const Matrix>;
 Matrix product(const MatrixView& a, const MatrixView& b);
 Matrix cross_product(const MatrixView& a, const MatrixView& b);
 
+// Products of tall matrices, with the widest vectors that the processor has.
+// `weights` has one for each row of `a`, or is null.
+
+// out += a' b, for a block of a few hundred rows.
+void add_cross_product(const MatrixView& a, const MatrixView& b,
+                       Eigen::Ref<Matrix> out);
+
+// a' diag(weights) b.
+Matrix tall_cross_product(const MatrixView& a, const MatrixView& b,
+                          const double* weights);
+
+// out = diag(weights) a b.
+void tall_product(const MatrixView& a, const MatrixView& b,
+                  const double* weights, Eigen::Ref<Matrix> out);
+
 // Overwrites the lower triangle of `a` with its Cholesky factor. False, with
 // `a` spoilt, unless it is positive definite. Allocates nothing when small.
 bool cholesky_in_place(Matrix& a);

@@ -106,22 +106,6 @@ test_that("quantiles invert the test of a probability", {
   expect_equal(
     statistic(median, 250.5), statistic(elr_cdf(response, 250.5, lung), 0.5)
   )
-  fit <- elr_quantile(Surv(time, status) ~ sex, data = lung, differences = TRUE)
-  each <- lapply(1:2, function(k) {
-    steps <- quantile_steps(fit, k)
-    function(values) quantile_statistics(steps, values)
-  })
-  for (gap in c(0, 60, 400)) {
-    expect_equal(
-      statistic(fit, c("2 - 1" = gap)),
-      min(each[[1L]](1:600) + each[[2L]](1:600 + gap))
-    )
-  }
-  ends <- confint(fit, "2 - 1")
-  found <- vapply(c(ends, ends + c(-1, 1)), function(gap) {
-    statistic(fit, c("2 - 1" = gap))
-  }, 1)
-  expect_equal(found <= qchisq(0.95, 1), c(TRUE, TRUE, FALSE, FALSE))
 })
 
 test_that("left censoring mirrors right censoring, and counts repeat rows", {

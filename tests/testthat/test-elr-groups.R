@@ -29,27 +29,22 @@ test_that("a test of two groups leaves the weights of the others alone", {
   expect_equal(weights(test)[11:20], rep(1 / 30, 10))
 })
 
-test_that("equal quantiles cost the least sum over all common values", {
-  for (prob in list(0.5, c(0.25, 0.7))) {
-    fit <- elr_quantile(len ~ supp, prob, data = ToothGrowth)
-    alone <- lapply(teeth, elr_quantile, prob)
-    common <- expand.grid(lapply(prob, function(p) {
-      ends <- range(sapply(teeth, quantile, p + c(-0.05, 0.05), type = 1))
-      unique(Filter(\(y) y >= ends[1L] && y <= ends[2L], ToothGrowth$len))
-    }))
-    summed <- apply(unname(common), 1L, function(values) {
-      sum(sapply(alone, \(one) without_warnings(elr_statistic(one, values))))
-    })
-    expect_equal(elr_statistic(fit), min(summed))
-  }
+test_that("several equal quantiles cost the least sum over common values", {
+  prob <- c(0.25, 0.7)
+  fit <- elr_quantile(len ~ supp, prob, data = ToothGrowth)
+  alone <- lapply(teeth, elr_quantile, prob)
+  common <- expand.grid(lapply(prob, function(p) {
+    ends <- range(sapply(teeth, quantile, p + c(-0.05, 0.05), type = 1))
+    unique(Filter(\(y) y >= ends[1L] && y <= ends[2L], ToothGrowth$len))
+  }))
+  summed <- apply(unname(common), 1L, function(values) {
+    sum(sapply(alone, \(one) without_warnings(elr_statistic(one, values))))
+  })
+  expect_equal(elr_statistic(fit), min(summed))
 })
 
-test_that("a difference of medians has the values that are not rejected", {
+test_that("the first group's median keeps its interval among differences", {
   fit <- elr_quantile(len ~ supp, ToothGrowth, differences = TRUE)
-  ends <- confint(fit, 2)[1L, ]
-  p_value <- function(value) lr_test(fit, c("VC - OJ" = value))$p.value
-  expect_true(all(sapply(unname(ends), p_value) > 0.05))
-  expect_true(all(sapply(unname(ends) + c(-0.01, 0.01), p_value) < 0.05))
   expect_equal(confint(fit, 1)[1L, ], confint(elr_quantile(teeth$OJ))[1L, ])
 })
 

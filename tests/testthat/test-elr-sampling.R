@@ -67,9 +67,9 @@ test_that("a survey's test is the weighted statistic over its design effect", {
   effect <- vcov(fit)[1L] / (sum(counts * (y - coef(fit))^2) / length(y)^2)
   test <- lr_test(fit, 620)
   expect_equal(test$statistic[[1L]], statistic)
-  expect_equal(
-    test$p.value, pf(statistic / effect, 1, 39, lower.tail = FALSE)
-  )
+  totals <- rowsum(counts, design$variables$dnum)
+  df <- sum(totals^2)^2 / sum(totals^4)
+  expect_equal(test$p.value, pf(statistic / effect, 1, df, lower.tail = FALSE))
   expect_equal(
     coef(elr_quantile(~api00, design = design))[[1L]],
     coef(survey::svyquantile(~api00, design, 0.5))[[1L]]

@@ -79,9 +79,10 @@ test_that("a design's variance is the survey package's, in a domain too", {
   skip_if_not_installed("survey")
   data(api, package = "survey", envir = environment())
   design <- survey::svydesign(~dnum, weights = ~pw, fpc = ~fpc, data = apiclus1)
-  rows <- which(apiclus1$stype == "H")
-  y <- apiclus1$api00[rows]
-  variance <- design_variance(design, rows, cbind(y - mean(y)) / length(y))
+  variance_in <- function(design) {
+    robust_variance(elr_mean(~api00, design = design, subset = stype == "H"))
+  }
+  variance <- variance_in(design)
   domain <- subset(design, stype == "H")
   expect_equal(
     variance$covariance, vcov(survey::svymean(~api00, domain)),
@@ -93,7 +94,7 @@ test_that("a design's variance is the survey package's, in a domain too", {
     strata = ~ I(dnum == 637), weights = ~pw, data = apiclus1
   )
   expect_error(
-    design_variance(lonely, rows, cbind(y)), "lonely.psu",
+    variance_in(lonely), "lonely.psu",
     class = "tiltlik_error_data"
   )
 })
@@ -123,17 +124,30 @@ test_that("the largest statistic's distribution is the known one", {
   expect_identical(.Random.seed, before)
 })
 
-test_that("a design whose weight is in a few units says so", {
+test_that("a design whose weight is in a few units has Satterthwaite's df", {
   skip_if_not_installed("survey")
   data(api, package = "survey", envir = environment())
-  note <- function(...) {
-    design <- survey::svydesign(..., weights = ~pw)
-    sampling_note(elr_mean(~api00, design = design))
+  mean_of <- function(...) {
+    elr_mean(~api00, design = survey::svydesign(..., weights = ~pw))
   }
   totals <- rowsum(apiclus2$pw, apiclus2$dnum)
-  expect_match(
-    note(~ dnum + snum, data = apiclus2),
-    paste("as about", round(sum(totals)^2 / sum(totals^2)), "equal")
+  df <- sum(totals^2)^2 / sum(totals^4)
+  uneven <- mean_of(~ dnum + snum, data = apiclus2)
+  expect_equal(lr_test(uneven, 650)$parameter[[2L]], df)
+  expect_match(sampling_note(uneven), paste("39 degrees.*use", round(df, 1L)))
+  even <- mean_of(~dnum, data = apiclus1)
+  expect_equal(lr_test(even, 650)$parameter[[2L]], 14)
+  expect_match(sampling_note(even), "freedom[.]$")
+})
+
+test_that("a clustered variance loses df to its squares' long tail", {
+  y <- ChickWeight$weight
+  squares <- ((y - mean(y))^2 - mean((y - mean(y))^2))^2
+  totals <- rowsum(squares - mean(squares), ChickWeight$Chick)
+  df <- function(fit) lr_test(fit, 1.1 * coef(fit))$parameter[[2L]]
+  expect_equal(
+    1 / df(elr_var(y, cluster = ChickWeight$Chick)),
+    1 / df(elr_mean(y, cluster = ChickWeight$Chick)) +
+      sum(totals^2) / sum(squares)^2
   )
-  expect_match(note(~1, strata = ~stype, data = apistrat), "freedom[.]$")
 })

@@ -32,3 +32,20 @@ test_that("streams are uniform, independent, and the same in any chunk", {
   expect_gt(ks.test(c(whole), "punif")$p.value, 0.01)
   expect_lt(abs(cor(whole[1, -1], whole[1, -2000])), 3 / sqrt(2000))
 })
+
+test_that("tall products equal R's at every shape and instruction set", {
+  set.seed(1)
+  on_each_isa(function() {
+    for (rows in c(1L, 3L, 4L, 9L, 17L, 1030L)) {
+      for (width in c(1L, 5L, 27L)) {
+        a <- matrix(rnorm(rows * width), rows)
+        b <- matrix(rnorm(width * 7L), width)
+        w <- rnorm(rows)
+        expect_equal(cpp_product(a, b, w), a %*% b * w)
+        expect_equal(cpp_crossprod(a, a %*% b, w), crossprod(a * w, a %*% b))
+        expect_equal(cpp_crossprod(a), crossprod(a))
+      }
+    }
+    expect_equal(cpp_row_squares(a), rowSums(a^2))
+  })
+})
