@@ -65,6 +65,10 @@ cpp_drm_curve <- function(inputs, order, counts, groups) {
     .Call(`_tiltlik_cpp_drm_curve`, inputs, order, counts, groups)
 }
 
+cpp_drm_curve_variances <- function(inputs, order, counts, groups) {
+    .Call(`_tiltlik_cpp_drm_curve_variances`, inputs, order, counts, groups)
+}
+
 cpp_drm_basis <- function(core, orthogonal) {
     .Call(`_tiltlik_cpp_drm_basis`, core, orthogonal)
 }
@@ -275,6 +279,10 @@ cpp_line_risk <- function(rows, bounds, bandwidths) {
 
 cpp_line_density <- function(rows, bounds, bandwidth, at) {
     .Call(`_tiltlik_cpp_line_density`, rows, bounds, bandwidth, at)
+}
+
+cpp_on_poll <- function(callback) {
+    invisible(.Call(`_tiltlik_cpp_on_poll`, callback))
 }
 
 cpp_use_isa <- function(isa) {

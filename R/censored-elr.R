@@ -39,6 +39,7 @@ is_censored_mean <- function(input, known, horizon) {
 #' @param value The horizon or `NULL`; the points; or the probabilities.
 #' @noRd
 censored_elr <- function(input, settings, kind, value) {
+  local_spinner(settings)
   if (!identical(settings$adjust, "none") || !is.null(settings$block)) {
     abort("unsupported", "`adjust` and `block` do not apply to censored data.")
   }

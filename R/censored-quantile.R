@@ -4,6 +4,7 @@
 quantile.censored_drm <- function(x, probs = c(0.25, 0.5, 0.75),
                                   variable = NULL, group = NULL, level = 0.95,
                                   ...) {
+  local_spinner(x)
   check_dots(...)
   probs <- as.vector(check_number(probs, "probs", 0, 1, several = TRUE))
   check_level(level)

@@ -131,11 +131,9 @@ autoplot.tilt_glm <- function(object,
   data <- tilt_glm_plot_data(object, which)
   axes <- Map(tilt_glm_axes, names(data), data)
   alone <- length(data) == 1L
-  # Facets share one kind of scale, so a skewed panel is given its logarithms.
   for (name in names(data)[!alone]) {
     logs <- axes[[name]]$log
     data[[name]][logs] <- lapply(data[[name]][logs], log10)
-    axes[[name]][names(logs)] <- sprintf("log10(%s)", axes[[name]][names(logs)])
   }
   titles <- vapply(axes, function(own) paste0("y: ", own$y, "\nx: ", own$x), "")
   layers <- list(
@@ -153,7 +151,8 @@ autoplot.tilt_glm <- function(object,
       plot + gg_plain_axes(names(own$log)) + ggplot2::labs(x = own$x, y = own$y)
     )
   }
-  plot + ggplot2::facet_wrap("panel", scales = "free") + gg_plain_axes() +
+  scales <- lapply(unname(axes), function(own) gg_plain_axes(names(own$log)))
+  plot + gg_own_scales(setNames(scales, titles)) +
     ggplot2::labs(x = NULL, y = NULL)
 }
 

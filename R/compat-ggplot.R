@@ -158,3 +158,27 @@ predictdf.tiltlik_fit <- function(model, xseq, se, level) {
     ymax = means$fit[, "upr"], se = means$se.fit, row.names = NULL
   )
 }
+
+#' Facets by the column `panel`, each with its own kind of axes. ggplot2 does
+#' not transform the data for these, so a log axis must be given logarithms.
+#'
+#' @param scales List named by the facets, in order. Each holds an x and a y
+#'   scale.
+#' @noRd
+gg_own_scales <- function(scales) {
+  wrap <- ggplot2::facet_wrap("panel", scales = "free")
+  own_scales <- function(layout, axis) {
+    lapply(unname(scales[as.character(layout$panel)]), function(own) {
+      own[[axis]]$clone()
+    })
+  }
+  ggplot2::ggproto(
+    NULL, wrap,
+    init_scales = function(layout, x_scale = NULL, y_scale = NULL, params) {
+      list(
+        x = if (!is.null(x_scale)) own_scales(layout, 1L),
+        y = if (!is.null(y_scale)) own_scales(layout, 2L)
+      )
+    }
+  )
+}

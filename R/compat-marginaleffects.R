@@ -12,17 +12,6 @@ announce_to_marginaleffects <- function(...) {
   ))
 }
 
-#' Wait for marginaleffects, so that only its users have the option set.
-#'
-#' @param libname,pkgname Strings, from R.
-#' @noRd
-.onLoad <- function(libname, pkgname) {
-  if (isNamespaceLoaded("marginaleffects")) announce_to_marginaleffects()
-  setHook(
-    packageEvent("marginaleffects", "onLoad"), announce_to_marginaleffects
-  )
-}
-
 #' Stop unless a fit's means are a function of its coefficients.
 #'
 #' @param fit A `tiltlik_fit`.

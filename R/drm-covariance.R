@@ -211,6 +211,7 @@ has_covariance <- function(fit) fit$status %in% c("converged", "boundary")
 #' @export
 vcov.drm_fit <- function(object, type = c("model", "sandwich"), complete = TRUE,
                          ...) {
+  local_spinner(object)
   check_dots(...)
   core <- object$core
   type <- if (missing(type)) {

@@ -51,6 +51,7 @@
 #' @export
 drm_cdf <- function(fit, at, group = NULL, level = 0.95, simultaneous = FALSE,
                     ...) {
+  local_spinner(fit)
   UseMethod("drm_cdf")
 }
 
@@ -175,6 +176,7 @@ cdf_points <- function(fit, at) {
 #'   gives a row for each column. By default, the mean of each numeric variable.
 #' @export
 drm_mean <- function(fit, expression = NULL, group = NULL, level = 0.95, ...) {
+  local_spinner(fit)
   UseMethod("drm_mean")
 }
 

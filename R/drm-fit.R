@@ -219,6 +219,7 @@ drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
 #' @param settings List from `drm_settings()`.
 #' @noRd
 new_drm_fit <- function(frame, settings) {
+  local_spinner(settings)
   if (is_censored(frame)) {
     return(new_censored_fit(frame, settings))
   }

@@ -47,6 +47,7 @@
 #' drm_gof(drm_fit(age ~ type, MASS::Pima.te, tilt = "auto"), B = 199)
 #' @export
 drm_gof <- function(fit, alpha = 0.05, k = 2, B = 0, ...) {
+  local_spinner(fit)
   check_dots(...)
   check_drm_fit(fit)
   check_level(alpha, "alpha")

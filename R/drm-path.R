@@ -42,6 +42,7 @@
 #' update(fit, lambda = path$best, q = 1)
 #' @export
 drm_path <- function(fit, lambda = NULL, q = NULL, folds = 10, B = NULL, ...) {
+  local_spinner(fit)
   check_dots(...)
   require_uncensored(check_drm_fit(fit), "A penalty")
   core <- path_core(fit, q)

@@ -25,6 +25,7 @@
 predict.drm_fit <- function(object, newdata = NULL,
                             type = c("ratio", "log_ratio", "group"),
                             prior = NULL, ...) {
+  local_spinner(object)
   check_dots(...)
   type <- check_choice(type, c("ratio", "log_ratio", "group"), "type")
   core <- object$core

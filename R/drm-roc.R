@@ -66,6 +66,7 @@
 drm_roc <- function(fit, score = NULL, groups = NULL, level = 0.95,
                     specificity = NULL, prevalence = 0.5, cost = 1,
                     direction = c("auto", "higher", "lower"), ...) {
+  local_spinner(fit)
   check_dots(...)
   pair <- roc_groups(check_drm_fit(fit), groups)
   check_level(level)

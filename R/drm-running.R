@@ -68,7 +68,15 @@ running_variances <- function(fit, order, counts, groups) {
 #' @export
 running_variances.drm_fit <- function(fit, order, counts, groups) {
   fit <- with_influence_inputs(fit)
-  if (has_whole_core(fit) && !has_cluster_sums(fit)) {
+  if (has_cluster_sums(fit)) {
+    sorted <- order(groups, counts)
+    variance <- unlist(cpp_drm_curve_variances(
+      influence_inputs(fit), order, split(counts[sorted], groups[sorted]),
+      sort(unique(groups))
+    ))[order(sorted)]
+    return(pmax(variance, 0) * (counts < length(order)))
+  }
+  if (has_whole_core(fit)) {
     cells <- list(order = order, columns = counts, groups = groups)
     variance <- as.vector(cell_moments(fit, cells, 1L)$covariance)
     return(pmax(variance, 0) * (counts < length(order)))

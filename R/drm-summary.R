@@ -24,6 +24,7 @@
 #' summary(drm_fit(weight ~ feed, chickwts))
 #' @export
 summary.drm_fit <- function(object, calibrate = "auto", B = 999, ...) {
+  local_spinner(object)
   table <- coefficient_matrix(
     coefficient_table(object, ...),
     Bias = if (object$lambda > 0 && has_covariance(object)) penalty_bias(object)

@@ -77,6 +77,7 @@ standardized <- function(model, sandwich) {
 #' @return A list: `model`, `status`, `masses`, `factor` and `singular`.
 #' @noRd
 solve_model <- function(model, control) {
+  local_spinner(control)
   even <- model$counts / model$total
   sandwich <- sandwich_factor(model, even)
   model <- standardized(model, sandwich)

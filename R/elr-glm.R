@@ -82,6 +82,7 @@ elr_glm <- function(formula, family = gaussian(), data = NULL, adjust = "none",
 #' @param start Numeric vector or `NULL`.
 #' @noRd
 fit_elr_glm <- function(fields, settings, start = NULL) {
+  local_spinner(settings)
   used <- fields$counts > 0
   offset <- fields$offset %||% numeric(length(used))
   rows <- c(fields[c("x", "y", "trials", "counts")], list(offset = offset))

@@ -29,6 +29,7 @@
 #' @export
 summary.elr <- function(object, level = 0.95, calibrate = "auto", B = 999,
                         ...) {
+  local_spinner(object)
   check_dots(...)
   check_level(level)
   usable <- !object$status %in% c("infeasible", "separated")

@@ -29,6 +29,7 @@
 #' plot(baseline)
 #' @export
 tilt_baseline <- function(fit, level = 0.95, mean = NULL, ...) {
+  local_spinner(fit)
   check_dots(...)
   check_fit(fit, "tilt_glm", "tilt_glm()")
   check_level(level)

@@ -37,6 +37,7 @@ tilt_check <- function(fit,
                          "normal", "gamma", "lognormal", "poisson", "negbin"
                        ),
                        B = 199, ...) {
+  local_spinner(fit)
   check_dots(...)
   check_fit(fit, "tilt_glm", "tilt_glm()")
   family <- parametric_family(family)

@@ -167,6 +167,7 @@ tilt_glm <- function(formula, data = NULL, link = "identity",
 #'   the labels. It may be an earlier fit.
 #' @noRd
 fit_tilt_glm <- function(fit) {
+  local_spinner(fit)
   fit <- prepare_tilt_glm(fit)
   problem <- tilt_glm_problem(fit)
   # With two responses the mean fixes the variance, and the methods coincide.

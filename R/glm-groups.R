@@ -89,6 +89,7 @@ drm_mean.tilt_glm <- function(fit, expression = NULL, group = NULL,
 #' @export
 quantile.tilt_glm <- function(x, probs = c(0.25, 0.5, 0.75), group = NULL,
                               level = 0.95, ...) {
+  local_spinner(x)
   check_dots(...)
   probs <- as.vector(check_number(probs, "probs", 0, 1, several = TRUE))
   check_level(level)

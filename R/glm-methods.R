@@ -59,6 +59,7 @@ summary.tilt_glm <- function(object,
                                "auto", "robust", "model", "profile", "sandwich"
                              ),
                              ...) {
+  local_spinner(object)
   check_dots(...)
   known <- !is.na(coef(object))
   object <- with_vcov_type(object, type)

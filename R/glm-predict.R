@@ -60,6 +60,7 @@ predict.tilt_glm <- function(object, newdata = NULL,
                              level = 0.95,
                              vcov_type = c("auto", "robust", "model"),
                              terms = NULL, ...) {
+  local_spinner(object)
   check_dots(...)
   choices <- formals(predict.tilt_glm)
   object <- with_vcov_type(

@@ -17,6 +17,7 @@
 #' @export
 anova.tiltlik_fit <- function(object, ..., calibrate = "auto", B = 999,
                               test = NULL) {
+  local_spinner(object)
   calibrate <- named_test(test, calibrate)
   fits <- list(object, ...)
   same <- vapply(fits, inherits, NA, class(object)[1L])
@@ -105,6 +106,8 @@ test_table <- function(tests, labels, heading) {
 #' @param tests List of tests.
 #' @noRd
 shared_notes <- function(tests) {
-  notes <- unique(unlist(lapply(tests, `[[`, "notes")))
-  notes[!grepl("^The (mean design effect|p-value is the robust)", notes)]
+  notes <- lapply(tests, function(test) {
+    setdiff(test$notes, attr(test, "own_notes"))
+  })
+  unique(unlist(notes))
 }

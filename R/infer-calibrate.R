@@ -43,7 +43,8 @@ choose_calibration <- function(fit, hypothesis, calibrate, purpose) {
 #' @param B Integer: the number of replicates.
 #' @param df Number: the degrees of freedom.
 #' @return A list: `label`; `parameter`; the functions `p_value(statistic)` and
-#'   `critical(level)`; `notes`; and `fields` to add to a test.
+#'   `critical(level)`; `notes`; `figures`, notes that a table of tests leaves
+#'   out; and `fields` to add to a test.
 #' @noRd
 null_reference <- function(fit, hypothesis, restricted, calibrate, B, df) {
   UseMethod("null_reference")

@@ -40,13 +40,13 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
   index <- parameter_index(object, if (named) parm)
   ends <- interval_matrix(names(estimate)[index], level)
   methods <- rep(NA_character_, length(index))
-  notes <- NULL
+  notes <- joint_note <- NULL
   covariance <- lazily(vcov(object, ...))
   object <- with_vcov_type(object, ...)
   levels <- rep(level, length(index))
   if (check_flag(simultaneous, "simultaneous")) {
     levels <- joint_levels(object, index, level, covariance())
-    notes <- paste0("The intervals hold jointly at ", 100 * level, "%.")
+    joint_note <- paste0("The intervals hold jointly at ", 100 * level, "%.")
   }
   progress <- progress_ticker(object$control, "Intervals", length(index))
   on.exit(progress(done = TRUE))
@@ -65,15 +65,16 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
     methods[j] <- interval$label
     notes <- union(notes, interval$note)
   }
-  if (all(is.na(methods)) && length(notes) > simultaneous) {
-    abort("unsupported", notes[1L + simultaneous])
+  if (all(is.na(methods)) && length(notes) > 0L) {
+    abort("unsupported", notes[1L])
   }
   warn_of_ends(ends[startsWith(methods, "profile") %in% TRUE, , drop = FALSE],
     "interval"
   )
   structure(
     ends,
-    method = methods, notes = notes, estimate = unname(estimate[index]),
+    method = methods, notes = c(joint_note, notes),
+    estimate = unname(estimate[index]),
     class = c("tiltlik_confint", "matrix")
   )
 }
@@ -220,6 +221,7 @@ interval_reference <- function(fit, index, centre, calibrate, B) {
 #' @param B Integer: the number of replicates.
 #' @noRd
 profile_interval <- function(fit, index, level, calibrate, B) {
+  local_spinner(fit)
   start <- search_start(fit, index)
   reference <- interval_reference(fit, index, start$centre, calibrate, B)
   critical <- reference$critical(level)

@@ -164,6 +164,7 @@ total_deletions <- function(fit, parts, cluster) {
 #' @rdname tiltlik-influence
 #' @export
 influence.tiltlik_fit <- function(model, by = NULL, ...) {
+  local_spinner(model)
   check_dots(...)
   by <- by %||% if (is.null(sampling_of(model)$cluster)) "row" else "cluster"
   effects <- deletion_effects(unpadded_names(model), by)

@@ -21,6 +21,7 @@
 conf_region <- function(fit, parm = NULL, level = 0.95,
                         method = c("auto", "profile", "wald"),
                         calibrate = "auto", B = 999, points = 72, ...) {
+  local_spinner(fit)
   check_dots(...)
   check_fit(fit)
   level <- sort(unique(check_level(level, several = TRUE)))

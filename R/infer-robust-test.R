@@ -133,7 +133,7 @@ rao_scott_reference <- function(effects, df) {
   reference$parameter[[1L]] <- count
   if (count > 1L) {
     reference$fields$effective_df <- effective
-    reference$notes <- paste0(
+    reference$figures <- paste0(
       "The mean design effect is ", format(mean(effects), digits = 3L),
       ", and the F has ", format(effective, digits = 3L),
       " numerator degrees of freedom."

@@ -11,6 +11,7 @@
 #'   `"t"`, `"ratio"` and `"none"`. Ratio tests add their calibration's `label`.
 #' @noRd
 coefficient_table <- function(fit, calibrate = "auto", B = 999, ...) {
+  local_spinner(fit)
   fit <- with_vcov_type(fit, ...)
   coefficient_tests(fit, wald_table(fit, vcov(fit, ...)), calibrate, B)
 }

@@ -94,6 +94,7 @@ tested_fit.tiltlik_fit <- function(fit, null, calibrate) fit
 #' @param B Integer: the number of replicates.
 #' @noRd
 ratio_test <- function(fit, hypothesis, calibrate, B) {
+  local_spinner(fit)
   hypothesis$by_default <- identical(calibrate, "auto")
   calibrate <- choose_calibration(fit, hypothesis, calibrate, "test")
   restricted <- restricted_fit(fit, hypothesis)
@@ -206,6 +207,10 @@ quadratic_form <- function(gap, covariance) {
 #' @noRd
 new_test <- function(fit, hypothesis, statistic, reference, status, method,
                      notes) {
+  own_notes <- c(
+    reference$figures,
+    if (!is.null(reference$explain)) reference$explain(statistic[[1L]])
+  )
   test <- c(
     list(
       statistic = statistic, parameter = reference$parameter,
@@ -215,13 +220,11 @@ new_test <- function(fit, hypothesis, statistic, reference, status, method,
       estimate = hypothesis_value(hypothesis, coef(fit)),
       null.value = setNames(hypothesis$rhs, rownames(hypothesis$L)),
       alternative = "two.sided", method = method, data.name = fit$data_name,
-      status = status, notes = c(
-        notes, reference$notes,
-        if (!is.null(reference$explain)) reference$explain(statistic[[1L]])
-      )
+      status = status, notes = c(notes, reference$notes, own_notes)
     ),
     reference$fields
   )
+  attr(test, "own_notes") <- own_notes
   class(test) <- c("tiltlik_test", "htest")
   test
 }

@@ -69,6 +69,7 @@ drm_bandwidth <- function(fit, group = NULL,
                           method = c("auto", "plugin", "cv", "cv_own"),
                           common = FALSE, variables = NULL, exact = FALSE,
                           full = FALSE, bounds = "auto", ...) {
+  local_spinner(fit)
   check_dots(...)
   variables <- kernel_variables(fit, variables)
   data <- density_data(fit, variables, exact, choosing = TRUE)

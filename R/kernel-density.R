@@ -96,6 +96,7 @@ drm_density <- function(fit, at = NULL, group = NULL, bw = "auto",
                         kernel = c("gaussian", "epanechnikov"), log = FALSE,
                         level = 0.95, se = TRUE, bias = TRUE,
                         grid_size = NULL, exact = FALSE, bounds = "auto", ...) {
+  local_spinner(fit)
   check_dots(...)
   variables <- kernel_variables(fit, variables)
   groups <- group_index(fit, group)

@@ -63,6 +63,7 @@
 drm_regress <- function(fit, formula, bw = "loo",
                         method = c("integral", "observed"), degree = NULL,
                         exact = FALSE, ...) {
+  local_spinner(fit)
   check_dots(...)
   require_uncensored(check_drm_fit(fit), "A kernel regression")
   formula <- check_formula(formula, "weight ~ height + age", parent.frame())

@@ -8,6 +8,7 @@
 #' @param level Number.
 #' @noRd
 drm_plot_data <- function(fit, which, group, variable, level) {
+  local_spinner(fit)
   groups <- group_index(fit, group)
   variables <- names(fit$x)[variable_index(fit, variable)]
   check_level(level)

@@ -53,6 +53,7 @@ plot.tilt_glm <- function(x,
 #' @param which Character or integer vector: the user's panels.
 #' @noRd
 tilt_glm_plot_data <- function(fit, which) {
+  local_spinner(fit)
   panels <- list(
     residuals = residual_panel, pit = pit_panel, baseline = tilt_baseline,
     variance = variance_panel

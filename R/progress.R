@@ -1,4 +1,50 @@
-# Progress bars for long work.
+# Progress for long work: a bar where its steps can be counted, and otherwise a
+# spinner.
+
+# The outermost call that may be long: when it `began`, its `spinner` once
+# there is one, and how many `bars` are showing in its place.
+working <- list2env(list(bars = 0L), parent = emptyenv())
+
+#' Show a spinner if the calling function takes long. It is turned by the core's
+#' loops, whenever they listen for an interrupt.
+#'
+#' @param owner A `tilt_control`, or a fit or other list with one as `control`.
+#'   It has not been checked, so it may be anything.
+#' @param frame Environment: that function's frame. Any later `on.exit()` there
+#'   needs `add = TRUE`.
+#' @noRd
+local_spinner <- function(owner, frame = parent.frame()) {
+  control <- if (is.list(owner)) .subset2(owner, "control") %||% owner
+  if (is.null(working$began) && isTRUE(.subset2(control, "progress"))) {
+    working$began <- proc.time()[[3L]]
+    working$bars <- 0L
+    do.call(on.exit, list(quote(end_spinner()), TRUE), envir = frame)
+  }
+}
+
+#' Show or turn the spinner, once two seconds have passed with no bar.
+#'
+#' @noRd
+turn_spinner <- function() {
+  began <- working$began
+  if (!is.null(began) && working$bars == 0L && proc.time()[[3L]] - began > 2) {
+    first <- is.null(working$spinner)
+    working$spinner <- working$spinner %||% cli::cli_progress_bar(
+      format = "{cli::pb_spin} Working", current = FALSE, .auto_close = FALSE
+    )
+    cli::cli_progress_update(id = working$spinner, force = first)
+  }
+}
+
+#' Remove the spinner.
+#'
+#' @param finished Flag: is the call over?
+#' @noRd
+end_spinner <- function(finished = TRUE) {
+  if (!is.null(working$spinner)) cli::cli_progress_done(working$spinner)
+  working$spinner <- NULL
+  if (finished) working$began <- NULL
+}
 
 #' Do work on runs of points, with a progress bar if it takes long.
 #'
@@ -36,8 +82,15 @@ progress_ticker <- function(control, label, total = NA) {
   function(steps = taken + 1L, done = FALSE) {
     taken <<- steps
     if (done) {
-      if (!is.null(bar)) cli::cli_progress_done(bar)
+      if (!is.null(bar)) {
+        cli::cli_progress_done(bar)
+        working$bars <- max(working$bars - 1L, 0L)
+      }
     } else if (control$progress && proc.time()[[3L]] - began > 1) {
+      if (is.null(bar)) {
+        end_spinner(FALSE)
+        working$bars <- working$bars + 1L
+      }
       bar <<- bar %||% cli::cli_progress_bar(
         label,
         total = total, auto_terminate = FALSE, .envir = owner

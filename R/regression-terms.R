@@ -28,6 +28,7 @@
 #' @export
 drop1.tiltlik_fit <- function(object, scope, calibrate = "auto", B = 999, ...,
                               test = NULL, k = NULL, scale = 0, trace = 0) {
+  local_spinner(object)
   check_dots(...)
   check_regression(object, "drop1()", "Use lr_test().")
   if (missing(scope)) {
@@ -50,6 +51,7 @@ drop1.tiltlik_fit <- function(object, scope, calibrate = "auto", B = 999, ...,
 #' @export
 add1.tiltlik_fit <- function(object, scope, calibrate = "auto", B = 999, ...,
                              test = NULL, k = NULL, scale = 0, trace = 0) {
+  local_spinner(object)
   check_dots(...)
   check_regression(object, "add1()", "Fit the larger model, and use anova().")
   if (!missing(scope) && inherits(scope, "formula")) {

@@ -199,6 +199,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_drm_curve_variances
+Rcpp::List cpp_drm_curve_variances(Rcpp::List inputs, Rcpp::IntegerVector order, Rcpp::List counts, Rcpp::IntegerVector groups);
+RcppExport SEXP _tiltlik_cpp_drm_curve_variances(SEXP inputsSEXP, SEXP orderSEXP, SEXP countsSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_curve_variances(inputs, order, counts, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_drm_basis
 Rcpp::List cpp_drm_basis(Rcpp::List core, bool orthogonal);
 RcppExport SEXP _tiltlik_cpp_drm_basis(SEXP coreSEXP, SEXP orthogonalSEXP) {
@@ -857,6 +870,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_on_poll
+void cpp_on_poll(Rcpp::Function callback);
+RcppExport SEXP _tiltlik_cpp_on_poll(SEXP callbackSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< Rcpp::Function >::type callback(callbackSEXP);
+    cpp_on_poll(callback);
+    return R_NilValue;
+END_RCPP
+}
 // cpp_use_isa
 int cpp_use_isa(int isa);
 RcppExport SEXP _tiltlik_cpp_use_isa(SEXP isaSEXP) {
@@ -1027,6 +1049,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_moments", (DL_FUNC) &_tiltlik_cpp_drm_moments, 3},
     {"_tiltlik_cpp_drm_influence", (DL_FUNC) &_tiltlik_cpp_drm_influence, 2},
     {"_tiltlik_cpp_drm_curve", (DL_FUNC) &_tiltlik_cpp_drm_curve, 4},
+    {"_tiltlik_cpp_drm_curve_variances", (DL_FUNC) &_tiltlik_cpp_drm_curve_variances, 4},
     {"_tiltlik_cpp_drm_basis", (DL_FUNC) &_tiltlik_cpp_drm_basis, 2},
     {"_tiltlik_cpp_drm_solve", (DL_FUNC) &_tiltlik_cpp_drm_solve, 3},
     {"_tiltlik_cpp_drm_path", (DL_FUNC) &_tiltlik_cpp_drm_path, 3},
@@ -1080,6 +1103,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_bin_line", (DL_FUNC) &_tiltlik_cpp_bin_line, 3},
     {"_tiltlik_cpp_line_risk", (DL_FUNC) &_tiltlik_cpp_line_risk, 3},
     {"_tiltlik_cpp_line_density", (DL_FUNC) &_tiltlik_cpp_line_density, 4},
+    {"_tiltlik_cpp_on_poll", (DL_FUNC) &_tiltlik_cpp_on_poll, 1},
     {"_tiltlik_cpp_use_isa", (DL_FUNC) &_tiltlik_cpp_use_isa, 1},
     {"_tiltlik_cpp_usable_threads", (DL_FUNC) &_tiltlik_cpp_usable_threads, 1},
     {"_tiltlik_cpp_exp", (DL_FUNC) &_tiltlik_cpp_exp, 1},

@@ -30,6 +30,29 @@ Rcpp::List moments_to_r(const Moments& moments) {
   return out;
 }
 
+// Some groups' masses on the first rows in an order, and their covariances.
+Moments running_moments(const Influence& influence,
+                        const std::vector<Index>& order,
+                        const std::vector<int>& counts,
+                        const std::vector<Index>& groups) {
+  ExpectationSums sums(influence, groups);
+  const auto size = static_cast<Index>(groups.size());
+  const auto points = static_cast<Index>(counts.size());
+  Moments moments{Vector(size * points), Matrix(size * size, points)};
+  Index added = 0;
+  for (Index j = 0; j < points; ++j) {
+    for (; added < counts[j]; ++added) {
+      if (added % 1024 == 0) check_interrupt();
+      sums.add(order[added]);
+    }
+    check_interrupt();
+    moments.estimates.segment(j * size, size) = sums.estimates();
+    std::copy_n(sums.covariance().data(), size * size,
+                moments.covariances.col(j).data());
+  }
+  return moments;
+}
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
@@ -106,20 +129,26 @@ Rcpp::List cpp_drm_curve(Rcpp::List inputs, Rcpp::IntegerVector order,
                          Rcpp::IntegerVector counts,
                          Rcpp::IntegerVector groups) {
   const Influence influence = to_influence(inputs);
-  ExpectationSums sums(influence, to_positions(groups));
-  const Index size = groups.size();
-  Moments moments{Vector(size * counts.size()),
-                  Matrix(size * size, counts.size())};
-  Index added = 0;
-  for (Index j = 0; j < counts.size(); ++j) {
-    for (; added < counts[j]; ++added) {
-      if (added % 1024 == 0) check_interrupt();
-      sums.add(order[added] - 1);
-    }
-    check_interrupt();
-    moments.estimates.segment(j * size, size) = sums.estimates();
-    std::copy_n(sums.covariance().data(), size * size,
-                moments.covariances.col(j).data());
+  return moments_to_r(running_moments(influence, to_positions(order),
+                                      {counts.begin(), counts.end()},
+                                      to_positions(groups)));
+}
+
+// The same variances, for each of `groups` at the increasing `counts` that the
+// list has for it.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_drm_curve_variances(Rcpp::List inputs, Rcpp::IntegerVector order,
+                                   Rcpp::List counts,
+                                   Rcpp::IntegerVector groups) {
+  const Influence influence = to_influence(inputs);
+  const std::vector<Index> rows = to_positions(order);
+  Rcpp::List variances(groups.size());
+  for (Index g = 0; g < groups.size(); ++g) {
+    const Rcpp::IntegerVector own = counts[g];
+    variances[g] =
+        to_r(running_moments(influence, rows, {own.begin(), own.end()},
+                             {groups[g] - 1})
+                 .covariances);
   }
-  return moments_to_r(moments);
+  return variances;
 }

@@ -20,12 +20,30 @@ Rcpp::NumericVector row_weights(SEXP weights, Index rows) {
   return {weights};
 }
 
+// The R function that shows that work goes on, or null.
+SEXP poll_function = nullptr;
+
+void poll() {
+  Rcpp::checkUserInterrupt();
+  if (poll_function == nullptr) return;
+  const Rcpp::Function function(poll_function);
+  function();
+}
+
 }  // namespace
+
+// Has long loops call an R function, on the main thread, between their steps.
+// [[Rcpp::export(rng = false)]]
+void cpp_on_poll(Rcpp::Function callback) {
+  if (poll_function != nullptr) R_ReleaseObject(poll_function);
+  poll_function = callback;
+  R_PreserveObject(poll_function);
+}
 
 // [[Rcpp::init]]
 void install_interrupt_hook(DllInfo* dll) {
   static_cast<void>(dll);
-  set_interrupt_hook(Rcpp::checkUserInterrupt);
+  set_interrupt_hook(poll);
 }
 
 // Switches to instruction set 0 (portable), 1 (AVX2) or 2 (AVX-512), or to the

@@ -176,6 +176,25 @@ roc_rows <- function() {
   )
 }
 
+survey_row <- function(n = 1e5) {
+  data <- data.frame(w = runif(n, 1, 3), unit = rep_len(1:200, n))
+  data$x <- matrix(runif(19 * n, -1, 1), n)
+  data$case <- rbinom(n, 1L, plogis(rowSums(data$x) / 10))
+  design <- survey::svydesign(
+    ~unit,
+    strata = ~ I(unit %% 20), weights = ~w, data = data
+  )
+  ours <- function() coef(summary(drm_fit(x ~ case, design = design)))
+  theirs <- function() {
+    coef(summary(survey::svyglm(case ~ x, design, family = quasibinomial())))
+  }
+  check_agreement(ours()[-1L, 1:2], theirs()[-1L, 1:2], 1e-4)
+  speed_row(
+    "Survey drm_fit() and summary, n = 1e5, 20 coefficients", "survey",
+    seconds(ours), seconds(theirs), 1
+  )
+}
+
 test_row <- function() {
   x <- rnorm(30)
   y <- rnorm(30, 0.5)
@@ -194,6 +213,7 @@ rbind(
   if (has_peer("glmnet")) lasso_rows(),
   many_groups_rows(),
   if (has_peer("pROC")) roc_rows(),
+  if (has_peer("survey")) survey_row(),
   test_row(),
   growth_rows()
 )

@@ -87,7 +87,7 @@ survey_regression <- function(family) {
   check_agreement(ours()[, 1:2], theirs()[, 1:2], 1e-5)
   speed_row(
     paste0("Survey elr_glm() and summary, ", family$family, ", 1e5 by 20"),
-    "survey", timed(ours), timed(theirs), 1
+    "survey", seconds(ours), seconds(theirs), 1
   )
 }
 
@@ -102,7 +102,8 @@ rbind(
   mean_test(), profile_intervals(rnorm),
   profile_intervals(rexp, ", skewed errors"), bootstrap(),
   diamonds(500L, FALSE, 1), diamonds(53940L, FALSE, 5),
-  diamonds(53940L, TRUE, 5), survey_regression(quasibinomial()),
+  diamonds(53940L, TRUE, 5), survey_regression(gaussian()),
+  survey_regression(quasibinomial()),
   memory(
     "Memory for a test of a mean of five variables, n = 1e6",
     quote(x <- structure(rnorm(5e6), dim = c(1e6, 5))),

@@ -97,11 +97,11 @@ beside_svyglm <- function(n = 1e5) {
   )
   model <- reformulate(paste0("X", 1:19), "y")
   tables <- list()
-  ours <- timed(function() {
+  ours <- seconds(function() {
     fit <- tilt_glm(model, link = "log", design = design)
     tables$ours <<- coef(summary(fit))
   })
-  theirs <- timed(function() {
+  theirs <- seconds(function() {
     tables$theirs <<- coef(summary(
       survey::svyglm(model, design, family = Gamma("log"))
     ))

@@ -4,6 +4,22 @@ test_that("there is a fixture for every format so far", {
   expect_setequal(basename(fixtures), sprintf("format-%d.rds", 1:fit_format))
 })
 
+# Format 1's variances for m = 24 pairs lack the factor m / (m - 1), and so were
+# too small. Its answers are corrected here by that factor.
+with_pairs_corrected <- function(old) {
+  factor <- sqrt(24 / 23)
+  old$vcov <- old$vcov * factor^2
+  old$summary[4:6] <- old$summary[4:6] * factor
+  old$summary[8:9] <- old$summary[8:9] / factor
+  old$summary[11:12] <- 2 * pt(-abs(old$summary[8:9]), 23)
+  centre <- mean(old$interval)
+  old$interval <- centre + (old$interval - centre) * factor
+  old$more[5:8] <- old$more[5:8] * factor
+  old$more[9:16] <- old$more[1:4] +
+    rep(c(-1, 1), each = 4L) * qt(0.975, 23) * old$more[5:8]
+  old
+}
+
 for (file in fixtures) {
   test_that(paste("everything in", basename(file), "gives its old answers"), {
     saved <- readRDS(file)
@@ -12,13 +28,10 @@ for (file in fixtures) {
       old <- saved$answers[[name]]
       now <- saved_answers(saved$objects[[name]])
       if (name == "drm_paired") {
-        # Format 1's answers lack the factor m / (m - 1) for m = 24 pairs, which
-        # every standard error and interval now has.
-        old$vcov <- old$vcov * 24 / 23
-        kept <- grepl("^(estimate|max_gap|r2_)", names(old$more))
-        old$more <- old$more[kept]
-        now$more <- now$more[kept]
-        old[c("summary", "interval")] <- NULL
+        old <- with_pairs_corrected(old)
+        # The last four are bandwidths, which now allow for the pairs.
+        old$more <- head(old$more, -4L)
+        now$more <- head(now$more, -4L)
       }
       expect_equal(
         now[names(old)], old,
