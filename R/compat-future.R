@@ -63,8 +63,17 @@ NULL
 #'
 #' @noRd
 has_future_plan <- function() {
-  isNamespaceLoaded("future") && !inherits(future::plan(), "uniprocess") &&
+  planned <- isNamespaceLoaded("future") &&
+    !inherits(future::plan(), "uniprocess") &&
     !isTRUE(getOption("tiltlik.in_worker")) && !parallelly::isForkedChild()
+  if (planned && !requireNamespace("future.apply", quietly = TRUE)) {
+    warn(
+      "worker", "Using a future plan needs the package future.apply, so this ",
+      "process does all the work. The result is the same."
+    )
+    return(FALSE)
+  }
+  planned
 }
 
 #' `run_replicates()` on the user's plan. Each round gives every worker a chunk.
@@ -75,7 +84,6 @@ has_future_plan <- function() {
 #' @return A list with each chunk's result, in order.
 #' @noRd
 future_chunks <- function(B, worker, seed, progress, rounds) {
-  check_installed("future.apply", "Resampling on a future plan")
   state <- globalenv()$.Random.seed
   old <- options(future.globals.maxSize = Inf)
   on.exit({

@@ -21,6 +21,7 @@
 #' | `tiltlik_warning_data` | Data that look mistaken |
 #' | `tiltlik_warning_edge` | A few extreme rows that decide a [tilt_glm()] |
 #' | `tiltlik_warning_extrapolation` | A prediction far from the data |
+#' | `tiltlik_warning_formula` | A formula that may not say what was meant |
 #' | `tiltlik_warning_lack_of_fit` | An estimate from a model that fails |
 #' | `tiltlik_warning_replicates` | Resampled fits that failed |
 #' | `tiltlik_warning_small_sample` | Too few rows for an approximation |
@@ -28,6 +29,7 @@
 #' | `tiltlik_warning_trials` | Weights that look like numbers of trials |
 #' | `tiltlik_warning_unbounded` | An interval or region with no finite end |
 #' | `tiltlik_warning_unidentified` | A quantity that censoring hides |
+#' | `tiltlik_warning_worker` | A future plan that cannot be used |
 #'
 #' @section Status:
 #' Each fit and test has a `$status`. Any but `"converged"` is warned of once,

@@ -8,7 +8,8 @@
 #' @param threads Whole number: how many threads to use. It is capped by the
 #'   cores and by `OMP_THREAD_LIMIT`, and is 1 in a forked process. It never
 #'   changes a result.
-#' @param progress `TRUE` or `FALSE`: show a progress bar during long work?
+#' @param progress `TRUE` or `FALSE`: show progress during long work? It is a
+#'   bar where the steps can be counted, and otherwise a spinner.
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A list of class `tilt_control`, for a fit's `control` argument.
 #' @seealso [tiltlik-parallel], for several processes or machines.

@@ -59,12 +59,17 @@ grouping_terms <- function(side) {
     terms <- do.call(c, lapply(as.list(side)[-1L], grouping_terms))
     return(terms[!duplicated(names(terms))])
   }
-  if (is.numeric(side) || identical(side, quote(.)) ||
-    head %in% c("-", "^", "offset")) {
+  if (is.numeric(side) || identical(side, quote(.)) || head == "offset") {
     abort(
       "formula", "The right of the formula must name the groups, as in ",
-      "weight ~ group, but it has ", label_of(side), ".",
-      if (head %in% c("-", "^")) " For arithmetic, use I()."
+      "weight ~ group, but it has ", label_of(side), "."
+    )
+  }
+  if (head %in% c("-", "^")) {
+    warn(
+      "formula", "`", label_of(side), "` is taken as arithmetic, and each of ",
+      "its values is a group. If you mean that, put it in I(). If not, name ",
+      "only the groups, as in weight ~ group."
     )
   }
   setNames(list(side), label_of(side))

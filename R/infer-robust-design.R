@@ -16,11 +16,9 @@ survey_options <- function() {
 #' @noRd
 design_variance <- function(fit, terms) {
   check_installed("survey", "A fit with a `design`")
-  design <- sampling_of(fit)$design
   known <- is.finite(colSums(terms))
   if (!all(known)) terms[, !known] <- 0
-  terms <- in_all_rows(terms, design_rows(fit), nrow(design))
-  covariance <- tryCatch(survey_covariance(design, terms), error = function(e) {
+  covariance <- tryCatch(survey_covariance(fit, terms), error = function(e) {
     abort(
       "data", "The survey package could not compute this design's variance: ",
       conditionMessage(e), ".",
@@ -32,20 +30,21 @@ design_variance <- function(fit, terms) {
       }
     )
   })
-  covariance <- matrix(covariance, ncol(terms))
-  covariance[!known, ] <- covariance[, !known] <- NA
-  structure(
-    list(covariance = covariance, df = sampling_df(fit)),
-    class = "design_variance"
-  )
+  variance <- new_design_variance(fit, covariance)
+  variance$covariance[!known, ] <- variance$covariance[, !known] <- NA
+  variance
 }
 
 #' The survey package's covariance of some weighted terms' totals.
 #'
-#' @param design A survey design.
-#' @param terms Matrix with a row for each of its rows.
+#' @inheritParams design_variance
 #' @noRd
-survey_covariance <- function(design, terms) {
+survey_covariance <- function(fit, terms) {
+  if (has_replicates(fit)) {
+    return(replicated_total_covariance(fit, terms))
+  }
+  design <- sampling_of(fit)$design
+  terms <- in_all_rows(terms, design_rows(fit), nrow(design))
   # For the usual design, this is `svytotal()` without its copies of the terms.
   if (class(design)[1L] == "survey.design2") {
     return(survey::svyrecvar(
@@ -54,6 +53,20 @@ survey_covariance <- function(design, terms) {
   }
   weights <- as.vector(weights(design, "sampling"))
   vcov(survey::svytotal(terms / replace(weights, weights == 0, 1), design))
+}
+
+#' A design's variance estimate.
+#'
+#' @inheritParams design_variance
+#' @param covariance Matrix, perhaps with the survey package's attributes.
+#' @noRd
+new_design_variance <- function(fit, covariance) {
+  structure(
+    list(
+      covariance = matrix(covariance, NROW(covariance)), df = sampling_df(fit)
+    ),
+    class = "design_variance"
+  )
 }
 
 #' The positions in a fit's design of its rows that have a count.
@@ -117,7 +130,8 @@ design_note <- function(fit) {
     if (min(df) < df[1L]) {
       paste0(
         " A few sampling units hold most of its weight, so tests and ",
-        "intervals use ", round(min(df), 1L), ". influence() shows those units."
+        "intervals use ", round(min(df), 1L), ". influence() shows the rows ",
+        "that matter most."
       )
     }
   )

@@ -23,7 +23,9 @@ variance_df <- function(variance, contrasts, joint = FALSE) {
 robust_variance <- function(fit) {
   remembered("variance", fit, {
     parts <- estimating_functions(fit)
-    if (is.null(parts$design) || has_design(fit)) {
+    if (!is.null(parts$design) && has_replicates(fit)) {
+      replicated_regression_variance(fit, parts)
+    } else if (is.null(parts$design) || has_design(fit)) {
       total_variance(fit, row_influence(parts))
     } else {
       leverage_variance(parts, counted_rows(fit, sampling_of(fit)$cluster))

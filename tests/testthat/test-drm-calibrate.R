@@ -57,13 +57,7 @@ test_that("data may come first, as from a pipe", {
 })
 
 test_that("a survey design gives svyglm()'s slope and Rao and Scott's test", {
-  skip_if_not_installed("survey")
-  api <- new.env()
-  utils::data("api", package = "survey", envir = api)
-  design <- survey::svydesign(
-    ~dnum,
-    weights = ~pw, fpc = ~fpc, data = api$apiclus1
-  )
+  design <- api_design("apiclus1", ids = ~dnum)
   fit <- drm_fit(api00 ~ sch.wide, design = design)
   logistic <- survey::svyglm(
     sch.wide ~ api00, design,

@@ -108,11 +108,7 @@ test_that("a survey's means and their errors are svyby()'s", {
     expect_equal(unname(vcov(means)), unname(vcov(theirs)), tolerance = 1e-6)
     expect_equal(drm_compare(means)$df, survey::degf(design))
   }
-  # Replicate weights act on the linearised estimate, as on any total.
   replicated <- drm_fit(api00 ~ sch.wide, design = designs[[3]])
-  expect_equal(
-    drm_mean(replicated)$std.error, means$std.error, tolerance = 0.02
-  )
   expect_equal(
     drm_cdf(replicated, 650)$std.error,
     drm_mean(replicated, ~ api00 <= 650)$std.error

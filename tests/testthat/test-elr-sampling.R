@@ -1,11 +1,7 @@
 api_designs <- function() {
-  skip_if_not_installed("survey")
+  one <- api_design("apiclus1", ids = ~dnum)
   api <- new.env()
   utils::data("api", package = "survey", envir = api)
-  one <- survey::svydesign(
-    ~dnum,
-    weights = ~pw, fpc = ~fpc, data = api$apiclus1
-  )
   list(
     one, survey::as.svrepdesign(one), one[api$apiclus1$stype != "H", ],
     survey::svydesign(~ dnum + snum, fpc = ~ fpc1 + fpc2, data = api$apiclus2),
@@ -47,15 +43,6 @@ test_that("estimates and errors under a design are the survey package's", {
       tolerance = 1e-6
     )
   }
-})
-
-test_that("a replicate design gives the variance of the linearised mean", {
-  design <- api_designs()[[2L]]
-  fit <- elr_mean(~api00, design = design)
-  total <- survey::svytotal(design$variables$api00 - coef(fit), design)
-  size <- sum(weights(design, "sampling"))
-  expect_equal(c(vcov(fit)), c(vcov(total)) / size^2)
-  expect_identical(nobs(fit), 183L)
 })
 
 test_that("a survey's test is the weighted statistic over its design effect", {

@@ -9,7 +9,11 @@ test_that("a covariate among the groups is refused, with both remedies", {
   }
   expect_length(drm_fit(len ~ supp + dose, ToothGrowth, lambda = 1)$sizes, 6)
   expect_length(drm_fit(len ~ supp / dose, ToothGrowth, lambda = 1)$sizes, 6)
-  expect_refusal(drm_fit(len ~ dose - 1, ToothGrowth), "formula", "I\\(\\)")
+  expect_warning(
+    shifted <- drm_fit(len ~ dose - 1, ToothGrowth), "I\\(\\)",
+    class = "tiltlik_warning_formula"
+  )
+  expect_named(shifted$sizes, c("-0.5", "0", "1"))
 })
 
 test_that("random effects and blocks point to `cluster`", {

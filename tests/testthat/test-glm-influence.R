@@ -1,9 +1,3 @@
-api_design <- function(name, ...) {
-  skip_if_not_installed("survey")
-  api <- new.env()
-  utils::data("api", package = "survey", envir = api)
-  survey::svydesign(weights = ~pw, fpc = ~fpc, data = api[[name]], ...)
-}
 
 test_that("where the estimator is svyglm()'s, so are the standard errors", {
   clustered <- api_design("apiclus1", ids = ~dnum)
