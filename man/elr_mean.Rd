@@ -111,8 +111,9 @@ Rao and Scott's (1984) correction. For a domain, use \code{subset}, or
 \code{\link[=subset]{subset()}} on the design. To resample, give a design with replicate weights.
 
 Either way, the information lies in the number of clusters. Expect intervals
-to cover less often than they claim with fewer than about 12, when a few
-carry most of a survey's weight, or for a variance.
+to cover less often than they claim with fewer than about 12. Where a few
+carry most of a survey's weight, the degrees of freedom are reduced, and
+intervals are wider than the survey package's; the printout says so.
 
 For one long time series use \code{block}; see \code{\link[=elr]{elr()}}.
 }

@@ -73,10 +73,12 @@ same shape or spread.
 \details{
 A value q is a \code{prob}-quantile if P(X < q) <= \code{prob} <= P(X <= q). So values
 tied at q count on whichever side suits the hypothesis, and with many ties,
-intervals cover more often than their level says. An interval's ends are
-values of the data. A warning is given if the rows are so few that the true
-quantile may well lie beyond all of them; \link[=quantile.drm_fit]{quantile()} on a
-\code{\link[=drm_fit]{drm_fit()}} can then draw on other groups.
+intervals cover more often than their level says. The ends of a quantile's
+interval are values of the data; those of a difference between groups are
+interpolated, unless the data are discrete. A warning is given if the rows
+are so few that the true quantile may well lie beyond all of them;
+\link[=quantile.drm_fit]{quantile()} on a \code{\link[=drm_fit]{drm_fit()}} can then draw on other
+groups.
 
 With several probabilities, tests and regions can be joint, and a hypothesis
 can concern a combination such as the interquartile range. \code{vcov()} is rough,
@@ -100,8 +102,9 @@ Rao and Scott's (1984) correction. For a domain, use \code{subset}, or
 \code{\link[=subset]{subset()}} on the design. To resample, give a design with replicate weights.
 
 Either way, the information lies in the number of clusters. Expect intervals
-to cover less often than they claim with fewer than about 12, when a few
-carry most of a survey's weight, or for a variance.
+to cover less often than they claim with fewer than about 12. Where a few
+carry most of a survey's weight, the degrees of freedom are reduced, and
+intervals are wider than the survey package's; the printout says so.
 
 For one long time series use \code{block}; see \code{\link[=elr]{elr()}}.
 }

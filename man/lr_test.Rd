@@ -75,7 +75,8 @@ sandwich variance, which needs none of that.
 degrees of freedom of Bell and McCaffrey (2002). Few degrees of freedom
 mean that a few rows or clusters carry most of the information.
 \item For a \code{design}, the survey package computes the variance, and the statistic
-gets Rao and Scott's (1984) second-order correction.
+gets Rao and Scott's (1984) second-order correction. The degrees of freedom
+are the design's, or fewer if a few units hold most of its weight.
 \item A regression rejects only if the Wald test with the same variance does too.
 Its p-value is the larger of the two, and its interval holds both.
 }

@@ -22,7 +22,8 @@ shorter than \code{tol} standard errors.}
 cores and by \code{OMP_THREAD_LIMIT}, and is 1 in a forked process. It never
 changes a result.}
 
-\item{progress}{\code{TRUE} or \code{FALSE}: show a progress bar during long work?}
+\item{progress}{\code{TRUE} or \code{FALSE}: show progress during long work? It is a
+bar where the steps can be counted, and otherwise a spinner.}
 
 \item{...}{Must be empty; a misspelt name is an error.}
 }

@@ -26,6 +26,7 @@ one of the classes below.
    \code{tiltlik_warning_data} \tab Data that look mistaken \cr
    \code{tiltlik_warning_edge} \tab A few extreme rows that decide a \code{\link[=tilt_glm]{tilt_glm()}} \cr
    \code{tiltlik_warning_extrapolation} \tab A prediction far from the data \cr
+   \code{tiltlik_warning_formula} \tab A formula that may not say what was meant \cr
    \code{tiltlik_warning_lack_of_fit} \tab An estimate from a model that fails \cr
    \code{tiltlik_warning_replicates} \tab Resampled fits that failed \cr
    \code{tiltlik_warning_small_sample} \tab Too few rows for an approximation \cr
@@ -33,6 +34,7 @@ one of the classes below.
    \code{tiltlik_warning_trials} \tab Weights that look like numbers of trials \cr
    \code{tiltlik_warning_unbounded} \tab An interval or region with no finite end \cr
    \code{tiltlik_warning_unidentified} \tab A quantity that censoring hides \cr
+   \code{tiltlik_warning_worker} \tab A future plan that cannot be used \cr
 }
 }
 \section{Status}{
