@@ -4,8 +4,8 @@
 # Each group's statistic is a step function. Minimising their sum finds the
 # chance gaps in the data, so that a 5% test rejects about 2% of the time. So
 # the signed roots are interpolated, and read where their weighted sum is zero:
-# there the minimum would be, if each were a straight line. For two groups this
-# is Wang and Hettmansperger's (1990) test. Discrete data keep the minimum.
+# there the minimum would be, if each were a straight line. Discrete data keep
+# the minimum.
 
 #' A group's signed root of the statistic, as a continuous function of the
 #' quantile. It passes through the middle of each step, and is zero at the

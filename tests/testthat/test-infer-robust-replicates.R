@@ -1,10 +1,10 @@
 replicate_designs <- function() {
   clustered <- api_design("apiclus1", ids = ~dnum)
+  jackknife <- survey::as.svrepdesign(clustered)
   set.seed(1)
   list(
-    survey::as.svrepdesign(clustered),
-    survey::as.svrepdesign(clustered, "bootstrap", replicates = 30, mse = TRUE),
-    subset(survey::as.svrepdesign(clustered), ell > 5)
+    jackknife, jackknife[jackknife$variables$ell > 5, ],
+    survey::as.svrepdesign(clustered, "bootstrap", replicates = 30, mse = TRUE)
   )
 }
 
