@@ -50,14 +50,12 @@ root_curve <- function(steps) {
 #' @param root Number.
 #' @noRd
 first_knot_past <- function(curve, root) {
-  inside <- curve$place
-  outside <- if (root > 0) length(curve$knots) + 1 else 0
-  while (abs(outside - inside) > 1) {
-    middle <- (inside + outside) %/% 2
-    past <- abs(curve$root(middle)) > abs(root)
-    if (past) outside <- middle else inside <- middle
+  within <- function(at) abs(curve$root(at)) <= abs(root)
+  if (root > 0) {
+    last_accepted(within, curve$place, length(curve$knots) + 1) + 1
+  } else {
+    last_accepted(within, curve$place, 0) - 1
   }
-  outside
 }
 
 #' The signed root at a value within a curve's limits.

@@ -134,11 +134,7 @@ quantile_ends <- function(fit, index, values, critical) {
   vapply(c(1L, length(values)), function(outside) {
     inside <- match(fit$equations$centre[index], values)
     if (accepted(outside)) inside <- outside
-    while (abs(outside - inside) > 1L) {
-      middle <- (inside + outside) %/% 2L
-      if (accepted(middle)) inside <- middle else outside <- middle
-    }
-    values[inside]
+    values[last_accepted(accepted, inside, outside)]
   }, 1)
 }
 

@@ -117,13 +117,11 @@ allowed_quantiles <- function(steps, side, critical, all) {
     moved <- places != steps$place
     replace(0 * places, moved, steps$ratio(places[moved] - (side > 0)))
   }
-  inside <- steps$place
-  outside <- if (side > 0) length(steps$cdf) + 1L else 0L
-  while (abs(outside - inside) > 1L) {
-    middle <- (inside + outside) %/% 2L
-    if (statistics(middle) <= critical) inside <- middle else outside <- middle
-  }
-  places <- if (all) steps$place:inside else inside
+  last <- last_accepted(
+    function(place) statistics(place) <= critical, steps$place,
+    if (side > 0) length(steps$cdf) + 1L else 0L
+  )
+  places <- if (all) steps$place:last else last
   list(values = steps$support[places], statistics = statistics(places))
 }
 

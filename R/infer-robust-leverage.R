@@ -12,11 +12,9 @@
 #' @noRd
 leverage_variance <- function(parts, cluster) {
   counts <- parts$counts
-  upper <- design_factor(parts)
-  units <- list(
-    rows = cpp_product(parts$design, backsolve(upper, diag(ncol(upper)))),
-    residual = parts$residual, copies = counts
-  )
+  basis <- orthonormal_design(parts)
+  upper <- basis$upper
+  units <- list(rows = basis$rows, residual = parts$residual, copies = counts)
   if (!is.null(cluster)) {
     root <- sqrt(counts)
     units <- cpp_rotate_clusters(

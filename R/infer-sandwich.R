@@ -41,18 +41,20 @@ regression_scores <- function(basis, scale, residual, counts, bread,
 #'
 #' @param parts List from `regression_scores()`.
 #' @noRd
-copy_leverage <- function(parts) {
-  upper <- design_factor(parts)
-  cpp_row_squares(
-    cpp_product(parts$design, backsolve(upper, diag(ncol(upper))))
-  )
-}
+copy_leverage <- function(parts) cpp_row_squares(orthonormal_design(parts)$rows)
 
-#' The triangular factor of a regression's weighted design.
+#' A regression's design, in columns that are orthonormal under its counts.
 #'
 #' @inheritParams copy_leverage
+#' @return A list of the `rows`, and `upper`, the triangular factor that takes
+#'   them back to the design's.
 #' @noRd
-design_factor <- function(parts) {
-  sound_cholesky(cpp_crossprod(parts$design, weights = parts$counts)) %||%
-    qr.R(qr(parts$design * sqrt(parts$counts), tol = 0))
+orthonormal_design <- function(parts) {
+  design <- parts$design
+  upper <- sound_cholesky(cpp_crossprod(design, weights = parts$counts)) %||%
+    qr.R(qr(design * sqrt(parts$counts), tol = 0))
+  list(
+    rows = cpp_product(design, backsolve(upper, diag(ncol(upper)))),
+    upper = upper
+  )
 }

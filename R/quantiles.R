@@ -40,3 +40,17 @@ counted_median <- function(values, counts) {
   middle <- 0.5 + c(0, 0.25 / sum(counts))
   mean(weighted_quantile(values, counts, middle))
 }
+
+#' The last position that a test accepts, by bisection. The test must change its
+#' answer at most once between the two positions, at which it is not called.
+#'
+#' @param accepted Function of a position, which gives `TRUE` or `FALSE`.
+#' @param inside,outside Whole numbers: an accepted position and a rejected one.
+#' @noRd
+last_accepted <- function(accepted, inside, outside) {
+  while (abs(outside - inside) > 1L) {
+    middle <- (inside + outside) %/% 2L
+    if (accepted(middle)) inside <- middle else outside <- middle
+  }
+  inside
+}

@@ -153,8 +153,7 @@ class RegressionEquations final : public Equations {
         x_(x),
         outcome_(outcome),
         family_(family),
-        linear_(family.link == Link::kPower && family.link_power == 1 &&
-                family.variance_power == 0),
+        linear_(is_linear(family)),
         has_trials_(family.binomial && (outcome.col(2).array() != 1).any()),
         scores_(x.rows(), linear_ ? 1 : 3),
         combined_(x.rows()),

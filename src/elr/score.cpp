@@ -52,8 +52,7 @@ double residual_of(const Family& family, double y, const LinkedMean& mu) {
 bool is_canonical(const Family& family) {
   if (family.binomial) return family.link == Link::kLogit;
   if (family.variance_power == 1) return family.link == Link::kLog;
-  return family.variance_power == 0 && family.link == Link::kPower &&
-         family.link_power == 1;
+  return is_linear(family);
 }
 
 // There the score is the residual itself.

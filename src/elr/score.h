@@ -25,6 +25,12 @@ struct Family {
   double variance_power;
 };
 
+// Has it the identity link and a constant variance?
+inline bool is_linear(const Family& family) {
+  return family.link == Link::kPower && family.link_power == 1 &&
+         family.variance_power == 0;
+}
+
 // Sets (y - mu) mu' / V(mu) and its first two derivatives in eta. False if a
 // mean is outside the family's range.
 bool quasi_scores(const Family& family, const double* y, const double* eta,

@@ -53,6 +53,9 @@ test_that("censored medians are compared in the same way", {
       slow_comparison(roots, c(0, gap))
     )
   }
+  for (end in confint(fit, "2 - 1")) {
+    expect_equal(slow_comparison(roots, c(0, end)), qchisq(0.95, 1))
+  }
 })
 
 test_that("a difference's interval ends where its test rejects", {

@@ -1,4 +1,3 @@
-
 test_that("where the estimator is svyglm()'s, so are the standard errors", {
   clustered <- api_design("apiclus1", ids = ~dnum)
   designs <- list(

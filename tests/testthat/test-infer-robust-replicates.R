@@ -28,6 +28,11 @@ test_that("replicate weights give the survey package's errors of means", {
   }
 })
 
+test_that("a fit to a replicate design counts its rows", {
+  fit <- elr_mean(~api00, design = replicate_designs()[[1L]])
+  expect_identical(nobs(fit), 183L)
+})
+
 test_that("replicate weights give svyglm()'s errors of a linear model", {
   for (design in replicate_designs()) {
     expect_equal(
