@@ -38,3 +38,31 @@ model_zoo <- function() {
     elr_glm = elr_glm(y ~ x + g, Gamma("log"), data)
   ))
 }
+
+# Censored, survey, quasi-likelihood and `tilt = "auto"` fits.
+extended_zoo <- function() {
+  withr::local_seed(1)
+  data <- clean_rows()
+  data$seen <- rep(c(TRUE, TRUE, FALSE, TRUE), 12)
+  data$cost <- pmax(data$y - 58, 0)
+  data$unit <- rep(1:16, 3)
+  data$w <- rep(c(10, 20, 15, 25), 12)
+  design <- survey::svydesign(~unit, weights = ~w, data = data)
+  timed <- survival::Surv(y, seen) ~ g
+  without_warnings(list(
+    auto = drm_fit(y ~ g, data, "auto"),
+    auto_curved = drm_fit(age ~ type, MASS::Pima.te, "auto"),
+    auto_joint = drm_fit(cbind(y, x) ~ g, data, "auto"),
+    auto_atoms = drm_fit(cost ~ g, data, "auto", atoms = 0),
+    auto_clustered = drm_fit(y ~ g, data, "auto", cluster = rep(1:24, 2)),
+    auto_censored = drm_fit(timed, data, "auto"),
+    auto_survey = drm_fit(y ~ g, tilt = "auto", design = design),
+    censored = drm_fit(timed, data),
+    censored_mean = elr_mean(timed, data),
+    survey = drm_fit(y ~ g, design = design),
+    survey_mean = elr_mean(y ~ g, design = design),
+    survey_glm = tilt_glm(y ~ x + g, design = design),
+    survey_elr_glm = elr_glm(y ~ x + g, design = design),
+    quasi = tilt_glm(y ~ x + g, data, "log", method = "quasi")
+  ))
+}

@@ -23,6 +23,9 @@ saved_answers <- function(object) {
       elr_var = ,
       elr_cov = "bootstrap"
     ) %||% "auto"
+    if (!is.null(object[["sampling"]]) || identical(object$method, "quasi")) {
+      released <- "auto"
+    }
     glm <- inherits(object, "tilt_glm")
     answers <- c(answers, lapply(list(
       coef = coef(object),
@@ -43,6 +46,9 @@ saved_answers <- function(object) {
     drm_fit = list(
       drm_mean(object), drm_gof(object), predict(object, object$x[1:2, ]),
       quantile(object, 0.5), drm_bandwidth(object, method = "plugin")
+    ),
+    censored_drm = list(
+      drm_mean(object), drm_cdf(object, 60), quantile(object, 0.3)
     ),
     tilt_glm = list(
       predict(object, object$model[1:2, ], type = "variance"),
