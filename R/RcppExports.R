@@ -5,6 +5,10 @@ cpp_censored_solve <- function(model, space, control) {
     .Call(`_tiltlik_cpp_censored_solve`, model, space, control)
 }
 
+cpp_censored_smoothing <- function(models, prior, control) {
+    .Call(`_tiltlik_cpp_censored_smoothing`, models, prior, control)
+}
+
 cpp_censored_evaluate <- function(model, space) {
     .Call(`_tiltlik_cpp_censored_evaluate`, model, space)
 }
@@ -77,6 +81,10 @@ cpp_drm_solve <- function(core, space, control) {
     .Call(`_tiltlik_cpp_drm_solve`, core, space, control)
 }
 
+cpp_drm_smoothing <- function(cores, prior, control) {
+    .Call(`_tiltlik_cpp_drm_smoothing`, cores, prior, control)
+}
+
 cpp_drm_path <- function(core, lambdas, control) {
     .Call(`_tiltlik_cpp_drm_path`, core, lambdas, control)
 }
@@ -91,10 +99,6 @@ cpp_drm_boxcox <- function(logs, limit, control) {
 
 cpp_drm_can_diverge <- function(core, contrast) {
     .Call(`_tiltlik_cpp_drm_can_diverge`, core, contrast)
-}
-
-cpp_drm_search <- function(blocks, loss) {
-    .Call(`_tiltlik_cpp_drm_search`, blocks, loss)
 }
 
 cpp_drm_replicates <- function(core, plan, control, chunk) {
@@ -131,6 +135,10 @@ cpp_pooled_ranks <- function(table, values) {
 
 cpp_knot_term <- function(ranks, knot) {
     .Call(`_tiltlik_cpp_knot_term`, ranks, knot)
+}
+
+cpp_rank_polynomials <- function(ranks, degree, least) {
+    .Call(`_tiltlik_cpp_rank_polynomials`, ranks, degree, least)
 }
 
 cpp_elr_moments <- function(x, weights) {

@@ -51,7 +51,7 @@ model.matrix.censored_elr <- model.matrix.censored_drm
 simulate.censored_drm <- function(object, nsim = 1, seed = NULL, ...) {
   require_uncensored(
     object, "simulate()",
-    "The distribution beyond the horizon is unknown; drm_masses() has the rest."
+    "The distribution beyond the horizon is unknown. Use drm_masses()."
   )
 }
 

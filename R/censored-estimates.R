@@ -26,6 +26,23 @@ on_rows <- function(fit, masses) {
 #' @noRd
 support_rows <- function(model) c(model$holders, which.max(model$point))
 
+#' The model from which the variances of estimates are taken. Under the smooth
+#' tilt, independent rows get the posterior's, with the penalty's uncertainty.
+#'
+#' @param fit A converged `censored_drm`.
+#' @noRd
+variance_model <- function(fit) {
+  model <- fit$censored
+  if (has_chosen_terms(fit)) {
+    return(enlarged_model(model, own_and_richer_terms(fit)$richer))
+  }
+  if (is_smooth(fit) && is_independent(fit)) {
+    shifts <- crossprod(model$root, smoothing_shifts(fit$tilt, model))
+    model$root <- cbind(model$root, model$root %*% shifts)
+  }
+  model
+}
+
 #' @export
 joint_covariance.censored_drm <- function(fit, values, groups) {
   if (!has_covariance(fit)) {
@@ -38,7 +55,11 @@ joint_covariance.censored_drm <- function(fit, values, groups) {
   covariance <- if (is_independent(fit)) {
     cpp_censored_covariance(model, values, groups)
   } else {
-    influence_covariance(fit, cpp_censored_influence(model, values, groups))
+    influence <- cpp_censored_influence(model, values, groups)
+    with_shrinkage(
+      influence_covariance(fit, influence), influence,
+      shrinkage_variance(fit$tilt, model)
+    )
   }
   varies <- colSums(values[-nrow(values), , drop = FALSE] != 0) > 0 |
     !empty_atoms(fit$censored)[groups]

@@ -19,11 +19,23 @@ new_censored_fit <- function(frame, settings) {
   frame <- with_horizon(frame, settings[["horizon"]])
   groups <- names(frame$sizes)
   reference <- match_groups(settings$ref %||% groups[1L], frame)
-  tilt <- censored_tilt(frame, settings)
-  terms <- tilt_terms(tilt, event_frame(frame)$x)
+  events <- event_frame(frame)
+  check_varies(events$x[[1L]], paste(names(frame$x), "within the horizon"))
+  tilt <- new_tilt(settings, events)
+  terms <- tilt_terms(tilt, events$x)
   check_coefficient_limit((length(groups) - 1) * (length(terms) + 2))
   check_terms(terms)
   model <- censored_model(frame, reference)
+  if (tilt$kind == "smooth") {
+    prior <- smooth_prior(terms, frame, model$inside)
+    batches <- lapply(censored_batches(frame, prior$batches), function(batch) {
+      batch$precision <- prior$weight
+      with_support_terms(batch, take_rows(terms, batch$events))
+    })
+    found <- cpp_censored_smoothing(batches, prior, settings$control)
+    model$precision <- found$precision
+    tilt <- with_smoothing(tilt, prior, found)
+  }
   model <- with_support_terms(model, terms, tilt[["centres"]])
   data_name <- paste(names(frame$x), "by", frame$group_name)
   labels <- c(
@@ -178,8 +190,9 @@ logLik.censored_drm <- function(object, ...) {
   # Tied rows share their point's mass, as they do without censoring.
   ties <- rowsum(row_counts(object)[model$inside], model$point[model$inside])
   structure(
-    model$value - sum(ties * log(ties)),
-    df = object$df, nobs = nobs(object), class = "logLik"
+    model$value - sum(ties * log(ties)) +
+      sum(tcrossprod(model$theta) * smoothing_hessian(model)) / 2,
+    df = model_df(object), nobs = nobs(object), class = "logLik"
   )
 }
 

@@ -29,7 +29,7 @@
 #' `tilt` up to the horizon. In return every group's estimate uses all the
 #' events, and the test of equal distributions can find hazards that cross.
 #' `"linear"` holds for exponential times, and `"log"` for lognormal values with
-#' a common spread. `"auto"` chooses a tilt from the data. Check the choice with
+#' a common spread. `"auto"` is the smooth tilt. Check a named tilt with
 #' the lack-of-fit test in `summary()`, and with `plot()`, which sets each
 #' fitted CDF against the Kaplan-Meier estimate.
 #'
@@ -61,10 +61,11 @@
 #'
 #' @section Tests:
 #' The test of equal distributions uses the chi-squared. Where a group has few
-#' events, the tilt was chosen from the data, or the fit is separated, it uses a
+#' events, or the fit is separated, it uses a
 #' bootstrap that keeps each group's own censoring. That default gives the same
 #' answer each time. `calibrate = "permutation"` is exact only if the groups are
-#' censored alike, and so is never the default.
+#' censored alike, and so is never the default. `tilt = "auto"` has the
+#' [combined test][drm_test] of four weighted log-rank tests.
 #'
 #' The `elr_*()` functions use the chi-squared too. A restricted mean uses an F
 #' distribution instead where the rows are few, or a few of them decide its

@@ -84,10 +84,10 @@ valid_calibrations.censored_drm <- function(fit, hypothesis, purpose) {
 #' @noRd
 equality_calibrations <- function(fit) {
   resampled <- c("bootstrap", "permutation")
-  if (fit$status == "separated" || is_chosen(fit)) {
+  if (fit$status == "separated" || is_auto(fit)) {
     return(list(valid = resampled, advice = paste(
       "The statistic is not chi-squared",
-      if (is_chosen(fit)) "after a choice of tilt." else "for separated data."
+      if (is_auto(fit)) "under `tilt = \"auto\"`." else "for separated data."
     )))
   }
   list(valid = unique(c(
@@ -109,12 +109,11 @@ has_few_events <- function(fit) {
 #' Do a thousand refits take no more than a few seconds?
 #'
 #' @param fit A `censored_drm`.
-#' @param models Number: how many models each replicate fits.
 #' @noRd
-is_quick_to_resample <- function(fit, models = 1) {
+is_quick_to_resample <- function(fit) {
   model <- fit$censored
   work <- length(model$support) * (20 + length(model$theta))^2
-  models * work + 100 * sum(fit$sizes) < 3e6
+  work + 100 * sum(fit$sizes) < 3e6
 }
 
 #' @export
@@ -129,13 +128,13 @@ wald_rule.censored_drm <- function(fit, hypothesis, purpose) {
   }
   rule <- list(df = Inf)
   if (!is_independent(fit)) rule <- robust_rule(fit, hypothesis)
-  if (is_chosen(fit)) rule$note <- "This takes the chosen tilt as given."
+  if (is_auto(fit)) rule$note <- auto_tilt_note
   rule
 }
 
 #' @export
 coefficient_tests.censored_drm <- function(fit, table, calibrate, B) {
-  without_tests(table, !is_slope(fit))
+  without_tests(table, !is_slope(fit) | is_smooth(fit))
 }
 
 #' @export
@@ -156,11 +155,23 @@ vcov.censored_drm <- function(object, type = c("model", "sandwich"),
     covariance[known, known] <- if (type == "model") {
       information_covariance(object)[known, known]
     } else {
-      robust_covariance(object)
+      robust_covariance(object) + censored_shrinkage(object)[known, known]
     }
   }
   covariance[!is.finite(estimate), ] <- covariance[, !is.finite(estimate)] <- NA
   labelled_covariance(object, covariance, complete)
+}
+
+#' What the smooth tilt's shrinkage adds to the coefficients' robust covariance.
+#'
+#' @noRd
+censored_shrinkage <- function(fit) {
+  model <- fit$censored
+  response <- tcrossprod(model$root, censored_map(model) %*% model$root)
+  with_shrinkage(
+    diag(0, ncol(response)), structure(list(), response = response),
+    shrinkage_variance(fit$tilt, model)
+  )
 }
 
 #' The covariance of all the coefficients, from the observed information.
@@ -224,15 +235,15 @@ null_replicates.censored_drm <- function(fit, hypothesis, restricted, method) {
     cells <- cpp_censored_counts(pooled, nrow(model$masses))
     plan$masses <- array(product_limit_cells(cells)$masses, dim(model$masses))
   }
-  if (equality && is_chosen(fit)) {
-    return(choosing_worker(fit, plan))
-  }
   core_worker(cpp_censored_replicates, model, plan, fit$control)
 }
 
 #' @export
 tested_fit.censored_drm <- function(fit, null, calibrate) {
-  if (is_chosen(fit)) fit <- unchosen_fit(fit, null, calibrate)
+  if (uses_combined_test(fit, null, calibrate)) {
+    return(fit)
+  }
+  fit <- NextMethod()
   # A robust test needs finite coefficients, and so rows beyond the horizon.
   if (is.null(null) && !is_independent(fit) && fit$status == "converged" &&
     any(empty_atoms(fit$censored))) {
@@ -255,7 +266,7 @@ nesting_hypothesis.censored_drm <- function(fit, small) {
 # The indicator of the values beyond the horizon is in every model.
 #' @export
 keep_terms.censored_drm <- function(fit, terms) {
-  if (is_chosen(fit)) refuse_chosen_steps()
+  if (is_auto(fit)) refuse_chosen_steps()
   model <- fit$censored
   keep <- fit$term_labels %in% c("(Intercept)", terms)
   estimable <- model$basis$estimable & keep[seq_along(model$basis$estimable)]

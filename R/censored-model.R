@@ -4,6 +4,7 @@
 #   support, holders                the event points, and a row at each
 #   terms, basis                    the working terms, a column a point, and the
 #                                   part of a core that computes them
+#   precision                       each term's, in the smooth tilt's penalty
 #   phi, theta, masses, value, pooled_value, status, step, root   the solution
 # `theta` has a block for every group: the working terms' parameters, and then
 # the log of its mass beyond the horizon.
@@ -56,6 +57,7 @@ with_support_terms <- function(model, terms, centres = NULL) {
   rows <- model$inside
   core <- take_rows(model[c("group", "weights")], rows)
   core$sizes <- c(rowsum(core$weights %||% rep(1, length(rows)), core$group))
+  core$precision <- model[["precision"]]
   core <- with_terms(c(core, reference = 1L), terms, TRUE, centres)
   place <- integer(length(model$support))
   place[model$point[rows]] <- seq_along(rows)

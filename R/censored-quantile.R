@@ -11,18 +11,20 @@ quantile.censored_drm <- function(x, probs = c(0.25, 0.5, 0.75),
   groups <- group_index(x, group)
   values <- numeric_variables(x, variable)[[1L]]
   check_covariance_size(length(probs), groups)
-  warn_lack_of_fit(x)
   values[is_beyond(x, values)] <- x$censoring$side * Inf
   # A censored row has no mass, so it joins a point that has.
   model <- x$censored
   values <- values[support_rows(model)][model$point]
-  part <- variable_quantiles(values, x, probs, groups, level)
-  covariance <- crossing_covariance(x, list(part), groups)
-  table <- estimates_table(
-    x, data.frame(variable = names(x$x), prob = probs), groups, part$estimate,
-    with_errors(covariance, quantile_errors(x, probs, groups, covariance)),
-    level, part[c("low", "high")], "Quantile"
-  )
+  table <- checked_table(x, function(fit) {
+    part <- variable_quantiles(values, fit, probs, groups, level)
+    covariance <- crossing_covariance(fit, list(part), groups)
+    errors <- quantile_errors(fit, probs, groups, covariance)
+    estimates_table(
+      fit, data.frame(variable = names(x$x), prob = probs), groups,
+      part$estimate, with_errors(covariance, errors), level,
+      part[c("low", "high")], "Quantile"
+    )
+  })
   with_open_ends(table, x)
 }
 

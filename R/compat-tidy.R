@@ -180,7 +180,8 @@ glance.tiltlik_fit <- function(x, calibrate = "auto", B = 999, ...) {
     length(valid_calibrations(fit, hypothesis, "test")$valid) > 0L
   }
   testable <- tryCatch(
-    has_test(tested_fit(x, NULL, calibrate)),
+    uses_combined_test(x, NULL, calibrate) ||
+      has_test(tested_fit(x, NULL, calibrate)),
     tiltlik_error_hypothesis = function(e) FALSE
   )
   test <- if (testable) lr_test(x, calibrate = calibrate, B = B)

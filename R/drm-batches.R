@@ -1,5 +1,5 @@
 #' Deal the groups into batches of up to 12. A tilt that holds for all groups
-#' holds for any of them, so it can be checked or chosen batch by batch, at a
+#' holds for any of them, so it can be checked or smoothed batch by batch, at a
 #' cost that is linear in their number.
 #'
 #' @param count Integer: the number of groups.
@@ -37,7 +37,7 @@ batch_rows <- function(terms, core) {
   if (is.null(core$rows)) terms else take_rows(terms, core$rows)
 }
 
-#' The unpenalised fit of a core's terms, or `NULL` if it has no finite maximum.
+#' The fit of a core's terms with no `lambda`; `NULL` if it has no finite maximum.
 #'
 #' @param core List with terms, which may be aliased.
 #' @param control A `tilt_control`.

@@ -16,7 +16,8 @@ valid_calibrations.drm_fit <- function(fit, hypothesis, purpose) {
   valid <- c("chisq", "bartlett", "bootstrap")
   if (!equality) {
     return(list(
-      valid = valid, advice = "Permutation tests only equal distributions."
+      valid = valid, advice = "Permutation tests only equal distributions.",
+      wald = is_smooth(fit)
     ))
   }
   valid <- c(valid, "permutation")
@@ -113,8 +114,8 @@ chisq_obstacle <- function(fit, equality) {
   } else if (fit$status == "separated") {
     "for separated data"
   } else if (equality && is_irregular(fit)) {
-    if (is_chosen(fit)) {
-      "after the tilt is chosen from the data"
+    if (is_auto(fit)) {
+      "under `tilt = \"auto\"`"
     } else {
       "when a parameter has no meaning for equal groups"
     }
@@ -185,15 +186,15 @@ null_reference.drm_fit <- function(fit, hypothesis, restricted, calibrate, B,
   } else {
     NextMethod()
   }
-  if (!is_equality(fit, hypothesis) && is_chosen(fit)) {
-    reference$notes <- c(reference$notes, chosen_tilt_note)
+  if (!is_equality(fit, hypothesis) && is_auto(fit)) {
+    reference$notes <- c(reference$notes, auto_tilt_note)
   }
   reference
 }
 
-chosen_tilt_note <- paste(
-  "Figures for single coefficients take the chosen tilt as given. To allow for",
-  "the choice, test a whole variable by its name with lr_test()."
+auto_tilt_note <- paste(
+  "A single coefficient of this tilt says little by itself. To test a whole",
+  "variable, give its name to lr_test()."
 )
 
 #' The calibrations for a hypothesis that involves an intercept.
@@ -233,7 +234,7 @@ wald_rule.drm_fit <- function(fit, hypothesis, purpose) {
     if (identical(fit$settings$lambda, "cv")) {
       "This takes lambda as given; lr_test() allows for its choice."
     },
-    if (is_chosen(fit)) chosen_tilt_note
+    if (is_auto(fit)) auto_tilt_note
   )
   rule
 }

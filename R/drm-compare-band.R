@@ -28,7 +28,7 @@ difference_band <- function(plan, parts) {
   correlation <- ifelse(scale > 0, covariance(1L, 2L) / scale, 0)
   function(critical) {
     gaps <- lapply(parts$sides, function(cells) {
-      estimate <- joint$estimate[cells]
+      estimate <- interval_centres(joint)[cells]
       ends <- far_tail_interval(estimate, sizes[cells], critical)
       list(below = estimate - ends$low, above = ends$high - estimate)
     })

@@ -142,14 +142,15 @@ check_scale <- function(plan) {
 #' The comparisons on the scale where they are differences.
 #'
 #' @inheritParams check_scale
+#' @param estimates Matrix: the table's own, or its intervals' centres.
 #' @return A list of their `estimate`, `error` and `df`; and `slopes`, their
 #'   derivatives in the two estimates.
 #' @noRd
-contrast_parts <- function(plan) {
+contrast_parts <- function(plan, estimates = interval_centres(plan$joint)) {
   joint <- plan$joint
   cells <- plan$cells
   sides <- list(cells[, c(3L, 1L), drop = FALSE], cells[, 3:2, drop = FALSE])
-  values <- cbind(joint$estimate[sides[[1L]]], joint$estimate[sides[[2L]]])
+  values <- cbind(estimates[sides[[1L]]], estimates[sides[[2L]]])
   odds <- plan$scale == "odds_ratio"
   slopes <- array(1, dim(values))
   if (plan$scale != "difference") {
@@ -251,7 +252,8 @@ contrast_table <- function(plan, adjust) {
   }
   ends <- contrast_intervals(plan, parts)
   logged <- plan$scale != "difference"
-  estimate <- if (logged) exp(parts$estimate) else parts$estimate
+  estimate <- contrast_parts(plan, plan$joint$estimate)$estimate
+  if (logged) estimate <- exp(estimate)
   table <- as_frame(c(
     list(contrast = contrast_labels(plan)),
     take_rows(plan$joint$points, plan$cells[, 3L]),

@@ -2,6 +2,7 @@
 # z = (1, terms - centre) %*% transform, with parameters `theta`, a block for
 # each group but the reference. Besides the data and the `basis` it holds:
 #   penalty      lambda, q, and each parameter's factor and scale; or NULL
+#   precision    each term's, in the smooth tilt's penalty; or NULL
 #   theta, value, objective, score, information   the solution
 #   direction, unknown, parted                    its separation, if any
 #   map, estimable   from one block of theta to that group's coefficients
@@ -9,12 +10,13 @@
 # model, in which `tangent` is d theta / d parameters and `report` is
 # d coefficients / d parameters.
 
-#' A core's groups, weights and reference, with no terms and no solution.
+#' A core's groups, weights, reference and smoothing, with no terms or solution.
 #'
 #' @param core List.
 #' @noRd
 bare_core <- function(core) {
-  core[c("group", "weights", "sizes", "cluster", "reference")]
+  kept <- c("group", "weights", "sizes", "cluster", "reference", "precision")
+  core[intersect(kept, names(core))]
 }
 
 #' Give a core its terms, less the aliased ones, and their basis.
@@ -24,11 +26,16 @@ bare_core <- function(core) {
 #' @param orthogonal Flag: drop collinear terms? If not, only constant ones go.
 #' @param centres Numeric vector: those of a named tilt's products, or `NULL`.
 #' @param allowed Logical vector: terms that are not known to be aliased.
+#' @param basis List or `NULL`: their basis, if it is known.
 #' @noRd
 with_terms <- function(core, terms, orthogonal, centres = NULL,
-                       allowed = rep(TRUE, length(terms))) {
+                       allowed = rep(TRUE, length(terms)), basis = NULL) {
   core$terms <- terms[allowed]
-  basis <- cpp_drm_basis(core, orthogonal)
+  basis <- basis %||% if (is.null(core[["precision"]])) {
+    cpp_drm_basis(core, orthogonal)
+  } else {
+    unit_basis(terms)
+  }
   kept <- which(allowed)[basis$kept]
   if (length(kept) == 0L) {
     abort(
@@ -47,6 +54,17 @@ with_terms <- function(core, terms, orthogonal, centres = NULL,
   }
   core$map <- map
   core
+}
+
+#' The basis that leaves terms as they are, as the smooth tilt's penalty needs.
+#'
+#' @noRd
+unit_basis <- function(terms) {
+  list(
+    kept = seq_along(terms), centre = numeric(length(terms)),
+    transform = diag(length(terms) + 1L), diagonal = TRUE,
+    reach = c(1, vapply(terms, function(x) max(x, -min(x)), 1, USE.NAMES = FALSE))
+  )
 }
 
 #' Maximise a core's likelihood, less any penalty.

@@ -28,7 +28,11 @@ score_response <- function(core, curvature = penalty_curvature(core)) {
     return(tcrossprod(safe_inverse(hessian), core$tangent))
   }
   active <- is.finite(curvature)
-  hessian <- core$information[active, active, drop = FALSE]
+  hessian <- core$information + smoothing_hessian(core)
+  if (all(curvature == 0)) {
+    return(information_inverse(hessian))
+  }
+  hessian <- hessian[active, active, drop = FALSE]
   diag(hessian) <- diag(hessian) + curvature[active]
   response <- 0 * core$information
   response[active, active] <- information_inverse(hessian)
@@ -152,9 +156,9 @@ clustered_mean_df <- function(sizes) {
 parameter_covariance <- function(fit, type = default_covariance(fit),
                                  core = fit$core) {
   response <- score_response(core)
-  covariance <- cpp_product(
-    response, cpp_product(score_variance(core, type, fit), t(response))
-  )
+  variance <- score_variance(core, type, fit) +
+    shrinkage_variance(fit$tilt, core)
+  covariance <- cpp_product(response, cpp_product(variance, t(response)))
   if (!is.null(core$known)) {
     covariance <- conditional_covariance(covariance, core$known)
   }
@@ -253,8 +257,7 @@ influence_inputs <- function(fit) {
   if (!is.null(fit[["inputs"]])) {
     return(fit[["inputs"]])
   }
-  fit <- variance_fit(fit)
-  core <- fit$core
+  core <- variance_core(fit)
   if (!has_covariance(fit)) core$tangent <- core$known <- NULL
   response <- if (has_covariance(fit)) {
     score_response(core)
@@ -268,6 +271,11 @@ influence_inputs <- function(fit) {
     variance <- score_variance(core, default_covariance(fit), fit)
     core$pinned <-
       crossprod(known, safe_inverse(known %*% variance %*% t(known)) %*% known)
+  }
+  if (is_smooth(fit) && is_independent(fit)) {
+    core$information <- core$information + shrinkage_variance(fit$tilt, core)
+  } else if (is_smooth(fit)) {
+    core$prior <- shrinkage_variance(fit$tilt, core)
   }
   if (!is.null(core$cluster)) {
     core$inflation <- 1 / sqrt(pmax(1 - cluster_shares(fit), 0))

@@ -5,6 +5,9 @@
 #' @param level Number.
 #' @noRd
 divergence <- function(fit, test, level) {
+  if (is_smooth(fit)) {
+    fit[c("statistic", "df")] <- list(2 * max(fit$core$value, 0), model_df(fit))
+  }
   size <- prod(fit$sizes) / sum(fit$sizes)
   estimate <- c(divergence = fit$statistic / (2 * size))
   # The ratio is a sum of the rows' terms, and only a free scale makes it so.
@@ -49,7 +52,7 @@ half_statistic_variance <- function(fit) {
 #' @inheritParams divergence
 #' @noRd
 critical_ratio <- function(fit, test, level) {
-  if (!is.null(test$replicates)) {
+  if (!is.null(test$replicates) && !is_smooth(fit)) {
     ordered <- c(sort(test$replicates), rep(Inf, test$B + 1L))
     critical <- ordered[ceiling(level * (test$B + 1) - 1e-9)]
     return(critical * (1 + tolerance$resampled_tie) / qchisq(level, fit$df))

@@ -131,7 +131,8 @@ row_intervals <- function(table, critical, far) {
   }
   stretch <- critical / qt((1 + joint$level) / 2, cell_df(joint, cells))
   lapply(list(low = table$conf.low, high = table$conf.high), function(end) {
-    end + (stretch - 1) * replace(end - table$estimate, is.infinite(end), 0)
+    margin <- end - interval_centres(joint)[cells]
+    end + (stretch - 1) * replace(margin, is.infinite(end), 0)
   })
 }
 

@@ -90,6 +90,16 @@ probability_table <- function(fit, points, groups, result, level,
   )
 }
 
+#' The largest effective size that a probability's interval may assume, for each
+#' group. Where a group has no rows, a flexible tilt only extrapolates, and its
+#' variance would claim far more than the group's own rows can show.
+#'
+#' @noRd
+effective_size_limits <- function(fit) {
+  unname(group_rows(fit)) *
+    switch(fit$tilt$kind, smooth = 2, auto = 1.25, Inf)
+}
+
 #' The groups' covariances at each point, from those of all the rows.
 #'
 #' @param full Matrix, ordered by group and then by point.
@@ -127,12 +137,13 @@ group_variances <- function(covariance) {
 #'   Jeffreys's.
 #' @noRd
 joint_intervals <- function(joint, critical, far = FALSE) {
+  centre <- interval_centres(joint)
   if (is.null(joint$sizes)) {
     margin <- critical * sqrt(group_variances(joint$covariance))
-    return(list(low = joint$estimate - margin, high = joint$estimate + margin))
+    return(list(low = centre - margin, high = centre + margin))
   }
   interval <- if (far) far_tail_interval else wilson_interval
-  interval(joint$estimate, table_sizes(joint), critical = critical)
+  interval(centre, table_sizes(joint), critical = critical)
 }
 
 #' The effective size behind each probability in a table.
@@ -143,7 +154,7 @@ table_sizes <- function(joint) {
   variance <- group_variances(joint$covariance)
   each <- function(values) rep(values, each = nrow(variance))
   pmin(
-    effective_size(joint$estimate, variance, each(joint$sizes)),
+    effective_size(interval_centres(joint), variance, each(joint$sizes)),
     each(joint$size_limits %||% Inf)
   )
 }

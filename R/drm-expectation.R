@@ -17,7 +17,8 @@
 #' a survey design. With clusters or a design, the intervals use a t
 #' distribution. A probability has Wilson's interval, which stays between 0 and
 #' 1. Any other interval is symmetric about its estimate. A separated fit has no
-#' standard errors; refit it with a penalty such as `lambda = 1`.
+#' standard errors; refit it with `tilt = "auto"`. If the fit named no tilt, the
+#' intervals of probabilities are the smooth tilt's; see [drm_fit()].
 #'
 #' Like the t interval, a mean's interval is too short when the sample is small
 #' and has a long tail. Prefer a [quantile][quantile.drm_fit] there, or the mean
@@ -63,21 +64,22 @@ drm_cdf.default <- function(fit, at, group = NULL, level = 0.95,
   check_level(level)
   check_flag(simultaneous, "simultaneous")
   points <- cdf_points(fit, if (!missing(at)) at)
-  warn_lack_of_fit(fit)
   x <- lapply(fit$x[names(points)], as.double)
   joint <- simultaneous ||
     affords_joint(fit, nrow(points) * length(groups), length(x) == 1L)
-  result <- if (length(x) == 1L) {
-    marginal_cdf(fit, x[[1L]], as.double(points[[1L]]), groups, joint)
-  } else {
-    event_probabilities(fit, nrow(points), groups, joint, function(rows) {
-      Reduce(`&`, Map(function(values, cut) {
-        outer(values, as.double(cut[rows]), `<=`)
-      }, x, points))
-    })
-  }
-  table <- probability_table(fit, points, groups, result, level, "CDF")
-  with_band(table, simultaneous)
+  checked_table(fit, function(fit) {
+    result <- if (length(x) == 1L) {
+      marginal_cdf(fit, x[[1L]], as.double(points[[1L]]), groups, joint)
+    } else {
+      event_probabilities(fit, nrow(points), groups, joint, function(rows) {
+        Reduce(`&`, Map(function(values, cut) {
+          outer(values, as.double(cut[rows]), `<=`)
+        }, x, points))
+      })
+    }
+    table <- probability_table(fit, points, groups, result, level, "CDF")
+    with_band(table, simultaneous)
+  })
 }
 
 #' One variable's CDF in some groups.
@@ -192,16 +194,18 @@ drm_mean.default <- function(fit, expression = NULL, group = NULL, level = 0.95,
   } else {
     expression_values(fit, expression)
   }
-  warn_lack_of_fit(fit)
   points <- data.frame(term = colnames(values))
   joint <- affords_joint(fit, ncol(values) * length(groups))
   if (is.logical(values)) {
-    result <- event_probabilities(
-      fit, ncol(values), groups, joint,
-      function(columns) values[, columns, drop = FALSE]
-    )
-    return(probability_table(fit, points, groups, result, level))
+    return(checked_table(fit, function(fit) {
+      result <- event_probabilities(
+        fit, ncol(values), groups, joint,
+        function(columns) values[, columns, drop = FALSE]
+      )
+      probability_table(fit, points, groups, result, level)
+    }))
   }
+  warn_lack_of_fit(fit)
   # A constant has no variance, so centring changes none and saves digits.
   centres <- as.double(apply(values, 2L, median))
   result <- mean_moments(fit, sweep(values, 2L, centres), groups, joint)

@@ -17,7 +17,7 @@
 #'
 #' | `tilt` | h(x) | Holds exactly for |
 #' |---|---|---|
-#' | `"auto"` | Chosen from the data; see the next section | |
+#' | `"auto"` | Many terms, shrunk; see the next section | Any, in large samples |
 #' | `"linear"` | x | Normal with one variance, exponential, Poisson |
 #' | `"quadratic"` | x, squares, cross products | Any normal |
 #' | `"log"` | log x | Gamma with one rate; lognormal with one variance |
@@ -28,7 +28,7 @@
 #' | A formula | Its terms, as in `~ bmi + splines::ns(age, 3)` | |
 #' | [tilt_function()] | Any weight function | |
 #'
-#' With the linear, quadratic, spline or chosen tilt, a factor on the left of
+#' With the linear, quadratic, spline or smooth tilt, a factor on the left of
 #' `~` becomes dummy variables, and CDFs take its levels in order. All variables
 #' and groups share the Box-Cox power, which is the last coefficient. A term
 #' that the others explain gets the coefficient `NA`, as in [lm()].
@@ -39,24 +39,33 @@
 #' p-value is below 0.005. The test can miss a misfit that matters, so a fit
 #' that passes it is not as safe as `tilt = "auto"`.
 #'
-#' @section Choosing the tilt from the data:
-#' `tilt = "auto"` gives each variable the best of the linear, log, quadratic,
-#' gamma and lognormal tilts and of splines of several sizes. It adds a product
-#' for each pair of variables whose dependence differs between the groups. It
-#' judges them by a criterion like AIC, and passes over any that separates the
-#' groups. The printout names its choice.
+#' If you name no tilt and no penalty, the model and its estimates are the linear
+#' tilt's. But the standard errors, intervals and p-values of probabilities,
+#' quantiles and ROC measures come from the smooth tilt, so they hold even if
+#' the linear one is wrong. An estimate that falls outside its interval gives a
+#' warning. Say `tilt = "linear"` for that model's own, shorter intervals.
 #'
-#' Intervals for CDFs, means and quantiles allow for the choice, and so do
-#' [lr_test()]'s tests of equal distributions and of a whole variable. The
-#' coefficients' standard errors do not, so the summary gives them no p-values.
+#' @section The smooth tilt:
+#' `tilt = "auto"` lets the log density ratio be any smooth function of each
+#' variable's pooled ranks, with further terms for heaped values and for pairs
+#' of variables. The groups may differ freely in location. Their differences in
+#' spread and shape are shrunk toward none, by a penalty that maximises the
+#' marginal likelihood, as for a smoothing spline (Wood 2011). Small groups thus
+#' borrow their shape from each other, and large ones keep their own. Intervals
+#' allow for the shrinkage (Marra and Wood 2012), and estimates are always
+#' finite.
+#'
+#' Read the fit through its estimates and `plot(fit, "ratio")`, and not through
+#' its many coefficients. Its test of equal distributions is the combined test
+#' of [drm_test()]. `vignette("validation")` measures the gain.
 #'
 #' @section Zeros and other atoms:
 #' An *atom* is a value that many rows share, such as a cost of zero or a common
 #' limit of detection. `atoms = 0` lets each group have its own probability of
 #' zero, and applies the tilt to the other values. So the log, gamma and
 #' lognormal tilts then work with zeros. If you give no `atoms`, `tilt = "auto"`
-#' looks for them itself. An atom must occur in every group, or the fit is
-#' separated.
+#' looks for them itself. With any other tilt, an atom must occur in every
+#' group, or the fit is separated.
 #'
 #' @section Adjusting for other variables:
 #' To ask whether `y` differs between the groups at a given `age`, put both on
@@ -65,7 +74,7 @@
 #'
 #' @section Clusters and surveys:
 #' With `cluster` or `design`, standard errors, intervals and tests allow for
-#' how the rows were sampled, and so does the choice of tilt. Wald figures then
+#' how the rows were sampled, and so does the smooth tilt's penalty. Wald figures then
 #' use a t distribution. Methods that need independent rows, such as [AIC()] and
 #' [simulate()], stop with an error.
 #'
@@ -129,6 +138,12 @@
 #' Keziou, A. and Leoni-Aubin, S. (2008). On empirical likelihood for
 #' semiparametric two-sample density ratio models.
 #'
+#' Marra, G. and Wood, S. N. (2012). Coverage properties of confidence intervals
+#' for generalized additive model components.
+#'
+#' Wood, S. N. (2011). Fast stable restricted maximum likelihood and marginal
+#' likelihood estimation of semiparametric generalized linear models.
+#'
 #' Wang, C., Marriott, P. and Li, P. (2017). Testing homogeneity for multiple
 #' nonnegative distributions with excess zero observations.
 #' @examples
@@ -160,6 +175,7 @@ drm_fit <- function(formula, data = NULL, tilt = "linear", ref = NULL,
     tilt, ref, lambda, q, penalty_factor, standardize, control, atoms, horizon
   ))
   fit$call <- match.call()
+  if (missing(tilt)) fit$default_tilt <- TRUE
   warn_drm_status(fit)
 }
 
@@ -238,7 +254,7 @@ new_drm_fit <- function(frame, settings) {
     core$units <- sampling_units(frame)
   }
   tilt <- new_tilt(settings, frame)
-  result <- fit_tilt(tilt, core, frame$x, settings)
+  result <- fit_tilt(tilt, core, frame$x, settings, frame)
   labels <- rep(result$terms, length(groups) - 1L)
   names(result$coefficients) <- c(
     paste0(rep(groups[-reference], each = length(result$terms)), ":", labels),

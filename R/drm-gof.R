@@ -5,7 +5,8 @@
 #'
 #' The verdict is the *lack-of-fit test*, printed under the table. It is a score
 #' test of the tilt against a richer one, which adds a spline in each variable's
-#' ranks and the products of the variables' ranks. It needs no resampling, and
+#' ranks and the products of the variables' ranks, or to the smooth tilt four
+#' more polynomials. It needs no resampling, and
 #' it allows for clusters and survey designs. A separated fit has no such test,
 #' and nor has a tilt that already fits each value of a discrete variable.
 #'
@@ -211,14 +212,14 @@ gap_worker <- function(fit) {
   core_worker(cpp_drm_gaps, loop$core, c(plan, loop$plan), fit$control)
 }
 
-#' Does a tilt that was chosen for one variable follow each group's empirical
+#' Does an automatic tilt in one variable follow each group's empirical
 #' CDF to within that CDF's largest standard error? Large samples show ripples
-#' that no spline follows, but that bias no interval.
+#' that no tilt follows, but that bias no interval.
 #'
 #' @param fit A `drm_fit`.
 #' @noRd
 follows_ecdf <- function(fit) {
-  if (!is_chosen(fit) || length(fit$x) > 1L) {
+  if (!is_auto(fit) || length(fit$x) > 1L || is_censored(fit)) {
     return(FALSE)
   }
   remembered("follows_ecdf", fit, {

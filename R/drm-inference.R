@@ -162,7 +162,7 @@ can_diverge.drm_fit <- function(fit, index, side) {
 coefficient_tests.drm_fit <- function(fit, table, calibrate, B) {
   table <- without_tests(table, !is_slope(fit))
   # The columns depend on the model alone, and not on the fit's status.
-  tested <- is.null(tilt_traits(fit$tilt)$wald_refusal) && !is_chosen(fit) &&
+  tested <- is.null(tilt_traits(fit$tilt)$wald_refusal) && !is_auto(fit) &&
     (fit$lambda == 0 || fit$settings$q == 2)
   table$test <- if (is_independent(fit)) "z" else "t"
   without_tests(table, !tested)

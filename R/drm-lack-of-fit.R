@@ -10,9 +10,17 @@ lack_of_fit_level <- 0.005
 #' @return The fit, invisibly.
 #' @noRd
 warn_lack_of_fit <- function(fit) {
-  note <- lack_of_fit_note(fit, drm_lack_of_fit(fit))
+  note <- estimates_misfit_note(fit)
   if (!is.null(note)) warn("lack_of_fit", note)
   invisible(fit)
+}
+
+#' That warning's text, or `NULL`. A smooth tilt has all the terms that its rows
+#' can use, and needs no test, unless its work was limited.
+#'
+#' @noRd
+estimates_misfit_note <- function(fit) {
+  if (!isFALSE(fit$tilt[["limited"]])) lack_of_fit_note(fit, drm_lack_of_fit(fit))
 }
 
 #' What to tell the user of a tilt that clearly fails; otherwise `NULL`.
@@ -28,11 +36,12 @@ lack_of_fit_note <- function(fit, test) {
   paste0(
     "The ", fit$tilt$label, " tilt does not fit these data (lack-of-fit p ",
     if (!startsWith(p_value, "<")) "= ", p_value, "), so estimates of the ",
-    "groups' distributions may be biased and their intervals too narrow. ",
-    if (is_chosen(fit)) {
+    "groups' distributions may be biased",
+    if (!has_default_tilt(fit)) " and their intervals too narrow", ". ",
+    if (is_auto(fit)) {
       paste(
-        "Fit fewer variables or groups at a time, or give the values at which",
-        "rows heap as `atoms`."
+        "Fit fewer variables or groups at a time, or use each group's own rows",
+        "with elr_cdf(), elr_quantile() or elr_mean()."
       )
     } else {
       "Refit with `tilt = \"auto\"`."
@@ -105,6 +114,9 @@ richer_terms <- function(fit) {
   x <- fit$x
   own <- fit$tilt[["recipes"]]
   atoms <- fit$tilt[["atoms"]]
+  if (is_smooth(fit)) {
+    return(higher_degree_terms(fit$tilt, x))
+  }
   tables <- fit$tilt[["tables"]] %||% rough_rank_tables(x, fit$weights, atoms)
   roomy <- choose(length(x), 2L) + 4 * length(x) <= term_room(fit)
   least <- if (roomy) 4L else 2L
@@ -121,6 +133,20 @@ richer_terms <- function(fit) {
   )
   new <- !recipe_field(recipes, "name") %in% recipe_field(own, "name")
   recipe_terms(list(recipes = recipes[new], tables = tables, atoms = atoms), x)
+}
+
+#' The next four polynomials after those of a smooth tilt, for each variable that
+#' has more values than those can tell apart.
+#'
+#' @noRd
+higher_degree_terms <- function(tilt, x) {
+  do.call(c, lapply(names(Filter(is.double, x)), function(name) {
+    table <- tilt$tables[[name]]
+    own <- max(tilt$degrees[[name]], 2L)
+    degree <- min(own + 4L, table$distinct - 1L)
+    terms <- cpp_rank_polynomials(pooled_ranks(table, x[[name]]), degree, own + 1L)
+    lapply(terms, without_atoms, x[[name]], tilt[["atoms"]][[name]])
+  }))
 }
 
 #' How many terms the groups' sizes let a lack-of-fit test add.
@@ -166,7 +192,11 @@ enlarged_core <- function(core, extra, control) {
   theta[own, ] <- backsolve(wide$basis$transform[own, own], raw)
   wide$theta <- as.vector(theta)
   wide[c("value", "score", "information")] <- cpp_drm_evaluate(wide, control)
-  wide[c("status", "enlarged")] <- list(core$status, TRUE)
+  if (!is.null(core[["precision"]])) {
+    penalty <- smoothing_hessian(wide)
+    wide$score <- wide$score - drop(penalty %*% wide$theta)
+    wide$information <- wide$information + penalty
+  }
   wide
 }
 
@@ -184,6 +214,7 @@ batch_score <- function(fit, extra, groups) {
   # A penalised tilt's terms are refitted, and a curved one's tangent terms.
   if (!is.null(batch$rows) || fit$lambda > 0 || !tilt_traits(fit$tilt)$fixed) {
     batch$terms <- batch_rows(core$terms, batch)
+    batch$precision <- core[["precision"]]
     core <- unpenalised_core(batch, fit$control)
   }
   wide <- if (!is.null(core)) {
@@ -214,7 +245,7 @@ added_score_whitener <- function(wide, own) {
   added <- rep_len(seq(0L, length(wide$terms)) > own, length(wide$theta))
   information <- wide$information
   across <- information[!added, added, drop = FALSE]
-  slopes <- safe_inverse(information[!added, !added]) %*% across
+  slopes <- information_inverse(information[!added, !added, drop = FALSE]) %*% across
   if (!any(added) || anyNA(slopes)) {
     return(NULL)
   }

@@ -5,11 +5,10 @@
 #' The intercepts' variances are smaller than a logistic regression's, because
 #' the groups' sizes are fixed. `logLik()` is the log empirical likelihood, with
 #' no penalty subtracted; its degrees of freedom count the slopes, less any that
-#' a penalty set to 0. They do not count the choice of a tilt from the data.
+#' a penalty set to 0. For `tilt = "auto"` they are the effective ones.
 #'
 #' `update()` refits the stored data, unless you change the formula, `data`,
-#' `weights`, `cluster`, `design`, `subset` or `na.action`. With
-#' `tilt = "auto"` it chooses the tilt again.
+#' `weights`, `cluster`, `design`, `subset` or `na.action`.
 #'
 #' @param object,x A fit from [drm_fit()].
 #' @param ... For `update()`, arguments of [drm_fit()] to change. Otherwise
@@ -36,9 +35,16 @@ logLik.drm_fit <- function(object, ...) {
   size <- sum(object$sizes)
   structure(
     object$core$value - size * log(size),
-    df = object$df - sum(is.infinite(penalty_curvature(object$core))),
+    df = model_df(object) - sum(is.infinite(penalty_curvature(object$core))),
     nobs = nobs(object), class = "logLik"
   )
+}
+
+#' A fit's number of slopes, or under the smooth tilt their effective number.
+#'
+#' @noRd
+model_df <- function(fit) {
+  fit$df - sum(1 - fit$tilt[["smoothing"]]$df) * (length(fit$sizes) - 1L)
 }
 
 #' @rdname drm_fit-methods
@@ -54,9 +60,11 @@ update.drm_fit <- function(object, formula, ..., evaluate = TRUE) {
     return(call)
   }
   stored <- names(changes) %in% names(formals(drm_settings))
+  default <- if (!"tilt" %in% names(changes)) object[["default_tilt"]]
   if (missing(formula) && sum(stored) == length(changes)) {
     fit <- refit_drm(object, list(...))
     fit$call <- call
+    fit$default_tilt <- default
     return(warn_drm_status(fit))
   }
   if (length(changes) > 0L) {
@@ -73,6 +81,7 @@ update.drm_fit <- function(object, formula, ..., evaluate = TRUE) {
     all(vapply(sources, exists, NA, parent.frame()))
   fit <- eval(full, if (here) parent.frame() else environment(object$formula))
   fit$call <- call
+  fit$default_tilt <- default
   fit
 }
 

@@ -60,7 +60,8 @@ joint_covariance.drm_fit <- function(fit, values, groups) {
   cells$values <- values - by_column(means, values)
   influence <- cpp_drm_influence(inputs, cells)
   if (is.null(inputs$known)) {
-    return(influence_covariance(fit, influence))
+    covariance <- influence_covariance(fit, influence)
+    return(with_shrinkage(covariance, influence, inputs[["prior"]]))
   }
   known <- tcrossprod(
     estimating_functions(fit)$scores,

@@ -1,13 +1,12 @@
 # Nested density ratio models, for anova().
 
-#' Stop because the terms that a test would compare were chosen from the data.
+#' Stop because the data shaped the terms that a test would compare.
 #'
 #' @noRd
 refuse_chosen_steps <- function() {
   abort(
-    "unsupported", "anova() cannot allow for terms that were chosen from the ",
-    "data. Use `tilt = \"spline\"`, or test a variable by its name with ",
-    "lr_test()."
+    "unsupported", "anova() needs a tilt that the data did not shape. Use ",
+    "`tilt = \"spline\"`, or test a variable by its name with lr_test()."
   )
 }
 
@@ -39,7 +38,7 @@ nesting_hypothesis.drm_fit <- function(fit, small) {
 check_nestable <- function(fit, small) {
   check_fixed_terms(small)
   check_fixed_terms(fit)
-  if (is_chosen(small) || is_chosen(fit)) refuse_chosen_steps()
+  if (is_auto(small) || is_auto(fit)) refuse_chosen_steps()
   same <- c("group", "weights", "cluster", "sampling", "censoring")
   if (!identical(unclass(small)[same], unclass(fit)[same])) {
     abort(
@@ -66,7 +65,7 @@ added_term_rows <- function(small, large, core) {
 
 #' @export
 keep_terms.drm_fit <- function(fit, terms) {
-  if (is_chosen(fit)) refuse_chosen_steps()
+  if (is_auto(fit)) refuse_chosen_steps()
   keep <- fit$term_labels %in% c("(Intercept)", terms)
   if (all(keep | is.na(coef(fit)))) {
     return(fit)

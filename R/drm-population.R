@@ -11,9 +11,9 @@
 #' @noRd
 population <- function(x, ratio, tilt, method, draws, control) {
   pilot <- inherits(x, "drm_fit")
-  if (pilot) require_uncensored(x, "Power", "Simulate drm_test() instead.")
+  if (pilot) require_uncensored(x, "Power", "Use drm_test() on simulated data.")
   if (!pilot) check_samplers(x)
-  planned <- if (!pilot) "linear" else if (is_chosen(x)) "spline"
+  planned <- if (!pilot) "linear" else if (is_auto(x)) "spline"
   tilt <- check_fixed_tilt(tilt %||% planned %||% x$settings$tilt)
   groups <- if (pilot) {
     names(x$sizes)

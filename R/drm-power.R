@@ -27,8 +27,8 @@
 #'   One for all, or one for each.
 #' @param sig.level Number between 0 and 1: the test's level.
 #' @param tilt String or one-sided formula: the tilt of the planned test, as for
-#'   [drm_fit()]. By default it is the pilot's (`"spline"` for one that was
-#'   chosen from the data), or else `"linear"`. In a formula, a function's
+#'   [drm_fit()]. By default it is the pilot's (`"spline"` for one with
+#'   `tilt = "auto"`), or else `"linear"`. In a formula, a function's
 #'   values are called `x`.
 #' @param method String; see below.
 #' @param B Whole number: how many studies to simulate.

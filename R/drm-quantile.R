@@ -36,20 +36,22 @@ quantile.drm_fit <- function(x, probs = c(0.25, 0.5, 0.75), variable = NULL,
   groups <- group_index(x, group)
   variables <- numeric_variables(x, variable)
   check_covariance_size(length(probs) * length(variables), groups)
-  fit <- with_influence_inputs(warn_lack_of_fit(x))
-  parts <- lapply(variables, variable_quantiles, fit, probs, groups, level)
-  stacked <- function(name) do.call(rbind, lapply(parts, `[[`, name))
   points <- data.frame(
     variable = rep(names(variables), each = length(probs)), prob = probs
   )
-  conf <- list(low = stacked("low"), high = stacked("high"))
-  open <- rowSums(is.infinite(conf$low) | is.infinite(conf$high)) > 0
-  warn_of_open_ends(points$prob[open])
-  estimates_table(
-    x, points, groups, stacked("estimate"),
-    with_errors(crossing_covariance(fit, parts, groups), stacked("error")),
-    level, conf, "Quantile"
-  )
+  table <- checked_table(x, function(fit) {
+    fit <- with_influence_inputs(fit)
+    parts <- lapply(variables, variable_quantiles, fit, probs, groups, level)
+    stacked <- function(name) do.call(rbind, lapply(parts, `[[`, name))
+    estimates_table(
+      fit, points, groups, stacked("estimate"),
+      with_errors(crossing_covariance(fit, parts, groups), stacked("error")),
+      level, list(low = stacked("low"), high = stacked("high")), "Quantile"
+    )
+  })
+  open <- is.infinite(table$conf.low) | is.infinite(table$conf.high)
+  warn_of_open_ends(table$prob[open])
+  table
 }
 
 #' Warn of the quantiles, if any, whose intervals have an infinite end.

@@ -94,3 +94,67 @@ null_replicates.drm_fit <- function(fit, hypothesis, restricted, method) {
   }
   core_worker(cpp_drm_replicates, loop$core, c(plan, loop$plan), fit$control)
 }
+
+#' The replicates of a default permutation test, from which `resampled_p_value()`
+#' finds a p-value that need not stop at 0.001.
+#'
+#' Up to 20,000 distinct permutations are enumerated, less the observed one.
+#' Otherwise 999 are drawn, and then more until just before the tenth that
+#' exceeds (Besag and Clifford 1991), or until they have taken about a second's
+#' work: at least 9,999, and at most 99,999.
+#'
+#' @param worker Function from `null_replicates()`.
+#' @noRd
+default_permutations <- function(fit, worker, observed) {
+  # A user's weight function is refitted in R, and cross-validation many times.
+  slow <- !tilt_traits(fit$tilt)$fixed || identical(fit$settings$lambda, "cv")
+  most <- if (slow) 1e4 else min(max(signif(2e8 / refit_work(fit), 1L), 1e4), 1e5)
+  draw <- function(count, first, enumerated = FALSE) {
+    run_replicates(
+      count, shifted_worker(worker, first, enumerated), fit$control,
+      seed = default_seed
+    )
+  }
+  count <- permutation_count(fit$core)
+  if (count > 1 && count <= most / 5) {
+    all <- draw(count, 0L, TRUE)
+    return(structure(all[-which.min(abs(all - observed))], exact = TRUE))
+  }
+  replicates <- draw(999L, 0L)
+  found <- which(exceeds(replicates, observed))
+  while (length(found) < 10L && length(replicates) < most - 1) {
+    done <- length(replicates)
+    replicates <- c(replicates, draw(min(done, most - 1 - done), done))
+    found <- which(exceeds(replicates, observed))
+    if (length(found) >= 10L) replicates <- replicates[seq_len(found[10L] - 1L)]
+  }
+  replicates
+}
+
+#' A worker whose replicates start at `first`, and are `enumerated` or random.
+#'
+#' @noRd
+shifted_worker <- function(worker, first, enumerated) {
+  force(list(worker, first, enumerated))
+  function(chunk) {
+    chunk$first <- chunk$first + first
+    worker(c(chunk, enumerated = enumerated))
+  }
+}
+
+#' In how many distinct ways the labels of a core's rows can be permuted: freely,
+#' between clusters that each lie in one group, or else within clusters.
+#'
+#' @noRd
+permutation_count <- function(core) {
+  counts <- matrix(core$sizes, 1L)
+  if (!is.null(core$cluster)) {
+    counts <- tapply(
+      core$weights %||% rep(1, length(core$group)), core[c("cluster", "group")],
+      sum,
+      default = 0
+    )
+    if (all(rowSums(counts > 0) == 1L)) counts <- t(colSums(counts > 0))
+  }
+  round(exp(sum(lfactorial(rowSums(counts))) - sum(lfactorial(counts))))
+}

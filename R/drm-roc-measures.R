@@ -17,7 +17,7 @@
 score_measures <- function(score, fit, request) {
   masses <- fitted_masses(fit)[, request$pair]
   law <- score_law(score$values, masses)
-  sign <- if (score$validated) {
+  sign <- score[["sign"]] %||% if (score$validated) {
     1
   } else {
     switch(request$direction,
@@ -162,7 +162,7 @@ validation_inflation <- function(score, fit, masses, pair) {
     return(1)
   }
   separation <- 2 * qnorm(score_law(score$apparent, masses)$auc)^2
-  noise <- length(fit$core$terms) * sum(1 / fit$sizes[pair])
+  noise <- model_df(fit) / (length(fit$sizes) - 1) * sum(1 / fit$sizes[pair])
   sqrt(1 + min(2 * noise / separation, 1))
 }
 

@@ -88,18 +88,31 @@ drm_roc <- function(fit, score = NULL, groups = NULL, level = 0.95,
   )
   scores <- roc_scores(fit, score, pair)
   validated <- vapply(scores, `[[`, NA, "validated")
-  source <- if (any(validated)) {
-    empirical_fit(fit)
-  } else {
-    with_influence_inputs(warn_lack_of_fit(fit))
+  parts <- NULL
+  tabulate <- function(fit) {
+    own <- lapply(scores, score_measures, with_influence_inputs(fit), request)
+    # The smooth tilt's measures, which give only intervals, follow the same way.
+    for (k in seq_along(own)) {
+      scores[[k]]$sign <<- own[[k]]$sign
+      band <- c("conf.low", "conf.high")
+      if (!is.null(parts)) parts[[k]]$curve[band] <<- own[[k]]$curve[band]
+    }
+    parts <<- parts %||% own
+    roc_table(fit, own, request)
   }
-  parts <- lapply(scores, score_measures, source, request)
-  table <- roc_table(source, parts, request)
+  table <- if (any(validated)) {
+    tabulate(empirical_fit(fit))
+  } else {
+    checked_table(fit, tabulate)
+  }
   attr(table, "joint")$roc <- list(
     groups = names(fit$sizes)[pair], group_name = fit$group_name,
     curves = lapply(parts, `[[`, "curve"), validated = validated,
     empirical = lapply(parts, `[[`, "empirical"),
-    notes = roc_notes(fit, parts, request, prevalence, cost)
+    notes = c(
+      roc_notes(fit, parts, request, prevalence, cost),
+      attr(table, "joint")$notes
+    )
   )
   class(table) <- c("drm_roc", class(table))
   table
@@ -261,7 +274,7 @@ roc_notes <- function(fit, parts, request, prevalence, cost) {
         "cut-off among them can be estimated."
       )
     },
-    if (!has_covariance(fit) && !inherits(fit, "empirical_drm")) {
+    if (!has_covariance(fit) && !has_default_tilt(fit)) {
       paste0(
         "A fit with status \"", fit$status, "\" has no standard errors. Add a ",
         "penalty such as `lambda = 1`."

@@ -10,8 +10,9 @@
 #'
 #' For a penalised fit, `Bias` is the first-order estimate of Fokianos (2008);
 #' subtract it to undo the shrinkage. Coefficients have no p-values where those
-#' would mislead: after `tilt = "auto"`, under a Box-Cox tilt, and under any
-#' penalty but the ridge.
+#' would mislead: under `tilt = "auto"` or a Box-Cox tilt, and under any penalty
+#' but the ridge. The smooth tilt's printout shows in their place how many
+#' effective degrees of freedom each variable has in a group.
 #'
 #' @param object A fit from [drm_fit()].
 #' @param calibrate String: how to calibrate the test; see [lr_test()].
@@ -39,13 +40,24 @@ summary.drm_fit <- function(object, calibrate = "auto", B = 999, ...) {
       test = test, status = object$status,
       notes = c(
         lack_of_fit_note(object, lack_of_fit), drm_notes(object),
-        if (is_chosen(object)) chosen_tilt_note, reason,
-        setdiff(test$notes, status_note(object$status))
+        reason, setdiff(test$notes, status_note(object$status))
       ),
-      lack_of_fit = lack_of_fit
+      lack_of_fit = lack_of_fit, smooth_terms = smooth_terms(object)
     ),
     class = "summary.drm_fit"
   )
+}
+
+#' For a smooth tilt, each variable's number of terms and its effective degrees
+#' of freedom in a group. Its many shrunk slopes cannot be read one by one.
+#'
+#' @noRd
+smooth_terms <- function(fit) {
+  if (is_smooth(fit)) {
+    df <- fit$tilt$smoothing$df
+    labels <- fit$term_labels[1L + seq_along(df)]
+    rowsum(cbind(Terms = 1, "Effective df" = df), labels, reorder = FALSE)
+  }
 }
 
 #' The test of equal distributions; or a sentence on why this fit has no default
@@ -70,8 +82,8 @@ equality_or_reason <- function(fit, calibrate = "auto", B = 999) {
 #' @param digits Integer.
 #' @noRd
 equality_line <- function(fit, digits) {
-  unnamed <- is_chosen(fit) || is_censored(fit) && fit$status == "separated"
-  quick <- !unnamed && local({
+  unnamed <- is_censored(fit) && fit$status == "separated"
+  quick <- is_auto(fit) || !unnamed && local({
     default <- valid_calibrations(fit, as_hypothesis(fit), "test")$valid[1L]
     !identical(default, "permutation") || refit_work(fit) < 1e5 &&
       is.null(chisq_obstacle(fit, TRUE))
@@ -94,9 +106,12 @@ equality_line <- function(fit, digits) {
 print.summary.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L),
                                   ...) {
   print_notes(x$header)
-  cat("\nCoefficients:\n")
   table <- x$coefficients
-  if (all(is.na(table[, 2L]))) {
+  smooth <- x[["smooth_terms"]]
+  writeLines(c("", if (is.null(smooth)) "Coefficients:" else "Smooth terms:"))
+  if (!is.null(smooth)) {
+    print(smooth, digits = 2L)
+  } else if (all(is.na(table[, 2L]))) {
     print(table[, 1L, drop = FALSE], digits = digits)
   } else {
     table <- table[!is.na(table[, 1L]), , drop = FALSE]
@@ -111,7 +126,7 @@ print.summary.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L),
           perl = TRUE
         ), ":"
       ),
-      test_line(x$test, digits)
+      test_line(x$test, digits), component_line(x$test)
     ))
   }
   if (!is.null(x[["lack_of_fit"]])) {
@@ -124,19 +139,34 @@ print.summary.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L),
   invisible(x)
 }
 
+#' The p-values that a combined test joins, or `NULL` for any other test.
+#'
+#' @noRd
+component_line <- function(test) {
+  parts <- test[["components"]]
+  if (!is.null(parts)) {
+    p_values <- vapply(parts$p.value, format.pval, "", digits = 2L)
+    strwrap(paste0(
+      "Its parts' p-values: ", paste(rownames(parts), p_values, collapse = ", ")
+    ))
+  }
+}
+
 #' @rdname drm_fit-methods
 #' @param digits Whole number: how many significant digits to print.
 #' @export
 print.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print_notes(drm_header(x))
-  cat("\nCoefficients:\n")
   groups <- setdiff(names(x$sizes), x$ref)
   estimate <- coef(x)[!is_shared(x)]
   table <- matrix(estimate, length(groups), byrow = TRUE)
   dimnames(table) <- list(groups, substring(
     names(estimate)[seq_len(ncol(table))], nchar(groups[1L]) + 2L
   ))
-  print(table, digits = digits)
+  if (!is_smooth(x)) {
+    cat("\nCoefficients:\n")
+    print(table, digits = digits)
+  }
   cat("\n")
   if (has_equality(x)) print_notes(equality_line(x, digits))
   print_notes(drm_notes(x))
@@ -192,7 +222,7 @@ penalty_label <- function(fit) {
 drm_notes <- function(fit) {
   aliased <- is.na(coef(fit))
   c(
-    missing_note(fit$na.action),
+    missing_note(fit$na.action), if (has_default_tilt(fit)) default_tilt_note,
     if (any(aliased)) {
       paste0(
         "Not estimated, because other terms explain them: ",

@@ -7,19 +7,36 @@
 #'
 #' The test holds its level whatever the `tilt`, which only decides the kind of
 #' difference that it finds best. `"linear"` finds shifts, `"log"` suits skewed
-#' positive values, and `"quadratic"` also finds changes of spread. `"auto"`
-#' chooses from the data, and the p-value allows for that.
+#' positive values, and `"quadratic"` also finds changes of spread. If you do not
+#' know what to expect, use `"auto"`.
+#'
+#' @section The combined test:
+#' `tilt = "auto"` makes four score tests, of the means, of the ranks, of
+#' location and spread together, and of shape. It joins their p-values by the
+#' Cauchy combination (Liu and Xie 2020), whose statistic `T` is referred to the
+#' upper tail of a t distribution on 1 degree of freedom. It has nearly the power
+#' of the best of the t, Wilcoxon and Kolmogorov-Smirnov tests, and also finds
+#' differences that they miss. It needs no resampling at any size. The four
+#' tests are in the field `components`.
+#'
+#' For censored data the four are weighted log-rank tests, the first of which is
+#' the usual one. With pairs, clusters or a design, each has Rao and Scott's
+#' correction. `calibrate = "permutation"` permutes `T`; any other calibration,
+#' or the Wald statistic, tests the spline tilt instead.
 #'
 #' @section Where the p-value comes from:
-#' By default the statistic is referred to the chi-squared distribution where
+#' For any other tilt, the statistic is by default referred to the chi-squared distribution where
 #' that is accurate. It is not accurate for small or very unequal groups, for
 #' heavy tails or for many terms, and the default then permutes the groups. So
 #' it does for separated, penalised and Box-Cox fits. Where permutation would be
 #' slow, it uses a Bartlett correction. The printout names the method.
 #'
-#' A default that permutes gives the same p-value each time, and leaves your
-#' random seed alone. With `calibrate = "permutation"`, the permutations follow
-#' [set.seed()] instead.
+#' A default that permutes is exact for a small problem, since it tries every
+#' permutation. Otherwise it draws 999, and goes on until ten have exceeded the
+#' statistic (Besag and Clifford 1991), up to between 9,999 and 99,999. If none
+#' has, the printout says that the p-value is only a bound. It gives the same
+#' p-value each time, and leaves your random seed alone. Any other `B` is taken
+#' as it is, and `calibrate = "permutation"` follows [set.seed()].
 #'
 #' @section Pairs, clusters and surveys:
 #' With `paired` or `cluster`, the default permutes the labels within each pair
@@ -53,6 +70,9 @@
 #' @references
 #' Keziou, A. and Leoni-Aubin, S. (2008). On empirical likelihood for
 #' semiparametric two-sample density ratio models.
+#'
+#' Liu, Y. and Xie, J. (2020). Cauchy combination test: a powerful test with
+#' analytic p-value calculation under arbitrary dependency structures.
 #' @seealso [drm_fit()] for the model itself, and [drm_power()].
 #' @examples
 #' drm_test(len ~ supp, ToothGrowth)
@@ -153,7 +173,6 @@ with_group_figures <- function(test, fit, conf.level, unchecked) {
   test$alternative <- "the distributions differ"
   test["notes"] <- list(c(
     test$notes, missing_note(fit$na.action),
-    if (is_chosen(fit)) paste0("Tilt: ", describe_tilt(fit$tilt), "."),
     if (unchecked && test$calibrate %in% c("chisq", "F")) warn_small_groups(fit)
   ))
   if (is_censored(fit)) {

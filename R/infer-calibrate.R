@@ -58,6 +58,9 @@ null_reference.tiltlik_fit <- function(fit, hypothesis, restricted, calibrate,
     worker <- null_replicates(fit, hypothesis, restricted, method)
     # A default that permutes must repeat, and leave the user's seed alone.
     fixed <- isTRUE(hypothesis$by_default) && method == "permutation"
+    if (fixed && B == 999L) {
+      return(default_permutations(fit, worker, restricted$statistic))
+    }
     seed <- if (fixed) default_seed else draw_seed()
     run_replicates(B, worker, fit$control, seed = seed)
   }
@@ -161,8 +164,22 @@ estimated_bartlett_reference <- function(df, replicates) {
 #' @noRd
 resampled_reference <- function(replicates, method, df) {
   B <- length(replicates)
+  exact <- isTRUE(attr(replicates, "exact"))
+  replicates <- as.vector(replicates)
   list(
-    label = paste0(method, ", ", counted(B, "replicate")),
+    label = if (exact) {
+      paste("exact,", counted(B + 1L, "permutation"))
+    } else {
+      paste0(method, ", ", counted(B, "replicate"))
+    },
+    explain = function(statistic) {
+      if (!exact && !any(exceeds(replicates, statistic))) {
+        paste(
+          "No replicate reached the statistic, so the p-value is only an upper",
+          "bound. A larger `B` can lower it."
+        )
+      }
+    },
     parameter = c(df = df),
     p_value = function(statistic) resampled_p_value(statistic, replicates),
     critical = function(level) {

@@ -65,16 +65,20 @@ local_chunks <- function(B, worker, seed, progress, threads) {
   results
 }
 
-#' The p-value (1 + exceedances) / (1 + B). A tie within rounding exceeds, and
-#' so does a failed replicate, which can only make the test cautious.
+#' Which replicates reach the observed statistic? A tie within rounding does, and
+#' so does a failed replicate, `NA`, which can only make the test cautious.
 #'
-#' @param observed Number.
-#' @param replicates Numeric vector, `NA` for a failure.
+#' @noRd
+exceeds <- function(replicates, observed) {
+  least <- observed * (1 - sign(observed) * tolerance$resampled_tie) - 1e-9
+  is.na(replicates) | replicates >= least
+}
+
+#' The p-value (1 + exceedances) / (1 + B).
+#'
 #' @noRd
 resampled_p_value <- function(observed, replicates) {
-  least <- observed * (1 - tolerance$resampled_tie) - 1e-9
-  exceeds <- is.na(replicates) | replicates >= least
-  (1 + sum(exceeds)) / (1 + length(replicates))
+  (1 + sum(exceeds(replicates, observed))) / (1 + length(replicates))
 }
 
 #' Warn of failed replicates.

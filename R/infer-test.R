@@ -23,7 +23,8 @@
 #' A resampled p-value is (1 + exceedances) / (1 + `B`). A replicate that cannot
 #' be fitted is reported, and counts as exceeding. [set.seed()] fixes the
 #' result, whatever the number of threads. Where `"auto"` permutes, it uses a
-#' seed of its own, so it gives the same answer each time.
+#' seed of its own, so it gives the same answer each time, and it draws more
+#' than the default `B` where the p-value is small; see [drm_test()].
 #'
 #' @section Robust tests, clusters and survey designs:
 #' The ratio statistic assumes a variance for the estimates. That variance is
@@ -53,8 +54,9 @@
 #' @param B Whole number: how many replicates to draw, where any are needed.
 #' @param ... Passed by `wald_test()` to [vcov()], as in `type = "sandwich"`.
 #'   Must be empty for `lr_test()`.
-#' @return An `htest`. For `lr_test()`, `statistic` is always the uncorrected -2
-#'   log ratio. It also has `status` (see [tiltlik-conditions]) and `calibrate`;
+#' @return An `htest`. For `lr_test()`, `statistic` is the uncorrected -2 log
+#'   ratio, except in the [combined test][drm_test] of `tilt = "auto"`.
+#'   It also has `status` (see [tiltlik-conditions]) and `calibrate`;
 #'   after resampling, `B`, `failed` and the `replicates`; after a Bartlett
 #'   correction, its factor `bartlett`; and with a sandwich, the `inflation` by
 #'   which the statistic was divided and perhaps the `wald` statistic.
@@ -71,6 +73,10 @@ lr_test <- function(fit, null = NULL, rhs = NULL, calibrate = "auto", B = 999,
                     ...) {
   check_dots(...)
   check_fit(fit)
+  if (is.null(rhs) && uses_combined_test(fit, null, calibrate)) {
+    calibrate <- check_choice(calibrate, c("auto", "permutation"), "calibrate")
+    return(combined_test(fit, calibrate, check_count(B, "B")))
+  }
   fit <- tested_fit(fit, null, calibrate)
   ratio_test(fit, as_hypothesis(fit, null, rhs), calibrate, check_count(B, "B"))
 }
@@ -242,6 +248,11 @@ print.tiltlik_test <- function(x, ...) {
   print(shown, ...)
   if (!is.null(table)) {
     print(table, digits = max(3L, getOption("digits") - 2L))
+    cat("\n")
+  }
+  if (!is.null(x[["components"]])) {
+    writeLines("The score tests that it combines:")
+    print(format(x$components, digits = 3L))
     cat("\n")
   }
   print_notes(x$notes)

@@ -89,7 +89,7 @@ kernel_sums <- function(data, at, groups, smoother, fit) {
 product_sums <- function(data, at, groups, bw, gaussian, fit) {
   count <- length(groups)
   approximate <- gaussian && approximates(data, nrow(at) * count)
-  inputs <- if (!is.null(fit)) influence_inputs(variance_fit(fit))
+  inputs <- if (!is.null(fit)) influence_inputs(fit)
   size <- if (approximate) nrow(at) else max(1024, 1e9 / nrow(data$x) / count)
   if (!is.null(fit)) size <- min(size, 2e7 / count / length(inputs$theta))
   parts <- by_chunks(nrow(at), size, function(rows) {
@@ -133,7 +133,7 @@ covariance_by_rows <- function(fit, data, count, groups, values) {
 #' @param product Function of two groups' places and a vector of weights.
 #' @noRd
 covariance_from_sums <- function(fit, data, groups, linear, product) {
-  handle <- cpp_influence_handle(influence_inputs(variance_fit(fit)))
+  handle <- cpp_influence_handle(influence_inputs(fit))
   count <- length(groups)
   tick <- progress_ticker(data$control, "Summing kernels", count)
   on.exit(tick(done = TRUE))

@@ -176,7 +176,7 @@ interpolated_columns <- function(values, knots, at) {
 #'   numbers. It gives a matrix with a row for each position.
 #' @noRd
 binned_covariance <- function(fit, data, x, step, count, groups, influence) {
-  inputs <- influence_inputs(variance_fit(fit))
+  inputs <- influence_inputs(fit)
   handle <- cpp_influence_handle(inputs)
   nodes <- cpp_bin_line(x, x, step)[, 1L]
   size <- 1e7 / max(length(nodes), length(inputs$theta)) / length(groups)

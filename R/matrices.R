@@ -77,3 +77,24 @@ block_diagonal <- function(blocks) {
   }
   result
 }
+
+#' Each row's Kronecker product: every column of `b` times the first of `a`, and
+#' so on.
+#'
+#' @noRd
+row_products <- function(a, b) {
+  a[, rep(seq_len(ncol(a)), each = ncol(b)), drop = FALSE] * as.vector(b)
+}
+
+#' The matrix that takes variables with this covariance, in any units, to
+#' uncorrelated ones with unit variance. It leaves out any that are redundant.
+#'
+#' @noRd
+whitener <- function(covariance) {
+  scale <- 1 / sqrt(pmax(diag(covariance), 0))
+  scale[!is.finite(scale)] <- 0
+  spectrum <- eigen(covariance * tcrossprod(scale), symmetric = TRUE)
+  kept <- spectrum$values > 1e-10
+  scale * t(t(spectrum$vectors[, kept, drop = FALSE]) /
+    sqrt(spectrum$values[kept]))
+}

@@ -12,6 +12,14 @@ drm_plot_data <- function(fit, which, group, variable, level) {
   groups <- group_index(fit, group)
   variables <- names(fit$x)[variable_index(fit, variable)]
   check_level(level)
+  if (which == "cdf" && has_default_tilt(fit)) {
+    tables <- lapply(
+      list(replace(fit, "default_tilt", FALSE), smooth_refit(fit)),
+      drm_plot_data, which, group, variable, level
+    )
+    band <- c("conf.low", "conf.high")
+    return(replace(tables[[1L]], band, tables[[2L]][band]))
+  }
   if (is_censored(fit)) {
     return(censored_plot_data(fit, which, groups, level))
   }

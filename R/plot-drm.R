@@ -13,8 +13,7 @@
 #'
 #' `"ratio"` draws each group's density over the reference group's, along each
 #' variable, with the other variables held at their pooled medians. An atom's
-#' ratio is a point. After `tilt = "auto"`, these bands take the chosen tilt as
-#' given.
+#' ratio is a point.
 #'
 #' `"confidence"` draws the coefficients'
 #' [confidence curves][tiltlik-confidence].

@@ -43,26 +43,16 @@ occurring_atoms <- function(atoms, x) {
 #' The values at which a variable's rows heap: up to three that each hold 5% of
 #' the rows, and three times as many as any other value.
 #'
-#' @param values Double vector.
-#' @param counts Double vector, or `NULL` for one each.
-#' @param group Factor.
+#' @param tally List from `value_tally()`.
 #' @noRd
-heavy_atoms <- function(values, counts, group) {
-  distinct <- unique(values)
-  if (length(distinct) < 8L || length(distinct) == length(values) &&
-    is.null(counts)) {
+heavy_atoms <- function(tally) {
+  least <- max(0.05 * sum(tally$rows), 10)
+  if (length(tally$value) < 8L || max(tally$rows) < least) {
     return(NULL)
   }
-  codes <- match(values, distinct)
-  totals <- if (is.null(counts)) tabulate(codes) else c(rowsum(counts, codes))
-  top <- order(totals, decreasing = TRUE)[1:4]
-  heavy <- totals[top[1:3]] >=
-    pmax(3 * totals[top[2:4]], 0.05 * sum(totals), 10)
-  atoms <- distinct[top[seq_len(max(0L, which(heavy)))]]
-  # An indicator that is constant in a group would separate the fit.
-  in_each <- function(rows) all(tabulate(group[rows], nlevels(group)) > 0L)
-  atoms <- Filter(function(atom) in_each(values == atom), atoms)
-  if (in_each(!values %in% atoms)) sort(atoms)
+  top <- order(tally$rows, decreasing = TRUE)[1:4]
+  heavy <- tally$rows[top[1:3]] >= pmax(3 * tally$rows[top[2:4]], least)
+  sort(tally$value[top[seq_len(max(0L, which(heavy)))]])
 }
 
 #' The name of an atom's indicator.
@@ -70,7 +60,7 @@ heavy_atoms <- function(values, counts, group) {
 #' @param variable String.
 #' @param atom Double vector.
 #' @noRd
-atom_name <- function(variable, atom) paste(variable, "==", atom)
+atom_name <- function(variable, atom) sprintf("%s == %s", variable, atom)
 
 #' Set a term to 0 in the rows at a variable's atoms.
 #'
@@ -92,6 +82,15 @@ atom_terms <- function(atoms, x) {
     terms <- lapply(atoms[[name]], function(at) as.double(x[[name]] == at))
     setNames(terms, atom_name(name, atoms[[name]]))
   }))
+}
+
+#' The indicators of a factor's later levels, or of a number's atoms.
+#'
+#' @noRd
+indicator_terms <- function(values, name, atoms = NULL) {
+  recipes <- indicator_recipes(values, name, atoms)
+  terms <- lapply(recipes, function(recipe) as.double(values == recipe$at))
+  setNames(terms, recipe_field(recipes, "name"))
 }
 
 #' A printout's line on a fit's atoms, or `NULL` if it was given none and found

@@ -61,7 +61,7 @@ boxcox_core <- function(core, tilt, logs, power) {
 }
 
 #' @export
-fit_tilt.boxcox_tilt <- function(tilt, core, x, settings) {
+fit_tilt.boxcox_tilt <- function(tilt, core, x, settings, ...) {
   control <- settings$control
   check_coefficient_limit((length(core$sizes) - 1) * (2 * length(x) + 1))
   logs <- boxcox_logs(tilt, x)

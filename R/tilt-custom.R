@@ -2,7 +2,7 @@
 # model in C++. Without one, see tilt-custom-primal.R.
 
 #' @export
-fit_tilt.custom_tilt <- function(tilt, core, x, settings) {
+fit_tilt.custom_tilt <- function(tilt, core, x, settings, ...) {
   control <- settings$control
   others <- length(core$sizes) - 1L
   start <- c(if (tilt$normalize) 0, tilt$start)

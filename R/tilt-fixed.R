@@ -1,7 +1,7 @@
 # The methods of any tilt whose terms are fixed, which are the defaults.
 
 #' @export
-fit_tilt.fixed_tilt <- function(tilt, core, x, settings) {
+fit_tilt.fixed_tilt <- function(tilt, core, x, settings, ...) {
   terms <- tilt_terms(tilt, x)
   check_coefficient_limit((length(core$sizes) - 1) * (length(terms) + 1))
   if (!isFALSE(tilt$products)) check_terms(terms)
@@ -10,7 +10,13 @@ fit_tilt.fixed_tilt <- function(tilt, core, x, settings) {
   } else {
     with_terms(core, terms, TRUE, tilt$centres)
   }
-  core <- solve_core(core, settings$control)
+  tilt_result(tilt, solve_core(core, settings$control), terms)
+}
+
+#' What `fit_tilt()` returns, from a solved core and all the tilt's terms.
+#'
+#' @noRd
+tilt_result <- function(tilt, core, terms) {
   list(
     coefficients = core_coefficients(core), status = core$status,
     statistic = max(0, 2 * core$objective),
@@ -49,7 +55,7 @@ replicate_inputs.fixed_tilt <- function(tilt, fit, restricted) {
 restrict_tilt.fixed_tilt <- function(tilt, fit, hypothesis) {
   core <- fit$core
   space <- core_space(core, hypothesis$L, hypothesis$rhs)
-  if (fit$status == "converged" && fit$lambda == 0) {
+  if (fit$status == "converged" && fit$lambda == 0 && !is_smooth(fit)) {
     # Start where the likelihood's quadratic approximation peaks.
     information <- crossprod(space$free, core$information)
     move <- safe_inverse(information %*% space$free) %*% information %*%

@@ -51,10 +51,7 @@ first_order_terms <- function(tilt, x) {
   }
   if (tilt$log) terms <- c(terms, log_terms(x, tilt$label, atoms))
   for (name in names(x)[!numbers]) {
-    for (level in levels(x[[name]])[-1L]) {
-      indicator <- list(as.double(x[[name]] == level))
-      terms <- c(terms, setNames(indicator, paste0(name, level)))
-    }
+    terms <- c(terms, indicator_terms(x[[name]], name))
   }
   if (is.null(atoms)) terms else c(terms, atom_terms(atoms, x))
 }

@@ -1,6 +1,6 @@
 # The spline tilt: each variable, and a natural cubic spline in its pooled
-# ranks. It lists its terms as *recipes*, and so do the chosen tilt and the
-# lack-of-fit test.
+# ranks. It lists its terms as *recipes*, and so do the lack-of-fit test and
+# saved fits with chosen terms.
 
 # Each knot has one term and splits an interval between earlier knots, so every
 # spline holds those with fewer terms.

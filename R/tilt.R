@@ -6,7 +6,7 @@
 # The kind of each tilt that users can name.
 tilt_kinds <- c(
   linear = "named", quadratic = "named", log = "named", gamma = "named",
-  lognormal = "named", boxcox = "boxcox", spline = "spline", auto = "auto"
+  lognormal = "named", boxcox = "boxcox", spline = "spline", auto = "smooth"
 )
 
 #' An empty object with a tilt's classes, for dispatch. Each kind's is made
@@ -107,7 +107,7 @@ tilt_terms <- function(tilt, x) UseMethod("tilt_terms", tilt_class(tilt))
 #'   coefficients there, or `NULL` if there are none; `shared`, how many
 #'   coefficients, at the end, all groups share; `wald_refusal`, `NULL` or a
 #'   sentence on why its slopes have no Wald tests; and `chosen = TRUE` if the
-#'   groups' data decided which terms it has.
+#'   groups' data decided how flexible it is.
 #' @noRd
 tilt_traits <- function(tilt) UseMethod("tilt_traits", tilt_class(tilt))
 
@@ -133,11 +133,12 @@ describe_tilt <- function(tilt) UseMethod("describe_tilt", tilt_class(tilt))
 #' @param core List: the groups, weights and reference.
 #' @param x Data frame of measured variables.
 #' @param settings List from `drm_settings()`.
+#' @param ... The `frame`, for a tilt that depends on the sampling.
 #' @return A list of the fit's `coefficients`, `status`, `statistic`, `df`,
 #'   `tilt` and `core`; one group's `terms` and their `labels`; and the names of
 #'   any `shared` coefficients.
 #' @noRd
-fit_tilt <- function(tilt, core, x, settings) {
+fit_tilt <- function(tilt, core, x, settings, ...) {
   UseMethod("fit_tilt", tilt_class(tilt))
 }
 

@@ -59,11 +59,10 @@ These work as in base R, as do \code{\link[=coef]{coef()}}, \code{\link[=AIC]{AI
 The intercepts' variances are smaller than a logistic regression's, because
 the groups' sizes are fixed. \code{logLik()} is the log empirical likelihood, with
 no penalty subtracted; its degrees of freedom count the slopes, less any that
-a penalty set to 0. They do not count the choice of a tilt from the data.
+a penalty set to 0. For \code{tilt = "auto"} they are the effective ones.
 
 \code{update()} refits the stored data, unless you change the formula, \code{data},
-\code{weights}, \code{cluster}, \code{design}, \code{subset} or \code{na.action}. With
-\code{tilt = "auto"} it chooses the tilt again.
+\code{weights}, \code{cluster}, \code{design}, \code{subset} or \code{na.action}.
 }
 \examples{
 fit <- drm_fit(len ~ supp, ToothGrowth)

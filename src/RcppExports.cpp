@@ -23,6 +23,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_censored_smoothing
+Rcpp::List cpp_censored_smoothing(Rcpp::List models, Rcpp::List prior, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_censored_smoothing(SEXP modelsSEXP, SEXP priorSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type models(modelsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type prior(priorSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_censored_smoothing(models, prior, control));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_censored_evaluate
 Rcpp::List cpp_censored_evaluate(Rcpp::List model, Rcpp::List space);
 RcppExport SEXP _tiltlik_cpp_censored_evaluate(SEXP modelSEXP, SEXP spaceSEXP) {
@@ -235,6 +247,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_drm_smoothing
+Rcpp::List cpp_drm_smoothing(Rcpp::List cores, Rcpp::List prior, Rcpp::List control);
+RcppExport SEXP _tiltlik_cpp_drm_smoothing(SEXP coresSEXP, SEXP priorSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type cores(coresSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type prior(priorSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drm_smoothing(cores, prior, control));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_drm_path
 Rcpp::List cpp_drm_path(Rcpp::List core, Rcpp::NumericVector lambdas, Rcpp::List control);
 RcppExport SEXP _tiltlik_cpp_drm_path(SEXP coreSEXP, SEXP lambdasSEXP, SEXP controlSEXP) {
@@ -280,17 +304,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< Rcpp::List >::type core(coreSEXP);
     Rcpp::traits::input_parameter< Rcpp::NumericVector >::type contrast(contrastSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_drm_can_diverge(core, contrast));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_drm_search
-Rcpp::IntegerVector cpp_drm_search(Rcpp::List blocks, Rcpp::Function loss);
-RcppExport SEXP _tiltlik_cpp_drm_search(SEXP blocksSEXP, SEXP lossSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< Rcpp::List >::type blocks(blocksSEXP);
-    Rcpp::traits::input_parameter< Rcpp::Function >::type loss(lossSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_drm_search(blocks, loss));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -397,6 +410,18 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< Rcpp::NumericVector >::type ranks(ranksSEXP);
     Rcpp::traits::input_parameter< double >::type knot(knotSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_knot_term(ranks, knot));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_rank_polynomials
+Rcpp::List cpp_rank_polynomials(Rcpp::NumericVector ranks, int degree, int least);
+RcppExport SEXP _tiltlik_cpp_rank_polynomials(SEXP ranksSEXP, SEXP degreeSEXP, SEXP leastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type ranks(ranksSEXP);
+    Rcpp::traits::input_parameter< int >::type degree(degreeSEXP);
+    Rcpp::traits::input_parameter< int >::type least(leastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rank_polynomials(ranks, degree, least));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1034,6 +1059,7 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_censored_solve", (DL_FUNC) &_tiltlik_cpp_censored_solve, 3},
+    {"_tiltlik_cpp_censored_smoothing", (DL_FUNC) &_tiltlik_cpp_censored_smoothing, 3},
     {"_tiltlik_cpp_censored_evaluate", (DL_FUNC) &_tiltlik_cpp_censored_evaluate, 2},
     {"_tiltlik_cpp_censored_covariance", (DL_FUNC) &_tiltlik_cpp_censored_covariance, 3},
     {"_tiltlik_cpp_censored_influence", (DL_FUNC) &_tiltlik_cpp_censored_influence, 3},
@@ -1052,11 +1078,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_curve_variances", (DL_FUNC) &_tiltlik_cpp_drm_curve_variances, 4},
     {"_tiltlik_cpp_drm_basis", (DL_FUNC) &_tiltlik_cpp_drm_basis, 2},
     {"_tiltlik_cpp_drm_solve", (DL_FUNC) &_tiltlik_cpp_drm_solve, 3},
+    {"_tiltlik_cpp_drm_smoothing", (DL_FUNC) &_tiltlik_cpp_drm_smoothing, 3},
     {"_tiltlik_cpp_drm_path", (DL_FUNC) &_tiltlik_cpp_drm_path, 3},
     {"_tiltlik_cpp_drm_folds", (DL_FUNC) &_tiltlik_cpp_drm_folds, 4},
     {"_tiltlik_cpp_drm_boxcox", (DL_FUNC) &_tiltlik_cpp_drm_boxcox, 3},
     {"_tiltlik_cpp_drm_can_diverge", (DL_FUNC) &_tiltlik_cpp_drm_can_diverge, 2},
-    {"_tiltlik_cpp_drm_search", (DL_FUNC) &_tiltlik_cpp_drm_search, 2},
     {"_tiltlik_cpp_drm_replicates", (DL_FUNC) &_tiltlik_cpp_drm_replicates, 4},
     {"_tiltlik_cpp_drm_path_replicates", (DL_FUNC) &_tiltlik_cpp_drm_path_replicates, 4},
     {"_tiltlik_cpp_drm_draws", (DL_FUNC) &_tiltlik_cpp_drm_draws, 3},
@@ -1066,6 +1092,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_tiltlik_cpp_drm_best_power", (DL_FUNC) &_tiltlik_cpp_drm_best_power, 3},
     {"_tiltlik_cpp_pooled_ranks", (DL_FUNC) &_tiltlik_cpp_pooled_ranks, 2},
     {"_tiltlik_cpp_knot_term", (DL_FUNC) &_tiltlik_cpp_knot_term, 2},
+    {"_tiltlik_cpp_rank_polynomials", (DL_FUNC) &_tiltlik_cpp_rank_polynomials, 3},
     {"_tiltlik_cpp_elr_moments", (DL_FUNC) &_tiltlik_cpp_elr_moments, 2},
     {"_tiltlik_cpp_elr_multipliers", (DL_FUNC) &_tiltlik_cpp_elr_multipliers, 2},
     {"_tiltlik_cpp_cone_interior", (DL_FUNC) &_tiltlik_cpp_cone_interior, 1},

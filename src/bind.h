@@ -9,6 +9,7 @@
 #include "numeric/linalg.h"
 #include "numeric/memory.h"
 #include "numeric/random.h"
+#include "numeric/smoothing.h"
 #include "numeric/types.h"
 
 #include <Rcpp/Lightest>
@@ -92,6 +93,28 @@ inline std::vector<Index> to_positions(const Rcpp::IntegerVector& index) {
 inline Control to_control(const Rcpp::List& control) {
   return {Rcpp::as<double>(control["tol"]), Rcpp::as<int>(control["maxit"]),
           Rcpp::as<int>(control["threads"])};
+}
+
+// From smooth_prior().
+inline SlopePrior to_prior(const Rcpp::List& prior) {
+  const Rcpp::LogicalVector fixed = field(prior, "fixed");
+  const Vector weight = matrix_in(prior, "weight");
+  const Vector scale = matrix_in(prior, "scale");
+  return {weight, matrix_in(prior, "least"),
+          to_positions(field(prior, "component")),
+scale,
+          std::vector<bool>(fixed.begin(), fixed.end()),
+          number_in(prior, "design_effect")};
+}
+
+inline Rcpp::List to_r(const Smoothing& smoothing) {
+  Rcpp::List out;
+  put(out, "sd", to_r(smoothing.sd));
+  put(out, "log_variance", to_r(smoothing.log_variance));
+  put(out, "precision", to_r(smoothing.precision));
+  put(out, "share", to_r(smoothing.share));
+  put(out, "df", to_r(smoothing.df));
+  return out;
 }
 
 // From the `chunk` that run_replicates() passes to its worker.

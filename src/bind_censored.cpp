@@ -23,7 +23,7 @@ Rows to_rows(const Rcpp::List& model) {
 Model to_model(const Rcpp::List& model) {
   const auto terms = matrix_in(model, "terms");
   return {Cells(to_rows(model), integer_in(model, "groups"), terms.cols() + 1),
-          terms};
+          terms, matrix_in(model, "precision")};
 }
 
 Space to_space(const Rcpp::List& space) {
@@ -78,6 +78,17 @@ Rcpp::List cpp_censored_solve(Rcpp::List model, Rcpp::List space,
   return out;
 }
 
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_censored_smoothing(Rcpp::List models, Rcpp::List prior,
+                                  Rcpp::List control) {
+  std::vector<Model> batches;
+  batches.reserve(models.size());
+  for (R_xlen_t b = 0; b < models.size(); ++b) {
+    batches.push_back(to_model(models[b]));
+  }
+  return to_r(smooth_batches(batches, to_prior(prior), to_control(control)));
+}
+
 // The `score` at a model's parameters, and the `root` of its inverse
 // information there.
 // [[Rcpp::export(rng = false)]]
@@ -106,18 +117,23 @@ Rcpp::NumericMatrix cpp_censored_covariance(Rcpp::List model,
 }
 
 // The rows' influences on those means or, if `groups` is empty, on the
-// combinations of theta that are the rows of `values`.
+// combinations of theta that are the rows of `values`. The attribute `response`
+// has each one's derivatives in the score.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_censored_influence(Rcpp::List model,
                                            Rcpp::NumericMatrix values,
                                            Rcpp::IntegerVector groups) {
   const Fitted fitted(model);
   const Functionals& functionals = fitted.functionals;
-  return to_r(functionals.influence(
+  const Gradients gradients =
       groups.size() == 0
           ? functionals.of_parameters(view(values))
-          : functionals.of_means(view(values), to_positions(groups)),
-      to_rows(model)));
+          : functionals.of_means(view(values), to_positions(groups));
+  Rcpp::NumericMatrix out =
+      to_r(functionals.influence(gradients, to_rows(model)));
+  out.attr("response") =
+      to_r(product(fitted.root, gradients.theta.transpose()));
+  return out;
 }
 
 // The covariances, or the variances, of the groups' tails from each of the
@@ -143,14 +159,10 @@ Rcpp::NumericVector cpp_censored_replicates(Rcpp::List model, Rcpp::List plan,
                                             Rcpp::List chunk) {
   std::optional<Space> restricted;
   if (has(plan, "restricted")) restricted = to_space(field(plan, "restricted"));
-  const Replicates replicates = replicate_statistics(
+  return to_r(replicate_statistics(
       to_model(model), matrix_in(plan, "masses").transpose(),
       to_space(field(plan, "full")), restricted ? &*restricted : nullptr,
-      integer_in(plan, "shortest") != 0, to_control(control), to_chunk(chunk));
-  Rcpp::NumericVector statistics = to_r(replicates.statistics);
-  if (has(plan, "marks"))
-    statistics.attr("separated") = Rcpp::wrap(replicates.separated);
-  return statistics;
+      integer_in(plan, "shortest") != 0, to_control(control), to_chunk(chunk)));
 }
 
 // The counts of one sample at each of its points, exact and then censored.

@@ -12,7 +12,14 @@ Basis to_basis(const Rcpp::List& core) {
 }
 
 Penalty to_penalty(const Rcpp::List& core) {
-  if (!has(core, "penalty")) return {};
+  if (!has(core, "penalty")) {
+    return {0,
+            2,
+            {},
+            {},
+            {matrix_in(core, "precision"), Rf_xlength(field(core, "terms")) + 1,
+             Rf_xlength(field(core, "sizes"))}};
+  }
   const Rcpp::List penalty = field(core, "penalty");
   return {number_in(penalty, "lambda"), number_in(penalty, "q"),
           matrix_in(penalty, "factor"), matrix_in(penalty, "scale")};
@@ -24,8 +31,12 @@ std::optional<Restriction> to_restriction(SEXP space) {
 }
 
 Estimator to_estimator(const Rcpp::List& core, const Rcpp::List& plan) {
-  return {to_basis(core), to_penalty(core), matrix_in(plan, "lambdas"),
-          integer_in(plan, "folds"), number_in(plan, "power_limit")};
+  return {to_basis(core),
+          to_penalty(core),
+          matrix_in(plan, "lambdas"),
+          integer_in(plan, "folds"),
+          number_in(plan, "power_limit"),
+          to_restriction(field(plan, "start"))};
 }
 
 Sample to_sample(const Rcpp::List& core) {
@@ -55,6 +66,7 @@ Influence to_influence(const Rcpp::List& inputs, const Sample& sample) {
       has(inputs, "inflation") ? REAL_RO(field(inputs, "inflation")) : nullptr);
   influence.information = matrix_in(inputs, "information");
   influence.bread = matrix_in(inputs, "bread");
+  influence.prior = matrix_in(inputs, "prior");
   influence.pinned = matrix_in(inputs, "pinned");
   influence.exact_masses = matrix_in(inputs, "masses").transpose();
   return influence;

@@ -112,13 +112,14 @@ Rcpp::List cpp_drm_moments(Rcpp::List inputs, Rcpp::List cells, int block) {
       cell_moments(data, to_influence(inputs), nullptr, wanted, block));
 }
 
+// The attribute `response` has each estimate's derivatives in the score.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_drm_influence(Rcpp::List inputs, Rcpp::List cells) {
   const Influence influence = to_influence(inputs);
   const Cells wanted = to_cells(cells);
   Rcpp::NumericMatrix out(Rcpp::no_init(static_cast<int>(influence.sample.rows),
                                         static_cast<int>(wanted.size())));
-  write_influence(influence, wanted, out.begin());
+  out.attr("response") = to_r(write_influence(influence, wanted, out.begin()));
   return out;
 }
 

@@ -3,6 +3,7 @@
 
 #include "bind_drm.h"
 #include "drm/divergence.h"
+#include "drm/smooth.h"
 #include "drm/tuning.h"
 #include "numeric/parallel.h"
 
@@ -71,10 +72,32 @@ Rcpp::List cpp_drm_solve(Rcpp::List core, SEXP space, Rcpp::List control) {
   const Penalty penalty = to_penalty(core);
   const std::optional<Restriction> restriction = to_restriction(space);
   Solver solver(to_control(control));
+  if (!penalty.ridge.empty() && !restriction) {
+    Vector start = matrix_in(core, "theta");
+    if (start.size() == 0) start.setZero(sample.parameters());
+    return fit_to_r(sample, solver.solve_smooth(sample, basis, penalty, start));
+  }
   return finished_fit(solver,
                       solver.solve(sample, basis, penalty,
                                    restriction ? &*restriction : nullptr),
                       penalty);
+}
+
+// The smooth tilt's penalty, from the cores of some batches of the groups, and
+// a starting `theta` for the first batch.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_drm_smoothing(Rcpp::List cores, Rcpp::List prior,
+                             Rcpp::List control) {
+  std::vector<Sample> batches;
+  batches.reserve(cores.size());
+  for (R_xlen_t b = 0; b < cores.size(); ++b) {
+    batches.push_back(to_sample(cores[b]));
+  }
+  Vector theta;
+  Rcpp::List out = to_r(smooth_batches(
+      batches, to_basis(prior), to_prior(prior), to_control(control), theta));
+  put(out, "theta", to_r(theta));
+  return out;
 }
 
 // Fits at falling `lambdas`, each started from the last.

@@ -13,10 +13,11 @@ using namespace tiltlik::drm;
 namespace {
 
 Resampling to_resampling(const Sample& sample, const Rcpp::List& core,
-                         const Rcpp::List& plan) {
+                         const Rcpp::List& plan, const Rcpp::List& chunk) {
   const auto scheme = Rcpp::as<std::string>(field(plan, "scheme"));
   Resampling result;
   result.sample = &sample;
+  result.enumerated = integer_in(chunk, "enumerated") != 0;
   result.scheme = scheme == "permutation" ? Scheme::kPermutation
                   : scheme == "masses"    ? Scheme::kMasses
                                           : Scheme::kClusters;
@@ -30,44 +31,7 @@ Resampling to_resampling(const Sample& sample, const Rcpp::List& core,
   return result;
 }
 
-// From a list of lists of positions, which may be NULL.
-std::vector<Block> to_blocks(SEXP list) {
-  std::vector<Block> blocks(Rf_xlength(list));
-  for (R_xlen_t b = 0; b < Rf_xlength(list); ++b) {
-    SEXP options = VECTOR_ELT(list, b);
-    for (R_xlen_t j = 0; j < Rf_xlength(options); ++j) {
-      blocks[b].push_back(to_positions(VECTOR_ELT(options, j)));
-    }
-  }
-  return blocks;
-}
-
-Rcpp::IntegerVector from_positions(const std::vector<Index>& positions) {
-  Rcpp::IntegerVector index(positions.begin(), positions.end());
-  for (int& position : index) ++position;
-  return index;
-}
-
-// An estimator that chooses the tilt's terms again, if the plan has blocks.
-Estimator to_choosing_estimator(const Rcpp::List& core,
-                                const Rcpp::List& plan) {
-  Estimator estimator = to_estimator(core, plan);
-  estimator.blocks = to_blocks(field(plan, "blocks"));
-  estimator.choice_penalty = number_in(plan, "choice_penalty");
-  estimator.start = to_restriction(field(plan, "start"));
-  return estimator;
-}
-
 }  // namespace
-
-// The best option of each block, by an R function of the terms' positions.
-// [[Rcpp::export(rng = false)]]
-Rcpp::IntegerVector cpp_drm_search(Rcpp::List blocks, Rcpp::Function loss) {
-  return from_positions(
-      search_blocks(to_blocks(blocks), [&](const TermSet& terms) {
-        return Rcpp::as<double>(loss(from_positions(terms)));
-      }));
-}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_drm_replicates(Rcpp::List core, Rcpp::List plan,
@@ -75,8 +39,8 @@ Rcpp::NumericVector cpp_drm_replicates(Rcpp::List core, Rcpp::List plan,
   const Sample sample = to_sample(core);
   const std::optional<Restriction> restriction =
       to_restriction(field(plan, "space"));
-  return to_r(replicate_statistics(to_resampling(sample, core, plan),
-                                   to_choosing_estimator(core, plan),
+  return to_r(replicate_statistics(to_resampling(sample, core, plan, chunk),
+                                   to_estimator(core, plan),
                                    restriction ? &*restriction : nullptr,
                                    to_control(control), to_chunk(chunk)));
 }
@@ -86,7 +50,7 @@ Rcpp::NumericMatrix cpp_drm_path_replicates(Rcpp::List core, Rcpp::List plan,
                                             Rcpp::List control,
                                             Rcpp::List chunk) {
   const Sample sample = to_sample(core);
-  return to_r(replicate_paths(to_resampling(sample, core, plan),
+  return to_r(replicate_paths(to_resampling(sample, core, plan, chunk),
                               to_estimator(core, plan), to_control(control),
                               to_chunk(chunk)));
 }
@@ -95,7 +59,7 @@ Rcpp::NumericMatrix cpp_drm_path_replicates(Rcpp::List core, Rcpp::List plan,
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_drm_draws(Rcpp::List core, Rcpp::List plan, Rcpp::List chunk) {
   const Sample sample = to_sample(core);
-  const Resampling resampling = to_resampling(sample, core, plan);
+  const Resampling resampling = to_resampling(sample, core, plan, chunk);
   const Chunk replicates = to_chunk(chunk);
   Resampler resampler;
   Rcpp::List draws(replicates.count);
@@ -121,8 +85,8 @@ Rcpp::NumericMatrix cpp_drm_gaps(Rcpp::List core, Rcpp::List plan,
                                  Rcpp::List control, Rcpp::List chunk) {
   const Rcpp::IntegerMatrix ranks = field(plan, "ranks");
   const Sample sample = to_sample(core);
-  Resampling resampling = to_resampling(sample, core, plan);
-  const Estimator estimator = to_choosing_estimator(core, plan);
+  Resampling resampling = to_resampling(sample, core, plan, chunk);
+  const Estimator estimator = to_estimator(core, plan);
   // Cross-validation deals single rows into its folds, and so needs them.
   if (ranks.ncol() == 1 && estimator.lambdas.size() == 0) {
     resampling.count_by_rank(ranks.begin());
@@ -175,4 +139,19 @@ Rcpp::NumericVector cpp_knot_term(Rcpp::NumericVector ranks, double knot) {
   Rcpp::NumericVector out = new_numbers(ranks.size());
   knot_term(knot, ranks.begin(), ranks.size(), out.begin());
   return out;
+}
+
+// The Legendre polynomials of degrees `least` to `degree` in some ranks, scaled
+// to unit variance.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_rank_polynomials(Rcpp::NumericVector ranks, int degree,
+                                int least) {
+  Rcpp::List terms(std::max(degree - least + 1, 0));
+  std::vector<double*> columns(least - 3, nullptr);
+  for (R_xlen_t j = 0; j < terms.size(); ++j) {
+    terms[j] = new_numbers(ranks.size());
+    columns.push_back(REAL(terms[j]));
+  }
+  rank_polynomials(ranks.begin(), ranks.size(), columns);
+  return terms;
 }

@@ -54,14 +54,6 @@ sizes <- Map(function(design, name) {
   rate_rows(runs, name, 50L, "level")
 }, nulls, names(nulls))
 
-chosen <- Map(function(design, name) {
-  runs <- simulate_runs(1000L, function() {
-    fit <- drm_fit(y ~ group, draw_censored(design, 50L), "auto")
-    c("drm_test(), auto" = drm_rejects(fit, 19))
-  })
-  rate_rows(runs, name, 50L, "level")
-}, nulls[1L], names(nulls)[1L])
-
 alternatives <- list(
   "proportional hazards, ratio 0.55" = censored_design(
     list(exponential(), exponential(0.55)), c(0.2, 0.4), "uniform", "linear"
@@ -79,12 +71,13 @@ powers <- Map(function(design, name) {
     c(
       "log-rank" = survival::survdiff(y ~ group, data)$chisq > qchisq(0.95, 1),
       "drm_test(), linear" = tilted("linear"),
-      "drm_test(), log" = tilted("log"), "drm_test(), auto" = tilted("auto"),
+      "drm_test(), log" = tilted("log"),
+      "drm_test(), auto" = rejects(drm_fit(y ~ group, data, "auto")),
       "elr_mean()" = rejects(elr_mean(y ~ group, data))
     )
   })
   rate_rows(runs, name, 50L, "power")
 }, alternatives, names(alternatives))
 
-do.call(rbind, c(sizes, chosen, powers))
+do.call(rbind, c(sizes, powers))
 # nolint end

@@ -111,8 +111,6 @@ equal_designs <- list(
   "Normal, 2 groups of 25" = null_p(c(25, 25), rnorm),
   "Exponential, 2 groups of 50" = null_p(c(50, 50), rexp),
   "Lognormal, 2 groups of 100" = null_p(c(100, 100), rlnorm),
-  "Lognormal, 2 groups of 40, chosen tilt" =
-    null_p(c(40, 40), rlnorm, tilt = "auto", B = 19),
   "12 clusters, groups between" = cluster_p(12L, "between"),
   "12 clusters, groups within" = cluster_p(12L, "within"),
   "12 clusters, larger in one group" = cluster_p(12L, "sized"),

@@ -34,7 +34,7 @@ void State::evaluate(const Model& model) {
     sum += part;
   }
   sum += cells.sizes().dot(Vector::Ones(groups) - tails.col(0));
-  value = sum.value();
+  value = sum.value() - model.ridge().value(theta);
 }
 
 namespace {
@@ -59,12 +59,13 @@ void sum_tail_terms(const Model& model, const State& state, Matrix& cross) {
 
 // Subtracts rows * rows' from `target`, in blocks that can be interrupted.
 void subtract_square(const Matrix& rows, Matrix& target) {
-  for (Index first = 0; first < rows.cols(); first += kCacheBlock) {
+  constexpr Index kColumns = 256;
+  for (Index first = 0; first < rows.cols(); first += kColumns) {
     if (first > 0) check_interrupt();
     const Matrix block =
-        rows.middleCols(first, std::min(kCacheBlock, rows.cols() - first))
+        rows.middleCols(first, std::min(kColumns, rows.cols() - first))
             .transpose();
-    target -= cross_product(block, block);
+    add_cross_product(Matrix(-block), block, target);
   }
 }
 
@@ -133,6 +134,8 @@ void Information::evaluate(const Model& model, const State& state) {
   chain.whiten(phi_score);
   score -= product(cross, phi_score.transpose());
   subtract_square(cross, profile);
+  score -= model.ridge().gradient(state.theta);
+  model.ridge().add_curvature(profile);
 }
 
 }  // namespace tiltlik::censored

@@ -10,14 +10,20 @@
 
 #include "censored/cells.h"
 #include "censored/chain.h"
+#include "numeric/smoothing.h"
 
 namespace tiltlik::censored {
 
 struct Model {
   Cells cells;
   Matrix terms;  // z, with a column for each event point. Its first row is 1.
+  // For the smooth tilt. The value, score and information include its penalty.
+  Vector precision = {};
 
   [[nodiscard]] Index width() const { return terms.rows() + 1; }
+  [[nodiscard]] GroupRidge ridge() const {
+    return {precision, width(), cells.groups()};
+  }
 };
 
 // The masses and the log-likelihood at some parameters.

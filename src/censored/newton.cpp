@@ -22,8 +22,16 @@ double flat_information(const Model& model) {
 // be concave far from its maximum, so negative eigenvalues change sign.
 Matrix inverse_root(const Matrix& information, const Matrix& free, double floor,
                     bool& concave) {
-  const Spectrum spectrum =
-      symmetric_spectrum(cross_product(free, product(information, free)));
+  const Matrix within = tall_cross_product(
+      free, tall_cross_product(information, free, nullptr), nullptr);
+  Matrix factor = within;
+  factor.diagonal().array() += floor;
+  concave = cholesky_in_place(factor);
+  if (concave) {
+    return tall_cross_product(free.transpose(),
+                              triangular_inverse(factor).transpose(), nullptr);
+  }
+  const Spectrum spectrum = symmetric_spectrum(within);
   concave = spectrum.values[0] > -1e4 * floor;
   const Vector scale = (spectrum.values.array().abs() + floor).rsqrt();
   return product(free, spectrum.vectors * scale.asDiagonal());
@@ -138,6 +146,36 @@ Solution maximise(const Model& model, const Space& space,
     }
   }
   return solution;
+}
+
+Smoothing smooth_batches(std::vector<Model> batches, const SlopePrior& prior,
+                         Control control) {
+  control.tolerance = 1e-2;
+  std::vector<Vector> starts(batches.size());
+  std::vector<LocalModel> quadratics(batches.size());
+  const auto improve = [&](const Vector& precision) {
+    parallel_for(
+        static_cast<Index>(batches.size()), control.threads, [&](Index b, int) {
+          Model& model = batches[b];
+          const Index size = model.width() * model.cells.groups();
+          const Index free = size - model.terms.rows();
+          if (starts[b].size() == 0) starts[b].setZero(size);
+          model.precision = precision;
+          const Space space{starts[b],
+                            Matrix::Identity(size, size).rightCols(free)};
+          const State state = maximise(model, space, control).state;
+          starts[b] = state.theta;
+          model.precision.resize(0);
+          Information at;
+          at.evaluate(model, state);
+          at.profile.diagonal().array() += 1e4 * flat_information(model);
+          quadratics[b] = {state.theta.tail(free), at.score.tail(free),
+                           at.profile.bottomRightCorner(free, free),
+                           model.width(), model.cells.groups()};
+        });
+    return quadratics;
+  };
+  return choose_smoothing(prior, improve);
 }
 
 }  // namespace tiltlik::censored

@@ -2,6 +2,8 @@
 #ifndef TILTLIK_CENSORED_NEWTON_H_
 #define TILTLIK_CENSORED_NEWTON_H_
 
+#include <vector>
+
 #include "censored/likelihood.h"
 
 namespace tiltlik::censored {
@@ -32,6 +34,11 @@ Matrix covariance_root(const Model& model, const State& state,
 // Starts from the pooled masses, tilted by the space's origin.
 Solution maximise(const Model& model, const Space& space,
                   const Control& control);
+
+// Chooses the smooth tilt's penalty from some batches of the groups. In each,
+// the first group is the reference.
+Smoothing smooth_batches(std::vector<Model> batches, const SlopePrior& prior,
+                         Control control);
 
 }  // namespace tiltlik::censored
 

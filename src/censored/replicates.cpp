@@ -95,18 +95,19 @@ double maximum_value(const Solution& solution) {
 
 }  // namespace
 
-Replicates replicate_statistics(const Model& model, const Matrix& masses,
-                                const Space& full, const Space* restricted,
-                                bool shortest, const Control& control,
-                                const Chunk& chunk) {
-  Replicates result{Vector::Zero(chunk.count), std::vector<int>(chunk.count)};
+Vector replicate_statistics(const Model& model, const Matrix& masses,
+                            const Space& full, const Space* restricted,
+                            bool shortest, const Control& control,
+                            const Chunk& chunk) {
+  Vector statistics = Vector::Zero(chunk.count);
   parallel_for(chunk.count, control.threads, [&](Index b, int) {
     Stream stream = chunk.stream(b);
     const Cells cells = masses.size() == 0
                             ? permuted_cells(model.cells, stream)
                             : bootstrap_cells(model.cells, masses, stream);
-    const Model drawn =
+    Model drawn =
         drawn_model(cells, model.terms, shortest_follow_up(cells, shortest));
+    drawn.precision = model.precision;
     if (drawn.cells.atom() == 0) return;
     const Solution solution = maximise(drawn, full, control);
     const double gain =
@@ -114,10 +115,9 @@ Replicates replicate_statistics(const Model& model, const Matrix& masses,
         (restricted != nullptr
              ? maximum_value(maximise(drawn, *restricted, control))
              : pooled_state(drawn).value);
-    result.statistics[b] = gain < 0 ? 0 : 2 * gain;
-    result.separated[b] = solution.status == Status::kSeparated ? 1 : 0;
+    statistics[b] = gain < 0 ? 0 : 2 * gain;
   });
-  return result;
+  return statistics;
 }
 
 }  // namespace tiltlik::censored

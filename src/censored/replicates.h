@@ -2,17 +2,10 @@
 #ifndef TILTLIK_CENSORED_REPLICATES_H_
 #define TILTLIK_CENSORED_REPLICATES_H_
 
-#include <vector>
-
 #include "censored/newton.h"
 #include "numeric/random.h"
 
 namespace tiltlik::censored {
-
-struct Replicates {
-  Vector statistics;
-  std::vector<int> separated;  // Had the full model no finite maximum?
-};
 
 // With `masses`, a row for each group, each row's time is drawn from them and
 // its censoring from its own group's product limit for censoring (Efron 1981).
@@ -21,10 +14,10 @@ struct Replicates {
 // that cannot be fitted gives NaN. Counts must be whole. With `shortest`, each
 // replicate moves the horizon to the end of its shortest follow-up, as the
 // default does for the data.
-Replicates replicate_statistics(const Model& model, const Matrix& masses,
-                                const Space& full, const Space* restricted,
-                                bool shortest, const Control& control,
-                                const Chunk& chunk);
+Vector replicate_statistics(const Model& model, const Matrix& masses,
+                            const Space& full, const Space* restricted,
+                            bool shortest, const Control& control,
+                            const Chunk& chunk);
 
 }  // namespace tiltlik::censored
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "numeric/arrays.h"
+#include "numeric/memory.h"
 #include "numeric/parallel.h"
 #include "numeric/tolerances.h"
 
@@ -120,11 +121,13 @@ Sample kept_terms(Sample sample, const Basis& basis) {
 }
 
 Matrix working_terms(const Sample& sample, const Basis& basis) {
-  Matrix z = Matrix::Ones(sample.width(), sample.rows);
-  for (Index a = 1; a < z.rows(); ++a) {
-    const double scale = basis.diagonal ? basis.transform(a, a) : 1.0;
-    for (Index i = 0; i < sample.rows; ++i) {
-      z(a, i) = (sample.terms[a - 1][i] - basis.centre[a - 1]) * scale;
+  Matrix z(sample.width(), sample.rows);
+  prefer_huge_pages(z.data(), z.size());
+  for (Index i = 0; i < sample.rows; ++i) {
+    z(0, i) = 1;
+    for (Index a = 1; a < z.rows(); ++a) {
+      z(a, i) = (sample.terms[a - 1][i] - basis.centre[a - 1]) *
+                (basis.diagonal ? basis.transform(a, a) : 1.0);
     }
   }
   return basis.diagonal ? z : cross_product(basis.transform, z);

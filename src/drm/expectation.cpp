@@ -274,6 +274,10 @@ void ExpectationSums::cluster_covariance() {
   covariance_ = squares_ + cross_product(combination, image) +
                 cross_product(with_totals_, combination);
   with_score_ = image.bottomRows(weights_.rows());
+  if (influence_.prior.size() > 0) {
+    covariance_ +=
+        cross_product(weights_, cross_product(influence_.prior, weights_));
+  }
 }
 
 }  // namespace tiltlik::drm

@@ -47,6 +47,7 @@ struct Influence {
   // The caller sets these.
   Matrix information;
   Matrix bread;   // The inverse of the information plus the penalty's Hessian.
+  Matrix prior;   // What shrinkage adds to a clustered score's variance.
   Matrix pinned;  // Takes out the part that known intercepts explain, or empty.
   Matrix exact_masses;  // If not empty, estimates use these instead.
 

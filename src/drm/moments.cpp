@@ -286,30 +286,8 @@ Moments cell_moments(const Sample& data, const Influence& influence,
   return moments;
 }
 
-Matrix inverse_from_factor(const Matrix& factor) {
-  const Index size = factor.rows();
-  Matrix half = Matrix::Identity(size, size);
-  for (Index c = 0; c < size; ++c) {
-    check_interrupt();
-    for (Index j = c; j < size; ++j) {
-      half(j, c) /= factor(j, j);
-      half.col(c).tail(size - j - 1) -=
-          half(j, c) * factor.col(j).tail(size - j - 1);
-    }
-  }
-  // A panel of rows of L's inverse is zero to the right of its last one.
-  constexpr Index kPanelRows = 128;
-  Matrix inverse = Matrix::Zero(size, size);
-  for (Index first = 0; first < size; first += kPanelRows) {
-    const Index last = std::min(size, first + kPanelRows);
-    const auto panel = half.block(first, 0, last - first, last);
-    add_cross_product(panel, panel, inverse.topLeftCorner(last, last));
-  }
-  return inverse;
-}
-
-void write_influence(const Influence& influence, const Cells& cells,
-                     double* out) {
+Matrix write_influence(const Influence& influence, const Cells& cells,
+                       double* out) {
   const Sample& sample = influence.sample;
   const Index width = sample.width();
   const Matrix slopes = estimates_and_slopes(
@@ -331,6 +309,7 @@ void write_influence(const Influence& influence, const Cells& cells,
     add_cross_product(scores, weights, effects);
     result.middleRows(rows[0], effects.rows()) = effects;
   });
+  return weights;
 }
 
 }  // namespace tiltlik::drm

@@ -31,13 +31,11 @@ struct Moments {
 Moments cell_moments(const Sample& data, const Influence& influence,
                      const Nodes* nodes, const Cells& cells, Index block);
 
-// The inverse of L L', from the lower triangle L of `factor`.
-Matrix inverse_from_factor(const Matrix& factor);
-
 // Writes the effect of one copy of each row (row) on each cell's estimate
 // (column). The functions must be given as values, and have expectation 0.
-void write_influence(const Influence& influence, const Cells& cells,
-                     double* out);
+// Returns each estimate's (column's) derivatives in the score.
+Matrix write_influence(const Influence& influence, const Cells& cells,
+                       double* out);
 
 }  // namespace tiltlik::drm
 

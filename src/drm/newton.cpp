@@ -41,6 +41,7 @@ void Newton::maximise(const WorkingPenalty& penalty, const Matrix* free,
   const Index size = fit.theta.size();
   const Index intercepts = likelihood_.sample().groups() - 1;
   const bool finite =
+      !penalty.ridge.empty() ||
       (penalty.strength.array() > 0).count() == size - intercepts;
   fit.iterations = 0;
   if (fit.separation.found()) fit.separation = {};
@@ -110,6 +111,10 @@ bool Newton::find_step(const Matrix* free, const Fit& fit) {
     gradient_[j] -= penalty_->slope(fit.theta, j);
     curvature_(j, j) += penalty_->curvature(fit.theta, j);
   }
+  if (!penalty_->ridge.empty()) {
+    gradient_ -= penalty_->ridge.gradient(fit.theta);
+    penalty_->ridge.add_curvature(curvature_);
+  }
   if (free) {
     gradient_ = cross_product(*free, gradient_);
     curvature_ = cross_product(*free, product(curvature_, *free));
@@ -142,6 +147,9 @@ double Newton::try_step(const Vector& theta, double length) {
     if (penalty_->covers(j)) {
       slope -= penalty_->slope(trial_theta_, j) * step_[j];
     }
+  }
+  if (!penalty_->ridge.empty()) {
+    slope -= penalty_->ridge.gradient(trial_theta_).dot(step_);
   }
   return slope / decrement_;
 }

@@ -29,7 +29,8 @@ constexpr double kNegligibleLog = -40;
 // direct pass too, which avoids subtracting large totals.
 bool Nodes::may_gain(const Sample& sample, const Basis& basis) {
   return sample.groups() >= 8 && sample.parameters() >= 30 &&
-         sample.width() <= kNodes && sample.rows >= 4000 &&
+         sample.width() <= 2 * kNodes &&
+         sample.rows >= (sample.parameters() < 300 ? 4000 : 1500) &&
          basis.bounds.maxCoeff() < 1e4;
 }
 

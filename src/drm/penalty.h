@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "numeric/linalg.h"
+#include "numeric/smoothing.h"
 
 namespace tiltlik::drm {
 
@@ -14,11 +14,12 @@ struct WorkingPenalty {
   Vector strength;  // Empty for no penalty.
   Vector smoothing;
   double q = 2;
+  GroupRidge ridge = {};  // The smooth tilt's penalty, which is added.
 
   bool covers(Index j) const { return j < strength.size() && strength[j] > 0; }
 
   double value(const Vector& theta) const {
-    double total = 0;
+    double total = ridge.value(theta);
     for (Index j = 0; j < strength.size(); ++j) {
       if (covers(j)) total += strength[j] * power(square(theta, j), q / 2);
     }
@@ -50,6 +51,7 @@ struct Penalty {
   double q = 2;
   Vector factor;  // For each parameter; 0 for an intercept.
   Vector scale;
+  GroupRidge ridge = {};
 
   WorkingPenalty working(double power) const {
     WorkingPenalty result = {lambda * factor, Vector::Zero(factor.size()),

@@ -31,4 +31,26 @@ void knot_term(double knot, const double* ranks, Index size, double* out) {
   }
 }
 
+void rank_polynomials(const double* ranks, Index size,
+                      const std::vector<double*>& out) {
+  constexpr Index kRows = 1024;
+  for (Index first = 0; first < size; first += kRows) {
+    const Index rows = std::min(kRows, size - first);
+    const Eigen::ArrayXd x =
+        2 * Eigen::Map<const Eigen::ArrayXd>(ranks + first, rows) - 1;
+    Eigen::ArrayXd lower = x;
+    Eigen::ArrayXd upper = 1.5 * x * x - 0.5;
+    double degree = 3;
+    for (double* column : out) {
+      lower = (2 - 1 / degree) * x * upper - (1 - 1 / degree) * lower;
+      lower.swap(upper);
+      if (column) {
+        Eigen::Map<Eigen::ArrayXd>(column + first, rows) =
+            std::sqrt(2 * degree + 1) * upper;
+      }
+      ++degree;
+    }
+  }
+}
+
 }  // namespace tiltlik::drm

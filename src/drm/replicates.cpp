@@ -26,14 +26,6 @@ struct Workspace {
       sample = &powered.sample;
       basis = &powered.basis;
     }
-    if (!estimator.blocks.empty()) {
-      if (!chooser.choose(solver, *plan.sample, *sample, estimator.blocks,
-                          estimator.choice_penalty)) {
-        return nullptr;
-      }
-      sample = &chooser.sample();
-      basis = &chooser.basis();
-    }
     if (estimator.lambdas.size() > 0) {
       penalty.lambda = cross_validate(
           solver, *sample, *basis, penalty, estimator.lambdas,
@@ -54,7 +46,6 @@ struct Workspace {
   Penalty penalty;
   Resampler resampler;
   BoxCoxSample powered;
-  TermChooser chooser;
   const Sample* sample = nullptr;
   const Basis* basis = nullptr;
 };

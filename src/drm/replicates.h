@@ -17,9 +17,7 @@ struct Estimator {
   Vector lambdas;  // If any, cross-validation picks among them.
   int folds = 0;
   double power_limit = 0;  // If positive, the terms are Box-Cox logarithms.
-  std::vector<Block> blocks = {};  // If any, the terms are chosen from them.
   std::optional<Restriction> start = {};  // With every direction free.
-  double choice_penalty = 0;
 };
 
 // The ratio statistic for `restriction`, or for equal distributions if null.

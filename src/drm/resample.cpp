@@ -4,6 +4,29 @@
 
 namespace tiltlik::drm {
 
+namespace {
+
+// Puts labels in one of their distinct orders, the one that the remainder of
+// `index` picks. Returns the quotient, which can pick another set's order.
+std::uint64_t arrange(std::vector<int>& labels, std::uint64_t index) {
+  std::vector<std::uint64_t> left(
+      *std::max_element(labels.begin(), labels.end()) + 1);
+  std::uint64_t orders = 1;
+  std::uint64_t size = 0;
+  for (const int label : labels) orders = orders * ++size / ++left[label];
+  const std::uint64_t quotient = index / orders;
+  index %= orders;
+  for (int& label : labels) {
+    for (label = 0; index >= orders * left[label] / size; ++label) {
+      index -= orders * left[label] / size;
+    }
+    orders = orders * left[label]-- / size--;
+  }
+  return quotient;
+}
+
+}  // namespace
+
 MassSampler::MassSampler(const double* masses, Index rows)
     : cumulative_(rows), starts_(rows) {
   std::partial_sum(masses, masses + rows, cumulative_.begin());
@@ -106,15 +129,20 @@ const Sample& Resampler::permute(const Resampling& plan, Stream& stream) {
   relabelled_ = sample;
   relabelled_.group = labels_.data();
   cluster_ = plan.cluster;
-  const auto shuffle_spare = [&] {
-    stream.shuffle(spare_.data(), static_cast<Index>(spare_.size()));
+  std::uint64_t index = stream.replicate();
+  const auto reorder = [&](std::vector<int>& labels) {
+    if (plan.enumerated) {
+      index = arrange(labels, index);
+    } else {
+      stream.shuffle(labels.data(), static_cast<Index>(labels.size()));
+    }
   };
   if (!plan.cluster) {
-    stream.shuffle(labels_.data(), sample.rows);
+    reorder(labels_);
   } else if (plan.nested) {
     spare_.clear();
     for (const auto& rows : plan.members) spare_.push_back(labels_[rows[0]]);
-    shuffle_spare();
+    reorder(spare_);
     for (Index i = 0; i < sample.rows; ++i) {
       labels_[i] = spare_[plan.cluster[i] - 1];
     }
@@ -123,7 +151,7 @@ const Sample& Resampler::permute(const Resampling& plan, Stream& stream) {
     for (const auto& rows : plan.members) {
       spare_.clear();
       for (const Index i : rows) spare_.push_back(labels_[i]);
-      shuffle_spare();
+      reorder(spare_);
       for (std::size_t j = 0; j < rows.size(); ++j) {
         labels_[rows[j]] = spare_[j];
       }

@@ -34,9 +34,10 @@ struct Resampling {
   const Sample* sample;
   const int* cluster = nullptr;             // Coded from 1.
   std::vector<std::vector<Index>> members;  // The rows of each cluster.
-  bool nested = false;                      // No cluster mixes groups.
-  std::vector<MassSampler> samplers;        // One for each group.
-  std::vector<double> sizes;                // How many of each to draw.
+  bool enumerated = false;  // Replicate b is the b-th distinct permutation.
+  bool nested = false;      // No cluster mixes groups.
+  std::vector<MassSampler> samplers;  // One for each group.
+  std::vector<double> sizes;          // How many of each to draw.
 
   // For `count_by_rank`: each row's rank, from 1, and a row of each rank.
   const int* ranks = nullptr;

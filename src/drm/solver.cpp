@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "drm/lasso.h"
+#include "drm/smooth.h"
 
 namespace tiltlik::drm {
 
@@ -16,7 +17,7 @@ const Fit& Solver::solve(const Sample& sample, const Basis& basis,
   fit_.later_steps.resize(0);
   if (restriction) {
     fit_.theta = restriction->origin;
-  } else if (penalty.lambda == 0) {
+  } else if (penalty.lambda == 0 && penalty.ridge.empty()) {
     start_from_subsample();
   }
   likelihood_.evaluate(fit_.theta, true, fit_.at);
@@ -25,6 +26,16 @@ const Fit& Solver::solve(const Sample& sample, const Basis& basis,
     likelihood_.evaluate(fit_.theta, true, fit_.at);
   }
   solve_penalised(penalty, restriction ? &restriction->free : nullptr);
+  return fit_;
+}
+
+const Fit& Solver::solve_smooth(const Sample& sample, const Basis& basis,
+                                const Penalty& penalty, const Vector& start) {
+  likelihood_.reset(sample, basis);
+  fit_.theta = start;
+  likelihood_.evaluate(fit_.theta, true, fit_.at);
+  approach_maximum(likelihood_, penalty.ridge, control_.tolerance / 10, fit_);
+  solve_penalised(penalty, nullptr);
   return fit_;
 }
 
@@ -50,7 +61,9 @@ void Solver::start_from_subsample() {
 }
 
 void Solver::solve_penalised(const Penalty& penalty, const Matrix* free) {
-  if (penalty.lambda == 0) return newton_.maximise({}, free, fit_, true);
+  if (penalty.lambda == 0) {
+    return newton_.maximise({{}, {}, 2, penalty.ridge}, free, fit_, true);
+  }
   solve_convex(penalty.working(std::max(penalty.q, 1.0)), free);
   if (penalty.q >= 1) return;
 

@@ -26,6 +26,10 @@ class Solver {
                    const Penalty& penalty,
                    const Restriction* restriction = nullptr);
 
+  // For the smooth tilt's penalty, from a given start.
+  const Fit& solve_smooth(const Sample& sample, const Basis& basis,
+                          const Penalty& penalty, const Vector& start);
+
   // The same sample under another penalty, starting from the last result.
   const Fit& solve_next(const Penalty& penalty);
 

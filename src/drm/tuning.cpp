@@ -74,68 +74,6 @@ double cross_validate(Solver& solver, const Sample& sample, const Basis& basis,
   return best;
 }
 
-TermSet chosen_terms(const std::vector<Block>& blocks,
-                     const std::vector<Index>& choice) {
-  TermSet terms;
-  for (std::size_t b = 0; b < blocks.size(); ++b) {
-    const TermSet& option = blocks[b][choice[b]];
-    terms.insert(terms.end(), option.begin(), option.end());
-  }
-  return terms;
-}
-
-std::vector<Index> search_blocks(
-    const std::vector<Block>& blocks,
-    const std::function<double(const TermSet&)>& loss) {
-  // Options with the same span differ by rounding, and the first must win.
-  constexpr double kTie = 1e-3;
-  std::vector<Index> best(blocks.size(), 0);
-  double least = loss(chosen_terms(blocks, best));
-  for (std::size_t b = 0; b < blocks.size(); ++b) {
-    std::vector<Index> trial = best;
-    for (trial[b] = 1; trial[b] < static_cast<Index>(blocks[b].size());
-         ++trial[b]) {
-      const double value = loss(chosen_terms(blocks, trial));
-      if (value < least - kTie) {
-        least = value;
-        best = trial;
-      }
-    }
-  }
-  return best;
-}
-
-bool TermChooser::set(const Sample& original, const Sample& drawn,
-                      const TermSet& terms) {
-  const auto subset = [&terms](const Sample& all) {
-    Sample some = all;
-    some.terms.clear();
-    for (const Index a : terms) some.terms.push_back(all.terms[a]);
-    return some;
-  };
-  constexpr std::size_t kMostBases = 1000;
-  if (bases_.size() >= kMostBases) bases_.clear();
-  const auto [entry, is_new] = bases_.try_emplace(terms);
-  if (is_new) entry->second = make_basis(subset(original), true);
-  basis_ = &entry->second;
-  sample_ = kept_terms(subset(drawn), *basis_);
-  return !sample_.terms.empty();
-}
-
-bool TermChooser::choose(Solver& solver, const Sample& original,
-                         const Sample& drawn, const std::vector<Block>& blocks,
-                         double penalty) {
-  const auto loss = [&](const TermSet& terms) {
-    if (!set(original, drawn, terms)) return kInfinity;
-    const Fit& fit = solver.solve(sample_, *basis_, {});
-    if (fit.status != Status::kConverged) return kInfinity;
-    const Index slopes = sample_.parameters() - (sample_.groups() - 1);
-    return penalty * static_cast<double>(slopes) - 2 * fit.objective;
-  };
-  return set(original, drawn,
-             chosen_terms(blocks, search_blocks(blocks, loss)));
-}
-
 bool BoxCoxSample::set(const Sample& logs, double power) {
   terms.resize(logs.rows, logs.width() - 1);
   sample = logs;

@@ -15,7 +15,7 @@ namespace {
 constexpr Index kSmall = 12;
 
 // Large factorisations go a panel at a time, to stay open to interrupts.
-constexpr Index kPanel = 128;
+constexpr Index kPanel = 48;
 
 // A tall matrix is multiplied this many rows and columns at a time, so that
 // they stay in the cache while the other matrix passes them.
@@ -109,9 +109,14 @@ bool cholesky_in_place(Matrix& a) {
     if (rest == 0) break;
     auto below = a.block(first + width, first, rest, width);
     factor.matrixU().solveInPlace<Eigen::OnTheRight>(below);
-    a.bottomRightCorner(rest, rest)
-        .selfadjointView<Eigen::Lower>()
-        .rankUpdate(below, -1.0);
+    const Matrix right = below.transpose();
+    const Matrix left = -right;
+    for (Index j = 0; j < rest; j += kPanel) {
+      const Index columns = std::min(kPanel, rest - j);
+      const Index at = first + width + j;
+      add_cross_product(left.rightCols(rest - j), right.middleCols(j, columns),
+                        a.block(at, at, rest - j, columns));
+    }
   }
   return a.diagonal().allFinite();
 }
@@ -127,6 +132,40 @@ void cholesky_solve(const Matrix& factor, Eigen::Ref<Vector> b) {
     for (Index i = j + 1; i < size; ++i) rest -= factor(i, j) * b[i];
     b[j] = rest / factor(j, j);
   }
+}
+
+Matrix triangular_inverse(const Matrix& factor) {
+  const Index size = factor.rows();
+  Matrix inverse = Matrix::Identity(size, size);
+  for (Index first = 0; first < size; first += kPanel) {
+    check_interrupt();
+    const Index rows = std::min(kPanel, size - first);
+    const Matrix left = -factor.block(first, 0, rows, first).transpose();
+    for (Index j = 0; j < first; j += kPanel) {
+      add_cross_product(left.bottomRows(first - j),
+                        inverse.block(j, j, first - j, kPanel),
+                        inverse.block(first, j, rows, kPanel));
+    }
+    factor.block(first, first, rows, rows)
+        .triangularView<Eigen::Lower>()
+        .solveInPlace(inverse.block(first, 0, rows, first + rows));
+  }
+  return inverse;
+}
+
+Matrix inverse_from_factor(const Matrix& factor) {
+  const Matrix half = triangular_inverse(factor);
+  const Index size = half.rows();
+  Matrix inverse = Matrix::Zero(size, size);
+  // A panel of columns of L's inverse is zero above its first one.
+  for (Index first = 0; first < size; first += kPanel) {
+    const Index columns = std::min(kPanel, size - first);
+    const auto lower = half.bottomRows(size - first);
+    add_cross_product(lower.leftCols(first + columns),
+                      lower.middleCols(first, columns),
+                      inverse.block(0, first, first + columns, columns));
+  }
+  return inverse.selfadjointView<Eigen::Upper>();
 }
 
 Spectrum symmetric_spectrum(const Matrix& a) {

@@ -40,6 +40,10 @@ bool cholesky_in_place(Matrix& a);
 // Overwrites `b` with the solution of L L' x = b, for the factor above.
 void cholesky_solve(const Matrix& factor, Eigen::Ref<Vector> b);
 
+// The inverses of L and of L L', from the lower triangle L of `factor`.
+Matrix triangular_inverse(const Matrix& factor);
+Matrix inverse_from_factor(const Matrix& factor);
+
 struct Spectrum {
   Vector values;  // Increasing.
   Matrix vectors;

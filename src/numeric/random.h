@@ -17,13 +17,15 @@ namespace tiltlik {
 // none is used.
 class Stream {
  public:
-  Stream(std::uint64_t seed, std::uint64_t replicate) {
+  Stream(std::uint64_t seed, std::uint64_t replicate) : replicate_(replicate) {
     std::uint64_t counter = mix(mix(seed) + replicate);
     for (std::uint64_t& word : state_) {
       counter += 0x9e3779b97f4a7c15ULL;
       word = mix(counter);
     }
   }
+
+  [[nodiscard]] std::uint64_t replicate() const { return replicate_; }
 
   // Uniform on [0, 1).
   double uniform() { return static_cast<double>(next() >> 11) * 0x1p-53; }
@@ -70,6 +72,7 @@ class Stream {
     return result;
   }
 
+  std::uint64_t replicate_;
   std::uint64_t state_[4] = {};
 };
 

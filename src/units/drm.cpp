@@ -14,6 +14,7 @@
 #include "drm/replicates.cpp"
 #include "drm/resample.cpp"
 #include "drm/separation.cpp"
+#include "drm/smooth.cpp"
 #include "drm/solver.cpp"
 #include "drm/tuning.cpp"
 #include "bind_drm.cpp"

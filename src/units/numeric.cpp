@@ -9,5 +9,6 @@
 #include "numeric/linalg.cpp"
 #include "numeric/memory.cpp"
 #include "numeric/parallel.cpp"
+#include "numeric/smoothing.cpp"
 #include "bind_numeric.cpp"
 // NOLINTEND(bugprone-suspicious-include)

@@ -56,6 +56,7 @@ test_that("estimates have the covariance of the delta method", {
   expect_equal(
     cpp_censored_influence(fit$censored, replicate(3, c(slow$support, 6)), 1:3),
     influence[, is_mean],
+    ignore_attr = "response",
     tolerance = 1e-4
   )
 })
@@ -285,10 +286,10 @@ test_that("replicates follow the null distribution, and repeat", {
   )
   expect_equal(mean(slope$replicates), 1, tolerance = 0.2)
   seed <- .Random.seed
-  chosen <- update(fit, tilt = "auto")
-  test <- lr_test(chosen, B = 50)
+  few <- update(fit, tilt = "spline")
+  test <- lr_test(few, B = 50)
   expect_identical(.Random.seed, seed)
-  expect_identical(lr_test(chosen, B = 50), test)
+  expect_identical(lr_test(few, B = 50), test)
   expect_equal(test$calibrate, "bootstrap")
 })
 

@@ -75,7 +75,7 @@ test_that("a survey design gives svyglm()'s slope and Rao and Scott's test", {
   expect_refusal(lr_test(fit, calibrate = "permutation"), "unsupported")
   expect_refusal(drm_gof(fit, B = 9), "unsupported", "design")
   expect_refusal(simulate(fit), "unsupported", "design")
-  expect_match(summary(update(fit, tilt = "auto"))$test$method, "Rao-Scott")
+  expect_match(summary(update(fit, tilt = "auto"))$test$notes, "survey design")
 })
 
 test_that("many unequal clusters get the robust test, and pairs permute", {

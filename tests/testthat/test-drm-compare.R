@@ -1,4 +1,4 @@
-chicks <- drm_fit(weight ~ feed, chickwts)
+chicks <- drm_fit(weight ~ feed, chickwts, tilt = "linear")
 
 test_that("ratios are the delta method's on the log scale", {
   risks <- drm_mean(chicks, ~ weight > 250, group = c("casein", "linseed"))
@@ -74,7 +74,7 @@ test_that("a band lies between pointwise and Bonferroni's intervals", {
 test_that("the covariance between points is that of the events' indicators", {
   set.seed(3)
   data <- shifted_samples(25, 3)
-  fit <- drm_fit(x ~ g, data)
+  fit <- drm_fit(x ~ g, data, tilt = "linear")
   slow <- function(values) {
     slow_mean_covariance(unname(coef(fit)), cbind(1, data$x), data$g, values)
   }
@@ -119,7 +119,7 @@ test_that("a survey's means and their errors are svyby()'s", {
 test_that("equal clusters give Welch's test of the clusters' means", {
   set.seed(4)
   data <- transform(shifted_samples(30), id = rep(1:12, each = 5))
-  fit <- drm_fit(x ~ g, data, cluster = id)
+  fit <- drm_fit(x ~ g, data, "linear", cluster = id)
   means <- aggregate(x ~ id + g, data, mean)
   expect_equal(drm_compare(drm_mean(fit))$p.value, t.test(x ~ g, means)$p.value)
   expect_equal(
@@ -129,7 +129,7 @@ test_that("equal clusters give Welch's test of the clusters' means", {
   sums <- running_probabilities(fit, order(data$x), c(40L, 20L), 1:2)
   table <- drm_cdf(fit, sort(data$x)[c(40, 20)])
   expect_equal(sums$covariance, attr(table, "joint")$covariance)
-  lone <- drm_fit(x ~ g, transform(data, id = pmin(id, 7)), cluster = id)
+  lone <- update(fit, data = transform(data, id = pmin(id, 7)))
   expect_true(is.na(without_warnings(quantile(lone, 0.5))$conf.low[2]))
 })
 

@@ -48,7 +48,7 @@ test_that("it finds groups that differ only in their correlation", {
   fit <- drm_fit(cbind(a, b) ~ g, data)
   expect_lt(lack_of_fit_of(fit)$p.value, 1e-10)
   chosen <- update(fit, tilt = "auto")
-  expect_true("rank(a):rank(b)" %in% chosen$term_labels)
+  expect_true("smooth(a):smooth(b)" %in% chosen$term_labels)
   expect_gt(lack_of_fit_of(chosen)$p.value, 0.005)
 })
 

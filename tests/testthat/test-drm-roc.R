@@ -1,7 +1,7 @@
 pima <- MASS::Pima.te
 
 test_that("one marker's measures are those of the logistic model's masses", {
-  roc <- drm_roc(drm_fit(glu ~ type, pima), specificity = 0.9)
+  roc <- drm_roc(drm_fit(glu ~ type, pima, tilt = "linear"), specificity = 0.9)
   logistic <- glm(type ~ glu, binomial, pima)
   case <- prop.table(fitted(logistic))
   control <- prop.table(1 - fitted(logistic))
@@ -21,7 +21,7 @@ test_that("one marker's measures are those of the logistic model's masses", {
 })
 
 test_that("the cut-off has the delta method's error and Fieller's interval", {
-  fit <- drm_fit(glu ~ type, pima)
+  fit <- drm_fit(glu ~ type, pima, tilt = "linear")
   row <- drm_roc(fit, prevalence = 0.1, cost = 3)[3, ]
   expect_equal(sum(coef(fit) * c(1, row$estimate)), log(3))
   error <- function(x) sqrt(drop(c(1, x) %*% vcov(fit) %*% c(1, x)))
@@ -36,7 +36,7 @@ test_that("the cut-off has the delta method's error and Fieller's interval", {
 })
 
 test_that("a binary marker's sensitivity has the binomial standard error", {
-  roc <- drm_roc(drm_fit(am ~ vs, mtcars))
+  roc <- drm_roc(drm_fit(am ~ vs, mtcars, tilt = "linear"))
   expect_equal(roc$estimate[4:5], c(7 / 14, 12 / 18))
   expect_equal(roc$std.error[4:5], sqrt(c(1 / 4 / 14, 2 / 9 / 18)))
 })
@@ -104,8 +104,8 @@ test_that("densities that cross twice are reported", {
 test_that("clusters and detection limits carry through", {
   twice <- cbind(pima[rep(1:332, 2), ], id = 1:332)
   expect_equal(
-    drm_roc(drm_fit(glu ~ type, twice, cluster = id))$std.error,
-    drm_roc(drm_fit(glu ~ type, twice[1:332, ], cluster = id))$std.error
+    drm_roc(drm_fit(glu ~ type, twice, "linear", cluster = id))[[4]],
+    drm_roc(drm_fit(glu ~ type, twice[1:332, ], "linear", cluster = id))[[4]]
   )
   skip_if_not_installed("survival")
   limited <- transform(pima, seen = glu > 90, glu = pmax(glu, 90))

@@ -56,7 +56,7 @@ test_that("knots lose little where the responses are many", {
     tilt_glm(y ~ g, data), data.frame(g = c("1", "2")), "cdf",
     at = c(1, 3, 8), se.fit = TRUE, vcov_type = "model"
   )
-  theirs <- drm_cdf(drm_fit(y ~ g, data), c(1, 3, 8))
+  theirs <- drm_cdf(drm_fit(y ~ g, data, tilt = "linear"), c(1, 3, 8))
   expect_equal(c(t(ours$fit)), theirs$estimate, tolerance = 1e-7)
   expect_lt(max(abs(c(t(ours$se.fit)) / theirs$std.error - 1)), 0.01)
 })

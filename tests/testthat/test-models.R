@@ -52,7 +52,9 @@ questions <- c(
     anova = function(fit) inherits(anova(fit, B = 19), "anova"),
     drop1 = function(fit) inherits(drop1(fit, B = 19), "anova"),
     vcov = function(fit) nrow(vcov(fit)) == length(coef(fit)),
-    logLik = function(fit) is.finite(AIC(fit)) && nobs(fit) > 0,
+    logLik = function(fit) {
+      is.finite(AIC(fit)) != identical(fit$method, "quasi") && nobs(fit) > 0
+    },
     print = function(fit) length(capture.output(fit, summary(fit))) > 8,
     plot = function(fit) is.list(drawn(plot(fit)))
   )
@@ -75,7 +77,8 @@ distribution_questions <- list(
   simulate = function(fit) nrow(simulate(fit)) == nobs(fit)
 )
 
-zoo <- model_zoo()
+skip_if_not_installed("survey")
+zoo <- c(model_zoo(), extended_zoo())
 refusals <- read.csv(test_path("fixtures", "refusals.csv"))
 
 test_that("the table of refusals has every model", {

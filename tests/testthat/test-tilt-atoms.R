@@ -26,7 +26,7 @@ test_that("a formula's terms are 0 at the atoms of their variables", {
   expect_identical(lr_test(fit, "y")$parameter[[1]], 3L)
 })
 
-test_that("the chosen tilt finds a heavy atom, and no other", {
+test_that("the smooth tilt finds a heavy atom, and no other", {
   expect_identical(drm_fit(y ~ g, costs, "auto")$tilt$atoms, list(y = 0))
   expect_null(drm_fit(round(2 * u) ~ g, costs, "auto")$tilt$atoms)
   capped <- drm_fit(pmin(y, 8) ~ g, costs, "auto")

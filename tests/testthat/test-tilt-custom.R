@@ -1,7 +1,7 @@
 exponential <- function(x, theta) exp(theta[1] + theta[2] * x)
 
 test_that("a weight function with a free scale reproduces the linear tilt", {
-  linear <- drm_fit(weight ~ group, PlantGrowth)
+  linear <- drm_fit(tilt = "linear", weight ~ group, PlantGrowth)
   gradient <- function(x, theta) exponential(x, theta) * cbind(1, x)
   tilts <- list(
     tilt_function(exponential, c(0, 0)),

@@ -1,53 +1,17 @@
-# Other tilts for the same censored data: the choice of `tilt = "auto"`, and the
-# lack-of-fit test.
-
-#' The tilt that the settings ask for, fixed on the rows within the horizon.
-#'
-#' @param frame A censored frame, with its horizon.
-#' @param settings List from `drm_settings()`.
-#' @noRd
-censored_tilt <- function(frame, settings) {
-  events <- event_frame(frame)
-  check_varies(events$x[[1L]], paste(names(frame$x), "within the horizon"))
-  if (!identical(settings$tilt, "auto")) {
-    return(new_tilt(settings, events))
-  }
-  tilt <- list(kind = "auto", label = "auto")
-  tilt$atoms <- occurring_atoms(settings[["atoms"]], events$x)
-  tilt <- with_candidates(tilt, events, settings)
-  tilt$penalty <- choice_penalty * mean_design_effect(frame, settings, tilt)
-  batches <- censored_batches(frame)
-  choose_tilt_with(tilt, events, settings$control, function(terms) {
-    sum(vapply(batches, function(batch) {
-      model <- solve_batch(batch, terms, settings$control)
-      if (is.null(model) || model$status != "converged") {
-        return(Inf)
-      }
-      choice_loss(model, censored_statistic(model), tilt$penalty)
-    }, 1))
-  })
-}
-
-#' The penalised deviance that the choice of tilt minimises.
-#'
-#' @param model List with terms.
-#' @param statistic Numeric vector: its -2 log ratio, in the data or replicates.
-#' @param penalty Number: the cost of one coefficient.
-#' @noRd
-choice_loss <- function(model, statistic, penalty) {
-  penalty * nrow(model$terms) * (model$groups - 1L) - statistic
-}
+# The lack-of-fit test of a censored fit, made in batches of its groups.
 
 #' Models without terms for batches of a frame's groups. A tilt that holds for
 #' all the groups holds for any of them, and batches keep the cost linear in
 #' their number.
 #'
 #' @param frame A censored frame or fit, with its horizon.
+#' @param batches List of integer vectors: the groups' positions.
 #' @return A list of models. Each has its `rows` in the frame, and `events`,
 #'   which of the frame's rows within the horizon are among them.
 #' @noRd
-censored_batches <- function(frame) {
-  lapply(group_batches(length(frame$sizes)), function(groups) {
+censored_batches <- function(frame,
+                             batches = group_batches(length(frame$sizes))) {
+  lapply(batches, function(groups) {
     group <- match(as.integer(frame$group), groups)
     rows <- which(!is.na(group))
     censoring <- frame$censoring
@@ -105,9 +69,13 @@ enlarged_model <- function(model, terms) {
   old <- matrix(model$theta, width + 1L)
   # Both bases are triangular, so the new terms' parameters are 0.
   theta <- matrix(0, nrow(wide$terms) + 1L, model$groups)
-  theta[seq_len(width), ] <- qr.coef(
-    qr(t(wide$terms[seq_len(width), , drop = FALSE]), tol = 0), t(model$terms)
-  ) %*% old[seq_len(width), ]
+  own <- seq_len(width)
+  theta[own, ] <- if (is.null(model[["precision"]])) {
+    qr.coef(qr(t(wide$terms[own, , drop = FALSE]), tol = 0), t(model$terms)) %*%
+      old[own, ]
+  } else {
+    old[own, ]
+  }
   theta[nrow(theta), ] <- old[width + 1L, ]
   wide$theta <- as.vector(theta)
   wide$expected <- TRUE
@@ -142,6 +110,7 @@ censored_score_test <- function(fit) {
 censored_batch_score <- function(batch, fit, terms) {
   small <- fit$censored
   if (batch$groups < small$groups) {
+    batch$precision <- small[["precision"]]
     small <- solve_batch(batch, terms$own, fit$control)
   }
   if (!identical(small$status, "converged")) {
@@ -175,80 +144,5 @@ censored_batch_score <- function(batch, fit, terms) {
       statistic = sum((rows %*% step)^2), df = nrow(rows),
       effects = sum(diag(effects)), squares = sum(effects^2)
     )
-  }
-}
-
-#' The model from which the variances of estimates are taken. After a choice of
-#' tilt it is a richer one, so that intervals allow for the choice.
-#'
-#' @param fit A converged `censored_drm`.
-#' @noRd
-variance_model <- function(fit) {
-  if (!is_chosen(fit)) {
-    return(fit$censored)
-  }
-  remembered(
-    "variance_model", fit,
-    enlarged_model(fit$censored, own_and_richer_terms(fit)$richer)
-  )
-}
-
-#' The fit in which to test a hypothesis, after a choice of tilt. Replicates can
-#' choose again for equal distributions. Where they are not valid or are too
-#' slow, the tilt is one that does not depend on the groups' labels.
-#'
-#' @param fit A `censored_drm` whose tilt was chosen.
-#' @param null,calibrate The user's arguments to `lr_test()`.
-#' @noRd
-unchosen_fit <- function(fit, null, calibrate) {
-  resampled <- if (identical(calibrate, "auto")) {
-    is_quick_to_resample(fit, length(fit$tilt$blocks[[1L]]))
-  } else {
-    isTRUE(pmatch(calibrate[1L], c("permutation", "bootstrap"), 0L) > 0L)
-  }
-  again <- resampled && is_independent(fit) &&
-    length(group_batches(length(fit$sizes))) == 1L
-  if (if (is.null(null)) again else !identical(null, names(fit$x))) {
-    return(fit)
-  }
-  refit_unchosen(fit)
-}
-
-#' A worker whose replicates each choose the tilt again. A chunk's seed gives
-#' every candidate the same draws.
-#'
-#' @param fit A `censored_drm` whose tilt was chosen.
-#' @param plan List: how to draw, as for `cpp_censored_replicates()`.
-#' @noRd
-choosing_worker <- function(fit, plan) {
-  terms <- candidate_terms(fit$tilt, event_frame(fit)$x)
-  models <- lapply(fit$tilt$blocks[[1L]], function(index) {
-    with_support_terms(fit$censored, terms[index])
-  })
-  choosing_loop(models, plan, fit$tilt$penalty, fit$control)
-}
-
-#' The worker of `choosing_worker()`, holding only what it needs.
-#'
-#' @param models List of models with terms, the simplest first.
-#' @param plan List.
-#' @param penalty Number.
-#' @param control A `tilt_control`.
-#' @noRd
-choosing_loop <- function(models, plan, penalty, control) {
-  force(list(models, penalty, control))
-  plan$marks <- TRUE
-  function(chunk) {
-    least <- Inf
-    for (j in seq_along(models)) {
-      plan$full <- censored_space(models[[j]])
-      own <- cpp_censored_replicates(models[[j]], plan, control, chunk)
-      loss <- choice_loss(models[[j]], own, penalty)
-      loss[is.na(own) | attr(own, "separated")] <- Inf
-      if (j == 1L) statistics <- c(own)
-      statistics[loss < least] <- own[loss < least]
-      least <- pmin(least, loss)
-    }
-    statistics
   }
 }

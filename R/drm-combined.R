@@ -1,0 +1,240 @@
+# The combined test of equal distributions: the score tests of four tilts, whose
+# p-values are joined by the Cauchy combination (Liu and Xie 2020).
+
+# Each test's weight. The second has the most power for skewed or tied values,
+# and the log-rank test has under proportional hazards.
+combined_weights <- list(
+  plain = c(mean = 0.25, rank = 0.35, spread = 0.25, shape = 0.15),
+  censored = c("log-rank" = 0.35, early = 0.25, crossing = 0.25, shape = 0.15)
+)
+
+#' The combined test of a fit's groups. It uses the rows, and not the fit.
+#'
+#' @param calibrate `"auto"` or `"permutation"`.
+#' @noRd
+combined_test <- function(fit, calibrate, B) {
+  local_spinner(fit)
+  parts <- score_tests(fit)
+  statistic <- cauchy_combination(parts)
+  reference <- if (calibrate == "permutation") {
+    refuse_resampled_design(fit)
+    replicates <- run_replicates(B, combined_worker(fit), fit$control)
+    resampled_reference(replicates, "permutation", 1)
+  } else {
+    list(
+      label = "Cauchy combination", parameter = c(df = 1),
+      p_value = function(statistic) pcauchy(statistic, lower.tail = FALSE)
+    )
+  }
+  test <- new_test(
+    fit, as_hypothesis(fit), c(T = statistic), reference, "converged",
+    paste0(
+      "Combined test of location, spread and shape (", reference$label, ")"
+    ),
+    sampling_note(fit)
+  )
+  test[c("estimate", "null.value")] <- NULL
+  test[c("alternative", "calibrate", "components")] <- list(
+    "the distributions differ", if (is.null(test$B)) "cauchy" else calibrate,
+    as.data.frame(parts)
+  )
+  test
+}
+
+#' The weighted mean of the p-values' Cauchy quantiles, which is itself nearly
+#' Cauchy, a t on 1 degree of freedom, however they depend on each other. One
+#' p-value near 1 would outweigh all the others, so each is capped at 0.99.
+#'
+#' @param parts Matrix from `score_tests()`.
+#' @noRd
+cauchy_combination <- function(parts) {
+  p_values <- pmin(pmax(parts[, "p.value"], 1e-300), 0.99)
+  weighted.mean(qcauchy(p_values, lower.tail = FALSE), parts[, "weight"])
+}
+
+#' The four score tests, as a matrix with a row for each that the data allow. A
+#' `statistic` is an F on `df1` and `df2` degrees of freedom.
+#'
+#' @noRd
+score_tests <- function(fit) {
+  censored <- is_censored(fit)
+  scores <- if (censored) {
+    log_rank_scores(fit)
+  } else {
+    lapply(combined_terms(fit), between_group_scores, fit = fit)
+  }
+  parts <- t(vapply(scores, function(scores) {
+    if (length(scores$score) == 0L) {
+      rep(NA_real_, 3L)
+    } else if (!is_independent(fit)) {
+      rao_scott_f(fit, scores)
+    } else if (censored) {
+      c(mean(scores$score^2), length(scores$score), Inf)
+    } else {
+      pillai_f(scores, fit$sizes)
+    }
+  }, c(statistic = 0, df1 = 0, df2 = 0)))
+  weights <- combined_weights[[if (censored) "censored" else "plain"]]
+  p_values <- pf(parts[, 1L], parts[, 2L], parts[, 3L], lower.tail = FALSE)
+  if (all(is.na(p_values))) {
+    abort("unsupported", if (is_independent(fit)) {
+      paste(
+        "There are too few rows for the combined test of these variables. Use",
+        "fewer, or `tilt = \"linear\"` with a penalty such as `lambda = 1`."
+      )
+    } else {
+      lone_cluster_advice
+    })
+  }
+  rownames(parts) <- names(weights)
+  cbind(parts, p.value = p_values, weight = weights)[!is.na(p_values), ,
+    drop = FALSE
+  ]
+}
+
+#' The four tilts, as matrices: the values; their mid-ranks; their normal scores
+#' with squares, and products for up to ten variables; and quartics in the ranks.
+#'
+#' @noRd
+combined_terms <- function(fit) {
+  numbers <- Filter(is.double, fit$x)
+  counts <- as.double(row_counts(fit))
+  ranks <- lapply(fit$x, function(x) mid_percentiles(as.double(x), counts))
+  scores <- lapply(ranks, function(ranks) list(qnorm(ranks)))
+  products <- if (length(scores) <= 10L) pair_products(scores)
+  scores <- lapply(scores[names(numbers)], `[[`, 1L)
+  ranks <- lapply(ranks[names(numbers)], `-`, 0.5)
+  squares <- Map(`*`, ranks, ranks)
+  indicators <- do.call(c, unname(Map(indicator_terms, fit$x, names(fit$x))))
+  lapply(list(
+    numbers, ranks, c(scores, Map(`*`, scores, scores), products),
+    c(ranks, squares, Map(`*`, ranks, squares), Map(`*`, squares, squares))
+  ), function(terms) do.call(cbind, unname(c(terms, indicators))))
+}
+
+#' The scores for the groups' differences in some terms, where the groups are
+#' equal. For independent rows they are uncorrelated, with unit variance.
+#'
+#' @param terms Matrix with a row for each of the fit's.
+#' @return A list of the `score`; the `terms`, made orthonormal, and the rows'
+#'   `counts`; and for dependent rows, each one's `influence` on the score.
+#' @noRd
+between_group_scores <- function(fit, terms) {
+  counts <- as.double(row_counts(fit))
+  sizes <- as.vector(fit$sizes)
+  group <- as.integer(fit$group)
+  # Taking off a row first makes a constant exactly 0, and saves digits.
+  terms <- terms - by_column(terms[1L, ], terms)
+  terms <- terms - by_column(drop(counts %*% terms) / sum(sizes), terms)
+  terms <- cpp_product(terms, whitener(cpp_crossprod(terms, weights = counts)))
+  contrasts <- qr.Q(qr(sqrt(sizes)), TRUE)[, -1L, drop = FALSE] *
+    sqrt(sum(sizes) / sizes)
+  totals <- rowsum(counts * terms, group)
+  list(
+    score = as.vector(crossprod(totals, contrasts)), terms = terms,
+    counts = counts, influence = if (!is_independent(fit)) {
+      row_products(
+        contrasts[group, , drop = FALSE],
+        terms - (totals / sizes)[group, , drop = FALSE]
+      )
+    }
+  )
+}
+
+#' Pillai's trace as an F with its degrees of freedom, from the beta distribution
+#' that has the trace's exact mean and variance over all permutations (Mardia
+#' 1971). Unlike normal theory's, that allows for long tails in unequal groups.
+#'
+#' @param scores List from `between_group_scores()`.
+#' @noRd
+pillai_f <- function(scores, sizes) {
+  n <- sum(sizes)
+  ranks <- c(ncol(scores$terms), length(sizes) - 1)
+  leverages <- c(
+    sum(scores$counts * rowSums(scores$terms^2)^2),
+    sum(sizes * (1 / sizes - 1 / n)^2)
+  )
+  kurtosis <- n * (n + 1) * leverages - (n - 1) * ranks * (ranks + 2)
+  variance <- 2 * prod(ranks * (n - 1 - ranks)) / (n - 1)^2 / (n + 1) / (n - 2)
+  if (n > 3) variance <- variance + prod(kurtosis) / prod(n + 1:-3)
+  share <- min(sum(scores$score^2) / n / min(ranks), 1)
+  mean <- max(ranks) / (n - 1)
+  total <- 2 * (mean * (1 - mean) * min(ranks)^2 / variance - 1)
+  if (!isTRUE(mean < 1 && total > 0 && total < 1e12 * n)) {
+    return(rep(NA_real_, 3L))
+  }
+  c(share / (1 - share) * (1 - mean) / mean, total * mean, total * (1 - mean))
+}
+
+#' The scores' sum of squares as an F with its degrees of freedom, by Rao and
+#' Scott's correction for clusters or a design.
+#'
+#' @param scores List of the `score` and the rows' `influence` on it.
+#' @noRd
+rao_scott_f <- function(fit, scores) {
+  variance <- total_variance(fit, scores$influence)
+  covariance <- variance$covariance
+  if (anyNA(covariance) || all(covariance == 0)) {
+    return(rep(NA_real_, 3L))
+  }
+  effects <- eigen(covariance, symmetric = TRUE, only.values = TRUE)$values
+  df <- variance_df(variance, diag(length(effects)), TRUE)
+  reference <- rao_scott_reference(pmax(effects, 0), df)
+  c(
+    sum(scores$score^2) / sum(effects), reference$fields$effective_df %||% 1,
+    reference$parameter[[2L]]
+  )
+}
+
+#' A worker for `run_replicates()` that permutes the groups, within or between
+#' any clusters, and finds the statistic as for independent rows.
+#'
+#' @noRd
+combined_worker <- function(fit) {
+  core <- repeated_core(c(unclass(fit)[c(
+    "group", "weights", "sizes", "cluster"
+  )], reference = 1L))
+  fit$x <- as_frame(take_rows(fit$x, core$rows))
+  if (is_censored(fit)) {
+    own <- c("value", "event", "inside")
+    fit$censoring[own] <- take_rows(fit$censoring[own], core$rows)
+  }
+  fit[c("weights", "cluster")] <- list(NULL, core$cluster)
+  function(chunk) {
+    draws <- cpp_drm_draws(core, list(scheme = "permutation"), chunk)
+    vapply(draws, function(draw) {
+      fit$group <- draw$group
+      fit$sizes[] <- tabulate(draw$group, length(fit$sizes))
+      tryCatch(
+        cauchy_combination(score_tests(fit)),
+        tiltlik_error = function(e) NA_real_
+      )
+    }, 1)
+  }
+}
+
+# An automatic tilt's terms are many or were chosen, so its own ratio statistic
+# is not chi-squared. Equal distributions get the combined test. Their other
+# tests, and those of a variable's terms, are made in a fixed tilt.
+#' @export
+tested_fit.drm_fit <- function(fit, null, calibrate) {
+  whole <- is.null(null) || is.character(null) && all(null %in% names(fit$x))
+  if (!is_auto(fit) || !whole || uses_combined_test(fit, null, calibrate)) {
+    return(fit)
+  }
+  for (tilt in c("spline", "linear")) {
+    refit <- refit_drm(fit, list(tilt = tilt, atoms = fit$tilt[["atoms"]]))
+    if (refit$status == "converged") break
+  }
+  refit$data_name <- paste0(fit$data_name, ", tested in the ", tilt, " tilt")
+  refit
+}
+
+#' Do the arguments of `lr_test()` ask for the combined test?
+#'
+#' @noRd
+uses_combined_test <- function(fit, null, calibrate) {
+  inherits(fit, "drm_fit") && is_auto(fit) &&
+    (is.null(null) || is.character(null) && setequal(null, names(fit$x))) &&
+    isTRUE(pmatch(calibrate[1L], c("auto", "permutation"), 0L) > 0L)
+}
