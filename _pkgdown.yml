@@ -27,7 +27,8 @@ reference:
     contents:
       - drm_cdf
       - quantile.drm_fit
-      - drm_compare
+      - drm_measure
+  - drm_compare
       - drm_estimates
       - plot.drm_estimates
       - drm_roc

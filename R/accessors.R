@@ -168,3 +168,14 @@ model.frame.tilt_glm <- function(formula, ...) {
   }
   frame
 }
+
+#' @export
+quantile.tiltlik_fit <- function(x, ...) {
+  abort(
+    "unsupported", "This fit does not estimate whole distributions. Use ",
+    "elr_quantile() and its coef(), or quantile() on a drm_fit()."
+  )
+}
+
+#' @export
+median.tiltlik_fit <- function(x, na.rm = FALSE, ...) quantile(x, 0.5, ...)

@@ -11,6 +11,7 @@ censored_model_frame <- function(fit) {
     cbind(time = censoring$value, status = as.double(censoring$event)),
     type = if (censoring$side > 0) "right" else "left", class = "Surv"
   )
+  if (isTRUE(fit[["uncensored"]])) response <- censoring$value
   formula <- fit[["formula"]]
   columns <- setNames(
     list(response), if (is.null(formula)) "x" else label_of(formula[[2L]])

@@ -119,6 +119,9 @@ rising_curve <- function(curve, side) {
 #' @noRd
 quantile_slope <- function(support, cdf, prob, error) {
   known <- is.finite(support)
+  if (!any(known)) {
+    return(NA_real_)
+  }
   bounds <- c(max(0, cdf[support == -Inf]), max(cdf[known]))
   half <- max(qnorm(0.975) * error, 1e-6)
   repeat {

@@ -2,7 +2,12 @@
 # infer-family.R.
 
 #' @export
-family_name.censored_elr <- function(fit) "Censored empirical likelihood"
+family_name.censored_elr <- function(fit) {
+  if (is.null(fit[["uncensored"]])) {
+    return("Censored empirical likelihood")
+  }
+  "Empirical likelihood"
+}
 
 #' @export
 row_counts.censored_elr <- function(fit) {
@@ -46,8 +51,9 @@ certain_target_note <- function(fit, hypothesis) {
   stuck <- fit$certain & colSums(hypothesis$L %*% fit$map != 0) > 0
   if (any(stuck)) {
     paste0(
-      "There is no test or interval for ", listed(target_names(fit)[stuck]),
-      ", because the data have no events on one side of it."
+      "There is no test for ", listed(target_names(fit)[stuck]), ", and at most ",
+      "a one-sided interval, because the data have no events on one side of ",
+      "it. To compare the groups, use confint() or drm_test()."
     )
   }
 }

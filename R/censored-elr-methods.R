@@ -110,12 +110,16 @@ summary.censored_elr <- function(object, level = 0.95, calibrate = "auto",
       Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit))),
       interval_matrix(names(coef(fit)), level)
     )
-    wanted <- intersect(index, which(testable))
+    bounded <- vapply(index, function(j) {
+      testable[j] || !is.null(bound_interval(fit, j, level))
+    }, NA)
+    wanted <- index[bounded]
     ends <- if (length(wanted) > 0L) {
       confint(fit, wanted, level, calibrate = calibrate, B = B)
     }
     table[wanted, 3:4] <- ends
-    structure(table[index, , drop = FALSE], method = attr(ends, "method")[1L])
+    method <- unique(attr(ends, "method"))
+    structure(table[index, , drop = FALSE], method = method)
   }
   result <- list(fit = object, coefficients = figures(object))
   width <- max(length(object$value), 1L)
@@ -156,7 +160,7 @@ print.summary.censored_elr <- function(x,
   method <- attr(x$coefficients, "method")
   known <- fixing(fit, which(!is.na(coef(fit))), 0)
   print_notes(c(
-    "", if (!is.null(method)) paste0("Intervals: ", method, "."),
+    "", if (!is.null(method)) paste0("Intervals: ", toString(method), "."),
     if (!is.null(x$test)) {
       paste0("Equal ", target_title(fit), ": ", test_line(x$test, digits))
     },

@@ -37,13 +37,14 @@ is_censored_mean <- function(input, known, horizon) {
 #' @param settings List from `elr_settings()`.
 #' @param kind String: `"mean"`, `"cdf"` or `"quantile"`.
 #' @param value The horizon or `NULL`; the points; or the probabilities.
+#' @param fit A censored frame.
 #' @noRd
-censored_elr <- function(input, settings, kind, value) {
+censored_elr <- function(input, settings, kind, value,
+                         fit = censored_elr_frame(input)) {
   local_spinner(settings)
   if (!identical(settings$adjust, "none") || !is.null(settings$block)) {
     abort("unsupported", "`adjust` and `block` do not apply to censored data.")
   }
-  fit <- censored_elr_frame(input)
   if (kind == "mean") {
     fit$horizon <- value <- restricting_horizon(fit, value)
   } else if (kind == "cdf") {
@@ -65,7 +66,7 @@ censored_elr <- function(input, settings, kind, value) {
     control = settings$control, call = input$call,
     format = fit_format
   ))
-  fit$sampling <- elr_sampling(fit, input$design, NULL)
+  fit$sampling <- fit[["sampling"]] %||% elr_sampling(fit, input$design, NULL)
   fit[c("cluster", "cluster_labels")] <- NULL
   class(fit) <- c(
     if (kind == "quantile") "censored_quantile", "censored_elr", "tiltlik_fit"

@@ -63,7 +63,7 @@ joint_covariance.censored_drm <- function(fit, values, groups) {
   }
   varies <- colSums(values[-nrow(values), , drop = FALSE] != 0) > 0 |
     !empty_atoms(fit$censored)[groups]
-  covariance * tcrossprod(varies)
+  covariance * tcrossprod(varies & !eventless_groups(model)[groups])
 }
 
 #' The covariances of the masses of the first rows in an order, in one pass; or
@@ -102,6 +102,8 @@ tail_covariances <- function(fit, order, counts, groups, across) {
   varies <- !empty_atoms(fit$censored)[groups]
   found[, points == size] <- found[, points == size] *
     if (across) c(tcrossprod(varies)) else varies
+  seen <- !eventless_groups(model)[groups]
+  found <- found * if (across) c(tcrossprod(seen)) else seen
   cbind(found, 0)[, match(first, points, length(points) + 1L), drop = FALSE]
 }
 
@@ -166,6 +168,33 @@ has_mass_beyond <- function(table, fit) {
   !empty_atoms(fit$censored)[match(table$group, names(fit$sizes))]
 }
 
+#' Give each group with no events a one-sided interval. Wilson's bound on its
+#' share of events, from its rows that were followed to `at`, could lie anywhere
+#' from `least` to `most`. Those three are recycled over the table's rows.
+#'
+#' @noRd
+with_eventless_bounds <- function(table, fit, at, least, most) {
+  group <- match(table$group, names(fit$sizes))
+  empty <- eventless_groups(fit$censored)[group]
+  if (!any(empty)) {
+    return(table)
+  }
+  reached <- outer(
+    fit$censoring$side * fit$censoring$value,
+    fit$censoring$side * rep_len(at, nrow(table)), `>=`
+  ) & outer(as.integer(fit$group), group, `==`)
+  followed <- colSums(row_counts(fit) * reached) *
+    (group_rows(fit) / fit$sizes)[group]
+  joint <- attr(table, "joint")
+  critical <- qt((1 + joint$level) / 2, estimates_df(fit, group))
+  share <- critical^2 / (critical^2 + followed)
+  end <- function(far) (table$estimate + share * (far - table$estimate))[empty]
+  table$conf.low[empty] <- end(least)
+  table$conf.high[empty] <- end(most)
+  attr(table, "joint")$symmetric <- FALSE
+  table
+}
+
 #' @export
 drm_cdf.censored_drm <- function(fit, at, group = NULL, level = 0.95,
                                  simultaneous = FALSE, ...) {
@@ -173,6 +202,7 @@ drm_cdf.censored_drm <- function(fit, at, group = NULL, level = 0.95,
   at <- table[[2L]]
   beyond <- fit$censoring$beyond
   unknown <- if (fit$censoring$side > 0) at >= beyond else at < beyond
+  table <- with_eventless_bounds(table, fit, at, 0, 1)
   unknown <- unknown & is.finite(at) & has_mass_beyond(table, fit)
   with_unidentified(table, fit, unknown, paste(
     "The CDF at", listed(format(unique(at[unknown]), trim = TRUE), "", 4L)
@@ -183,6 +213,11 @@ drm_cdf.censored_drm <- function(fit, at, group = NULL, level = 0.95,
 drm_mean.censored_drm <- function(fit, expression = NULL, group = NULL,
                                   level = 0.95, ...) {
   table <- NextMethod()
+  seen <- cbind(c(if (fit$censoring$side > 0) 0, fit$x[[1L]]))
+  if (!is.null(expression)) seen <- expression_values(fit, expression)
+  table <- with_eventless_bounds(
+    table, fit, fit$horizon, apply(seen, 2L, min), apply(seen, 2L, max)
+  )
   values <- values_beyond(fit, expression)
   varies <- function(rows) {
     apply(values[rows, , drop = FALSE], 2L, function(column) {

@@ -181,7 +181,7 @@ censored_header <- function(fit) {
 censored_separation_note <- paste(
   "the tilt can give a group no mass at some values that only others have, so",
   "no finite estimate exists. The distributions and the ratio statistic are",
-  "their limits. For standard errors, use a tilt with fewer terms."
+  "their limits. For standard errors, use `tilt = \"auto\"`."
 )
 
 #' @export
@@ -228,6 +228,7 @@ predict.censored_drm <- function(object, newdata = NULL,
 support_masses <- function(model) {
   masses <- model$masses
   masses[nrow(masses), empty_atoms(model)] <- 0
+  masses[, eventless_groups(model)] <- seq_len(nrow(masses)) == nrow(masses)
   masses
 }
 

@@ -204,46 +204,44 @@ censoring_side <- function(response) {
 }
 
 #' Make values that differ only by rounding equal, as the survival package does,
-#' so that rounding cannot put a censoring before the event that it ties with.
+#' so that rounding cannot put a censoring before the event that it ties with. A
+#' value within rounding of a short decimal becomes that, which users will ask for.
 #'
 #' @param value Double vector.
 #' @noRd
 with_exact_ties <- function(value) {
+  short <- signif(value, 8L)
+  near <- abs(short - value) <= 1e-11 * pmin(abs(value), diff(range(value)))
+  value[near] <- short[near]
   order <- order(value)
   sorted <- value[order]
-  first <- c(TRUE, diff(sorted) > tolerance$tied_times * abs(sorted[-1L]))
+  scale <- pmin(abs(sorted[-1L]), diff(range(value)))
+  first <- c(TRUE, diff(sorted) > tolerance$tied_times * scale)
   value[order] <- sorted[first][cumsum(first)]
   value
 }
 
-#' Stop unless every group has an observed value.
+#' Stop unless some value is observed.
 #'
-#' @param frame A censored frame.
 #' @param observed Logical vector with a value for each row.
 #' @param horizon Number, if only the values within it count; or `NULL`.
 #' @noRd
 check_events <- function(frame, observed, horizon = NULL) {
-  empty <- tabulate(frame$group[observed], length(frame$sizes)) == 0L
-  if (!any(empty)) {
-    return()
-  }
   right <- frame$censoring$side > 0
-  abort(
-    "data", "There are no ", if (right) "events" else "detected values",
-    if (!is.null(horizon)) {
-      c(if (right) " before" else " above", " the horizon, ", format(horizon))
-    },
-    if (length(empty) > 1L) {
-      c(if (!is.null(horizon)) ",", " in ", group_phrase(frame, empty))
-    },
-    ", so the shape of the distribution cannot be estimated. ",
-    if (is.null(horizon)) {
-      "Check that the status is 1 or TRUE where the value was observed"
-    } else {
-      "Choose another `horizon`"
-    },
-    if (length(empty) > 1L) ", or merge or leave out such groups", "."
-  )
+  if (!any(observed)) {
+    abort(
+      "data", "There are no ", if (right) "events" else "detected values",
+      if (!is.null(horizon)) {
+        c(if (right) " before" else " above", " the horizon, ", format(horizon))
+      },
+      ", so the shape of the distribution cannot be estimated. ",
+      if (is.null(horizon)) {
+        "Check that the status is 1 or TRUE where the value was observed."
+      } else {
+        "Choose another `horizon`."
+      }
+    )
+  }
 }
 
 #' Some groups in words, such as `group "a"`.

@@ -72,7 +72,7 @@ support_points <- function(censoring, inside) {
   order <- order(time)
   sorted <- time[order]
   events <- sorted[inside[order]]
-  support <- events[c(TRUE, diff(events) > 0)]
+  support <- events[diff(c(-Inf, events)) > 0]
   point <- findInterval(sorted, support, left.open = TRUE) + 1L
   # As in the survival package, a time is past its censoring time, but a value
   # may equal its detection limit.
@@ -92,6 +92,9 @@ support_points <- function(censoring, inside) {
 #' @param fit A censored fit.
 #' @noRd
 censoring_lines <- function(fit) {
+  if (isTRUE(fit[["uncensored"]])) {
+    return(NULL)
+  }
   censoring <- fit$censoring
   right <- censoring$side > 0
   shown <- function(counts) format(counts, scientific = FALSE, trim = TRUE)

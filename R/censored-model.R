@@ -36,11 +36,7 @@ event_frame <- function(frame) {
   group <- frame$group[rows]
   weights <- frame$weights[rows]
   sizes <- frame$sizes
-  sizes[] <- if (is.null(weights)) {
-    tabulate(group, length(sizes))
-  } else {
-    rowsum(weights, as.integer(group))
-  }
+  sizes[] <- vapply(split(weights %||% rep(1, sum(rows)), group), sum, 1)
   list(
     x = as_frame(take_rows(frame$x, rows)), group = group, weights = weights,
     sizes = sizes, types = frame[["types"]], sampling = frame[["sampling"]]
@@ -140,6 +136,13 @@ empty_atoms <- function(model) {
   falling <- matrix(model$step, ncol = model$groups)[nrow(model$terms) + 1L, ]
   !seen & (falling < -tolerance$diverging |
     model$masses[atom, ] < tolerance$probability)
+}
+
+#' Which groups have no event within the horizon, and so no fitted mass there?
+#'
+#' @noRd
+eventless_groups <- function(model) {
+  tabulate(model$group[model$inside], model$groups) == 0L
 }
 
 #' Combinations of `theta`, with the limits of those that diverge.

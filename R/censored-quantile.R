@@ -19,11 +19,12 @@ quantile.censored_drm <- function(x, probs = c(0.25, 0.5, 0.75),
     part <- variable_quantiles(values, fit, probs, groups, level)
     covariance <- crossing_covariance(fit, list(part), groups)
     errors <- quantile_errors(fit, probs, groups, covariance)
-    estimates_table(
+    table <- estimates_table(
       fit, data.frame(variable = names(x$x), prob = probs), groups,
       part$estimate, with_errors(covariance, errors), level,
       part[c("low", "high")], "Quantile"
     )
+    with_reach(table, part$reach)
   })
   with_open_ends(table, x)
 }

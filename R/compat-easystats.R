@@ -60,12 +60,39 @@ get_statistic.tiltlik_fit <- function(x, ...) {
 
 #' @exportS3Method insight::get_df
 get_df.tiltlik_fit <- function(x, type = "residual", ...) {
-  switch(check_choice(type, c("residual", "wald", "normal", "model"), "type"),
+  types <- c("residual", "analytical", "wald", "normal", "model")
+  switch(check_choice(type, types, "type"),
+    analytical = ,
     residual = df.residual(x),
     wald = suppressMessages(wald_df(x, "interval")),
     normal = Inf,
     model = sum(!is.na(coef(x)))
   )
+}
+
+#' @exportS3Method parameters::degrees_of_freedom
+degrees_of_freedom.tiltlik_fit <- function(model, method = "analytical", ...) {
+  get_df.tiltlik_fit(model, method)
+}
+
+#' @exportS3Method insight::find_weights
+find_weights.tiltlik_fit <- function(x, ...) {
+  if (has_design(x)) "(weights)" else NextMethod()
+}
+
+#' @exportS3Method insight::get_data
+get_data.tiltlik_fit <- function(x, ...) {
+  if (has_design(x)) design_data(x) else NextMethod()
+}
+
+#' The variables and weights of the rows of its design that a fit used.
+#'
+#' @noRd
+design_data <- function(fit) {
+  design <- sampling_of(fit)$design
+  data <- model.frame(design)
+  data[["(weights)"]] <- as.vector(weights(design, "sampling"))
+  data[design_rows(fit), , drop = FALSE]
 }
 
 #' @exportS3Method parameters::p_value

@@ -5,16 +5,18 @@
 #'
 #' @param x Design matrix.
 #' @param aliased Logical vector: its columns that the others explain.
+#' @param single Matrix or `NULL`: other changes, which have no standard error.
 #' @noRd
-unseen_directions <- function(x, aliased) {
-  if (!any(aliased)) {
+unseen_directions <- function(x, aliased, single = NULL) {
+  if (!any(aliased) && is.null(single)) {
     return(matrix(NA))
   }
   directions <- diag(ncol(x))[, aliased, drop = FALSE]
   directions[!aliased, ] <- -qr.coef(
     qr(x[, !aliased, drop = FALSE], tol = 0), x[, aliased, drop = FALSE]
   )
-  qr.Q(qr(directions, tol = 0))
+  if (!is.null(single)) single <- in_all_rows(single, which(!aliased), ncol(x))
+  qr.Q(qr(cbind(directions, single), tol = 0))
 }
 
 #' How emmeans should undo a regression's link. It knows the usual ones by name,
@@ -35,7 +37,8 @@ emmeans_link <- function(fit) {
 }
 
 #' @exportS3Method emmeans::recover_data
-recover_data.tiltlik_fit <- function(object, frame = object[["model"]], ...) {
+recover_data.tiltlik_fit <- function(object, frame = object[["model"]], data = NULL,
+                                     ...) {
   if (!is_regression(object)) {
     # emmeans would hide an error's message, but shows a string as one.
     return(paste(
@@ -43,9 +46,10 @@ recover_data.tiltlik_fit <- function(object, frame = object[["model"]], ...) {
       "groups, use drm_compare() or elr_mean(differences = TRUE)."
     ))
   }
+  if (is.null(data) && has_design(object)) data <- design_data(object)
   data <- emmeans::recover_data(
     object$call, delete.response(object$terms), object$na.action,
-    frame = frame, ...
+    data = data, frame = frame, ...
   )
   # Each version of emmeans finds the counts in this column.
   if (is.data.frame(data) && nrow(data) == length(object$prior.weights)) {
@@ -71,8 +75,10 @@ emm_basis.tiltlik_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
     x <- cbind(0, scale(x, scale = FALSE))
     misc$initMesg <- "Tilts have no origin, so only contrasts are estimable"
   }
+  single <- if (is.null(vcov.)) single_cluster_directions(object)
   list(
-    X = rows, bhat = estimate, nbasis = unseen_directions(x, is.na(estimate)),
+    X = rows, bhat = estimate,
+    nbasis = unseen_directions(x, is.na(estimate), single),
     V = emmeans_vcov(object, vcov., ...), misc = misc,
     # emmeans cuts this function off from the package's namespace.
     dffun = function(k, dfargs) {

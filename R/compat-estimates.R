@@ -22,7 +22,10 @@ tidy.drm_estimates <- function(x, conf.int = TRUE, conf.level = NULL,
     table[c("conf.low", "conf.high")] <- NULL
   }
   # mice passes `parametric`, and pools the rows that have the same `term`.
-  if ("parametric" %in% ...names()) table <- pooled_columns(x)
+  if ("parametric" %in% ...names()) {
+    check_poolable(x)
+    table <- pooled_columns(x)
+  }
   tidy_table(table)
 }
 

@@ -29,6 +29,20 @@ check_mean_model <- function(fit) {
   }
 }
 
+#' @exportS3Method marginaleffects::sanitize_model_specific
+sanitize_model_specific.tiltlik_fit <- function(model, wts = FALSE, by = FALSE,
+                                                ...) {
+  weighted <- has_design(model) || any(row_counts(model) != 1)
+  if (weighted && isFALSE(wts) && !isFALSE(by)) {
+    warn(
+      "data", "marginaleffects averages over the rows without the fit's weights. ",
+      "To use them, give `wts = TRUE`."
+    )
+  }
+  warn_of_single_clusters(model)
+  model
+}
+
 #' @exportS3Method marginaleffects::get_coef
 get_coef.tiltlik_fit <- function(model, ...) coef(model, complete = FALSE)
 

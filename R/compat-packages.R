@@ -11,6 +11,7 @@
 #' | broom.helpers | `tidy_plus_plus()`, which gtsummary uses | Regressions |
 #' | car | `linearHypothesis()` | All with coefficients |
 #' | car | `Anova()` | Regressions and [drm_fit()] |
+#' | clubSandwich | `vcovCR()`, and the tests that take it | Regressions |
 #' | emmeans | `emmeans()`, `emtrends()`, ... | Regressions |
 #' | future | `plan()`; see [tiltlik-parallel] | All resampling |
 #' | ggplot2 | [autoplot()][tiltlik-autoplot] | All that have a `plot()` |
@@ -24,7 +25,7 @@
 #' | multcomp | `glht()` | All with coefficients; `mcp()` for regressions |
 #' | sandwich | `sandwich()`, `vcovCL()`, `vcovHAC()` | All with coefficients |
 #' | sandwich | `vcovHC()` | Regressions |
-#' | sandwich | `vcovBS()` | Regressions and [drm_fit()] |
+#' | sandwich | `vcovBS()`, `vcovJK()` | Regressions and [drm_fit()] |
 #' | survey | Designs, as `design`; see `vignette("surveys")` | All |
 #'
 #' @section Wald tests:
@@ -38,7 +39,8 @@
 #' With a robust covariance, each contrast has its own degrees of freedom.
 #' emmeans, car and lmtest use them, and so agree with [wald_test()]. multcomp
 #' takes one number, and gets the least of the slopes'. marginaleffects uses the
-#' normal distribution unless you give it `df`.
+#' normal distribution unless you give it `df`, and averages with a fit's
+#' weights or design only if you give it `wts = TRUE`.
 #'
 #' emmeans holds a covariate at its unweighted mean, as for a [glm()]. For
 #' `parameterization = "tilt"` it estimates contrasts of tilts, but no means.
@@ -46,7 +48,9 @@
 #' @section Missing data:
 #' Rows with missing values are dropped. To impute them instead, fit the model
 #' to each completed data set and combine the fits with `mice::pool()`.
-#' `mice::D1()` tests a larger model against a smaller one.
+#' `mice::D1()` tests a larger model against a smaller one. `D3()` needs a
+#' [tilt_glm()] of independent rows. Pooling stops if the imputations chose
+#' different horizons, ROC directions or tilt terms; give those yourself.
 #'
 #' @section Other covariances:
 #' A regression's default covariance is a sandwich already, and `cluster` makes

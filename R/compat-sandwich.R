@@ -63,8 +63,11 @@ vcovHC.tiltlik_fit <- function(x, ...) {
 }
 
 #' @exportS3Method sandwich::vcovBS
-vcovBS.tiltlik_fit <- function(x, cluster = NULL, R = 250, ...) {
+vcovBS.tiltlik_fit <- function(x, cluster = NULL, R = 250, ..., type = "xy",
+                               center = "mean") {
   check_dots(...)
+  jackknife <- check_choice(type, c("xy", "jackknife"), "type") == "jackknife"
+  center <- check_choice(center, c("mean", "estimate"), "center")
   check_sandwich(x)
   tilt <- x[["settings"]]$tilt
   if (identical(tilt, "auto") || identical(tilt, "spline")) {
@@ -84,9 +87,10 @@ vcovBS.tiltlik_fit <- function(x, cluster = NULL, R = 250, ...) {
   members <- split(rows, bootstrap_units(x, cluster, rows), drop = TRUE)
   home <- environment(formula(x))
   estimate <- coef(x, complete = FALSE)
-  draws <- vapply(seq_len(check_count(R, "R", 2)), function(draw) {
-    picked <- unlist(sample(members, replace = TRUE), use.names = FALSE)
-    call <- as.call(list(update, x, subset = picked))
+  count <- if (jackknife) length(members) else check_count(R, "R", 2)
+  draws <- vapply(seq_len(count), function(draw) {
+    picked <- if (jackknife) members[-draw] else sample(members, replace = TRUE)
+    call <- as.call(list(update, x, subset = unlist(picked, use.names = FALSE)))
     fit <- tryCatch(
       suppressWarnings(eval(call, home)),
       tiltlik_error = function(e) NULL
@@ -98,7 +102,12 @@ vcovBS.tiltlik_fit <- function(x, cluster = NULL, R = 250, ...) {
   draws <- t(rbind(draws, deparse.level = 0L))
   colnames(draws) <- names(estimate)
   report_failures(draws[, 1L], "are left out of the covariance")
-  cov(draws, use = "pairwise.complete.obs")
+  if (!jackknife) {
+    return(cov(draws, use = "pairwise.complete.obs"))
+  }
+  draws <- na.omit(draws)
+  centre <- if (center == "mean") colMeans(draws) else estimate
+  crossprod(sweep(draws, 2L, centre)) * (count - 1) / nrow(draws)
 }
 
 #' The unit that each row is resampled with.

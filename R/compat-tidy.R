@@ -76,6 +76,7 @@ tidy.tiltlik_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
                              calibrate = "auto", B = 999, type = NULL, ...,
                              vcov = NULL) {
   check_tidy_dots(...)
+  if ("parametric" %in% ...names()) check_poolable(x)
   check_level(conf.level, "conf.level")
   level <- if (check_flag(conf.int, "conf.int")) conf.level
   figures <- if (is.null(vcov)) {
@@ -175,6 +176,7 @@ tidy_table <- function(columns) {
 #' @export
 glance.tiltlik_fit <- function(x, calibrate = "auto", B = 999, ...) {
   check_tidy_dots(...)
+  refuse_pooled_ratio(x)
   has_test <- function(fit) {
     hypothesis <- as_hypothesis(fit)
     length(valid_calibrations(fit, hypothesis, "test")$valid) > 0L
@@ -201,8 +203,8 @@ glance.tiltlik_fit <- function(x, calibrate = "auto", B = 999, ...) {
 }
 
 #' @export
-tidy.drm_regress <- function(x, ...) {
-  check_dots(...)
+tidy.drm_regress <- function(x, conf.int = FALSE, ...) {
+  check_tidy_dots(...)
   tidy_table(list(
     group = rep(rownames(x$bw), each = ncol(x$bw)),
     term = rep(colnames(x$bw), nrow(x$bw)), bandwidth = as.vector(t(x$bw))
@@ -222,8 +224,8 @@ glance.drm_regress <- function(x, ...) {
 }
 
 #' @export
-tidy.drm_path <- function(x, ...) {
-  check_dots(...)
+tidy.drm_path <- function(x, conf.int = FALSE, ...) {
+  check_tidy_dots(...)
   estimate <- coef(x)
   step <- as.vector(row(estimate))
   tidy_table(list(
@@ -243,8 +245,12 @@ glance.drm_path <- function(x, ...) {
 }
 
 #' @export
-tidy.tiltlik_test <- function(x, ...) {
-  check_dots(...)
+tidy.tiltlik_test <- function(x, conf.int = TRUE, conf.level = NULL, ...) {
+  check_tidy_dots(...)
+  if (!is.null(conf.level) && any(conf.level != attr(x$conf.int, "conf.level"))) {
+    abort("argument", "Give `conf.level` to the call that makes the test.")
+  }
+  if (!check_flag(conf.int, "conf.int")) x$conf.int <- NULL
   numbered <- function(values, names) setNames(as.list(values), names)
   count <- length(x$estimate)
   tidy_table(Filter(length, c(
@@ -262,23 +268,23 @@ tidy.tiltlik_test <- function(x, ...) {
 glance.tiltlik_test <- function(x, ...) tidy(x, ...)
 
 #' @export
-tidy.tiltlik_anova <- function(x, ...) {
-  check_dots(...)
+tidy.tiltlik_anova <- function(x, conf.int = FALSE, ...) {
+  check_tidy_dots(...)
   tidy_table(list(
     term = rownames(x), df = x$Df, statistic = x$LR, p.value = x[["Pr(>LR)"]]
   ))
 }
 
 #' @export
-tidy.drm_power <- function(x, ...) {
-  check_dots(...)
+tidy.drm_power <- function(x, conf.int = FALSE, ...) {
+  check_tidy_dots(...)
   columns <- Filter(length, x[c("n", "sig.level", "power", "std.error")])
   tidy_table(lapply(columns, rep_len, length(x$n)))
 }
 
 #' @export
-tidy.tiltlik_baseline <- function(x, ...) {
-  check_dots(...)
+tidy.tiltlik_baseline <- function(x, conf.int = FALSE, ...) {
+  check_tidy_dots(...)
   tidy_table(x)
 }
 

@@ -206,9 +206,36 @@ linearHypothesis.tiltlik_fit <- function(model, hypothesis.matrix, rhs = NULL,
 modelparm.tiltlik_fit <- function(model, coef. = coef, vcov. = NULL, df = NULL,
                                   ...) {
   own <- wald_df(model, "any", vcov.)
+  if (is.null(vcov.)) warn_of_single_clusters(model)
   estimate <- if (is.function(coef.)) coef.(model) else coef.
   default_method("multcomp", "modelparm")(
     model, estimate[!is.na(estimate)], known_vcov(model, vcov., ...),
     df %||% if (is.finite(own)) max(floor(own + 1e-8), 1) else 0
   )
+}
+
+#' The changes in a clustered regression's estimable coefficients that a single
+#' cluster decides, a column each. Other packages cannot see them in `vcov()`.
+#'
+#' @noRd
+single_cluster_directions <- function(fit) {
+  if (is_regression(fit) && !is.null(sampling_of(fit)$cluster)) {
+    variance <- robust_variance(fit)
+    if (any(variance[["lost"]] != 0)) {
+      spectrum <- eigen(variance$lost, symmetric = TRUE)
+      variance$bread %*% spectrum$vectors[, spectrum$values > 0.5, drop = FALSE]
+    }
+  }
+}
+
+#' Warn of those directions, for a package that would test them.
+#'
+#' @noRd
+warn_of_single_clusters <- function(fit) {
+  if (!is.null(single_cluster_directions(fit))) {
+    warn(
+      "small_sample", "A single cluster decides some contrasts of this fit, so ",
+      "their standard errors are too small. wald_test() and emmeans refuse them."
+    )
+  }
 }

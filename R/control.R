@@ -9,7 +9,9 @@
 #'   cores and by `OMP_THREAD_LIMIT`, and is 1 in a forked process. It never
 #'   changes a result.
 #' @param progress `TRUE` or `FALSE`: show progress during long work? It is a
-#'   bar where the steps can be counted, and otherwise a spinner.
+#'   bar where the steps can be counted, and otherwise a spinner. Unless you
+#'   set this or its option, it shows only at the console, and not in a knitted
+#'   document or a batch job.
 #' @param ... Must be empty; a misspelt name is an error.
 #' @return A list of class `tilt_control`, for a fit's `control` argument.
 #' @seealso [tiltlik-parallel], for several processes or machines.
@@ -24,7 +26,8 @@ tilt_control <- function(tol = 1e-8, maxit = 200,
     tol = if (missing(tol)) tol else check_level(tol, "tol"),
     maxit = if (missing(maxit)) 200L else check_count(maxit, "maxit"),
     threads = cpp_usable_threads(check_count(threads, "threads")),
-    progress = check_flag(progress, "progress")
+    progress = check_flag(progress, "progress"),
+    asked = !missing(progress) || !is.null(getOption("tiltlik.progress"))
   )
   class(control) <- "tilt_control"
   control

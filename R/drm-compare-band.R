@@ -1,31 +1,42 @@
 # The band for the difference between two CDFs. In a tail few rows decide the
 # difference, and its standard error shrinks with it, so Wald's band fails.
 
-#' Do some comparisons take differences of probabilities that have a band?
+#' The comparisons' intervals as a function of the critical value, or `NULL` if
+#' they are Wald's.
 #'
-#' @param plan List of a table's `joint`, the `cells` to compare and the
-#'   `scale`.
+#' @param plan List of a table's `joint`, the `cells` to compare and the `scale`.
+#' @param parts List from `contrast_parts()`.
 #' @noRd
-is_difference_band <- function(plan) {
-  plan$scale == "difference" && isTRUE(plan$joint$simultaneous) &&
-    !is.null(plan$joint$sizes)
+contrast_band <- function(plan, parts) {
+  if (!is.null(plan$joint[["reach"]])) {
+    quantile_band(plan, parts)
+  } else if (plan$scale == "difference" && isTRUE(plan$joint$simultaneous) &&
+    !is.null(plan$joint$sizes)) {
+    difference_band(plan, parts)
+  }
+}
+
+#' The correlation of the two estimates in each comparison, or 0 if it is unknown.
+#'
+#' @noRd
+contrast_correlation <- function(plan) {
+  covariance <- function(a, b) {
+    plan$joint$covariance[plan$cells[, c(a, b, 3L), drop = FALSE]]
+  }
+  scale <- sqrt(pmax(covariance(1L, 1L) * covariance(2L, 2L), 0))
+  correlation <- pmin(pmax(covariance(1L, 2L) / scale, -0.999), 0.999)
+  replace(correlation, !is.finite(correlation) | scale == 0, 0)
 }
 
 #' The intervals for differences of probabilities, as a function of the critical
 #' value. They are Newcombe's (1998), which combine the two probabilities' own
 #' intervals, and never shorter than Wald's.
 #'
-#' @inheritParams is_difference_band
-#' @param parts List from `contrast_parts()`.
 #' @noRd
 difference_band <- function(plan, parts) {
   joint <- plan$joint
   sizes <- table_sizes(joint)
-  covariance <- function(a, b) {
-    joint$covariance[plan$cells[, c(a, b, 3L), drop = FALSE]]
-  }
-  scale <- sqrt(pmax(covariance(1L, 1L) * covariance(2L, 2L), 0))
-  correlation <- ifelse(scale > 0, covariance(1L, 2L) / scale, 0)
+  correlation <- contrast_correlation(plan)
   function(critical) {
     gaps <- lapply(parts$sides, function(cells) {
       estimate <- interval_centres(joint)[cells]
@@ -48,11 +59,10 @@ difference_band <- function(plan, parts) {
 #' The signed critical values at which those intervals reach zero, so that the
 #' tests agree with the band.
 #'
-#' @inheritParams difference_band
+#' @param band Function from `contrast_band()`.
 #' @noRd
-band_statistics <- function(plan, parts) {
-  band <- difference_band(plan, parts)
-  high <- pmin(abs(parts$estimate / parts$error), 30)
+band_statistics <- function(band, parts) {
+  high <- 30 + 0 * parts$estimate
   low <- 0 * high
   for (step in 1:30) {
     middle <- (low + high) / 2
@@ -61,5 +71,7 @@ band_statistics <- function(plan, parts) {
     low <- ifelse(excluded, middle, low)
     high <- ifelse(excluded, high, middle)
   }
-  sign(parts$estimate) * high
+  # A band ends with its grid, and Wald's statistic serves beyond that.
+  far <- pmax(abs(parts$estimate / parts$error), max(reach_steps), na.rm = TRUE)
+  sign(parts$estimate) * ifelse(high == 30, far, low)
 }

@@ -13,6 +13,11 @@
 #' reported as ratios. So is `std.error`; divide it by `estimate` for the
 #' standard error of the log ratio.
 #'
+#' @section Quantiles:
+#' A comparison of quantiles moves each one along its own CDF, so its interval
+#' follows ties and skew, and is unbounded where a quantile's is. Its `statistic`
+#' is the critical value at which that interval reaches no difference.
+#'
 #' @section Many comparisons:
 #' By default the p-values have Holm's adjustment, and each interval holds on
 #' its own. With `adjust = "maxT"` the p-values and the intervals hold for all
@@ -168,6 +173,10 @@ contrast_parts <- function(plan, estimates = interval_centres(plan$joint)) {
   df <- cbind(cell_df(joint, sides[[1L]]), cell_df(joint, sides[[2L]]))
   own <- pmax(own, 1e-100)
   most <- pmax(joint$df_limit %||% Inf, df[, 1L], df[, 2L])
+  if (!is.null(joint[["compared_df"]])) {
+    df[] <- joint$compared_df[cells[, 1:2]]
+    most <- joint$df_limit
+  }
   df <- pmin(rowSums(own)^2 / rowSums(own^2 / df), most)
   list(
     estimate = values[, 1L] - values[, 2L], slopes = slopes, sides = sides,
@@ -198,21 +207,32 @@ contrast_covariance <- function(plan, parts) {
   covariance
 }
 
+#' That covariance, with tied quantiles, which have tests but no standard errors,
+#' taken to be independent of the others.
+#'
+#' @noRd
+testing_covariance <- function(plan, parts) {
+  covariance <- contrast_covariance(plan, parts)
+  tied <- is.na(parts$error) & !is.null(plan$joint[["reach"]])
+  covariance[tied, ] <- covariance[, tied] <- 0
+  diag(covariance)[tied] <- 1
+  covariance
+}
+
 #' The comparisons' intervals, on the scale that is reported.
 #'
 #' @inheritParams contrast_covariance
 #' @noRd
 contrast_intervals <- function(plan, parts) {
   critical <- if (plan$simultaneous) {
-    joint_critical(contrast_covariance(plan, parts), plan$level, parts$df)
+    joint_critical(testing_covariance(plan, parts), plan$level, parts$df)
   } else {
     qt((1 + plan$level) / 2, parts$df)
   }
-  if (is_difference_band(plan)) {
-    return(difference_band(plan, parts)(critical))
-  }
+  band <- contrast_band(plan, parts)
   margin <- critical * parts$error
   ends <- list(low = parts$estimate - margin, high = parts$estimate + margin)
+  if (!is.null(band)) ends <- band(critical)
   if (plan$scale == "difference") ends else lapply(ends, exp)
 }
 
@@ -235,17 +255,17 @@ contrast_labels <- function(plan, groups = plan$joint$groups) {
 #' @noRd
 contrast_table <- function(plan, adjust) {
   parts <- contrast_parts(plan)
-  statistic <- if (is_difference_band(plan)) {
-    band_statistics(plan, parts)
-  } else {
-    parts$estimate / parts$error
-  }
+  band <- contrast_band(plan, parts)
+  statistic <- parts$estimate / parts$error
+  if (!is.null(band)) statistic <- band_statistics(band, parts)
   p_value <- 2 * pt(-abs(statistic), parts$df)
   known <- !is.na(p_value)
   adjusted <- if (adjust != "maxT") {
-    p.adjust(p_value, adjust)
+    # The measures of an ROC curve are separate questions.
+    family <- plan$cells[, 3L] * !is.null(plan$joint$roc)
+    ave(p_value, family, FUN = function(p) p.adjust(p, adjust))
   } else {
-    covariance <- contrast_covariance(plan, parts)[known, known, drop = FALSE]
+    covariance <- testing_covariance(plan, parts)[known, known, drop = FALSE]
     replace(p_value, known, as.double(maxt_p_values(
       statistic[known], correlation_of(covariance), parts$df[known]
     )))

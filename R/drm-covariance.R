@@ -95,15 +95,21 @@ cluster_shares <- function(fit) {
   totals[cell] / as.vector(fit$sizes)[group]
 }
 
-#' The degrees of freedom of some groups' estimates. With clusters they are
-#' those of the group's mean, and `NA` if it has one cluster.
+#' The degrees of freedom of some groups' estimates. With clusters or a design
+#' they are those of the group's mean, and `NA` if it has one cluster.
 #'
 #' @param fit A `drm_fit`.
 #' @param groups Integer vector of positions.
+#' @param field String: which of a design's, as in `design_domains()`.
 #' @noRd
-estimates_df <- function(fit, groups) {
-  if (is.null(fit$cluster)) {
-    return(rep(sampling_df(fit), length(groups)))
+estimates_df <- function(fit, groups, field = "df") {
+  if (is_independent(fit)) {
+    return(rep(Inf, length(groups)))
+  }
+  if (has_design(fit)) {
+    df <- rep(sampling_df(fit), length(fit$sizes))
+    for (own in design_domains(fit)) df[fit$group[own$rows[1L]]] <- own[[field]]
+    return(df[groups])
   }
   rows <- split(seq_along(fit$group), fit$group)[groups]
   counts <- as.double(row_counts(fit))

@@ -192,10 +192,15 @@ drm_mean.default <- function(fit, expression = NULL, group = NULL, level = 0.95,
   values <- if (is.null(expression)) {
     do.call(cbind, numeric_variables(fit, NULL))
   } else {
-    expression_values(fit, expression)
+    warn_of_pooled_summary(fit, expression, expression_values(fit, expression))
   }
   points <- data.frame(term = colnames(values))
   joint <- affords_joint(fit, ncol(values) * length(groups))
+  # A share of 0 or 1 has no variance, and needs a probability's interval.
+  if (all(range(values) == 0:1) && all(values %in% 0:1)) {
+    totals <- rowsum(values + 0, fit$group)
+    if (any(totals == 0 | totals == tabulate(fit$group))) values <- values == 1
+  }
   if (is.logical(values)) {
     return(checked_table(fit, function(fit) {
       result <- event_probabilities(
@@ -282,9 +287,44 @@ expression_values <- function(fit, expression) {
       counted(sum(!is.finite(values)), "row"), ", so it has no mean."
     )
   }
-  names <- paste0(label, if (NCOL(values) > 1L) seq_len(NCOL(values)))
+  named_columns(values, expression[[2L]])
+}
+
+#' An expression's values as a matrix, with each column named for its own part.
+#'
+#' @noRd
+named_columns <- function(values, expr) {
+  count <- NCOL(values)
+  names <- paste0(label_of(expr), if (count > 1L) seq_len(count))
+  if (is.call(expr) && identical(expr[[1L]], quote(cbind)) &&
+    length(expr) == count + 1L) {
+    names <- vapply(as.list(expr)[-1L], label_of, "", USE.NAMES = FALSE)
+  }
   names <- filled_names(colnames(values), names)
-  matrix(values, nrow(fit$x), dimnames = list(NULL, names))
+  matrix(values, ncol = count, dimnames = list(NULL, names))
+}
+
+#' Warn if an expression's value in a row depends on the other groups' rows, as it
+#' does with `mean()`, `median()` or `rank()`.
+#'
+#' @return The `values`, which are the expression's on all the rows.
+#' @noRd
+warn_of_pooled_summary <- function(fit, expression, values) {
+  agrees <- function(group) {
+    rows <- which(as.integer(fit$group) == group)
+    fit$x <- as_frame(take_rows(fit$x, rows))
+    own <- tryCatch(expression_values(fit, expression), error = function(e) NULL)
+    is.null(own) || isTRUE(all.equal(c(own), c(values[rows, ])))
+  }
+  if (!agrees(1L) || !agrees(length(fit$sizes))) {
+    warn(
+      "formula", label_of(expression[[2L]]), " summarises the rows of all the ",
+      "groups together, and not each group's own. For a measure that uses a ",
+      "group's own mean or quantiles, such as Theil's index, use drm_measure(). ",
+      "If you do mean a pooled value, write it as a number."
+    )
+  }
+  values
 }
 
 #' @rdname drm_cdf

@@ -198,7 +198,7 @@ read_groups <- function(formula, data, frame, env, na.action, design = NULL) {
   } else {
     group_frame(formula, data, extras, na.action, factors = TRUE)
   }
-  groups$formula <- formula
+  groups$formula <- with_constants(formula, names(data), nrow(groups$x))
   groups$sampling <- new_sampling(NULL, design, groups$rows)
   groups
 }
@@ -236,6 +236,9 @@ drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
 #' @noRd
 new_drm_fit <- function(frame, settings) {
   local_spinner(settings)
+  if (inherits(settings$tilt, "formula")) {
+    settings$tilt <- with_constants(settings$tilt, names(frame$x), nrow(frame$x))
+  }
   if (is_censored(frame)) {
     return(new_censored_fit(frame, settings))
   }

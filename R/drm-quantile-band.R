@@ -54,7 +54,7 @@ invert_band <- function(fit, curves, at, probs, group, level) {
   groups <- unique(group)
   critical <- qt((1 + level) / 2, estimates_df(fit, groups))
   own <- split(seq_along(at), match(group, groups))
-  # A grid also finds the outer crossings of a band that is not monotone.
+  # A grid saves rounds, where variances are cheap.
   cheap <- !has_design(fit) && length(groups) * length(coef(fit))^2 <= 1e5
   grid <- if (cheap) round(seq(1, last, length.out = 100L))
   wanted <- lapply(own, function(j) unique(c(at[j], last - 1L, last, grid)))
@@ -89,8 +89,8 @@ invert_band <- function(fit, curves, at, probs, group, level) {
   )
 }
 
-#' Where one group's band first reaches each probability with its upper edge,
-#' and then where it does for good with its lower edge.
+#' Where one group's band reaches each probability for good with its upper edge,
+#' and then where it first does with its lower edge.
 #'
 #' @param known Increasing integer vector: positions in the support, which end
 #'   with the last two.
@@ -113,9 +113,11 @@ band_crossings <- function(known, cdf, variance, size, probs, critical) {
   sizes <- c(sizes[1L], sizes[-last], sizes[max(last - 1L, 1L)])
   cdf <- c(0, cdf)
   band <- wilson_interval(cdf, sizes, critical = critical)
+  # A CDF that has passed a probability stays past it, so each end is the crossing
+  # nearest to the estimate, whatever the band does further out.
   to <- c(
-    first_reaching(band$high, probs),
-    first_reaching(rev(cummin(rev(band$low))), probs)
+    first_reaching(rev(cummin(rev(band$high))), probs),
+    first_reaching(band$low, probs)
   )
   from <- pmax(to - 1L, 1L)
   inside <- pmin(to, last + 1L)

@@ -11,8 +11,7 @@
 #' rows to bound a quantile far in a tail, that end is infinite, with a warning.
 #'
 #' The standard error is rougher than the interval, because it needs the density
-#' at the quantile. It is `NA` where many values are tied there. Compare the
-#' groups' CDFs in that case.
+#' at the quantile. It is `NA` where many values are tied there.
 #'
 #' @inheritParams drm_cdf
 #' @param x A fit from [drm_fit()].
@@ -43,11 +42,14 @@ quantile.drm_fit <- function(x, probs = c(0.25, 0.5, 0.75), variable = NULL,
     fit <- with_influence_inputs(fit)
     parts <- lapply(variables, variable_quantiles, fit, probs, groups, level)
     stacked <- function(name) do.call(rbind, lapply(parts, `[[`, name))
-    estimates_table(
+    table <- estimates_table(
       fit, points, groups, stacked("estimate"),
       with_errors(crossing_covariance(fit, parts, groups), stacked("error")),
       level, list(low = stacked("low"), high = stacked("high")), "Quantile"
     )
+    reach <- do.call(cbind, lapply(parts, `[[`, "reach"))
+    group <- rep(seq_along(groups), each = length(probs), length(parts))
+    with_reach(table, reach[, order(group), drop = FALSE])
   })
   open <- is.infinite(table$conf.low) | is.infinite(table$conf.high)
   warn_of_open_ends(table$prob[open])
@@ -121,7 +123,7 @@ with_errors <- function(covariance, error) {
 #' @param level Number.
 #' @return A list: the matrices `estimate`, `low`, `high`, `error` and `counts`,
 #'   the number of rows up to each estimate, with a column for each group; and
-#'   the rows' `order`.
+#'   the rows' `order` and the quantiles' `reach`.
 #' @noRd
 variable_quantiles <- function(values, fit, probs, groups, level) {
   curves <- step_cdfs(fit, values)
@@ -140,5 +142,15 @@ variable_quantiles <- function(values, fit, probs, groups, level) {
     high = ends[pmax(band$high, at) + 1L], counts = curves$counts[at],
     error = ifelse(slope > 0, slope * error, NA_real_)
   )
-  c(lapply(result, matrix, ncol = length(groups)), curves["order"])
+  size <- pmin(
+    effective_size(curves$cdf(at, group), band$variance, fit$sizes[group]),
+    effective_size_limits(fit)[group]
+  )
+  reach <- quantile_reach(function(moved) {
+    curves$support[curves$reaching(c(moved), rep(group, each = nrow(moved)))]
+  }, probs, sqrt(probs * (1 - probs) / size))
+  c(
+    lapply(result, matrix, ncol = length(groups)), curves["order"],
+    list(reach = reach)
+  )
 }

@@ -36,7 +36,9 @@ roc_scores <- function(fit, score, pair) {
   score <- choices[unique(match_names(score, choices, "score"))]
   sapply(score, simplify = FALSE, function(name) {
     if (name %in% names(fit$x)) {
-      given(numeric_variables(fit, name)[[1L]])
+      values <- fit$x[[name]]
+      rated <- is.ordered(values) || nlevels(values) == 2L
+      given(if (rated) as.integer(values) else as_number_column(values, name))
     } else {
       validated_score(fit, pair)
     }

@@ -7,7 +7,8 @@
 #' clearly does not fit, you get a warning: refit with `tilt = "auto"`.
 #'
 #' @section The score:
-#' With one measured variable, the score is that variable. If the densities
+#' With one measured variable, the score is that variable. An ordered rating is
+#' scored by its levels' positions, and its cut-off lies between two of them. If the densities
 #' cross twice, as they do when cases have both the high and the low values, no
 #' single cut-off is best. The printout then says so, and `score = "log_ratio"`
 #' uses both tails.
@@ -20,7 +21,8 @@
 #' new subjects. The folds keep clusters whole, and are the same on every call.
 #'
 #' To compare markers that were measured on the same subjects, fit them together
-#' and name them in `score`. Then pass the result to [drm_compare()].
+#' and name them in `score`. Then pass the result to [drm_compare()], which
+#' adjusts each measure's p-values over the markers, and not over the measures.
 #'
 #' @section The cut-off:
 #' By default the cut-off maximises Youden's index, sensitivity plus specificity
@@ -109,6 +111,7 @@ drm_roc <- function(fit, score = NULL, groups = NULL, level = 0.95,
     groups = names(fit$sizes)[pair], group_name = fit$group_name,
     curves = lapply(parts, `[[`, "curve"), validated = validated,
     empirical = lapply(parts, `[[`, "empirical"),
+    signs = vapply(parts, `[[`, 1, "sign"),
     notes = c(
       roc_notes(fit, parts, request, prevalence, cost),
       attr(table, "joint")$notes
@@ -223,7 +226,7 @@ roc_intervals <- function(estimate, variance, critical, sizes) {
   conf$low[1L, inside] <- plogis(qlogis(auc) - margin)[inside]
   conf$high[1L, inside] <- plogis(qlogis(auc) + margin)[inside]
   lapply(conf, function(end) {
-    end[2L, ] <- 2 * end[2L, ] - 1
+    end[2L, ] <- pmax(2 * end[2L, ] - 1, 0)
     end
   })
 }

@@ -6,7 +6,8 @@
 #'
 #' Each probability is the mean of an indicator, so the statistic is that of the
 #' binomial or multinomial likelihood. Intervals stay between 0 and 1, and ties
-#' do no harm. Every group needs values on both sides of each point. If the
+#' do no harm. A group whose values all lie on one side of a point gets Clopper
+#' and Pearson's one-sided interval. If the
 #' groups' distributions have a similar shape, [drm_cdf()] is more precise and
 #' can go further into a group's tail.
 #'
@@ -47,6 +48,9 @@ elr_cdf <- function(x, at, data = NULL, differences = FALSE, adjust = "none",
   at <- unname(check_number(at, "at", several = TRUE))
   labels <- (labels %||% signif(at, 12L))[!duplicated(at)]
   at <- unique(at)
+  if (has_constant_group(sample, settings, at)) {
+    return(censored_elr(input, settings, "cdf", at, uncensored_frame(sample)))
+  }
   for (group in split_sample(sample)) check_inside(at, group)
   values <- sample$x
   sample$x <- outer(drop(values), at, `<=`) + 0

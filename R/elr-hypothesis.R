@@ -26,9 +26,10 @@ elr_problem <- function(fit, hypothesis, basis = NULL) {
   if (!identical(basis$L, hypothesis$L)) {
     size <- nrow(hypothesis$L)
     part <- involved_part(fit, hypothesis)
-    space <- solution_space(
-      hypothesis$L %*% fit$map[, part$columns, drop = FALSE], diag(size)
+    rows <- with_exact_rows(
+      hypothesis$L %*% fit$map[, part$columns, drop = FALSE], fit
     )
+    space <- solution_space(rows, diag(1, nrow(rows), size))
     df <- if (fit$singular) nrow(varying_part(fit, hypothesis)$L) else 0L
     basis <- c(part, list(
       L = hypothesis$L, lift = matrix(space$origin, ncol = size),
@@ -97,4 +98,21 @@ restricted_coefficients <- function(fit, hypothesis, found) {
   added <- fit$adjust_value * found$weights[nrow(x) + 1L]
   weights <- found$weights[seq_len(nrow(x))]
   (drop(unname(weights %*% x)) - added * coef(fit)) / (sum(weights) - added)
+}
+
+#' Add to some restrictions on the coordinates that each row of a regression with
+#' leverage 1 keeps its fit. Its equation holds under no weights otherwise, and a
+#' search could not follow so thin a set.
+#'
+#' @noRd
+with_exact_rows <- function(rows, fit) {
+  model <- fit$equations
+  if (!fit$singular || model$kind != "regression" || !is.null(fit$block) ||
+    fit$adjust != "none") {
+    return(rows)
+  }
+  leverage <- cpp_row_squares(model$x) * model$counts / model$total
+  exact <- model$x[leverage > 1 - tolerance$leverage, , drop = FALSE]
+  all <- rbind(rows, exact %*% model$root)
+  if (qr(t(all / sqrt(rowSums(all^2))))$rank == nrow(all)) all else rows
 }

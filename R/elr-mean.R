@@ -12,6 +12,9 @@
 #' rows, intervals tend to be too short; [elr()] describes the calibrations and
 #' adjustments that help.
 #'
+#' A group with no cases, or only cases, keeps its estimate and gets Clopper and
+#' Pearson's one-sided interval. There is then no ratio test; use [drm_test()].
+#'
 #' A censored response, `Surv(time, status)`, gives restricted means; see
 #' [censored data][tiltlik-censoring].
 #'
@@ -73,6 +76,10 @@ elr_mean <- function(x, data = NULL, known = NULL, differences = FALSE,
     return(censored_elr(input, settings, "mean", horizon))
   }
   given <- read_sample(input, settings)
+  if (is.null(known) && has_constant_group(given, settings)) {
+    check_varies(given$x, given$names)
+    return(censored_elr(input, settings, "mean", NULL, uncensored_frame(given)))
+  }
   known <- in_fitted_units(known, "known", given$types, names(known))
   sample <- with_known_means(given, known)
   terms <- sample$names[seq_len(sample$unknown)]

@@ -179,6 +179,7 @@ nobs.elr <- function(object, ...) {
 #' @rdname summary.elr
 #' @export
 logLik.elr <- function(object, ...) {
+  refuse_pooled_ratio(object)
   model <- object$equations
   structure(
     -model$total * log(model$total) - model$minimum / 2,

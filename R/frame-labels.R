@@ -89,6 +89,8 @@ refuse_text <- function(values, name) {
     shown_labels(bad), ". ",
     if (all(readable)) {
       "Convert it with as.numeric(as.character())."
+    } else if (is.ordered(values)) {
+      "For the positions of its levels, use as.integer()."
     } else if (is_missing_mark(visible)) {
       c("If that marks a missing value, ", missing_advice(bad))
     } else if (is_typed_date(visible)) {

@@ -52,9 +52,17 @@ reading_advice <- function(unknown, names) {
   alone <- length(names) == 1L
   if (any(unknown %in% names)) {
     " Check its case and spaces."
-  } else if (alone && any(vapply(unknown, grepl, NA, names, fixed = TRUE))) {
+  } else if (alone && any(vapply(unknown, is_field_of, NA, names))) {
     " The data have one column, so check the file's separator, such as \";\"."
   } else if (any(grepl("^(x[.][0-9]+|[.]{3}[0-9]+)$|^(#|x[.]{2})", names))) {
     " If the file starts with a title or comments, read it with `skip`."
   }
+}
+
+#' Is a name one of those that a separator would have parted in a heading?
+#'
+#' @noRd
+is_field_of <- function(name, heading) {
+  marked <- function(text) paste0(".", gsub("[;,|[:space:]]", ".", text), ".")
+  grepl(marked(name), marked(heading), fixed = TRUE)
 }

@@ -39,6 +39,7 @@ regression_frame <- function(formula, data, extras = list(),
     columns, if (!is.null(kept$weights)) list("(weights)" = kept$weights),
     variables
   ))
+  terms <- with_constants(terms, names(data), nrow(model))
   attr(model, "terms") <- terms
   check_coefficient_limit(design_width(terms, model))
   x <- with_variables(model.matrix(terms, model), formula, data, emptyenv())

@@ -131,6 +131,12 @@ select_rows <- function(columns, subset = NULL, na.action = NULL) {
   rows <- NULL
   if (!is.null(subset)) {
     rows <- subset_rows(subset, sizes[1L])
+    if (length(rows) == 0L) {
+      abort(
+        "data", "No rows are left after `subset`",
+        if (sampled) " and the design's own subset", ". Check its condition."
+      )
+    }
     columns <- take_rows(columns, rows)
   }
   if (!sampled && !is.null(columns[["(weights)"]])) {

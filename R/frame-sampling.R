@@ -23,6 +23,12 @@ sampled_data <- function(data, design) {
     abort("argument", "`design` holds the data already. Leave out `data`.")
   }
   check_installed("survey", "`design`")
+  if (inherits(design, c("DBIsvydesign", "DBIrepdesign", "ODBCsvydesign"))) {
+    abort(
+      "unsupported", "This design's variables are held in a database. Read the ",
+      "columns that you need into a data frame, and make the design from that."
+    )
+  }
   model.frame(design)
 }
 
@@ -50,8 +56,13 @@ with_design_weights <- function(extras, design) {
       "Calibrate it with `bounds = c(0, Inf)`."
     )
   }
+  # subset() of a calibrated design keeps the other rows, with no weight.
+  if (any(weights == 0)) {
+    rows <- subset_rows(extras$subset %||% TRUE, length(weights))
+    extras$subset <- rows[weights[rows] > 0]
+  }
   # With I(), the class survives the subsetting of rows.
-  extras$weights <- I(weights / mean(weights[weights > 0]))
+  extras$weights <- I(weights / max(mean(weights[weights > 0]), 0, na.rm = TRUE))
   class(extras$weights) <- c("sampling_weights", "AsIs")
   extras
 }
@@ -66,7 +77,9 @@ with_design_weights <- function(extras, design) {
 #' @noRd
 new_sampling <- function(cluster, design, rows, names = NULL) {
   if (!is.null(design)) {
-    return(list(design = design, rows = rows %||% seq_len(nrow(design))))
+    rows <- rows %||% seq_len(nrow(design))
+    check_domain(design, rows)
+    return(list(design = design, rows = rows))
   }
   if (is.null(cluster)) {
     return(NULL)
@@ -100,3 +113,63 @@ is_independent <- function(fit) is.null(sampling_of(fit))
 #' @param fit A `tiltlik_fit`.
 #' @noRd
 has_design <- function(fit) !is.null(.subset2(fit, "sampling")$design)
+
+#' The user's `cluster` as one label for each row. It may be given as in sandwich
+#' and fixest: by a formula, a column's name, or several variables that are nested.
+#'
+#' @param expr The argument as written.
+#' @param value Promise: its value.
+#' @noRd
+cluster_column <- function(expr, value, data, env) {
+  parts <- joined_names(expr)
+  if (length(parts) < 2L) {
+    if (is.character(value) && length(value) == 1L && value %in% names(data)) {
+      return(data[[value]])
+    }
+    if (!inherits(value, "formula")) {
+      return(value)
+    }
+    expr <- value[[length(value)]]
+    env <- environment(value)
+    parts <- joined_names(expr) %||% list(expr)
+  }
+  columns <- lapply(parts, eval_column, data, env)
+  if (length(unique(lengths(columns))) > 1L || length(columns) == 1L) {
+    return(eval_column(expr, data, env))
+  }
+  cells <- interaction(columns, drop = TRUE)
+  if (all(all.names(expr) %in% c(":", "(", all.vars(expr)))) {
+    return(cells)
+  }
+  # Nested clusters vary as their outermost do, and a / b says which that is.
+  counts <- vapply(columns, function(x) length(unique(x)), 1L)
+  nested <- "/" %in% all.names(expr) && !any(c("+", "*") %in% all.names(expr))
+  outer <- if (nested) 1L else which.min(counts)
+  pairs <- vapply(columns, function(x) {
+    sum(!duplicated(data.frame(x, columns[[outer]])))
+  }, 1L)
+  if (!nested && any(pairs > counts)) {
+    names <- vapply(parts, label_of, "")
+    abort(
+      "unsupported", "`cluster = ", label_of(expr), "` asks for clusters that ",
+      "cross, which are not supported. Give one, as in `cluster = ", names[outer],
+      "`; their cells, `", paste(names, collapse = ":"), "`; or, if the second ",
+      "is numbered within the first, `", paste(names, collapse = " / "), "`."
+    )
+  }
+  columns[[outer]]
+}
+
+#' The variables in an expression that only joins them, as a formula's right side
+#' does; otherwise `NULL`.
+#'
+#' @noRd
+joined_names <- function(expr) {
+  if (is.name(expr) || is.call(expr) && label_of(expr[[1L]]) %in% c("$", "factor")) {
+    return(list(expr))
+  }
+  if (is.call(expr) && label_of(expr[[1L]]) %in% c("+", "*", "/", ":", "(")) {
+    parts <- lapply(as.list(expr)[-1L], joined_names)
+    if (all(lengths(parts) > 0L)) do.call(c, parts)
+  }
+}

@@ -156,10 +156,16 @@ eval_extras <- function(names, data, frame, env) {
     symbol <- as.name(name)
     if (eval(call("missing", symbol), frame)) next
     expr <- eval(call("substitute", symbol), frame)
-    extras[[name]] <- if (any(all.vars(expr) %in% names(data))) {
-      eval_column(expr, data, env)
-    } else {
+    value <- function() {
+      if (any(all.vars(expr) %in% names(data))) {
+        return(eval_column(expr, data, env))
+      }
       with_variables(frame[[name]], expr, data, env)
+    }
+    extras[[name]] <- if (name == "cluster") {
+      cluster_column(expr, value(), data, env)
+    } else {
+      value()
     }
     if (name == "offset") {
       # Prediction evaluates this one again, so its variables' units are kept.
@@ -167,6 +173,23 @@ eval_extras <- function(names, data, frame, env) {
     }
   }
   extras
+}
+
+#' A formula or terms object that keeps the values that its constants have now,
+#' such as `k` in `pmin(x, k)`, so that refits and predictions use the same ones.
+#'
+#' @param columns Character vector: the names that the data supply.
+#' @param size Integer: the number of rows. A constant has fewer.
+#' @noRd
+with_constants <- function(formula, columns, size) {
+  env <- environment(formula) %||% globalenv()
+  names <- setdiff(all.vars(formula), c(columns, "."))
+  values <- lapply(setNames(nm = names), function(name) {
+    tryCatch(get0(name, env), error = function(e) NULL)
+  })
+  values <- Filter(function(x) is.atomic(x) && length(x) > 0L && NROW(x) < size, values)
+  if (length(values) > 0L) environment(formula) <- list2env(values, parent = env)
+  formula
 }
 
 #' Stop if a column has an infinite value.

@@ -175,7 +175,7 @@ fit_tilt_glm <- function(fit) {
   found <- if (quasi) {
     with_quasi_baseline(fit, problem, solve_quasi(fit, problem))
   } else {
-    solve_tilt_glm(problem, fit$control)
+    above_submodels(fit, problem, solve_tilt_glm(problem, fit$control))
   }
   check_tilt_glm_start(fit, found)
   fit$coordinates <- found$coordinates

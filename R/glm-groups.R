@@ -119,7 +119,10 @@ quantile.tilt_glm <- function(x, probs = c(0.25, 0.5, 0.75), group = NULL,
   conf$low[probs - margin <= 0] <- -Inf
   conf$high[probs + margin >= 1 | probs == 1] <- Inf
   points <- data.frame(variable = x$response_name, prob = probs[, 1L])
-  standardised_table(setting, points, result, level, "Quantile", conf)
+  with_reach(
+    standardised_table(setting, points, result, level, "Quantile", conf),
+    quantile_reach(invert, probs, error)
+  )
 }
 
 #' The values that the user's function of the response takes on the support.
@@ -167,9 +170,7 @@ response_function <- function(fit, expression) {
       "each response, from that response alone."
     )
   }
-  names <- paste0(label, if (NCOL(values) > 1L) seq_len(NCOL(values)))
-  names <- filled_names(colnames(values), names)
-  matrix(values, length(fit$support), dimnames = list(NULL, names))
+  named_columns(values, expression[[2L]])
 }
 
 #' An estimates table of standardised results.
@@ -188,7 +189,7 @@ standardised_table <- function(setting, points, result, level, what,
   new_estimates(
     points, setting$levels, result$estimate, result$covariance, level,
     df = result$df, sizes = if (probability) setting$sizes, conf = conf,
-    labels = list(
+    residual_df = sum(setting$sizes) - length(setting$sizes), labels = list(
       group = setting$name, estimate = paste("Standardised", tolower(what))
     )
   )

@@ -57,7 +57,7 @@ shape_covariates <- function(fit) {
   design <- basis_rows(fit$basis, used_rows(fit, fit$x))
   eta <- unname(used_rows(fit, fit$linear.predictors))
   square <- (eta - sum(share * eta))^2
-  scale <- 4 * sum(share * square) + 1e-12 * max(eta^2) + 1e-300
+  scale <- 4 * sum(share * square) + 1e-24 * max(eta^2) + 1e-300
   columns <- cbind(design, square / (square + scale))
   columns - by_column(drop(share %*% columns), columns)
 }

@@ -132,3 +132,31 @@ reported_predictor <- function(fit, predictor, x) {
     sum(fit$basis$centre * finite_coefficients(fit))
   diverged_limits(fit, predictor + origin, x %*% fit$basis$transform)
 }
+
+#' A maximum that is no lower than that of any model with one term fewer. In a
+#' small sample the likelihood can have several, and a search in fewer
+#' coefficients may find one that this search missed.
+#'
+#' @param found List from `solve_tilt_glm()`.
+#' @noRd
+above_submodels <- function(fit, problem, found) {
+  terms <- setdiff(fit$term_labels, "(Intercept)")
+  small <- length(fit$support) %in% 3:100 && fit$nobs <= 200
+  if (!small || !models_mean(fit) || length(terms) < 2L ||
+    !found$status %in% c("converged", "boundary")) {
+    return(found)
+  }
+  share <- problem$weights / sum(problem$weights)
+  for (term in terms) {
+    part <- replace(fit, "x", list(fit$x[, fit$term_labels != term, drop = FALSE]))
+    inner <- tilt_glm_problem(prepare_tilt_glm(part))
+    start <- solve_tilt_glm(inner, fit$control)
+    if (isTRUE(start$objective > found$objective + tolerance$local_maximum)) {
+      start$coordinates <-
+        drop(crossprod(problem$design, share * inner$design %*% start$coordinates))
+      again <- solve_tilt_glm(problem, fit$control, start)
+      if (isTRUE(again$objective > found$objective)) found <- again
+    }
+  }
+  found
+}

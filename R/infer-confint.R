@@ -50,9 +50,13 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
   }
   progress <- progress_ticker(object$control, "Intervals", length(index))
   on.exit(progress(done = TRUE))
-  for (j in which(!is.na(estimate[index]))) {
-    chosen <- choose_method(object, index[j], method, calibrate, named)
-    interval <- if (chosen == "wald") {
+  for (j in seq_along(index)) {
+    interval <- bound_interval(object, index[j], levels[j])
+    if (is.null(interval) && is.na(estimate[index[j]])) next
+    chosen <- if (is.null(interval)) {
+      choose_method(object, index[j], method, calibrate, named)
+    }
+    interval <- interval %||% if (chosen == "wald") {
       wald_interval(object, index[j], levels[j], covariance(), named)
     } else {
       check_dots(...)
@@ -78,6 +82,15 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
     class = c("tiltlik_confint", "matrix")
   )
 }
+
+#' The interval of a coefficient that lies at the edge of what the data can show,
+#' as a list of `ends` and `label`; or `NULL` for the usual one.
+#'
+#' @noRd
+bound_interval <- function(fit, index, level) UseMethod("bound_interval")
+
+#' @export
+bound_interval.tiltlik_fit <- function(fit, index, level) NULL
 
 #' The level at which to make each interval, so that all hold jointly.
 #'

@@ -22,7 +22,7 @@ run_replicates <- function(B, worker, control, label = "Resampling",
   progress <- progress_ticker(control, label, B)
   on.exit(progress(done = TRUE))
   results <- if (has_future_plan()) {
-    rounds <- c(if (control$progress) c(0.05, 0.3, 0.65), 1)
+    rounds <- c(if (shows_progress(control)) c(0.05, 0.3, 0.65), 1)
     future_chunks(B, worker, seed, progress, rounds)
   } else {
     local_chunks(B, worker, seed, progress, control$threads)
@@ -34,7 +34,7 @@ run_replicates <- function(B, worker, control, label = "Resampling",
       "so there is no result. Try again with future::plan(\"sequential\")."
     )
   }
-  results
+  if (is.matrix(results)) results else unname(results)
 }
 
 #' `run_replicates()` in this process.

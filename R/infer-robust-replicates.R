@@ -72,6 +72,7 @@ replicated_regression_variance <- function(fit, parts) {
   }
   steps <- t(parts$bread %*% scores)
   new_design_variance(
-    fit, replicate_covariance(fit, steps, numeric(ncol(steps)))
+    fit, replicate_covariance(fit, steps, numeric(ncol(steps))),
+    row_influence(parts) * parts$counts
   )
 }

@@ -133,8 +133,8 @@ robust_rule <- function(fit, hypothesis) {
 }
 
 lone_cluster_advice <- paste(
-  "A single cluster decides this comparison, so its variation between clusters",
-  "cannot be estimated. Merge groups or levels until each has two clusters."
+  "A single cluster or sampling unit decides this comparison, so its variance",
+  "cannot be estimated. Merge groups or levels until each has two of them."
 )
 
 #' The degrees of freedom of the covariance of a hypothesis's contrasts.

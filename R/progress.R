@@ -15,11 +15,19 @@ working <- list2env(list(bars = 0L), parent = emptyenv())
 #' @noRd
 local_spinner <- function(owner, frame = parent.frame()) {
   control <- if (is.list(owner)) .subset2(owner, "control") %||% owner
-  if (is.null(working$began) && isTRUE(.subset2(control, "progress"))) {
+  if (is.null(working$began) && shows_progress(control)) {
     working$began <- proc.time()[[3L]]
     working$bars <- 0L
     do.call(on.exit, list(quote(end_spinner()), TRUE), envir = frame)
   }
+}
+
+#' Is progress wanted here? Unless it was asked for, only a console gets it.
+#'
+#' @noRd
+shows_progress <- function(control) {
+  isTRUE(.subset2(control, "progress")) && (isTRUE(.subset2(control, "asked")) ||
+    interactive() && !isTRUE(getOption("knitr.in.progress")))
 }
 
 #' Show or turn the spinner, once two seconds have passed with no bar.
@@ -86,7 +94,7 @@ progress_ticker <- function(control, label, total = NA) {
         cli::cli_progress_done(bar)
         working$bars <- max(working$bars - 1L, 0L)
       }
-    } else if (control$progress && proc.time()[[3L]] - began > 1) {
+    } else if (proc.time()[[3L]] - began > 1 && shows_progress(control)) {
       if (is.null(bar)) {
         end_spinner(FALSE)
         working$bars <- working$bars + 1L

@@ -132,6 +132,12 @@ residuals.tiltlik_fit <- function(object, ...) {
 }
 
 #' @export
+fitted.tiltlik_fit <- function(object, ...) {
+  check_regression(object, "fitted()", "Use predict(), drm_masses() or coef().")
+  NextMethod()
+}
+
+#' @export
 hatvalues.tiltlik_fit <- function(model, ...) {
   check_regression(model, "hatvalues()")
   root <- sqrt(working_weights(model))

@@ -1,26 +1,23 @@
-# A fit is plain data, so it cannot keep what several of its methods ask for,
+# A fit is plain data, so it cannot keep what several steps of one call ask for,
 # such as its robust variance or its lack-of-fit test. The last of each is kept
-# here.
+# in the frame of the user's call to this package, and goes when that returns.
 
-last_values <- new.env(parent = emptyenv())
-
-#' The last value computed under a name, if it was for the same fit.
+#' The last value computed under a name in this call, if it was for the same fit.
 #'
-#' @param name String.
-#' @param fit A fit.
 #' @param value Promise: the value, forced only if it is not known.
 #' @param ... Anything else on which it depends.
 #' @noRd
 remembered <- function(name, fit, value, ...) {
-  key <- list(fit, if (has_design(fit)) survey_options(), ...)
-  last <- last_values[[name]]
-  if (identical(last$key, key)) {
-    value <- last$value
-  } else {
+  package <- parent.env(environment())
+  frame <- Find(function(x) identical(parent.env(x), package), sys.frames())
+  name <- paste0(".remembered_", name)
+  key <- list(fit, ...)
+  if (!identical(frame[[name]]$key, key)) {
     # The old value may be large, and is freed before the new one is made.
-    last <- last_values[[name]] <- NULL
+    frame[[name]] <- NULL
   }
+  value <- if (is.null(frame[[name]])) value else frame[[name]]$value
   # An equal fit becomes the key, since an object matches itself at once.
-  last_values[[name]] <- list(key = key, value = value)
+  frame[[name]] <- list(key = key, value = value)
   value
 }

@@ -130,8 +130,8 @@ smooth_prior <- function(terms, frame, rows = NULL) {
   if (length(batches) > 1L) {
     # Dealt in order of location, the batches do not depend on the labels.
     counts <- row_counts.drm_fit(frame)[rows %||% TRUE]
-    totals <- rowsum(counts * cbind(terms[[1L]], 1), frame$group[rows %||% TRUE])
-    order <- order(totals[, 1L] / totals[, 2L])
+    total <- function(x) tapply(x, frame$group[rows %||% TRUE], sum)
+    order <- order(total(counts * terms[[1L]]) / total(counts))
     batches <- lapply(batches, function(batch) sort(order[batch]))
   }
   list(

@@ -60,7 +60,8 @@ a survey design. With clusters or a design, the intervals use a t
 distribution. A probability has Wilson's interval, which stays between 0 and
 \enumerate{
 \item Any other interval is symmetric about its estimate. A separated fit has no
-standard errors; refit it with a penalty such as \code{lambda = 1}.
+standard errors; refit it with \code{tilt = "auto"}. If the fit named no tilt, the
+intervals of probabilities are the smooth tilt's; see \code{\link[=drm_fit]{drm_fit()}}.
 }
 
 Like the t interval, a mean's interval is too short when the sample is small

@@ -52,6 +52,13 @@ reported as ratios. So is \code{std.error}; divide it by \code{estimate} for the
 standard error of the log ratio.
 }
 
+\section{Quantiles}{
+
+A comparison of quantiles moves each one along its own CDF, so its interval
+follows ties and skew, and is unbounded where a quantile's is. Its \code{statistic}
+is the critical value at which that interval reaches no difference.
+}
+
 \section{Many comparisons}{
 
 By default the p-values have Holm's adjustment, and each interval holds on

@@ -95,7 +95,7 @@ group's distribution, its estimates are more precise than the group's own.
 The \emph{tilt} h(x) says how the groups may differ. Unless theory gives you one,
 use \code{tilt = "auto"}.\tabular{lll}{
    \code{tilt} \tab h(x) \tab Holds exactly for \cr
-   \code{"auto"} \tab Chosen from the data; see the next section \tab  \cr
+   \code{"auto"} \tab Many terms, shrunk; see the next section \tab Any, in large samples \cr
    \code{"linear"} \tab x \tab Normal with one variance, exponential, Poisson \cr
    \code{"quadratic"} \tab x, squares, cross products \tab Any normal \cr
    \code{"log"} \tab log x \tab Gamma with one rate; lognormal with one variance \cr
@@ -108,7 +108,7 @@ use \code{tilt = "auto"}.\tabular{lll}{
 }
 
 
-With the linear, quadratic, spline or chosen tilt, a factor on the left of
+With the linear, quadratic, spline or smooth tilt, a factor on the left of
 \code{~} becomes dummy variables, and CDFs take its levels in order. All variables
 and groups share the Box-Cox power, which is the last coefficient. A term
 that the others explain gets the coefficient \code{NA}, as in \code{\link[=lm]{lm()}}.
@@ -118,19 +118,28 @@ intervals then miss. \code{\link[=summary.drm_fit]{summary.drm_fit()}} therefore
 richer one, and CDFs, means, quantiles and densities warn when that test's
 p-value is below 0.005. The test can miss a misfit that matters, so a fit
 that passes it is not as safe as \code{tilt = "auto"}.
+
+If you name no tilt and no penalty, the model and its estimates are the linear
+tilt's. But the standard errors, intervals and p-values of probabilities,
+quantiles and ROC measures come from the smooth tilt, so they hold even if
+the linear one is wrong. An estimate that falls outside its interval gives a
+warning. Say \code{tilt = "linear"} for that model's own, shorter intervals.
 }
 
-\section{Choosing the tilt from the data}{
+\section{The smooth tilt}{
 
-\code{tilt = "auto"} gives each variable the best of the linear, log, quadratic,
-gamma and lognormal tilts and of splines of several sizes. It adds a product
-for each pair of variables whose dependence differs between the groups. It
-judges them by a criterion like AIC, and passes over any that separates the
-groups. The printout names its choice.
+\code{tilt = "auto"} lets the log density ratio be any smooth function of each
+variable's pooled ranks, with further terms for heaped values and for pairs
+of variables. The groups may differ freely in location. Their differences in
+spread and shape are shrunk toward none, by a penalty that maximises the
+marginal likelihood, as for a smoothing spline (Wood 2011). Small groups thus
+borrow their shape from each other, and large ones keep their own. Intervals
+allow for the shrinkage (Marra and Wood 2012), and estimates are always
+finite.
 
-Intervals for CDFs, means and quantiles allow for the choice, and so do
-\code{\link[=lr_test]{lr_test()}}'s tests of equal distributions and of a whole variable. The
-coefficients' standard errors do not, so the summary gives them no p-values.
+Read the fit through its estimates and \code{plot(fit, "ratio")}, and not through
+its many coefficients. Its test of equal distributions is the combined test
+of \code{\link[=drm_test]{drm_test()}}. \code{vignette("validation")} measures the gain.
 }
 
 \section{Zeros and other atoms}{
@@ -139,8 +148,8 @@ An \emph{atom} is a value that many rows share, such as a cost of zero or a comm
 limit of detection. \code{atoms = 0} lets each group have its own probability of
 zero, and applies the tilt to the other values. So the log, gamma and
 lognormal tilts then work with zeros. If you give no \code{atoms}, \code{tilt = "auto"}
-looks for them itself. An atom must occur in every group, or the fit is
-separated.
+looks for them itself. With any other tilt, an atom must occur in every
+group, or the fit is separated.
 }
 
 \section{Adjusting for other variables}{
@@ -153,7 +162,7 @@ measured variable's name stands for all the terms that use it.
 \section{Clusters and surveys}{
 
 With \code{cluster} or \code{design}, standard errors, intervals and tests allow for
-how the rows were sampled, and so does the choice of tilt. Wald figures then
+how the rows were sampled, and so does the smooth tilt's penalty. Wald figures then
 use a t distribution. Methods that need independent rows, such as \code{\link[=AIC]{AIC()}} and
 \code{\link[=simulate]{simulate()}}, stop with an error.
 }
@@ -200,6 +209,12 @@ Fokianos, K. (2008). Comparing two samples by penalized logistic regression.
 
 Keziou, A. and Leoni-Aubin, S. (2008). On empirical likelihood for
 semiparametric two-sample density ratio models.
+
+Marra, G. and Wood, S. N. (2012). Coverage properties of confidence intervals
+for generalized additive model components.
+
+Wood, S. N. (2011). Fast stable restricted maximum likelihood and marginal
+likelihood estimation of semiparametric generalized linear models.
 
 Wang, C., Marriott, P. and Li, P. (2017). Testing homogeneity for multiple
 nonnegative distributions with excess zero observations.

@@ -30,7 +30,8 @@ Checks whether a fit's tilt suits the data. If it does not, refit with
 \details{
 The verdict is the \emph{lack-of-fit test}, printed under the table. It is a score
 test of the tilt against a richer one, which adds a spline in each variable's
-ranks and the products of the variables' ranks. It needs no resampling, and
+ranks and the products of the variables' ranks, or to the smooth tilt four
+more polynomials. It needs no resampling, and
 it allows for clusters and survey designs. A separated fit has no such test,
 and nor has a tilt that already fits each value of a discrete variable.
 

@@ -36,8 +36,8 @@ One for all, or one for each.}
 \item{sig.level}{Number between 0 and 1: the test's level.}
 
 \item{tilt}{String or one-sided formula: the tilt of the planned test, as for
-\code{\link[=drm_fit]{drm_fit()}}. By default it is the pilot's (\code{"spline"} for one that was
-chosen from the data), or else \code{"linear"}. In a formula, a function's
+\code{\link[=drm_fit]{drm_fit()}}. By default it is the pilot's (\code{"spline"} for one with
+\code{tilt = "auto"}), or else \code{"linear"}. In a formula, a function's
 values are called \code{x}.}
 
 \item{method}{String; see below.}

@@ -59,7 +59,8 @@ clearly does not fit, you get a warning: refit with \code{tilt = "auto"}.
 }
 \section{The score}{
 
-With one measured variable, the score is that variable. If the densities
+With one measured variable, the score is that variable. An ordered rating is
+scored by its levels' positions, and its cut-off lies between two of them. If the densities
 cross twice, as they do when cases have both the high and the low values, no
 single cut-off is best. The printout then says so, and \code{score = "log_ratio"}
 uses both tails.
@@ -72,7 +73,8 @@ empirical ones for those scores. They tell how the fitted score would do on
 new subjects. The folds keep clusters whole, and are the same on every call.
 
 To compare markers that were measured on the same subjects, fit them together
-and name them in \code{score}. Then pass the result to \code{\link[=drm_compare]{drm_compare()}}.
+and name them in \code{score}. Then pass the result to \code{\link[=drm_compare]{drm_compare()}}, which
+adjusts each measure's p-values over the markers, and not over the measures.
 }
 
 \section{The cut-off}{

@@ -96,20 +96,39 @@ Leoni-Aubin (2008).
 \details{
 The test holds its level whatever the \code{tilt}, which only decides the kind of
 difference that it finds best. \code{"linear"} finds shifts, \code{"log"} suits skewed
-positive values, and \code{"quadratic"} also finds changes of spread. \code{"auto"}
-chooses from the data, and the p-value allows for that.
+positive values, and \code{"quadratic"} also finds changes of spread. If you do not
+know what to expect, use \code{"auto"}.
 }
+\section{The combined test}{
+
+\code{tilt = "auto"} makes four score tests, of the means, of the ranks, of
+location and spread together, and of shape. It joins their p-values by the
+Cauchy combination (Liu and Xie 2020), whose statistic \code{T} is referred to the
+upper tail of a t distribution on 1 degree of freedom. It has nearly the power
+of the best of the t, Wilcoxon and Kolmogorov-Smirnov tests, and also finds
+differences that they miss. It needs no resampling at any size. The four
+tests are in the field \code{components}.
+
+For censored data the four are weighted log-rank tests, the first of which is
+the usual one. With pairs, clusters or a design, each has Rao and Scott's
+correction. \code{calibrate = "permutation"} permutes \code{T}; any other calibration,
+or the Wald statistic, tests the spline tilt instead.
+}
+
 \section{Where the p-value comes from}{
 
-By default the statistic is referred to the chi-squared distribution where
+For any other tilt, the statistic is by default referred to the chi-squared distribution where
 that is accurate. It is not accurate for small or very unequal groups, for
 heavy tails or for many terms, and the default then permutes the groups. So
 it does for separated, penalised and Box-Cox fits. Where permutation would be
 slow, it uses a Bartlett correction. The printout names the method.
 
-A default that permutes gives the same p-value each time, and leaves your
-random seed alone. With \code{calibrate = "permutation"}, the permutations follow
-\code{\link[=set.seed]{set.seed()}} instead.
+A default that permutes is exact for a small problem, since it tries every
+permutation. Otherwise it draws 999, and goes on until ten have exceeded the
+statistic (Besag and Clifford 1991), up to between 9,999 and 99,999. If none
+has, the printout says that the p-value is only a bound. It gives the same
+p-value each time, and leaves your random seed alone. Any other \code{B} is taken
+as it is, and \code{calibrate = "permutation"} follows \code{\link[=set.seed]{set.seed()}}.
 }
 
 \section{Pairs, clusters and surveys}{
@@ -137,6 +156,9 @@ with(sleep, drm_test(extra[group == 1], extra[group == 2], paired = TRUE))
 \references{
 Keziou, A. and Leoni-Aubin, S. (2008). On empirical likelihood for
 semiparametric two-sample density ratio models.
+
+Liu, Y. and Xie, J. (2020). Cauchy combination test: a powerful test with
+analytic p-value calculation under arbitrary dependency structures.
 }
 \seealso{
 \code{\link[=drm_fit]{drm_fit()}} for the model itself, and \code{\link[=drm_power]{drm_power()}}.

@@ -84,6 +84,9 @@ means are equal, and does not assume equal variances. With under about 20
 rows, intervals tend to be too short; \code{\link[=elr]{elr()}} describes the calibrations and
 adjustments that help.
 
+A group with no cases, or only cases, keeps its estimate and gets Clopper and
+Pearson's one-sided interval. There is then no ratio test; use \code{\link[=drm_test]{drm_test()}}.
+
 A censored response, \code{Surv(time, status)}, gives restricted means; see
 \link[=tiltlik-censoring]{censored data}.
 }

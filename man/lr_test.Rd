@@ -30,8 +30,9 @@ default.}
 Must be empty for \code{lr_test()}.}
 }
 \value{
-An \code{htest}. For \code{lr_test()}, \code{statistic} is always the uncorrected -2
-log ratio. It also has \code{status} (see \link{tiltlik-conditions}) and \code{calibrate};
+An \code{htest}. For \code{lr_test()}, \code{statistic} is the uncorrected -2 log
+ratio, except in the \link[=drm_test]{combined test} of \code{tilt = "auto"}.
+It also has \code{status} (see \link{tiltlik-conditions}) and \code{calibrate};
 after resampling, \code{B}, \code{failed} and the \code{replicates}; after a Bartlett
 correction, its factor \code{bartlett}; and with a sandwich, the \code{inflation} by
 which the statistic was divided and perhaps the \code{wald} statistic.
@@ -61,7 +62,8 @@ valid is an error that says what to use.\tabular{ll}{
 A resampled p-value is (1 + exceedances) / (1 + \code{B}). A replicate that cannot
 be fitted is reported, and counts as exceeding. \code{\link[=set.seed]{set.seed()}} fixes the
 result, whatever the number of threads. Where \code{"auto"} permutes, it uses a
-seed of its own, so it gives the same answer each time.
+seed of its own, so it gives the same answer each time, and it draws more
+than the default \code{B} where the p-value is small; see \code{\link[=drm_test]{drm_test()}}.
 }
 
 \section{Robust tests, clusters and survey designs}{

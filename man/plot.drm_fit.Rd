@@ -51,8 +51,7 @@ to three groups also shows their empirical CDFs.
 
 \code{"ratio"} draws each group's density over the reference group's, along each
 variable, with the other variables held at their pooled medians. An atom's
-ratio is a point. After \code{tilt = "auto"}, these bands take the chosen tilt as
-given.
+ratio is a point.
 
 \code{"confidence"} draws the coefficients'
 \link[=tiltlik-confidence]{confidence curves}.

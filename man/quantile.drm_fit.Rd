@@ -44,8 +44,7 @@ that probability, so it follows the skew of the data. If there are too few
 rows to bound a quantile far in a tail, that end is infinite, with a warning.
 
 The standard error is rougher than the interval, because it needs the density
-at the quantile. It is \code{NA} where many values are tied there. Compare the
-groups' CDFs in that case.
+at the quantile. It is \code{NA} where many values are tied there.
 }
 \examples{
 fit <- drm_fit(len ~ supp, ToothGrowth)

@@ -32,8 +32,9 @@ integrate to 1, so it has no test.
 
 For a penalised fit, \code{Bias} is the first-order estimate of Fokianos (2008);
 subtract it to undo the shrinkage. Coefficients have no p-values where those
-would mislead: after \code{tilt = "auto"}, under a Box-Cox tilt, and under any
-penalty but the ridge.
+would mislead: under \code{tilt = "auto"} or a Box-Cox tilt, and under any penalty
+but the ridge. The smooth tilt's printout shows in their place how many
+effective degrees of freedom each variable has in a group.
 }
 \examples{
 summary(drm_fit(weight ~ feed, chickwts))

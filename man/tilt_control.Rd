@@ -23,7 +23,9 @@ cores and by \code{OMP_THREAD_LIMIT}, and is 1 in a forked process. It never
 changes a result.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: show progress during long work? It is a
-bar where the steps can be counted, and otherwise a spinner.}
+bar where the steps can be counted, and otherwise a spinner. Unless you
+set this or its option, it shows only at the console, and not in a knitted
+document or a batch job.}
 
 \item{...}{Must be empty; a misspelt name is an error.}
 }

@@ -37,7 +37,7 @@ likelihood ratio. Give \code{y ~ group} to compare groups, and
 \code{tilt} up to the horizon. In return every group's estimate uses all the
 events, and the test of equal distributions can find hazards that cross.
 \code{"linear"} holds for exponential times, and \code{"log"} for lognormal values with
-a common spread. \code{"auto"} chooses a tilt from the data. Check the choice with
+a common spread. \code{"auto"} is the smooth tilt. Check a named tilt with
 the lack-of-fit test in \code{summary()}, and with \code{plot()}, which sets each
 fitted CDF against the Kaplan-Meier estimate.
 }
@@ -74,10 +74,11 @@ the midpoint to the next event instead.
 \section{Tests}{
 
 The test of equal distributions uses the chi-squared. Where a group has few
-events, the tilt was chosen from the data, or the fit is separated, it uses a
+events, or the fit is separated, it uses a
 bootstrap that keeps each group's own censoring. That default gives the same
 answer each time. \code{calibrate = "permutation"} is exact only if the groups are
-censored alike, and so is never the default.
+censored alike, and so is never the default. \code{tilt = "auto"} has the
+\link[=drm_test]{combined test} of four weighted log-rank tests.
 
 The \verb{elr_*()} functions use the chi-squared too. A restricted mean uses an F
 distribution instead where the rows are few, or a few of them decide its

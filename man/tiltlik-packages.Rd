@@ -16,6 +16,7 @@ Where a function has no meaning for a fit, the error says what to use.
    broom.helpers \tab \code{tidy_plus_plus()}, which gtsummary uses \tab Regressions \cr
    car \tab \code{linearHypothesis()} \tab All with coefficients \cr
    car \tab \code{Anova()} \tab Regressions and \code{\link[=drm_fit]{drm_fit()}} \cr
+   clubSandwich \tab \code{vcovCR()}, and the tests that take it \tab Regressions \cr
    emmeans \tab \code{emmeans()}, \code{emtrends()}, ... \tab Regressions \cr
    future \tab \code{plan()}; see \link{tiltlik-parallel} \tab All resampling \cr
    ggplot2 \tab \link[=tiltlik-autoplot]{autoplot()} \tab All that have a \code{plot()} \cr
@@ -29,7 +30,7 @@ Where a function has no meaning for a fit, the error says what to use.
    multcomp \tab \code{glht()} \tab All with coefficients; \code{mcp()} for regressions \cr
    sandwich \tab \code{sandwich()}, \code{vcovCL()}, \code{vcovHAC()} \tab All with coefficients \cr
    sandwich \tab \code{vcovHC()} \tab Regressions \cr
-   sandwich \tab \code{vcovBS()} \tab Regressions and \code{\link[=drm_fit]{drm_fit()}} \cr
+   sandwich \tab \code{vcovBS()}, \code{vcovJK()} \tab Regressions and \code{\link[=drm_fit]{drm_fit()}} \cr
    survey \tab Designs, as \code{design}; see \code{vignette("surveys")} \tab All \cr
 }
 }
@@ -45,7 +46,8 @@ such as a separated one. In small samples \code{\link[=lr_test]{lr_test()}} and
 With a robust covariance, each contrast has its own degrees of freedom.
 emmeans, car and lmtest use them, and so agree with \code{\link[=wald_test]{wald_test()}}. multcomp
 takes one number, and gets the least of the slopes'. marginaleffects uses the
-normal distribution unless you give it \code{df}.
+normal distribution unless you give it \code{df}, and averages with a fit's
+weights or design only if you give it \code{wts = TRUE}.
 
 emmeans holds a covariate at its unweighted mean, as for a \code{\link[=glm]{glm()}}. For
 \code{parameterization = "tilt"} it estimates contrasts of tilts, but no means.
@@ -55,7 +57,9 @@ emmeans holds a covariate at its unweighted mean, as for a \code{\link[=glm]{glm
 
 Rows with missing values are dropped. To impute them instead, fit the model
 to each completed data set and combine the fits with \code{mice::pool()}.
-\code{mice::D1()} tests a larger model against a smaller one.
+\code{mice::D1()} tests a larger model against a smaller one. \code{D3()} needs a
+\code{\link[=tilt_glm]{tilt_glm()}} of independent rows. Pooling stops if the imputations chose
+different horizons, ROC directions or tilt terms; give those yourself.
 }
 
 \section{Other covariances}{

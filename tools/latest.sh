@@ -16,7 +16,7 @@ packages=(
   r-withr r-mass r-nnet r-mgcv r-survival r-emmeans r-ggplot2 r-broom r-car
   r-lmtest r-multcomp r-sandwich r-survey r-future.apply r-insight r-parameters
   r-bit64 r-data.table r-haven r-readr r-marginaleffects r-modelsummary
-  r-broom.helpers r-mice r-mitml
+  r-broom.helpers r-mice r-mitml r-proc r-rsqlite
 )
 if [ "$(cat "$1/packages.txt" 2>/dev/null)" != "${packages[*]}" ]; then
   if [ -d "$1/conda-meta" ]; then action=install; else action=create; fi
@@ -29,4 +29,7 @@ fi
 # Packages that were built for another R must stay out of sight.
 export R_LIBS='' R_LIBS_USER="$1/lib/R/library" R_LIBS_SITE="$1/lib/R/library"
 micromamba run --prefix "$1" Rscript -e 'writeLines(R.version.string)'
+# conda-forge lacks this one.
+micromamba run --prefix "$1" Rscript -e 'source("tools/install.R")' \
+  -e 'stopifnot(length(install_missing("clubSandwich", .libPaths()[1])) == 0)'
 micromamba run --prefix "$1" bash tools/variant.sh latest "${2:-}"

@@ -1,19 +1,14 @@
 # Timing and reporting for the benchmarks. Each bench-*.R script returns a data
 # frame of rows from `speed_row()` and `limit_row()`.
 
-#' The mean elapsed seconds of a call that is made `repeats` times. The package
-#' remembers its last fit's variance and lack of fit, so each run clears them.
+#' The mean elapsed seconds of a call that is made `repeats` times.
 #'
 #' @param run Function of no arguments.
 #' @param repeats Integer.
 timed <- function(run, repeats = 1L) {
-  memory <- utils::getFromNamespace("last_values", "tiltlik")
   gc()
   began <- Sys.time()
-  for (i in seq_len(repeats)) {
-    for (name in names(memory)) memory[[name]] <- NULL
-    run()
-  }
+  for (i in seq_len(repeats)) run()
   as.double(Sys.time() - began, units = "secs") / repeats
 }
 

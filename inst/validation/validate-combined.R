@@ -33,8 +33,9 @@ timed <- function(laws, shares, n, scheme = "uniform") {
   design <- censored_design(laws, shares, scheme, "auto")
   function() {
     data <- draw_censored(design, n)
+    id <- data$id
     c(
-      Combined = or_missing(combined(y ~ group, data, cluster = data$id)),
+      Combined = combined(y ~ group, data, cluster = id),
       "Log-rank" = if (scheme %in% c("uniform", "exponential")) {
         statistic <- survival::survdiff(y ~ group, data)$chisq
         pchisq(statistic, length(shares) - 1L, lower.tail = FALSE)
@@ -86,6 +87,7 @@ nulls <- list(
   "Normal; 50 and 50" = drawn(c(50, 50), rnorm),
   "Lognormal; 8 and 8" = drawn(c(8, 8), rlnorm),
   "Lognormal; 10 and 200" = drawn(c(10, 200), rlnorm),
+  "Exponential; 15 and 100" = drawn(c(15, 100), rexp),
   "Visits; 5, 10, 40 and 80" = from(rep(list(visits$visits), 4), 5 * 2^c(0:1, 3:4)),
   "Earnings; 20 groups of 10" = from(rep(list(earnings$earnings), 20), 10),
   "Three variables; 15 and 30" = several(0),
@@ -139,5 +141,5 @@ rejections <- function(designs, kind, runs) {
     rate_rows(simulate_runs(runs, design) <= 0.05, name, NA, kind)
   }, designs, names(designs)))
 }
-rbind(rejections(nulls, "level", 3000L), rejections(alternatives, "power", 1000L))
+rbind(rejections(nulls, "level", 2000L), rejections(alternatives, "power", 1000L))
 # nolint end

@@ -75,16 +75,18 @@ gain_rows <- function(population, name, n, runs) {
       Map(plain_cdf, samples, at), lapply(samples, plain_quantile, probs),
       lapply(samples, plain_mean), if (count == 2L) list(plain_auc(data))
     ))
-    all <- list(
-      ours(drm_fit(y ~ g, data, "auto")), ours(drm_fit(y ~ g, data)), plain
-    )
+    smooth <- ours(drm_fit(y ~ g, data, "auto"))
+    # With no tilt named, only the CDF is found, which saves most of the time.
+    default <- smooth * NA
+    default[seq_along(points), ] <-
+      figures(drm_cdf(drm_fit(y ~ g, data), points, groups)[matched, ])
+    all <- list(smooth, default, plain)
     unlist(lapply(all, function(x) {
       c((x[, 1L] - target)^2, x[, 3L] - x[, 2L], covers(x[, 2L], x[, 3L], target))
     }))
   })
   means <- array(colMeans(outcomes), c(length(target), 3L, 3L))
   quantity <- rep(names(truth), lengths(truth))
-  cells <- expand.grid(tilt = 1:2, quantity = names(truth))
   do.call(rbind, Map(function(tilt, wanted) {
     part <- means[quantity == wanted, , , drop = FALSE]
     ratio <- function(j) {
@@ -100,14 +102,15 @@ gain_rows <- function(population, name, n, runs) {
         least = min(part[, 3L, tilt]), plain = mean(part[, 3L, 3L])
       ), round, 3L)
     )
-  }, cells$tilt, as.character(cells$quantity)))
+  }, c(2L, rep(1L, length(truth))), c("CDF", names(truth))))
 }
 
 do.call(rbind, Map(function(population, name) {
+  many <- length(population) > 12L
   rbind(
-    gain_rows(population, name, 30L, 400L),
-    gain_rows(population, name, 100L, 400L),
-    if (length(population) <= 8L) gain_rows(population, name, 1000L, 200L)
+    gain_rows(population, name, 30L, if (many) 200L else 400L),
+    gain_rows(population, name, 100L, if (many) 200L else 400L),
+    if (!many) gain_rows(population, name, 1000L, 200L)
   )
 }, reported, names(reported)))
 # nolint end

@@ -72,8 +72,10 @@ State tilted_state(const Model& model, const Vector& theta) {
   return state;
 }
 
-// Has any parameter but an atom's mass diverged? An atom may simply be empty.
+// Has any parameter but an atom's mass diverged? An atom may simply be empty,
+// and under the smooth tilt's penalty so may a group's other points.
 bool has_diverged(const Model& model, const Vector& step) {
+  if (model.precision.size() > 0) return false;
   const Eigen::Map<const Matrix> blocks(step.data(), model.width(),
                                         model.cells.groups());
   return blocks.topRows(model.terms.rows()).cwiseAbs().maxCoeff() >

@@ -93,3 +93,41 @@ test_that("leverages and working weights are glm()'s", {
   expect_unsupported(weights(counted, "working"))
   expect_unsupported(hatvalues(fits_without_wald()$unbounded))
 })
+
+test_that("generics give an answer or say what to use", {
+  fit <- drm_fit(len ~ supp, ToothGrowth)
+  expect_equal(median(fit), quantile(fit, 0.5))
+  expect_refusal(fitted(fit), "unsupported", "predict")
+  expect_refusal(quantile(elr_mean(precip)), "unsupported", "elr_quantile")
+  test <- drm_test(len ~ supp, ToothGrowth)
+  expect_identical(tidy(test, conf.int = TRUE), tidy(test))
+  expect_refusal(tidy(test, conf.level = 0.9), "argument", "conf.level")
+})
+
+test_that("a fit keeps its formulas' constants", {
+  k <- 150
+  data <- MASS::Pima.te
+  fits <- list(
+    drm_fit(glu ~ type, data, ~ pmin(glu, k)), drm_fit(pmin(glu, k) ~ type, data),
+    elr_glm(bmi ~ pmin(glu, k), data = data)
+  )
+  before <- lapply(fits, predict, data)
+  k <- 100
+  expect_equal(lapply(fits, predict, data), before)
+  expect_equal(coef(update(fits[[1]])), coef(fits[[1]]))
+  error <- expect_refusal(drm_mean(fits[[1]], ~ lu > 1), "argument", "glu")
+  expect_no_match(conditionMessage(error), "separator")
+})
+
+test_that("a dropped fit is freed", {
+  freed <- FALSE
+  local({
+    reg.finalizer(environment(), function(frame) freed <<- TRUE)
+    summary(tilt_glm(dist ~ speed, cars))
+    drm_cdf(drm_fit(len ~ supp, ToothGrowth), 20)
+    NULL
+  })
+  gc()
+  gc()
+  expect_true(freed)
+})

@@ -138,7 +138,7 @@ test_that("what the data cannot identify is NA or refused, with the reason", {
   expect_error(lr_test(fit), "follow-up", class = "tiltlik_error_hypothesis")
   early <- elr_cdf(response, 2, lung)
   expect_error(lr_test(early), "no events", class = "tiltlik_error_unsupported")
-  expect_output(print(summary(early)), "no test or interval")
+  expect_output(print(summary(early)), "no test for")
   expect_error(
     elr_mean(response, lung, horizon = 1000), "965",
     class = "tiltlik_error_argument"

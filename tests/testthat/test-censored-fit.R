@@ -317,7 +317,7 @@ test_that("unsupported data and methods are refused", {
   refused(drm_fit(cbind(Surv(time, status), age) ~ sex, lung))
   refused(drm_fit(Surv(time, status) ~ sex + age, lung), "formula", "coxph")
   refused(drm_fit(Surv(time, status) ~ sex + strata(inst), lung), "formula")
-  refused(drm_fit(Surv(time, sex == 1) ~ sex, lung), "data", "no events")
+  refused(drm_fit(Surv(time, sex == 3) ~ sex, lung), "data", "no events")
   refused(update(fit, horizon = 100), "argument", "follow-up")
   refused(drm_fit(time ~ sex, lung, horizon = 100), "argument")
   refused(update(fit, lambda = 1))

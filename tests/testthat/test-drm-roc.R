@@ -133,3 +133,21 @@ test_that("bad requests are refused, and the curve is drawn", {
   plot <- ggplot2::autoplot(drm_roc(fit))
   expect_equal(ggplot2::layer_data(plot, 4)$y, curve$sensitivity)
 })
+
+test_that("an ordered rating has the AUC of its ranks", {
+  grade <- rep(rep(1:4, 2), c(28, 18, 10, 4, 5, 10, 20, 25))
+  data <- data.frame(ill = rep(0:1, each = 60), grade = ordered(letters[grade]))
+  roc <- drm_roc(drm_fit(grade ~ ill, data))
+  pairs <- outer(grade[61:120], grade[1:60], `-`)
+  expect_equal(roc$estimate[1], mean(pairs > 0) + mean(pairs == 0) / 2)
+  expect_equal(floor(roc$estimate[3]), 2)
+})
+
+test_that("Youden's limit is not negative, and measures are adjusted apart", {
+  fit <- drm_fit(cbind(glu, bmi, age) ~ type, pima, "auto")
+  wrong <- without_warnings(drm_roc(fit, "glu", direction = "lower"))
+  expect_identical(wrong$conf.low[2], 0)
+  table <- drm_compare(drm_roc(fit, c("glu", "bmi", "age")))
+  auc <- table[table$measure == "auc", ]
+  expect_equal(auc$p.value, p.adjust(auc$p.unadjusted))
+})

@@ -185,3 +185,16 @@ test_that("models that cannot be fitted are refused", {
   refused("formula", "no coefficient", dist ~ 0, data = cars)
   refused("data", "start", I(-dist) ~ speed, gaussian("log"), cars)
 })
+
+test_that("a level with one row leaves the other coefficients their profiles", {
+  set.seed(3)
+  data <- data.frame(g = rep(c("a", "b"), 30), x = rnorm(60), y = rgamma(60, 4))
+  fit <- without_warnings(
+    elr_glm(y ~ g + x, data = rbind(data, data.frame(g = "c", x = 0, y = 4)))
+  )
+  alone <- elr_glm(y ~ g + x, data = data)
+  # At x = 0 the new coefficient is 4 less the intercept.
+  test <- expect_silent(lr_test(fit, c(gc = 0.5)))
+  expect_equal(test$statistic, lr_test(alone, c("(Intercept)" = 3.5))$statistic)
+  expect_true(all(is.finite(confint(fit))))
+})

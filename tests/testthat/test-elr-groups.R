@@ -55,7 +55,7 @@ test_that("cumulative probabilities have the binomial likelihood", {
   expect_equal(elr_statistic(fit), peer$null.deviance - peer$deviance)
   expect_named(coef(elr_cdf(precip, c(20, 40))), c("F(20)", "F(40)"))
   expect_error(
-    elr_cdf(len ~ supp, 5, ToothGrowth), "OJ",
+    elr_cdf(len ~ supp, 4, ToothGrowth), "OJ",
     class = "tiltlik_error_data"
   )
   expect_error(elr_cdf(precip), class = "tiltlik_error_argument")

@@ -52,3 +52,11 @@ test_that("a binary response, or no covariate, leaves nothing to test", {
   expect_null(summary(tilt_glm(am ~ wt, mtcars, "logit"))$lack_of_fit)
   expect_null(summary(tilt_glm(mpg ~ 1, mtcars))$lack_of_fit)
 })
+
+test_that("the test ignores a shift of the response", {
+  p_value <- function(shift) {
+    summary(tilt_glm(I(breaks + shift) ~ wool + tension, warpbreaks))$
+      lack_of_fit$p.value
+  }
+  expect_equal(p_value(1.7e9), p_value(0), tolerance = 1e-5)
+})

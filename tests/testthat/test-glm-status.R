@@ -114,3 +114,17 @@ test_that("a maximum that isolates an extreme response is found", {
     expect_gt(c(logLik(fit)), plain$loglik + 0.3)
   }
 })
+
+test_that("a maximum is no lower than that of a model with a term fewer", {
+  set.seed(1)
+  x <- rnorm(80, 5)
+  # These draws only move the generator to a sample with several maxima.
+  exposure <- runif(80, 1, 4)
+  sample(3, 80, TRUE)
+  rpois(80, exposure * exp(0.3 * x))
+  z <- x + rnorm(80)
+  g <- gl(2, 1, 80)
+  without_warnings(
+    expect_gte(c(logLik(tilt_glm(z ~ g + x))), c(logLik(tilt_glm(z ~ x))))
+  )
+})

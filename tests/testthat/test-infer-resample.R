@@ -23,3 +23,14 @@ test_that("a survey sample is never resampled as if it were simple", {
   }
   expect_refusal(repeated_rows(c(0.5, 1.5), 2), "unsupported", "design")
 })
+
+test_that("replicates are the same on one thread, names and all", {
+  draw <- function(threads) {
+    set.seed(1)
+    fit <- elr_mean(weight ~ 1, ChickWeight,
+      cluster = Chick, control = list(threads = threads)
+    )
+    lr_test(fit, 120, calibrate = "bootstrap", B = 9)$replicates
+  }
+  expect_identical(draw(1), draw(2))
+})

@@ -22,3 +22,11 @@ test_that("a call that fails leaves no spinner waiting", {
   expect_error(drm_cdf(fit, 10, group = "none"), class = "tiltlik_error")
   expect_null(working$began)
 })
+
+test_that("progress that was not asked for stays out of logs and documents", {
+  withr::local_options(tiltlik.progress = NULL, knitr.in.progress = TRUE)
+  expect_false(shows_progress(tilt_control()))
+  expect_true(shows_progress(tilt_control(progress = TRUE)))
+  withr::local_options(knitr.in.progress = NULL)
+  expect_identical(shows_progress(tilt_control()), interactive())
+})

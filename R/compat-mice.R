@@ -1,0 +1,73 @@
+# Guards for multiple imputation. mice tidies each imputation's result by itself
+# and matches the rows by name, so it cannot see that they mean different things.
+
+#' What the data decided about the meaning of a result's estimates, by the
+#' argument that would fix it.
+#'
+#' @noRd
+data_choices <- function(x) {
+  if (is.data.frame(x)) {
+    joint <- attr(x, "plan")$joint %||% attr(x, "joint")
+    return(list(
+      "`direction`" = joint$roc$signs, "`horizon` or `at`" = joint$points
+    ))
+  }
+  list(
+    "`horizon`" = x[["horizon"]],
+    "a `tilt` with fixed terms, or pool its estimates," =
+      x[["tilt"]][c("tables", "atoms")],
+    "a `tilt` with a fixed power" =
+      if (inherits(x, "drm_fit")) coef(x)[is_shared(x)]
+  )
+}
+
+#' Stop if mice is pooling a result with others that the data shaped differently.
+#'
+#' @noRd
+check_poolable <- function(x) {
+  # The results are in this variable of the function that is tidying them.
+  others <- dynGet("fitlist", NULL)
+  own <- data_choices(x)
+  for (other in Filter(function(other) identical(class(other), class(x)), others)) {
+    same <- mapply(\(a, b) isTRUE(all.equal(a, b)), own, data_choices(other))
+    if (!all(same)) {
+      abort(
+        "unsupported", "These results cannot be pooled, because the imputed ",
+        "data chose differently what they estimate. Give ", names(own)[!same][1L],
+        " so that all of them agree."
+      )
+    }
+  }
+}
+
+#' Stop if a pooled likelihood ratio test is taking differences of `logLik()`,
+#' where those are no such ratio.
+#'
+#' @noRd
+refuse_pooled_ratio <- function(fit) {
+  empirical <- inherits(fit, c("elr", "censored_elr"))
+  if (!empirical && is_independent(fit) || !isNamespaceLoaded("mitml") &&
+    !isNamespaceLoaded("mice")) {
+    return()
+  }
+  pooling <- vapply(seq_len(sys.nframe()), function(frame) {
+    caller <- sys.function(frame)
+    home <- environmentName(environment(caller))
+    home == "mitml" || home == "mice" && identical(caller, mice::D3)
+  }, NA)
+  if (any(pooling)) {
+    abort(
+      "unsupported", "Differences of logLik() are not ratio statistics for an ",
+      "empirical likelihood, or with clusters or a design. Use mice::D1()."
+    )
+  }
+}
+
+#' @export
+df.residual.drm_estimates <- function(object, ...) {
+  joint <- attr(object, "plan")$joint %||% attr(object, "joint")
+  min(glance(object)$df.residual, joint[["residual_df"]])
+}
+
+#' @export
+df.residual.drm_comparisons <- df.residual.drm_estimates
