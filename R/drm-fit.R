@@ -112,7 +112,10 @@
 #'   standard deviation (with divisor n) were 1? Coefficients are always
 #'   reported in the data's units.
 #' @param weights Numeric vector of counts: a weight of 3 is three equal rows.
-#' @param cluster Vector that names the pairs, matched sets or clusters.
+#' @param cluster Vector that names the pairs, matched sets or clusters; or a
+#'   formula such as `~ id`, or a column's name. Write `school / class` for nested
+#'   clusters, and `a:b` for the cells of two variables. Crossed clusters are not
+#'   supported.
 #' @param subset Logical or integer vector: the rows to use.
 #' @param na.action Function such as [na.omit()] or [na.exclude()].
 #' @param control List from [tilt_control()].

@@ -7,9 +7,8 @@
 #' Each probability is the mean of an indicator, so the statistic is that of the
 #' binomial or multinomial likelihood. Intervals stay between 0 and 1, and ties
 #' do no harm. A group whose values all lie on one side of a point gets Clopper
-#' and Pearson's one-sided interval. If the
-#' groups' distributions have a similar shape, [drm_cdf()] is more precise and
-#' can go further into a group's tail.
+#' and Pearson's one-sided interval. If the groups' distributions have a similar
+#' shape, [drm_cdf()] is more precise and can go further into a group's tail.
 #'
 #' For a censored response, see [censored data][tiltlik-censoring].
 #'

@@ -115,7 +115,7 @@
 #'   against numerical derivatives once.
 #' @param smooth `TRUE` if the equations are continuous in `theta`, `FALSE` if
 #'   they jump, as indicators do, or `NULL` to find out near the estimate.
-#' @param cluster Vector, or a column of `data`: each row's cluster.
+#' @param cluster Vector or formula: each row's cluster, as in [drm_fit()].
 #' @param design A design from [survey::svydesign()] or
 #'   [survey::svrepdesign()], in place of `data`, `weights` and `cluster`.
 #' @param ... Must be empty; a misspelt name is an error.

@@ -81,7 +81,7 @@
 #' @param control List from [tilt_control()].
 #' @param method String: `"likelihood"`, or `"quasi"` for an estimate that rows
 #'   at the edge cannot decide.
-#' @param cluster Vector, usually a column of `data`: each row's cluster, such
+#' @param cluster Vector or formula, as in [drm_fit()]: each row's cluster, such
 #'   as a clinic, or a patient who is measured repeatedly.
 #' @param design A survey design from [survey::svydesign()] or
 #'   [survey::svrepdesign()], in place of `data`, `weights` and `cluster`.

@@ -14,6 +14,7 @@
 #' | Does that model fit? | [summary()][summary.drm_fit], [drm_gof()] |
 #' | What is a probability or mean in each group? | [drm_cdf()], [drm_mean()] |
 #' | What are its quantiles? | [quantile()][quantile.drm_fit] |
+#' | What is its spread or inequality? | [drm_measure()] |
 #' | What is its density? | [drm_density()] |
 #' | Do those differ between groups? | [drm_compare()] |
 #' | How well does a marker tell them apart? | [drm_roc()] |

@@ -45,7 +45,7 @@ test_that("a group with no cases or only cases keeps its place in the table", {
   ), tolerance = 0.03)
   expect_equal(confint(elr_cdf(ill ~ g, 0, data))[3, 2], 1 - 0.025^(1 / 20))
   expect_refusal(lr_test(fit), "unsupported", "drm_test")
-  pooled <- drm_mean(without_warnings(drm_fit(ill ~ g, data)))
+  pooled <- without_warnings(drm_mean(drm_fit(ill ~ g, data)))
   expect_gt(pooled$conf.high[1], 0.05)
   skip_if_not_installed("survey")
   design <- survey::svydesign(~1, weights = rep(1:3, 20), data = data)

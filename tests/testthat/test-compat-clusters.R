@@ -45,7 +45,10 @@ test_that("one treated cluster gets no test from other packages", {
   means <- emmeans::emmeans(fit, ~arm)
   expect_identical(is.na(summary(means)$SE), c(FALSE, TRUE))
   expect_true(is.na(summary(pairs(means))$p.value))
-  expect_warning(multcomp::glht(fit), class = "tiltlik_warning_small_sample")
+  expect_warning(
+    multcomp::glht(fit, rbind(c(0, 1, 0))),
+    class = "tiltlik_warning_small_sample"
+  )
 })
 
 test_that("emmeans reads a design's variables", {

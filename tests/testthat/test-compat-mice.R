@@ -36,10 +36,12 @@ test_that("results that the data shaped differently are not pooled", {
 
 test_that("a pooled ratio test is refused where logLik() gives no ratio", {
   skip_if_not_installed("mitml")
-  imputed <- mice::mice(mice::nhanes, m = 3, printFlag = FALSE, seed = 1)
+  imputed <- mice::mice(mice::nhanes, m = 10, printFlag = FALSE, seed = 1)
   large <- with(imputed, elr_glm(chl ~ age + bmi))
   small <- with(imputed, elr_glm(chl ~ age))
-  expect_refusal(mice::D3(large, small), "unsupported", "D1")
-  expect_refusal(mice::D2(large, small, "likelihood"), "unsupported", "D1")
-  expect_lt(mice::D1(large, small)$result[4], 0.5)
+  suppressWarnings({
+    expect_refusal(mice::D3(large, small), "unsupported", "D1")
+    expect_refusal(mice::D2(large, small, "likelihood"), "unsupported", "D1")
+  })
+  expect_lt(mice::D1(large, small)$result[4], 0.05)
 })

@@ -36,7 +36,8 @@ fitters <- list(
 )
 
 expect_domains_agree <- function(design) {
-  domain <- suppressWarnings(subset(design, design$variables$inside))
+  inside <- design$variables$inside
+  domain <- suppressWarnings(subset(design, inside))
   peer <- function(design) {
     mean <- suppressWarnings(survey::svymean(~y, design))
     unname(c(coef(mean), survey::SE(mean)))
@@ -49,7 +50,7 @@ expect_domains_agree <- function(design) {
     })
     found <- suppressWarnings(list(
       fitters[[name]]("y", design = domain),
-      fitters[[name]]("y", design = design, subset = design$variables$inside),
+      fitters[[name]]("y", design = design, subset = inside),
       fitters[[name]]("gapped", design = design)
     ))
     expect_equal(found, rep(list(right), 3), tolerance = 1e-6, label = name)
