@@ -132,10 +132,8 @@ update.tiltlik_fit <- function(object, formula., ..., evaluate = TRUE) {
 #' Where to evaluate an updated call: in the caller, as `update()` does, unless
 #' the data are not there and so must be where the formula was written.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param call The updated call.
 #' @param changes Named list: the expressions that changed.
-#' @param caller Environment.
 #' @noRd
 refit_environment <- function(fit, call, changes, caller) {
   home <- environment(fit[["terms"]] %||% fit[["formula"]])

@@ -3,7 +3,6 @@
 #' Check a number, or several, against bounds.
 #'
 #' @param value Any object: should be one finite number, or several.
-#' @param name String: the argument's name.
 #' @param lower,upper Numbers: the bounds.
 #' @param open Flag: are the bounds themselves excluded?
 #' @param whole Flag: must it be a whole number?
@@ -41,7 +40,6 @@ check_number <- function(value, name, lower = -Inf, upper = Inf, open = FALSE,
 #' Check a probability, such as a confidence level.
 #'
 #' @param value Any object: should be strictly between 0 and 1.
-#' @param name String: the argument's name.
 #' @param several Flag: is a vector allowed?
 #' @noRd
 check_level <- function(value, name = "level", several = FALSE) {
@@ -51,7 +49,6 @@ check_level <- function(value, name = "level", several = FALSE) {
 #' Check a count, and return it as an integer.
 #'
 #' @param value Any object: should be a whole number.
-#' @param name String: the argument's name.
 #' @param lower Number: the least value.
 #' @noRd
 check_count <- function(value, name, lower = 1) {
@@ -63,7 +60,6 @@ check_count <- function(value, name, lower = 1) {
 #' Check a switch.
 #'
 #' @param value Any object: should be `TRUE` or `FALSE`.
-#' @param name String: the argument's name.
 #' @noRd
 check_flag <- function(value, name) {
   if (!isTRUE(value) && !isFALSE(value)) {
@@ -78,8 +74,6 @@ check_flag <- function(value, name) {
 #' As `match.arg()`: the whole of `choices` means the first.
 #'
 #' @param value Any object: should be one of `choices`, or the start of one.
-#' @param choices Character vector.
-#' @param name String: the argument's name.
 #' @noRd
 check_choice <- function(value, choices, name) {
   if (identical(value, choices)) {
@@ -98,7 +92,6 @@ check_choice <- function(value, choices, name) {
 #' Positions of `values` among the user's own names, matched exactly.
 #'
 #' @param values Atomic vector.
-#' @param choices Character vector.
 #' @param noun String: what they are, such as "group".
 #' @noRd
 match_names <- function(values, choices, noun) {
@@ -173,7 +166,6 @@ refuse_arguments <- function(given, caller) {
 
 #' Check a fit's class, and that this version can read it.
 #'
-#' @param fit Any object.
 #' @param class String: the class that it should have.
 #' @param maker String: the calls that make one.
 #' @noRd
@@ -228,7 +220,6 @@ check_installed <- function(package, purpose) {
 
 #' A value, or a default in place of `NULL`.
 #'
-#' @param value Any object.
 #' @param otherwise Any object: the result where `value` is `NULL`.
 #' @noRd
 `%||%` <- function(value, otherwise) { # nolint: object_name_linter.

@@ -2,7 +2,6 @@
 
 #' One group's product-limit estimate on a fit's pooled support.
 #'
-#' @param fit A `censored_drm`.
 #' @param group Integer: its position.
 #' @return The list of `product_limit_cells()`.
 #' @noRd
@@ -15,8 +14,6 @@ group_product_limit <- function(fit, group) {
 }
 
 #' The Kaplan-Meier masses, laid out as `fitted_masses()` are.
-#'
-#' @param fit A `censored_drm`.
 #' @noRd
 censored_empirical_masses <- function(fit) {
   on_rows(fit, vapply(seq_along(fit$sizes), function(k) {
@@ -53,10 +50,6 @@ kaplan_meier_pairs <- function(fit, group) {
 }
 
 #' Those pairs for some groups, with each Kaplan-Meier estimate's interval.
-#'
-#' @param fit A `censored_drm`.
-#' @param groups Integer vector of positions.
-#' @param level Number.
 #' @noRd
 censored_pairs <- function(fit, groups, level) {
   names <- names(fit$sizes)[groups]
@@ -82,7 +75,6 @@ largest_gaps <- function(pairs) {
 
 #' The result of `drm_gof()` for a censored fit.
 #'
-#' @param fit A `censored_drm`.
 #' @param B Integer: the user's number of replicates.
 #' @noRd
 censored_gof <- function(fit, B) {

@@ -114,7 +114,6 @@ rising_curve <- function(curve, side) {
 #'
 #' @param support Increasing vector, in which an atom is infinite.
 #' @param cdf Numeric vector: the CDF there.
-#' @param prob Number.
 #' @param error Number: the CDF's standard error at the quantile.
 #' @noRd
 quantile_slope <- function(support, cdf, prob, error) {

@@ -1,6 +1,6 @@
 # One-sided intervals, for a group with no events or only events, and for a
-# quantile that is not reached. No weights on the rows can move such an estimate,
-# so it has no profile.
+# quantile that is not reached. No weights on the rows can move such an
+# estimate, so it has no profile.
 
 #' @export
 bound_interval.censored_elr <- function(fit, index, level) {
@@ -20,11 +20,11 @@ bound_interval.censored_elr <- function(fit, index, level) {
       estimate[1L] - estimate[2L] + c(-1, 1) * sqrt(gaps)
     }
   }
-  if (!all(is.na(ends[[1L]]))) list(ends = ends[[1L]], label = "one-sided bound")
+  ends <- ends[[1L]]
+  if (!all(is.na(ends))) list(ends = ends, label = "one-sided bound")
 }
 
 #' One target's interval, from a fit whose coefficients are its targets.
-#'
 #' @noRd
 target_interval <- function(fit, index, level) {
   estimate <- coef(fit)[[index]]
@@ -40,7 +40,8 @@ target_interval <- function(fit, index, level) {
       return(c(NA_real_, NA_real_))
     }
     critical <- effect * qf(level, 1, sampling_df(fit))
-    near <- allowed_quantiles(quantile_steps(fit, index), -side, critical, FALSE)
+    steps <- quantile_steps(fit, index)
+    near <- allowed_quantiles(steps, -side, critical, FALSE)
     return(sort(side * c(min(side * c(near$values, curve$last)), Inf)))
   }
   # Clopper and Pearson's bound, from the rows that were followed far enough.
@@ -54,26 +55,26 @@ target_interval <- function(fit, index, level) {
 
 #' The other end of the range of an estimate that lies at one end of it, or `NA`
 #' if the range is unknown.
-#'
 #' @noRd
 far_limit <- function(fit, estimate) {
   values <- fit$censoring$value
   if (fit$kind == "cdf" || is.null(fit$horizon) && all(values %in% 0:1)) {
     return(1 - estimate)
   }
-  if (!is.null(fit$horizon) && fit$censoring$side > 0 && min(values) >= 0) 0 else NA
+  times <- fit$censoring$side > 0 && min(values) >= 0
+  if (times && !is.null(fit$horizon)) 0 else NA
 }
 
 #' How much clusters or a design inflate the variances that can be estimated, on
-#' average, over those of as many independent rows; at least 1. If there are none,
-#' a cluster's rows are taken to be alike.
-#'
+#' average, over those of as many independent rows; at least 1. If there are
+#' none, a cluster's rows are taken to be alike.
 #' @noRd
 group_design_effect <- function(fit) {
   if (is_independent(fit)) {
     return(1)
   }
-  scale <- rep(fit$sizes / group_rows(fit), each = ncol(fit$map) / length(fit$sizes))
+  width <- ncol(fit$map) / length(fit$sizes)
+  scale <- rep(fit$sizes / group_rows(fit), each = width)
   effects <- diag(vcov(fit)) / diag(vcov(fit, "model")) / scale
   effects <- effects[is.finite(effects)]
   if (length(effects) == 0L) effects <- nobs(fit) / (sampling_df(fit) + 1)
@@ -83,8 +84,6 @@ group_design_effect <- function(fit) {
 #' Has a sample of one variable a group whose values all lie on one side of a
 #' point that the pooled values straddle, or with no points, a group with no
 #' events or only events?
-#'
-#' @param sample List from `read_sample()`.
 #' @noRd
 has_constant_group <- function(sample, settings, at = NULL) {
   if (is.null(sample[["group"]]) || ncol(sample$x) > 1L ||
@@ -93,7 +92,8 @@ has_constant_group <- function(sample, settings, at = NULL) {
   }
   ends <- vapply(split(sample$x, sample$group), range, c(1, 1))
   if (is.null(at)) {
-    return(any(ends[1L, ] == ends[2L, ] & (ends[1L, ] == 0 | all(ends %in% 0:1))))
+    counted <- ends[1L, ] == 0 | all(ends %in% 0:1)
+    return(any(ends[1L, ] == ends[2L, ] & counted))
   }
   all(at >= min(ends) & at < max(ends)) &&
     (min(at) < max(ends[1L, ]) || max(at) >= min(ends[2L, ]))
@@ -101,7 +101,6 @@ has_constant_group <- function(sample, settings, at = NULL) {
 
 #' Such a sample as a censored frame in which every value is observed, since the
 #' censored likelihood treats each group by itself.
-#'
 #' @noRd
 uncensored_frame <- function(sample) {
   values <- as.vector(sample$x)

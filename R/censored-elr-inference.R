@@ -43,17 +43,14 @@ tested_fit.censored_elr <- function(fit, null, calibrate) {
 }
 
 #' Why a hypothesis cannot be tested, or `NULL` if it can.
-#'
-#' @param fit A `censored_elr`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 certain_target_note <- function(fit, hypothesis) {
   stuck <- fit$certain & colSums(hypothesis$L %*% fit$map != 0) > 0
   if (any(stuck)) {
     paste0(
-      "There is no test for ", listed(target_names(fit)[stuck]), ", and at most ",
-      "a one-sided interval, because the data have no events on one side of ",
-      "it. To compare the groups, use confint() or drm_test()."
+      "There is no test for ", listed(target_names(fit)[stuck]), ", and at ",
+      "most a one-sided interval, because the data have no events on one side ",
+      "of it. To compare the groups, use confint() or drm_test()."
     )
   }
 }
@@ -164,7 +161,6 @@ restricted_fit.censored_elr <- function(fit, hypothesis, start = NULL,
 #' Each row's share of the mass at its value. A row that is censored before the
 #' last event has none.
 #'
-#' @param fit A `censored_elr`.
 #' @param masses List: the masses of some groups, in place of the fitted ones.
 #' @param groups Integer vector: those groups' positions.
 #' @noRd

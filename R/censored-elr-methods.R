@@ -36,8 +36,6 @@ logLik.censored_elr <- function(object, ...) {
 plot.censored_elr <- function(x, ...) plot.elr(x, ...)
 
 #' What a fit estimates, in words.
-#'
-#' @param fit A `censored_elr`.
 #' @noRd
 target_title <- function(fit) {
   switch(fit$kind,
@@ -48,8 +46,6 @@ target_title <- function(fit) {
 }
 
 #' Print what a fit estimates, and from which data.
-#'
-#' @param fit A `censored_elr`.
 #' @noRd
 print_censored_heading <- function(fit) {
   name <- names(fit$x)
@@ -72,7 +68,6 @@ print_censored_heading <- function(fit) {
 #' A variable as the horizon restricts it, such as `pmin(time, 730)`.
 #'
 #' @param fit A censored fit with a horizon.
-#' @param name String.
 #' @noRd
 restricted_label <- function(fit, name) {
   paste0(
@@ -82,8 +77,6 @@ restricted_label <- function(fit, name) {
 }
 
 #' The sentences that end a fit's printout.
-#'
-#' @param fit A `censored_elr`.
 #' @noRd
 censored_elr_notes <- function(fit) {
   c(unidentified_note(fit), sampling_note(fit), missing_note(fit$na.action))
@@ -137,8 +130,6 @@ summary.censored_elr <- function(object, level = 0.95, calibrate = "auto",
 }
 
 #' Has a fit a ratio test that its groups' targets are equal?
-#'
-#' @param fit A `censored_elr`.
 #' @noRd
 has_group_test <- function(fit) {
   !is.null(fit$groups) && !anyNA(coef(fit)) && !any(fit$certain) &&

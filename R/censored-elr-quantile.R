@@ -57,7 +57,6 @@ restricted_fit.censored_quantile <- function(fit, hypothesis, start = NULL,
 #' The statistic for several quantiles of one group, by an active-set search for
 #' the inequalities that bind.
 #'
-#' @param fit A `censored_quantile`.
 #' @param group Integer: its position.
 #' @param steps List with one element of `quantile_steps()` for each quantile.
 #' @param values Numeric vector: the quantiles' hypothesised values.

@@ -5,8 +5,6 @@
 # group by group. The coefficients are `map` times them.
 
 #' Is the data of an `elr_*()` call a `Surv` object?
-#'
-#' @param input List from `elr_input()`.
 #' @noRd
 is_censored_input <- function(input) {
   if (inherits(input$x, "formula")) {
@@ -33,8 +31,6 @@ is_censored_mean <- function(input, known, horizon) {
 
 #' Fit censored samples by empirical likelihood.
 #'
-#' @param input List from `elr_input()`.
-#' @param settings List from `elr_settings()`.
 #' @param kind String: `"mean"`, `"cdf"` or `"quantile"`.
 #' @param value The horizon or `NULL`; the points; or the probabilities.
 #' @param fit A censored frame.
@@ -94,7 +90,6 @@ censored_elr_frame <- function(input) {
 #' The horizon of a restricted mean, or `NULL` for the mean of data in which
 #' nothing is censored.
 #'
-#' @param frame A censored frame.
 #' @param horizon The user's argument.
 #' @noRd
 restricting_horizon <- function(frame, horizon) {
@@ -157,8 +152,6 @@ quantile_targets <- function(curve, value, side) {
 }
 
 #' The names of a fit's targets.
-#'
-#' @param fit A `censored_elr`.
 #' @noRd
 target_names <- function(fit) {
   own <- switch(fit$kind,
@@ -191,7 +184,6 @@ target_differences <- function(fit) {
 
 #' Set a fit's coefficients and their covariance from its targets.
 #'
-#' @param fit A `censored_elr`.
 #' @param differences Flag: should later groups be given as differences from the
 #'   first?
 #' @noRd
@@ -221,14 +213,10 @@ with_targets <- function(fit, differences) {
 }
 
 #' The estimates of all a fit's targets.
-#'
-#' @param fit A `censored_elr`.
 #' @noRd
 target_estimates <- function(fit) unlist(lapply(fit$targets, `[[`, "estimate"))
 
 #' Why some of a fit's estimates are `NA`, or `NULL` if none is.
-#'
-#' @param fit A `censored_elr`.
 #' @noRd
 unidentified_note <- function(fit) {
   unknown <- is.na(target_estimates(fit))

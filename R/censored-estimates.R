@@ -8,7 +8,6 @@ fitted_masses.censored_drm <- function(fit) {
 
 #' Share the masses of a fit's support points among the rows known to be there.
 #'
-#' @param fit A `censored_drm`.
 #' @param masses Matrix with a row for each point and a column for each group.
 #' @noRd
 on_rows <- function(fit, masses) {
@@ -133,8 +132,6 @@ running_variances.censored_drm <- function(fit, order, counts, groups) {
 
 #' Make some rows of an estimates table `NA`, and say why.
 #'
-#' @param table An estimates table.
-#' @param fit Its `censored_drm`.
 #' @param unknown Logical vector with a value for each row.
 #' @param what String: those rows' estimates in words, to start a sentence.
 #' @param columns Character vector: the columns to blank.
@@ -171,7 +168,6 @@ has_mass_beyond <- function(table, fit) {
 #' Give each group with no events a one-sided interval. Wilson's bound on its
 #' share of events, from its rows that were followed to `at`, could lie anywhere
 #' from `least` to `most`. Those three are recycled over the table's rows.
-#'
 #' @noRd
 with_eventless_bounds <- function(table, fit, at, least, most) {
   group <- match(table$group, names(fit$sizes))
@@ -243,7 +239,6 @@ drm_mean.censored_drm <- function(fit, expression = NULL, group = NULL,
 #' An expression's values at points beyond the horizon: three very far ones, a
 #' grid, and those around each number that it mentions.
 #'
-#' @param fit A `censored_drm`.
 #' @param expression One-sided formula, or `NULL` for the variable itself.
 #' @return A matrix with a row for each point.
 #' @noRd
@@ -268,9 +263,6 @@ values_beyond <- function(fit, expression) {
 }
 
 #' The numbers in an expression, written out or held by its variables.
-#'
-#' @param code A language object or a constant.
-#' @param env Environment.
 #' @noRd
 mentioned_numbers <- function(code, env) {
   if (is.call(code)) {
@@ -281,9 +273,6 @@ mentioned_numbers <- function(code, env) {
 }
 
 #' Terms' names, with the variable shown as the horizon restricts it.
-#'
-#' @param fit A `censored_drm`.
-#' @param terms Character vector.
 #' @noRd
 restricted_terms <- function(fit, terms) {
   name <- names(fit$x)

@@ -5,7 +5,6 @@
 #' Fit a censored frame. It raises no warning, so refits can use it.
 #'
 #' @param frame A censored frame, or a fit of one.
-#' @param settings List from `drm_settings()`.
 #' @noRd
 new_censored_fit <- function(frame, settings) {
   frame <- unclass(frame)
@@ -67,7 +66,6 @@ censored_frame_fields <- c(
 
 #' Set the fields of a fit that follow from its model's solution.
 #'
-#' @param fit A `censored_drm`.
 #' @param model List with a solution.
 #' @noRd
 with_censored_solution <- function(fit, model) {
@@ -87,7 +85,6 @@ is_censored <- function(fit) !is.null(.subset2(fit, "censoring"))
 
 #' Stop where a method would take censored values for observed ones.
 #'
-#' @param fit A `drm_fit`.
 #' @param what String: the method, to start a sentence.
 #' @param advice String: what to use instead.
 #' @return The fit.
@@ -101,8 +98,6 @@ require_uncensored <- function(fit, what, advice = NULL) {
 }
 
 #' Stop at settings that the censored likelihood does not have.
-#'
-#' @param settings List from `drm_settings()`.
 #' @noRd
 check_censored_settings <- function(settings) {
   if (has_penalty(settings)) {
@@ -122,7 +117,6 @@ check_censored_settings <- function(settings) {
 
 #' Cut a censored frame at its horizon.
 #'
-#' @param frame A censored frame.
 #' @param horizon Number or `NULL`: the user's.
 #' @return The frame, with `horizon`. Its `censoring` gains `inside`, which
 #'   marks the rows observed within the horizon, and `beyond`, the value that
@@ -165,8 +159,6 @@ beyond_label <- function(frame) {
 }
 
 #' The lines that a censored fit adds to the head of its printout.
-#'
-#' @param fit A `censored_drm`.
 #' @noRd
 censored_header <- function(fit) {
   empty <- empty_atoms(fit$censored)
@@ -246,7 +238,6 @@ row_log_ratios <- function(model) {
 #' Each group's log density at new values, up to a constant for each value.
 #' Beyond the horizon it is the log of the group's mass there.
 #'
-#' @param fit A `censored_drm`.
 #' @param x Data frame with the measured variable.
 #' @noRd
 new_log_ratios <- function(fit, x) {
@@ -271,7 +262,6 @@ censored_working_terms <- function(fit, x) {
 
 #' Which values are among those that a fit does not tell apart?
 #'
-#' @param fit A `censored_drm`.
 #' @param values Double vector.
 #' @noRd
 is_beyond <- function(fit, values) {

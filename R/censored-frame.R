@@ -8,7 +8,6 @@
 #' Is the left of a formula a `Surv` object? An expression that computes
 #' something else is not evaluated, so that its reader evaluates it only once.
 #'
-#' @param formula Two-sided formula.
 #' @param data List or `NULL`.
 #' @noRd
 has_censored_response <- function(formula, data) {
@@ -25,8 +24,6 @@ has_censored_response <- function(formula, data) {
 }
 
 #' Is an expression a call to `Surv()`?
-#'
-#' @param code A language object.
 #' @noRd
 is_surv_call <- function(code) {
   is.call(code) && (identical(code[[1L]], quote(Surv)) ||
@@ -159,7 +156,6 @@ check_censored_keys <- function(keys, weighted) {
 #' Two `Surv` objects as one censored frame, for `drm_test(x, y)`.
 #'
 #' @param x,y Any objects, one of which is a `Surv`.
-#' @param paired Flag.
 #' @noRd
 censored_samples <- function(x, y, paired) {
   if (!inherits(x, "Surv") || !inherits(y, "Surv") ||
@@ -205,7 +201,8 @@ censoring_side <- function(response) {
 
 #' Make values that differ only by rounding equal, as the survival package does,
 #' so that rounding cannot put a censoring before the event that it ties with. A
-#' value within rounding of a short decimal becomes that, which users will ask for.
+#' value within rounding of a short decimal becomes that, which users will ask
+#' for.
 #'
 #' @param value Double vector.
 #' @noRd

@@ -2,7 +2,6 @@
 
 #' Where each group's follow-up ends.
 #'
-#' @param frame A censored frame.
 #' @return A list of `last`, each group's largest value times `side`, and
 #'   `open`, whether a row is censored there.
 #' @noRd
@@ -17,7 +16,6 @@ follow_up <- function(frame) {
 #' The user's horizon, checked, or the default. That is the end of the shortest
 #' follow-up, or the highest limit below which some group has no measurement.
 #'
-#' @param frame A censored frame.
 #' @param horizon Number or `NULL`.
 #' @noRd
 settle_horizon <- function(frame, horizon) {
@@ -88,8 +86,6 @@ support_points <- function(censoring, inside) {
 }
 
 #' A printout's lines on the events in each group, and on the horizon.
-#'
-#' @param fit A censored fit.
 #' @noRd
 censoring_lines <- function(fit) {
   if (isTRUE(fit[["uncensored"]])) {

@@ -32,9 +32,6 @@ restricted_fit.censored_drm <- function(fit, hypothesis, start = NULL,
 
 #' Why a hypothesis about an infinite coefficient has no test but that of equal
 #' distributions, or `NULL` if it is about none.
-#'
-#' @param fit A `censored_drm`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 infinite_coefficient_note <- function(fit, hypothesis) {
   infinite <- is.infinite(coef(fit)) & colSums(hypothesis$L != 0) > 0
@@ -79,8 +76,6 @@ valid_calibrations.censored_drm <- function(fit, hypothesis, purpose) {
 
 #' The calibrations of the test of equal distributions, for independent rows.
 #' Permutation is never the default, since unequal censoring makes it inexact.
-#'
-#' @param fit A `censored_drm`.
 #' @noRd
 equality_calibrations <- function(fit) {
   resampled <- c("bootstrap", "permutation")
@@ -98,8 +93,6 @@ equality_calibrations <- function(fit) {
 
 #' Are the events so few that the chi-squared rejects too often? A fit that is
 #' too large to resample quickly counts as having enough.
-#'
-#' @param fit A `censored_drm`.
 #' @noRd
 has_few_events <- function(fit) {
   terms <- nrow(fit$censored$terms) - 1L
@@ -107,8 +100,6 @@ has_few_events <- function(fit) {
 }
 
 #' Do a thousand refits take no more than a few seconds?
-#'
-#' @param fit A `censored_drm`.
 #' @noRd
 is_quick_to_resample <- function(fit) {
   model <- fit$censored
@@ -163,7 +154,6 @@ vcov.censored_drm <- function(object, type = c("model", "sandwich"),
 }
 
 #' What the smooth tilt's shrinkage adds to the coefficients' robust covariance.
-#'
 #' @noRd
 censored_shrinkage <- function(fit) {
   model <- fit$censored

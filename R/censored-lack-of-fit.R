@@ -29,7 +29,6 @@ censored_batches <- function(frame,
 #'
 #' @param batch List from `censored_batches()`.
 #' @param terms List of double vectors, for all the rows within the horizon.
-#' @param control A `tilt_control`.
 #' @noRd
 solve_batch <- function(batch, terms, control) {
   model <- tryCatch(
@@ -41,8 +40,6 @@ solve_batch <- function(batch, terms, control) {
 
 #' A fit's terms, and those that make its tilt richer, for the rows within the
 #' horizon.
-#'
-#' @param fit A `censored_drm`.
 #' @noRd
 own_and_richer_terms <- function(fit) {
   events <- c(event_frame(fit), list(tilt = fit$tilt))
@@ -102,7 +99,6 @@ censored_score_test <- function(fit) {
 #' One batch's part of the lack-of-fit test.
 #'
 #' @param batch List from `censored_batches()`.
-#' @param fit Its `censored_drm`.
 #' @param terms List from `own_and_richer_terms()`.
 #' @return `NULL`, or a vector of the `statistic`, its `df`, and the sums of the
 #'   design `effects` and of their `squares`.

@@ -1,9 +1,9 @@
 # Weighted log-rank scores, which are a censored response's part of the combined
 # test.
 
-#' The scores of four sets of weights, up to any horizon that was given: the log-rank test's;
-#' Peto and Prentice's, which stress early events; and a line and a cubic in the
-#' pooled survival curve, for hazards that cross.
+#' The scores of four sets of weights, up to any horizon that was given: the
+#' log-rank test's; Peto and Prentice's, which stress early events; and a line
+#' and a cubic in the pooled survival curve, for hazards that cross.
 #'
 #' @return For each set, a list as from `between_group_scores()`.
 #' @noRd
@@ -53,7 +53,8 @@ log_rank_scores <- function(fit) {
             sums[exit, , drop = FALSE]
         }
         member <- outer(group, seq_len(ncol(shares)) + 1L, `==`)
-        influence <- row_products(member, residual(weights)) - residual(expected)
+        influence <-
+          row_products(member, residual(weights)) - residual(expected)
         means <- rowsum(counts * influence, group) / as.vector(fit$sizes)
         (influence - means[group, , drop = FALSE]) %*% whitener
       }

@@ -92,7 +92,6 @@ censored_space <- function(model, hypothesis = NULL) {
 #' A model with its maximum likelihood solution.
 #'
 #' @param model List with terms.
-#' @param control A `tilt_control`.
 #' @param space List from `censored_space()`.
 #' @noRd
 solve_censored <- function(model, control, space = censored_space(model)) {
@@ -139,7 +138,6 @@ empty_atoms <- function(model) {
 }
 
 #' Which groups have no event within the horizon, and so no fitted mass there?
-#'
 #' @noRd
 eventless_groups <- function(model) {
   tabulate(model$group[model$inside], model$groups) == 0L

@@ -2,10 +2,7 @@
 
 #' The data behind a censored fit's plots.
 #'
-#' @param fit A `censored_drm`.
 #' @param which String.
-#' @param groups Integer vector of positions.
-#' @param level Number.
 #' @noRd
 censored_plot_data <- function(fit, which, groups, level) {
   if (which == "diagnostic") {
@@ -95,8 +92,6 @@ censored_ratio_curves <- function(fit, groups, level) {
 }
 
 #' What a group's own estimate of its CDF is called.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 empirical_name <- function(fit) {
   if (is_censored(fit)) "Kaplan-Meier" else "Empirical"

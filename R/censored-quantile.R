@@ -31,9 +31,6 @@ quantile.censored_drm <- function(x, probs = c(0.25, 0.5, 0.75),
 
 #' The standard errors of quantiles, from the CDF within the horizon.
 #'
-#' @param fit A `censored_drm`.
-#' @param probs Numeric vector.
-#' @param groups Integer vector of positions.
 #' @param covariance Matrix or array: that of the CDFs at the quantiles.
 #' @noRd
 quantile_errors <- function(fit, probs, groups, covariance) {

@@ -25,9 +25,6 @@ Anova.tiltlik_fit <- function(mod, type = "II", test.statistic = NULL,
 }
 
 #' The terms that contain a term, which a type II test of it leaves out.
-#'
-#' @param fit A regression.
-#' @param term String.
 #' @noRd
 higher_terms <- function(fit, term) {
   uses <- attr(fit$terms, "factors") > 0
@@ -60,7 +57,6 @@ ratio_anova <- function(fit, marginal, ...) {
 
 #' A table of the Wald test of each of a tilt's terms, in all groups together.
 #'
-#' @param fit A `drm_fit`.
 #' @param given,kind,df The user's covariance, statistic and degrees of freedom.
 #' @noRd
 tilt_anova <- function(fit, given, kind, df) {
@@ -83,7 +79,6 @@ tilt_anova <- function(fit, given, kind, df) {
 #' car's table of Wald tests. With a robust covariance each term has its own
 #' denominator's degrees of freedom.
 #'
-#' @param fit A regression.
 #' @param marginal Flag: is it of type II?
 #' @param kind,given,df The user's statistic, covariance and degrees of freedom.
 #' @param ... Passed to car's method.
@@ -119,8 +114,6 @@ wald_anova <- function(fit, marginal, kind, given, df, ...) {
 #' The hypothesis of a term's Wald test. For type II it is the part of the
 #' term's estimate that is uncorrelated with those of the terms that contain it.
 #'
-#' @param fit A regression.
-#' @param term String.
 #' @param marginal Flag: is it of type II?
 #' @noRd
 term_hypothesis <- function(fit, term, marginal) {

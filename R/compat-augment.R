@@ -60,11 +60,9 @@ augment.elr_glm <- augment.tilt_glm
 
 #' A regression's predictions, as the columns that `augment()` adds.
 #'
-#' @param fit A `tilt_glm` or `elr_glm` fit.
 #' @param newdata Data frame or `NULL`.
 #' @param type,interval Strings.
 #' @param errors Flag: are standard errors wanted?
-#' @param level Number.
 #' @noRd
 regression_predictions <- function(fit, newdata, type, errors, interval,
                                    level) {
@@ -132,7 +130,6 @@ augment.drm_regress <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
 
 #' The number of each new row's group, or `NULL` if the rows do not say.
 #'
-#' @param fit A `drm_fit`.
 #' @param newdata Data frame.
 #' @noRd
 new_groups <- function(fit, newdata) {
@@ -163,8 +160,6 @@ augment.elr <- function(x, data = NULL, ...) {
 }
 
 #' A fit whose methods give a value for each row used, and no more.
-#'
-#' @param fit Any fit.
 #' @noRd
 unpadded <- function(fit) {
   fit["na.action"] <- list(NULL)
@@ -174,7 +169,6 @@ unpadded <- function(fit) {
 #' Stop unless an argument is a data frame.
 #'
 #' @param table Any object: should be a data frame.
-#' @param name String: the argument's name.
 #' @noRd
 check_table <- function(table, name) {
   if (!is.data.frame(table)) {
@@ -188,7 +182,6 @@ check_table <- function(table, name) {
 
 #' Join new columns to the rows that they describe.
 #'
-#' @param fit Any fit.
 #' @param data,newdata The user's arguments.
 #' @param columns Named list of vectors, for the new or the fitted rows.
 #' @noRd

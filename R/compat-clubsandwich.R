@@ -6,7 +6,7 @@ vcovCR.tiltlik_fit <- function(obj, cluster, type, target = NULL,
                                inverse_var = is.null(target), ...) {
   check_regression(obj, "vcovCR()", "Give `cluster` to the fit itself.")
   check_sandwich(obj)
-  if (missing(cluster)) abort("argument", "Give `cluster`, a label for each row.")
+  if (missing(cluster)) abort("argument", "Give `cluster`: each row's label.")
   omitted <- obj$na.action
   if (length(omitted) > 0L && length(cluster) == nobs(obj) + length(omitted)) {
     cluster <- cluster[-omitted]
@@ -33,7 +33,6 @@ targetVariance.tiltlik_fit <- function(obj, cluster) {
 }
 
 #' Each cluster's values, as a diagonal matrix.
-#'
 #' @noRd
 cluster_diagonals <- function(values, cluster) {
   lapply(split(values, cluster), function(own) diag(own, length(own)))

@@ -3,7 +3,6 @@
 
 #' The covariance that these packages' arguments name.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param vcov `NULL`, a matrix, a function, a formula of clusters, or a string
 #'   such as `"HC3"` or `"vcovCL"`.
 #' @param arguments Named list for the function, or `NULL`.
@@ -86,7 +85,6 @@ get_data.tiltlik_fit <- function(x, ...) {
 }
 
 #' The variables and weights of the rows of its design that a fit used.
-#'
 #' @noRd
 design_data <- function(fit) {
   design <- sampling_of(fit)$design
@@ -175,7 +173,6 @@ model_parameters.tiltlik_fit <- function(model, ci = 0.95, ci_method = NULL,
 #'
 #' @param figures List from `own_figures()`.
 #' @param level Number or `NULL`.
-#' @param exponentiate Flag.
 #' @noRd
 easystats_table <- function(figures, level, exponentiate) {
   shown <- if (exponentiate) exp else identity

@@ -21,8 +21,6 @@ unseen_directions <- function(x, aliased, single = NULL) {
 
 #' How emmeans should undo a regression's link. It knows the usual ones by name,
 #' and only then turns differences into ratios.
-#'
-#' @param fit A `tilt_glm` or `elr_glm` fit.
 #' @noRd
 emmeans_link <- function(fit) {
   link <- mean_model(fit)$link
@@ -37,8 +35,8 @@ emmeans_link <- function(fit) {
 }
 
 #' @exportS3Method emmeans::recover_data
-recover_data.tiltlik_fit <- function(object, frame = object[["model"]], data = NULL,
-                                     ...) {
+recover_data.tiltlik_fit <- function(object, frame = object[["model"]],
+                                     data = NULL, ...) {
   if (!is_regression(object)) {
     # emmeans would hide an error's message, but shows a string as one.
     return(paste(
@@ -92,7 +90,6 @@ emm_basis.tiltlik_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
 
 #' The degrees of freedom of one contrast.
 #'
-#' @param variance A variance estimate.
 #' @param contrast Double vector.
 #' @noRd
 one_df <- function(variance, contrast) variance_df(variance, cbind(contrast))
@@ -100,7 +97,6 @@ one_df <- function(variance, contrast) variance_df(variance, cbind(contrast))
 #' The covariance for emmeans, which mixes its own arguments with those meant
 #' for the user's function.
 #'
-#' @param fit A regression.
 #' @param given The user's matrix or function, or `NULL`.
 #' @param ... Those arguments.
 #' @param misc,options emmeans's own.

@@ -5,7 +5,6 @@
 #' A copy whose functions and formulas hold just the variables that they name,
 #' all evaluated, and whose controls ask for one thread.
 #'
-#' @param value Any object.
 #' @return A list: the copy as `value`, and the flag `foreign`: has it any
 #'   function from outside this package?
 #' @noRd
@@ -17,7 +16,6 @@ pack_for_workers <- function(value) {
 
 #' Pack any value, and whatever a list holds.
 #'
-#' @param value Any object.
 #' @param packing Environment: the `originals` met so far, their `copies`, and
 #'   the flag `foreign`.
 #' @noRd

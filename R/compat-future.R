@@ -60,7 +60,6 @@ NULL
 
 #' Has the user set a plan that this process may use? A forked child would share
 #' its parent's connections to the workers.
-#'
 #' @noRd
 has_future_plan <- function() {
   planned <- isNamespaceLoaded("future") &&

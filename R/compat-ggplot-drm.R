@@ -36,7 +36,6 @@ gg_diagnostic <- function(fit, pairs, level) {
 
 #' `draw_group_curves()` as a ggplot.
 #'
-#' @param fit A `drm_fit`.
 #' @param curves Data frame from `drm_plot_data()`.
 #' @param ratio Flag: are they density ratios, or CDFs?
 #' @param overlay Flag: do the groups share a panel?
@@ -90,8 +89,6 @@ gg_group_curves <- function(fit, curves, ratio, overlay) {
 #' The horizontal axes of some variables' facets. Facets share one scale, so a
 #' skewed variable among others is drawn as its logarithm.
 #'
-#' @param fit A `drm_fit`.
-#' @param variables Character vector.
 #' @return A list of the `scale`, the variables' `titles`, and which are
 #'   `logged`.
 #' @noRd

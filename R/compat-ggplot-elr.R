@@ -19,7 +19,6 @@ gg_confidence <- function(fit, parm = NULL, level = 0.95, calibrate = "auto",
 #' @param curves Data frame from `profile_curves()`.
 #' @param columns Character vector: one or two columns to draw, named as the
 #'   legend shows them.
-#' @param level Number.
 #' @noRd
 gg_curves <- function(curves, columns, level) {
   curves$label <- factor(curves$label, unique(curves$label))

@@ -62,7 +62,6 @@ gg_atoms <- function(atoms) {
 #' their kind of axis, so where there are several, logarithms are taken here.
 #'
 #' @param shown List from `density_plot_data()`.
-#' @param variables Character vector.
 #' @param log Flag: are the estimates log densities?
 #' @noRd
 density_panels <- function(shown, variables, log) {

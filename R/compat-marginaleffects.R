@@ -13,8 +13,6 @@ announce_to_marginaleffects <- function(...) {
 }
 
 #' Stop unless a fit's means are a function of its coefficients.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 check_mean_model <- function(fit) {
   check_regression(
@@ -35,8 +33,8 @@ sanitize_model_specific.tiltlik_fit <- function(model, wts = FALSE, by = FALSE,
   weighted <- has_design(model) || any(row_counts(model) != 1)
   if (weighted && isFALSE(wts) && !isFALSE(by)) {
     warn(
-      "data", "marginaleffects averages over the rows without the fit's weights. ",
-      "To use them, give `wts = TRUE`."
+      "data", "marginaleffects averages over the rows without the fit's ",
+      "weights. To use them, give `wts = TRUE`."
     )
   }
   warn_of_single_clusters(model)
@@ -77,7 +75,5 @@ get_predict.tiltlik_fit <- function(model, newdata = NULL, type = "response",
 }
 
 #' A regression's link, as a list of functions.
-#'
-#' @param fit A regression.
 #' @noRd
 link_of <- function(fit) fit[["family"]] %||% fit[["link"]]

@@ -1,9 +1,9 @@
 # Guards for multiple imputation. mice tidies each imputation's result by itself
-# and matches the rows by name, so it cannot see that they mean different things.
+# and matches the rows by name, so it cannot see that they mean different
+# things.
 
 #' What the data decided about the meaning of a result's estimates, by the
 #' argument that would fix it.
-#'
 #' @noRd
 data_choices <- function(x) {
   if (is.data.frame(x)) {
@@ -21,20 +21,20 @@ data_choices <- function(x) {
   )
 }
 
-#' Stop if mice is pooling a result with others that the data shaped differently.
-#'
+#' Stop if mice is pooling a result with others that the data shaped
+#' differently.
 #' @noRd
 check_poolable <- function(x) {
   # The results are in this variable of the function that is tidying them.
   others <- dynGet("fitlist", NULL)
   own <- data_choices(x)
-  for (other in Filter(function(other) identical(class(other), class(x)), others)) {
+  for (other in Filter(\(other) identical(class(other), class(x)), others)) {
     same <- mapply(\(a, b) isTRUE(all.equal(a, b)), own, data_choices(other))
     if (!all(same)) {
       abort(
         "unsupported", "These results cannot be pooled, because the imputed ",
-        "data chose differently what they estimate. Give ", names(own)[!same][1L],
-        " so that all of them agree."
+        "data chose differently what they estimate. Give ",
+        names(own)[!same][1L], " so that all of them agree."
       )
     }
   }
@@ -42,7 +42,6 @@ check_poolable <- function(x) {
 
 #' Stop if a pooled likelihood ratio test is taking differences of `logLik()`,
 #' where those are no such ratio.
-#'
 #' @noRd
 refuse_pooled_ratio <- function(fit) {
   empirical <- inherits(fit, c("elr", "censored_elr"))

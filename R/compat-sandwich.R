@@ -2,8 +2,6 @@
 # each row's influence on the coefficients, whose bread is the identity.
 
 #' Stop where sandwich's formulas would not hold for a fit.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 check_sandwich <- function(fit) {
   obstacles <- c(
@@ -112,7 +110,6 @@ vcovBS.tiltlik_fit <- function(x, cluster = NULL, R = 250, ..., type = "xy",
 
 #' The unit that each row is resampled with.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param cluster `NULL`, a vector, or a one-sided formula.
 #' @param rows Integer vector: the positions in the data of the fit's rows.
 #' @noRd

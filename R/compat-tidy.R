@@ -104,7 +104,6 @@ tidy.tiltlik_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
 
 #' The coefficient table, with the intervals of `confint()`.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param level Number, or `NULL` for no intervals.
 #' @param method,calibrate,B,type The user's choices.
 #' @noRd
@@ -124,7 +123,6 @@ own_figures <- function(fit, level, method = "auto", calibrate = "auto",
 
 #' The coefficient table and Wald intervals, from the user's covariance.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param level Number, or `NULL` for no intervals.
 #' @param given Any object: should be a matrix, or a function of the fit.
 #' @noRd
@@ -247,7 +245,7 @@ glance.drm_path <- function(x, ...) {
 #' @export
 tidy.tiltlik_test <- function(x, conf.int = TRUE, conf.level = NULL, ...) {
   check_tidy_dots(...)
-  if (!is.null(conf.level) && any(conf.level != attr(x$conf.int, "conf.level"))) {
+  if (any(conf.level != attr(x$conf.int, "conf.level"))) {
     abort("argument", "Give `conf.level` to the call that makes the test.")
   }
   if (!check_flag(conf.int, "conf.int")) x$conf.int <- NULL

@@ -3,7 +3,6 @@
 
 #' Stop unless the fit has Wald figures, and pass on any caution about them.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param purpose `"test"` or `"interval"`; or `"any"`, for a tool that may test
 #'   any hypothesis without showing it to us.
 #' @param given The user's covariance, or `NULL` for ours.
@@ -38,7 +37,6 @@ wald_df <- function(fit, purpose, given = NULL) {
 
 #' The covariance of the coefficients that are not aliased.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param given The user's matrix or function of the fit, or `NULL` for ours.
 #' @param ... Passed to that function.
 #' @noRd
@@ -63,8 +61,6 @@ known_vcov <- function(fit, given = NULL, ...) {
 }
 
 #' Another package's default method.
-#'
-#' @param package,generic Strings.
 #' @noRd
 default_method <- function(package, generic) {
   utils::getS3method(generic, "default", envir = asNamespace(package))
@@ -140,7 +136,6 @@ waldtest.tiltlik_fit <- function(object, ..., vcov = NULL, test = NULL,
 
 #' The next model in a call of `waldtest()`.
 #'
-#' @param fit A regression.
 #' @param step A fit; a formula to update it by; or the names or positions of
 #'   terms to drop.
 #' @param caller Environment: where to refit.
@@ -216,7 +211,6 @@ modelparm.tiltlik_fit <- function(model, coef. = coef, vcov. = NULL, df = NULL,
 
 #' The changes in a clustered regression's estimable coefficients that a single
 #' cluster decides, a column each. Other packages cannot see them in `vcov()`.
-#'
 #' @noRd
 single_cluster_directions <- function(fit) {
   if (is_regression(fit) && !is.null(sampling_of(fit)$cluster)) {
@@ -229,13 +223,13 @@ single_cluster_directions <- function(fit) {
 }
 
 #' Warn of those directions, for a package that would test them.
-#'
 #' @noRd
 warn_of_single_clusters <- function(fit) {
   if (!is.null(single_cluster_directions(fit))) {
     warn(
-      "small_sample", "A single cluster decides some contrasts of this fit, so ",
-      "their standard errors are too small. wald_test() and emmeans refuse them."
+      "small_sample", "A single cluster decides some contrasts of this fit, ",
+      "so their standard errors are too small. wald_test() and emmeans refuse ",
+      "them."
     )
   }
 }

@@ -74,7 +74,6 @@ warn <- function(kind, ...) {
 
 #' A sentence on a status, or `NULL` for `"converged"`.
 #'
-#' @param status String.
 #' @param detail String or `NULL`: the family's own account.
 #' @noRd
 status_note <- function(status, detail = NULL) {
@@ -94,7 +93,6 @@ status_note <- function(status, detail = NULL) {
 
 #' Warn of any status but `"converged"`.
 #'
-#' @param status String.
 #' @param detail String or `NULL`: the family's own account.
 #' @noRd
 warn_status <- function(status, detail = NULL) {

@@ -11,7 +11,6 @@ group_batches <- function(count) {
 #' The core, with no terms, of some of the groups.
 #'
 #' @param frame List from `group_frame()`, or a fit.
-#' @param groups Integer vector of positions.
 #' @return A core with the `rows` that it kept, or `NULL` there for all.
 #' @noRd
 group_subset <- function(frame, groups) {
@@ -37,10 +36,10 @@ batch_rows <- function(terms, core) {
   if (is.null(core$rows)) terms else take_rows(terms, core$rows)
 }
 
-#' The fit of a core's terms with no `lambda`; `NULL` if it has no finite maximum.
+#' The fit of a core's terms with no `lambda`; `NULL` if it has no finite
+#' maximum.
 #'
 #' @param core List with terms, which may be aliased.
-#' @param control A `tilt_control`.
 #' @noRd
 unpenalised_core <- function(core, control) {
   core <- tryCatch(

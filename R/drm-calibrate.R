@@ -98,7 +98,6 @@ calibration_advice <- function(obstacle, valid) {
 
 #' Why the chi-squared does not hold, or `NULL` if it does.
 #'
-#' @param fit A `drm_fit`.
 #' @param equality Flag: is the hypothesis that the groups are equal?
 #' @noRd
 chisq_obstacle <- function(fit, equality) {
@@ -124,8 +123,6 @@ chisq_obstacle <- function(fit, equality) {
 
 #' Does the tilt itself keep the test of equal distributions from being
 #' chi-squared?
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 is_irregular <- function(fit) {
   traits <- tilt_traits(fit$tilt)
@@ -269,7 +266,6 @@ drm_wald_refusal <- function(fit, hypothesis, purpose, equality) {
 #' About how many multiplications one pass over a fit's rows takes, with a row
 #' for each copy.
 #'
-#' @param fit A `drm_fit`.
 #' @param terms Number: how many terms the tilt has.
 #' @noRd
 refit_work <- function(fit, terms = length(fit$core$terms)) {

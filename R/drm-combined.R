@@ -54,7 +54,6 @@ cauchy_combination <- function(parts) {
 
 #' The four score tests, as a matrix with a row for each that the data allow. A
 #' `statistic` is an F on `df1` and `df2` degrees of freedom.
-#'
 #' @noRd
 score_tests <- function(fit) {
   censored <- is_censored(fit)
@@ -93,8 +92,8 @@ score_tests <- function(fit) {
 }
 
 #' The four tilts, as matrices: the values; their mid-ranks; their normal scores
-#' with squares, and products for up to ten variables; and quartics in the ranks.
-#'
+#' with squares, and products for up to ten variables; and quartics in the
+#' ranks.
 #' @noRd
 combined_terms <- function(fit) {
   numbers <- Filter(is.double, fit$x)
@@ -141,9 +140,10 @@ between_group_scores <- function(fit, terms) {
   )
 }
 
-#' Pillai's trace as an F with its degrees of freedom, from the beta distribution
-#' that has the trace's exact mean and variance over all permutations (Mardia
-#' 1971). Unlike normal theory's, that allows for long tails in unequal groups.
+#' Pillai's trace as an F with its degrees of freedom, from the beta
+#' distribution that has the trace's exact mean and variance over all
+#' permutations (Mardia 1971). Unlike normal theory's, that allows for long
+#' tails in unequal groups.
 #'
 #' @param scores List from `between_group_scores()`.
 #' @noRd
@@ -188,7 +188,6 @@ rao_scott_f <- function(fit, scores) {
 
 #' A worker for `run_replicates()` that permutes the groups, within or between
 #' any clusters, and finds the statistic as for independent rows.
-#'
 #' @noRd
 combined_worker <- function(fit) {
   core <- repeated_core(c(unclass(fit)[c(
@@ -231,7 +230,6 @@ tested_fit.drm_fit <- function(fit, null, calibrate) {
 }
 
 #' Do the arguments of `lr_test()` ask for the combined test?
-#'
 #' @noRd
 uses_combined_test <- function(fit, null, calibrate) {
   inherits(fit, "drm_fit") && is_auto(fit) &&

@@ -4,7 +4,8 @@
 #' The comparisons' intervals as a function of the critical value, or `NULL` if
 #' they are Wald's.
 #'
-#' @param plan List of a table's `joint`, the `cells` to compare and the `scale`.
+#' @param plan List of a table's `joint`, the `cells` to compare and the
+#'   `scale`.
 #' @param parts List from `contrast_parts()`.
 #' @noRd
 contrast_band <- function(plan, parts) {
@@ -16,8 +17,8 @@ contrast_band <- function(plan, parts) {
   }
 }
 
-#' The correlation of the two estimates in each comparison, or 0 if it is unknown.
-#'
+#' The correlation of the two estimates in each comparison, or 0 if it is
+#' unknown.
 #' @noRd
 contrast_correlation <- function(plan) {
   covariance <- function(a, b) {
@@ -31,7 +32,6 @@ contrast_correlation <- function(plan) {
 #' The intervals for differences of probabilities, as a function of the critical
 #' value. They are Newcombe's (1998), which combine the two probabilities' own
 #' intervals, and never shorter than Wald's.
-#'
 #' @noRd
 difference_band <- function(plan, parts) {
   joint <- plan$joint

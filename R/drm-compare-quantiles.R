@@ -1,8 +1,8 @@
 # Comparisons of quantiles. Wald's intervals fail for ties, skew and ends that
 # are not reached, so each quantile is moved along its own CDF instead: by its
-# share of the critical value, as in Zou and Donner's (2008) recovery of variance
-# estimates. A table of quantiles holds `reach` for this, a matrix with a column
-# for each row of the table and a row for each of `reach_steps`.
+# share of the critical value, as in Zou and Donner's (2008) recovery of
+# variance estimates. A table of quantiles holds `reach` for this, a matrix with
+# a column for each row of the table and a row for each of `reach_steps`.
 
 reach_steps <- seq(-8, 8, by = 0.1)
 
@@ -25,7 +25,6 @@ quantile_reach <- function(invert, probs, error) {
 }
 
 #' Give a table of quantiles its `reach`.
-#'
 #' @noRd
 with_reach <- function(table, reach) {
   attr(table, "joint")[c("reach", "open")] <- list(reach, cbind(

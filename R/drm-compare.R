@@ -15,8 +15,9 @@
 #'
 #' @section Quantiles:
 #' A comparison of quantiles moves each one along its own CDF, so its interval
-#' follows ties and skew, and is unbounded where a quantile's is. Its `statistic`
-#' is the critical value at which that interval reaches no difference.
+#' follows ties and skew, and is unbounded where a quantile's is. Its
+#' `statistic` is the critical value at which that interval reaches no
+#' difference.
 #'
 #' @section Many comparisons:
 #' By default the p-values have Holm's adjustment, and each interval holds on
@@ -207,9 +208,8 @@ contrast_covariance <- function(plan, parts) {
   covariance
 }
 
-#' That covariance, with tied quantiles, which have tests but no standard errors,
-#' taken to be independent of the others.
-#'
+#' That covariance, with tied quantiles, which have tests but no standard
+#' errors, taken to be independent of the others.
 #' @noRd
 testing_covariance <- function(plan, parts) {
   covariance <- contrast_covariance(plan, parts)

@@ -57,20 +57,18 @@ with_terms <- function(core, terms, orthogonal, centres = NULL,
 }
 
 #' The basis that leaves terms as they are, as the smooth tilt's penalty needs.
-#'
 #' @noRd
 unit_basis <- function(terms) {
   list(
     kept = seq_along(terms), centre = numeric(length(terms)),
     transform = diag(length(terms) + 1L), diagonal = TRUE,
-    reach = c(1, vapply(terms, function(x) max(x, -min(x)), 1, USE.NAMES = FALSE))
+    reach = c(1, vapply(terms, \(x) max(x, -min(x)), 1, USE.NAMES = FALSE))
   )
 }
 
 #' Maximise a core's likelihood, less any penalty.
 #'
 #' @param core List with terms.
-#' @param control A `tilt_control`.
 #' @param space List from `solution_space()`, or `NULL` for no restriction.
 #' @return The core with that solution.
 #' @noRd
@@ -185,7 +183,6 @@ tangent_core <- function(core, terms, theta, tangent) {
 #' Evaluate a core at its own `theta`.
 #'
 #' @param core List with terms and `theta`.
-#' @param control A `tilt_control`.
 #' @noRd
 evaluate_core <- function(core, control) {
   still <- list(origin = core$theta, free = matrix(0, length(core$theta), 0L))

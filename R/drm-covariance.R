@@ -76,8 +76,6 @@ score_variance <- function(core, type, fit = NULL) {
 }
 
 #' The kind of covariance that is valid for a fit's sampling.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 default_covariance <- function(fit) {
   if (is_independent(fit)) "model" else "sandwich"
@@ -98,8 +96,6 @@ cluster_shares <- function(fit) {
 #' The degrees of freedom of some groups' estimates. With clusters or a design
 #' they are those of the group's mean, and `NA` if it has one cluster.
 #'
-#' @param fit A `drm_fit`.
-#' @param groups Integer vector of positions.
 #' @param field String: which of a design's, as in `design_domains()`.
 #' @noRd
 estimates_df <- function(fit, groups, field = "df") {
@@ -119,8 +115,6 @@ estimates_df <- function(fit, groups, field = "df") {
 }
 
 #' The most degrees of freedom that a comparison of a fit's groups can have.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 comparison_df <- function(fit) {
   if (is.null(fit$cluster)) {
@@ -155,7 +149,6 @@ clustered_mean_df <- function(sizes) {
 
 #' The covariance of the parameters: `theta`, or the tangent model's.
 #'
-#' @param fit A `drm_fit`.
 #' @param type `"model"` or `"sandwich"`.
 #' @param core List with a solution for the fit's rows.
 #' @noRd
@@ -173,7 +166,6 @@ parameter_covariance <- function(fit, type = default_covariance(fit),
 
 #' The covariance that is left once some of the variables are known.
 #'
-#' @param covariance Matrix.
 #' @param known Index of its rows.
 #' @noRd
 conditional_covariance <- function(covariance, known) {
@@ -183,8 +175,6 @@ conditional_covariance <- function(covariance, known) {
 }
 
 #' The covariance of `theta`, which is `NA` for a fit that has none.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 theta_covariance <- function(fit) {
   core <- fit$core
@@ -207,8 +197,6 @@ coefficient_map <- function(core) {
 }
 
 #' Does a fit's status allow standard errors?
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 has_covariance <- function(fit) fit$status %in% c("converged", "boundary")
 
@@ -256,8 +244,6 @@ penalty_bias <- function(fit) {
 }
 
 #' What C++ needs for the covariance of expectations.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 influence_inputs <- function(fit) {
   if (!is.null(fit[["inputs"]])) {
@@ -290,8 +276,6 @@ influence_inputs <- function(fit) {
 }
 
 #' A fit that keeps its `influence_inputs()`, for the length of one call.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 with_influence_inputs <- function(fit) {
   if (has_whole_core(fit)) fit$inputs <- influence_inputs(fit)

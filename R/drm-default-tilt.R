@@ -10,21 +10,19 @@ default_tilt_note <- paste(
 )
 
 #' Was a fit made with no tilt named, and no penalty?
-#'
 #' @noRd
 has_default_tilt <- function(fit) {
   isTRUE(.subset2(fit, "default_tilt")) && fit$lambda == 0
 }
 
 #' The smooth tilt's fit to the same rows.
-#'
 #' @noRd
 smooth_refit <- function(fit) {
   remembered("smooth_refit", fit, refit_drm(fit, list(tilt = "auto")))
 }
 
-#' A fit's estimates table, with the smooth tilt's intervals if it named no tilt.
-#' It warns, once, of a tilt that clearly fails.
+#' A fit's estimates table, with the smooth tilt's intervals if it named no
+#' tilt. It warns, once, of a tilt that clearly fails.
 #'
 #' @param tabulate Function of a fit that returns an estimates table.
 #' @noRd
@@ -40,7 +38,6 @@ checked_table <- function(fit, tabulate) {
 }
 
 #' Give a table the standard errors and intervals of another with its rows.
-#'
 #' @noRd
 with_intervals_of <- function(table, smooth) {
   joint <- attr(smooth, "joint")
@@ -54,7 +51,6 @@ with_intervals_of <- function(table, smooth) {
 
 #' What to tell the user of estimates that lie outside their own intervals;
 #' otherwise `NULL`.
-#'
 #' @noRd
 outside_note <- function(table) {
   count <- sum(

@@ -2,7 +2,6 @@
 #'
 #' @param fit An unpenalised `drm_fit` of two groups, without its class.
 #' @param test Its test of equal distributions.
-#' @param level Number.
 #' @noRd
 divergence <- function(fit, test, level) {
   if (is_smooth(fit)) {

@@ -90,8 +90,6 @@ confint.drm_estimates <- function(object, parm, level = NULL,
 #' Intervals as the matrix that `confint()` returns.
 #'
 #' @param ends List of vectors `low` and `high`.
-#' @param names Character vector.
-#' @param level Number.
 #' @noRd
 ends_matrix <- function(ends, names, level) {
   replace(interval_matrix(names, level), TRUE, c(ends$low, ends$high))
@@ -112,7 +110,6 @@ row_positions <- function(table, parm) {
 #' A table's intervals at other critical values. Those that its maker supplied
 #' are stretched in proportion on each side.
 #'
-#' @param table An estimates table.
 #' @param critical Numeric vector with a value for each row.
 #' @param far Flag, as for `joint_intervals()`.
 #' @noRd
@@ -139,8 +136,6 @@ row_intervals <- function(table, critical, far) {
 #' Critical values at which all of some estimates' intervals hold together.
 #' Each has the same tail probability, on its own degrees of freedom.
 #'
-#' @param covariance Matrix.
-#' @param level Number.
 #' @param df Numeric vector with a value for each estimate.
 #' @noRd
 joint_critical <- function(covariance, level, df) {
@@ -156,7 +151,6 @@ joint_critical <- function(covariance, level, df) {
 
 #' Widen a table's intervals until they hold at all its rows together.
 #'
-#' @param table An estimates table.
 #' @param simultaneous The user's flag. If it is `FALSE`, nothing changes.
 #' @noRd
 with_band <- function(table, simultaneous = TRUE) {

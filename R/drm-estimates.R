@@ -12,7 +12,6 @@
 #' @param estimate Matrix with a row for each point and a column for each group.
 #' @param covariance Matrix: that of `as.vector(estimate)`. Or, where that would
 #'   be too large, an array with a slice, group by group, for each point.
-#' @param level Number.
 #' @param df Degrees of freedom: a number, or a matrix like `estimate`.
 #' @param ref String: the group that others are compared with.
 #' @param sizes For probabilities, which get Wilson's intervals, each group's
@@ -58,8 +57,6 @@ new_estimates <- function(points, groups, estimate, covariance, level,
 
 #' An estimates table for some groups of a density ratio fit.
 #'
-#' @param fit A `drm_fit`.
-#' @param groups Integer vector of positions.
 #' @param what String: what is estimated, for a plot's axis.
 #' @param ... Other arguments to `new_estimates()`.
 #' @inheritParams new_estimates
@@ -100,7 +97,6 @@ probability_table <- function(fit, points, groups, result, level,
 #' The largest effective size that a probability's interval may assume, for each
 #' group. Where a group has no rows, a flexible tilt only extrapolates, and its
 #' variance would claim far more than the group's own rows can show.
-#'
 #' @noRd
 effective_size_limits <- function(fit) {
   unname(group_rows(fit)) *
@@ -195,7 +191,6 @@ effective_size <- function(estimate, variance, otherwise) {
 #' Wilson's (1927) interval for a proportion.
 #'
 #' @param estimate,size Numeric vectors or matrices.
-#' @param level Number.
 #' @param critical Numeric vector: the normal or t quantile, in its place.
 #' @noRd
 wilson_interval <- function(estimate, size, level,

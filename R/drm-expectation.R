@@ -84,10 +84,8 @@ drm_cdf.default <- function(fit, at, group = NULL, level = 0.95,
 
 #' One variable's CDF in some groups.
 #'
-#' @param fit A `drm_fit`.
 #' @param values Double vector: the variable.
 #' @param at Double vector.
-#' @param groups Integer vector of positions.
 #' @param joint Flag: find the covariances between points too?
 #' @noRd
 marginal_cdf <- function(fit, values, at, groups, joint) {
@@ -147,7 +145,6 @@ mean_moments <- function(fit, values, groups, joint) {
 
 #' The points at which the user wants the CDF, as a checked data frame.
 #'
-#' @param fit A `drm_fit`.
 #' @param at The user's points, or `NULL`.
 #' @noRd
 cdf_points <- function(fit, at) {
@@ -176,6 +173,7 @@ cdf_points <- function(fit, at) {
 #' @param expression One-sided formula in the measured variables, such as
 #'   `~ log(x)` or `~ x > 3`. A logical value gives a probability, and a matrix
 #'   gives a row for each column. By default, the mean of each numeric variable.
+#'   For a measure that uses a group's own mean, see [drm_measure()].
 #' @export
 drm_mean <- function(fit, expression = NULL, group = NULL, level = 0.95, ...) {
   local_spinner(fit)
@@ -225,7 +223,6 @@ drm_mean.default <- function(fit, expression = NULL, group = NULL, level = 0.95,
 #'
 #' @param value Promise: the argument.
 #' @param code The argument as written.
-#' @param fit A `drm_fit`.
 #' @param classes Character vector: the classes that the argument may have.
 #' @noRd
 formula_argument <- function(value, code, fit, classes = "formula") {
@@ -243,7 +240,6 @@ formula_argument <- function(value, code, fit, classes = "formula") {
 
 #' The chosen measured variables, or all the numeric ones.
 #'
-#' @param fit A `drm_fit`.
 #' @param variables Character vector or `NULL`.
 #' @noRd
 numeric_variables <- function(fit, variables) {
@@ -255,7 +251,6 @@ numeric_variables <- function(fit, variables) {
 
 #' The value of the user's expression in each row.
 #'
-#' @param fit A `drm_fit`.
 #' @param expression Any object: should be a one-sided formula.
 #' @return A numeric or logical matrix with named columns.
 #' @noRd
@@ -291,7 +286,6 @@ expression_values <- function(fit, expression) {
 }
 
 #' An expression's values as a matrix, with each column named for its own part.
-#'
 #' @noRd
 named_columns <- function(values, expr) {
   count <- NCOL(values)
@@ -304,8 +298,8 @@ named_columns <- function(values, expr) {
   matrix(values, ncol = count, dimnames = list(NULL, names))
 }
 
-#' Warn if an expression's value in a row depends on the other groups' rows, as it
-#' does with `mean()`, `median()` or `rank()`.
+#' Warn if an expression's value in a row depends on the other groups' rows, as
+#' it does with `mean()`, `median()` or `rank()`.
 #'
 #' @return The `values`, which are the expression's on all the rows.
 #' @noRd
@@ -313,15 +307,15 @@ warn_of_pooled_summary <- function(fit, expression, values) {
   agrees <- function(group) {
     rows <- which(as.integer(fit$group) == group)
     fit$x <- as_frame(take_rows(fit$x, rows))
-    own <- tryCatch(expression_values(fit, expression), error = function(e) NULL)
+    own <- tryCatch(expression_values(fit, expression), error = \(e) NULL)
     is.null(own) || isTRUE(all.equal(c(own), c(values[rows, ])))
   }
   if (!agrees(1L) || !agrees(length(fit$sizes))) {
     warn(
       "formula", label_of(expression[[2L]]), " summarises the rows of all the ",
       "groups together, and not each group's own. For a measure that uses a ",
-      "group's own mean or quantiles, such as Theil's index, use drm_measure(). ",
-      "If you do mean a pooled value, write it as a number."
+      "group's own mean or quantiles, such as Theil's index, use ",
+      "drm_measure(). If you do mean a pooled value, write it as a number."
     )
   }
   values

@@ -17,7 +17,7 @@
 #'
 #' | `tilt` | h(x) | Holds exactly for |
 #' |---|---|---|
-#' | `"auto"` | Many terms, shrunk; see the next section | Any, in large samples |
+#' | `"auto"` | Many terms, shrunk; see below | Any, in large samples |
 #' | `"linear"` | x | Normal with one variance, exponential, Poisson |
 #' | `"quadratic"` | x, squares, cross products | Any normal |
 #' | `"log"` | log x | Gamma with one rate; lognormal with one variance |
@@ -39,11 +39,12 @@
 #' p-value is below 0.005. The test can miss a misfit that matters, so a fit
 #' that passes it is not as safe as `tilt = "auto"`.
 #'
-#' If you name no tilt and no penalty, the model and its estimates are the linear
-#' tilt's. But the standard errors, intervals and p-values of probabilities,
-#' quantiles and ROC measures come from the smooth tilt, so they hold even if
-#' the linear one is wrong. An estimate that falls outside its interval gives a
-#' warning. Say `tilt = "linear"` for that model's own, shorter intervals.
+#' If you name no tilt and no penalty, the model and its estimates are the
+#' linear tilt's. But the standard errors, intervals and p-values of
+#' probabilities, quantiles and ROC measures come from the smooth tilt, so they
+#' hold even if the linear one is wrong. An estimate that falls outside its
+#' interval gives a warning. Say `tilt = "linear"` for that model's own, shorter
+#' intervals.
 #'
 #' @section The smooth tilt:
 #' `tilt = "auto"` lets the log density ratio be any smooth function of each
@@ -74,9 +75,9 @@
 #'
 #' @section Clusters and surveys:
 #' With `cluster` or `design`, standard errors, intervals and tests allow for
-#' how the rows were sampled, and so does the smooth tilt's penalty. Wald figures then
-#' use a t distribution. Methods that need independent rows, such as [AIC()] and
-#' [simulate()], stop with an error.
+#' how the rows were sampled, and so does the smooth tilt's penalty. Wald
+#' figures then use a t distribution. Methods that need independent rows, such
+#' as [AIC()] and [simulate()], stop with an error.
 #'
 #' @section Separation:
 #' If the tilt can tell some rows' groups apart without error, no finite
@@ -113,9 +114,9 @@
 #'   reported in the data's units.
 #' @param weights Numeric vector of counts: a weight of 3 is three equal rows.
 #' @param cluster Vector that names the pairs, matched sets or clusters; or a
-#'   formula such as `~ id`, or a column's name. Write `school / class` for nested
-#'   clusters, and `a:b` for the cells of two variables. Crossed clusters are not
-#'   supported.
+#'   formula such as `~ id`, or a column's name. Write `school / class` for
+#'   nested clusters, and `a:b` for the cells of two variables. Crossed clusters
+#'   are not supported.
 #' @param subset Logical or integer vector: the rows to use.
 #' @param na.action Function such as [na.omit()] or [na.exclude()].
 #' @param control List from [tilt_control()].
@@ -235,12 +236,12 @@ drm_settings <- function(tilt = "linear", ref = NULL, lambda = 0, q = 2,
 #' Fit stored data. It raises no warning, so refits can use it.
 #'
 #' @param frame List from `group_frame()`, or a fit.
-#' @param settings List from `drm_settings()`.
 #' @noRd
 new_drm_fit <- function(frame, settings) {
   local_spinner(settings)
   if (inherits(settings$tilt, "formula")) {
-    settings$tilt <- with_constants(settings$tilt, names(frame$x), nrow(frame$x))
+    settings$tilt <-
+      with_constants(settings$tilt, names(frame$x), nrow(frame$x))
   }
   if (is_censored(frame)) {
     return(new_censored_fit(frame, settings))
@@ -291,7 +292,6 @@ new_drm_fit <- function(frame, settings) {
 
 #' Fit a fit's data again, with some settings changed.
 #'
-#' @param fit A `drm_fit`.
 #' @param changes Named list of arguments to `drm_settings()`.
 #' @param frame List or fit: other data to use.
 #' @noRd
@@ -302,14 +302,11 @@ refit_drm <- function(fit, changes = list(), frame = fit) {
 }
 
 #' Stop unless an object is a density ratio fit.
-#'
-#' @param fit Any object.
 #' @noRd
 check_drm_fit <- function(fit) check_fit(fit, "drm_fit", "drm_fit()")
 
 #' Positions of the chosen groups, in level order.
 #'
-#' @param fit A `drm_fit`.
 #' @param group Vector of group names, or `NULL` for all.
 #' @noRd
 group_index <- function(fit, group) {
@@ -319,7 +316,6 @@ group_index <- function(fit, group) {
 
 #' Positions of the chosen measured variables, in the order given.
 #'
-#' @param fit A `drm_fit`.
 #' @param variables Character vector, or `NULL` for all.
 #' @noRd
 variable_index <- function(fit, variables) {

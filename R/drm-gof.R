@@ -111,8 +111,6 @@ variable_ranks <- function(x) {
 
 #' The fitted and empirical joint CDFs at each group's own rows.
 #'
-#' @param fit A `drm_fit`.
-#' @param groups Integer vector of positions.
 #' @return A data frame: `group`, `empirical`, `fitted`, and the row's `count`.
 #' @noRd
 cdf_pairs <- function(fit, groups = seq_along(fit$sizes)) {
@@ -137,8 +135,6 @@ cdf_pairs <- function(fit, groups = seq_along(fit$sizes)) {
 
 #' How much clusters or a design inflate the variance of each group's empirical
 #' CDF, on average over its first variable's quartiles.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 ecdf_inflation <- function(fit) {
   if (is_independent(fit)) {
@@ -161,7 +157,6 @@ ecdf_inflation <- function(fit) {
 #'
 #' @param empirical Numeric vector.
 #' @param size Number: the group's size.
-#' @param alpha Number.
 #' @noRd
 ecdf_margin <- function(empirical, size, alpha) {
   qnorm(1 - alpha / 2) * sqrt(pmax(empirical * (1 - empirical), 0) / size)
@@ -190,8 +185,6 @@ gof_measures <- function(pairs, alpha, k) {
 }
 
 #' A worker for `run_replicates()` that draws each group's largest gap.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 gap_worker <- function(fit) {
   plan <- masses_plan(fit, fitted_masses(fit))
@@ -215,8 +208,6 @@ gap_worker <- function(fit) {
 #' Does an automatic tilt in one variable follow each group's empirical
 #' CDF to within that CDF's largest standard error? Large samples show ripples
 #' that no tilt follows, but that bias no interval.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 follows_ecdf <- function(fit) {
   if (!is_auto(fit) || length(fit$x) > 1L || is_censored(fit)) {

@@ -7,16 +7,12 @@ family_name.drm_fit <- function(fit) "Density ratio model"
 row_counts.drm_fit <- function(fit) fit$weights %||% cpp_repeat(1, nrow(fit$x))
 
 #' Can the tilt make the groups equal? A user's function may not.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 has_equality <- function(fit) {
   !is.null(tilt_traits(fit$tilt)$equal) && fit$df > 0L
 }
 
 #' The coefficients at which the groups are equal.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 equal_coefficients <- function(fit) {
   rep_len(tilt_traits(fit$tilt)$equal %||% 0, length(fit$term_labels))
@@ -41,9 +37,6 @@ default_null.drm_fit <- function(fit) {
 
 #' Does a hypothesis say just that the groups are equal? It may add that the
 #' intercepts are 0, since that follows.
-#'
-#' @param fit A `drm_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 is_equality <- function(fit, hypothesis) {
   if (!is.null(hypothesis$equality)) {
@@ -60,9 +53,6 @@ is_equality <- function(fit, hypothesis) {
 }
 
 #' Does a hypothesis involve an intercept?
-#'
-#' @param fit A `drm_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 uses_intercept <- function(fit, hypothesis) {
   any(hypothesis$L[, fit$term_labels == "(Intercept)"] != 0)
@@ -72,7 +62,6 @@ uses_intercept <- function(fit, hypothesis) {
 #'
 #' @param core List with terms.
 #' @param rows Matrix with a column for each coefficient, aliased ones included.
-#' @param rhs Numeric vector.
 #' @noRd
 core_space <- function(core, rows, rhs) {
   rows <- rows[, rep_len(core$estimable, ncol(rows)), drop = FALSE]
@@ -190,14 +179,10 @@ estimating_functions.drm_fit <- function(fit) {
 }
 
 #' Which coefficients are neither intercepts nor shared by all the groups?
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 is_slope <- function(fit) fit$term_labels != "(Intercept)" & !is_shared(fit)
 
 #' Which coefficients do all the groups share, as they do a Box-Cox power?
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 is_shared <- function(fit) {
   count <- length(fit$term_labels)

@@ -6,7 +6,6 @@ lack_of_fit_level <- 0.005
 #' Warn that a fit's estimates are biased, if its tilt clearly fails. Each
 #' function that estimates a group's distribution calls it once.
 #'
-#' @param fit A `drm_fit`.
 #' @return The fit, invisibly.
 #' @noRd
 warn_lack_of_fit <- function(fit) {
@@ -17,15 +16,15 @@ warn_lack_of_fit <- function(fit) {
 
 #' That warning's text, or `NULL`. A smooth tilt has all the terms that its rows
 #' can use, and needs no test, unless its work was limited.
-#'
 #' @noRd
 estimates_misfit_note <- function(fit) {
-  if (!isFALSE(fit$tilt[["limited"]])) lack_of_fit_note(fit, drm_lack_of_fit(fit))
+  if (!isFALSE(fit$tilt[["limited"]])) {
+    lack_of_fit_note(fit, drm_lack_of_fit(fit))
+  }
 }
 
 #' What to tell the user of a tilt that clearly fails; otherwise `NULL`.
 #'
-#' @param fit A `drm_fit`.
 #' @param test An `htest` from `drm_lack_of_fit()`, or `NULL`.
 #' @noRd
 lack_of_fit_note <- function(fit, test) {
@@ -51,8 +50,6 @@ lack_of_fit_note <- function(fit, test) {
 
 #' The lack-of-fit test of a fit, or `NULL` if it has none: it did not converge,
 #' or no richer tilt exists.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 drm_lack_of_fit <- function(fit) UseMethod("drm_lack_of_fit")
 
@@ -64,8 +61,6 @@ drm_lack_of_fit.drm_fit <- function(fit) {
 }
 
 #' The score test for adding `richer_terms()` to a fit's tilt.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 richer_tilt_test <- function(fit) {
   extra <- richer_terms(fit)
@@ -82,7 +77,6 @@ richer_tilt_test <- function(fit) {
 
 #' The lack-of-fit test, from the totals of its batches.
 #'
-#' @param fit A `drm_fit`.
 #' @param totals Named vector, as from `batch_score()`.
 #' @noRd
 lack_of_fit_test <- function(fit, totals) {
@@ -107,8 +101,6 @@ lack_of_fit_test <- function(fit, totals) {
 
 #' The terms that make a fit's tilt richer: a spline in each variable's ranks,
 #' and the ranks' products. Small groups get fewer, to keep the test's level.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 richer_terms <- function(fit) {
   x <- fit$x
@@ -135,16 +127,16 @@ richer_terms <- function(fit) {
   recipe_terms(list(recipes = recipes[new], tables = tables, atoms = atoms), x)
 }
 
-#' The next four polynomials after those of a smooth tilt, for each variable that
-#' has more values than those can tell apart.
-#'
+#' The next four polynomials after those of a smooth tilt, for each variable
+#' that has more values than those can tell apart.
 #' @noRd
 higher_degree_terms <- function(tilt, x) {
   do.call(c, lapply(names(Filter(is.double, x)), function(name) {
     table <- tilt$tables[[name]]
     own <- max(tilt$degrees[[name]], 2L)
     degree <- min(own + 4L, table$distinct - 1L)
-    terms <- cpp_rank_polynomials(pooled_ranks(table, x[[name]]), degree, own + 1L)
+    ranks <- pooled_ranks(table, x[[name]])
+    terms <- cpp_rank_polynomials(ranks, degree, own + 1L)
     lapply(terms, without_atoms, x[[name]], tilt[["atoms"]][[name]])
   }))
 }
@@ -176,7 +168,6 @@ group_rows <- function(fit) {
 #'
 #' @param core List with a solution, and no aliased terms.
 #' @param extra Named list of double vectors.
-#' @param control A `tilt_control`.
 #' @noRd
 enlarged_core <- function(core, extra, control) {
   wide <- with_terms(bare_core(core), c(core$terms, extra), TRUE)
@@ -202,9 +193,7 @@ enlarged_core <- function(core, extra, control) {
 
 #' One batch of groups' part of the lack-of-fit test.
 #'
-#' @param fit A `drm_fit`.
 #' @param extra List from `richer_terms()`.
-#' @param groups Integer vector of positions.
 #' @return `NULL`, or a vector of the `statistic` and its `df`. For dependent
 #'   rows it adds the sums of the design effects and of their `squares`.
 #' @noRd
@@ -245,7 +234,8 @@ added_score_whitener <- function(wide, own) {
   added <- rep_len(seq(0L, length(wide$terms)) > own, length(wide$theta))
   information <- wide$information
   across <- information[!added, added, drop = FALSE]
-  slopes <- information_inverse(information[!added, !added, drop = FALSE]) %*% across
+  slopes <- information_inverse(information[!added, !added, drop = FALSE]) %*%
+    across
   if (!any(added) || anyNA(slopes)) {
     return(NULL)
   }

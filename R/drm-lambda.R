@@ -4,7 +4,6 @@
 #' one that hardly shrinks. They ignore the labels, so permutations share them.
 #'
 #' @param core List with a penalty.
-#' @param count Integer.
 #' @noRd
 lambda_grid <- function(core, count) {
   penalty <- core$penalty
@@ -46,7 +45,6 @@ fold_count <- function(core, wanted) {
 #' @param core List with a penalty.
 #' @param lambdas Falling numeric vector.
 #' @param folds Integer: how many are wanted.
-#' @param control A `tilt_control`.
 #' @noRd
 cross_validated_loss <- function(core, lambdas, folds, control) {
   # A survey's weights are not counts of rows that could be dealt apart, and its

@@ -10,13 +10,14 @@
 #' | `"iqr"` | The upper quartile less the lower |
 #' | `"gini"`, `"theil"` | Gini's and Theil's indices of inequality |
 #' | `"lorenz"` | The share of the total that the lowest `probs` hold |
-#' | `"quantile_ratio"` | The ratio of the quantiles at two `probs`, larger first |
+#' | `"quantile_ratio"` | The upper over the lower quantile at two `probs` |
 #'
 #' Standard errors are the delta method's, and allow for clusters or a design.
 #' Intervals are found on the log scale, or on the logit scale for a share. With
 #' a long tail they are too short in small samples, above all for `"sd"`, `"cv"`
 #' and `"theil"`. All but `"sd"` and `"iqr"` need values of 0 or more. For
-#' censored data, a measure is refused if it depends on values beyond the horizon.
+#' censored data, a measure is refused if it depends on values beyond the
+#' horizon.
 #'
 #' @inheritParams drm_cdf
 #' @param fit A fit from [drm_fit()].
@@ -24,8 +25,8 @@
 #' @param probs Numeric vector of probabilities. By default, the deciles for
 #'   `"lorenz"`, and 0.9 and 0.1 for `"quantile_ratio"`.
 #' @param variable String: the measured variable, if there are several.
-#' @return An [estimates table][drm_estimates] with the column `measure`, and with
-#'   `prob` if `"lorenz"` is among them.
+#' @return An [estimates table][drm_estimates] with the column `measure`, and
+#'   with `prob` if `"lorenz"` is among them.
 #' @examples
 #' fit <- drm_fit(weight ~ feed, chickwts, tilt = "auto")
 #' drm_compare(drm_measure(fit, "gini"))
@@ -53,12 +54,12 @@ drm_measure <- function(fit, measure, probs = NULL, group = NULL, level = 0.95,
   }
   points <- do.call(rbind, lapply(unique(measure), measure_points, probs))
   checked_table(fit, function(fit) {
-    measure_table(with_influence_inputs(fit), values[[1L]], points, groups, level)
+    fit <- with_influence_inputs(fit)
+    measure_table(fit, values[[1L]], points, groups, level)
   })
 }
 
 #' A measure's rows in the table, with the probabilities that each needs.
-#'
 #' @noRd
 measure_points <- function(measure, probs) {
   if (!is.null(probs)) check_level(probs, "probs", several = TRUE)
@@ -70,8 +71,8 @@ measure_points <- function(measure, probs) {
   data.frame(measure, prob, lower = ends[1L], upper = ends[2L])
 }
 
-# Each measure takes a distribution and a row of `measure_points()`. It gives its
-# value, and a function on the support whose mean has the same error.
+# Each measure takes a distribution and a row of `measure_points()`. It gives
+# its value, and a function on the support whose mean has the same error.
 measures <- list(
   sd = function(x, point) {
     squares <- (x$support - x$mean)^2
@@ -85,7 +86,8 @@ measures <- list(
   gini = function(x, point) {
     totals <- cumsum(x$masses * x$support)
     distance <- x$support * (2 * x$cdf - 1) + x$mean - 2 * totals
-    ratio_of(list(sum(x$masses * distance) / 2, distance), list(x$mean, x$support))
+    half <- sum(x$masses * distance) / 2
+    ratio_of(list(half, distance), list(x$mean, x$support))
   },
   theil = function(x, point) {
     relative <- x$support / x$mean
@@ -105,7 +107,6 @@ measures <- list(
 )
 
 #' The ratio of two measures, by the delta method.
-#'
 #' @noRd
 ratio_of <- function(top, bottom) {
   ratio <- top[[1L]] / bottom[[1L]]
@@ -153,7 +154,9 @@ measure_table <- function(fit, values, points, groups, level) {
     odds / ifelse(share, 1 - estimate + odds, 1)
   })
   shown <- points[c("measure", if ("lorenz" %in% points$measure) "prob")]
-  estimates_table(fit, shown, groups, estimate, covariance, level, conf, "Measure")
+  estimates_table(
+    fit, shown, groups, estimate, covariance, level, conf, "Measure"
+  )
 }
 
 #' Stop if a measure depends on the values that censoring hides.
@@ -167,8 +170,8 @@ refuse_hidden_measures <- function(fit, values, masses, points) {
   if (any(hidden > room)) {
     abort(
       "unsupported", listed(unique(points$measure[hidden > room])), " depends ",
-      "on the values with ", beyond_label(fit), ", which censoring hides. They ",
-      "are up to ", round(100 * hidden), "% of a group. Use quantile(), ",
+      "on the values with ", beyond_label(fit), ", which censoring hides. ",
+      "They are up to ", round(100 * hidden), "% of a group. Use quantile(), ",
       "drm_cdf() or a restricted mean."
     )
   }

@@ -24,20 +24,15 @@ fitted_masses.default <- function(fit) {
 }
 
 #' Does a fit's `core` describe its whole model?
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 has_whole_core <- function(fit) class(fit)[1L] == "drm_fit"
 
 #' Do a fit's covariances follow from sums over the rows, with no influences?
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 has_model_sums <- function(fit) has_whole_core(fit) && is_independent(fit)
 
 #' The covariance of several expectations, under the fit's sampling.
 #'
-#' @param fit A `drm_fit`.
 #' @param values Double matrix with a row for each row used and a column for
 #'   each expectation.
 #' @param groups Integer vector: the group of each.
@@ -74,7 +69,6 @@ joint_covariance.drm_fit <- function(fit, values, groups) {
 
 #' The covariance of estimates, from each row's influence on them.
 #'
-#' @param fit A `drm_fit`.
 #' @param influence Matrix with a row for each row used.
 #' @noRd
 influence_covariance <- function(fit, influence) {
@@ -88,8 +82,6 @@ influence_covariance <- function(fit, influence) {
 }
 
 #' Some cells' functions, as a matrix with a column for each cell.
-#'
-#' @param cells List of cells.
 #' @noRd
 cell_values <- function(cells) {
   if (is.null(cells$order)) {
@@ -100,7 +92,6 @@ cell_values <- function(cells) {
 
 #' Keep some of a list of cells.
 #'
-#' @param cells List of cells.
 #' @param which Integer vector of positions.
 #' @noRd
 take_cells <- function(cells, which) {
@@ -110,9 +101,6 @@ take_cells <- function(cells, which) {
 }
 
 #' Cells' estimates, from the fitted masses themselves.
-#'
-#' @param fit A `drm_fit`.
-#' @param cells List of cells.
 #' @noRd
 cell_estimates <- function(fit, cells) {
   if (is.null(cells$order)) {
@@ -125,8 +113,6 @@ cell_estimates <- function(fit, cells) {
 
 #' Cells' estimates, and their covariances within blocks.
 #'
-#' @param fit A `drm_fit`.
-#' @param cells List of cells.
 #' @param block Integer: how many consecutive cells make a block.
 #' @return A list of the vector `estimate`, and `covariance`, an array with a
 #'   slice for each block.
@@ -164,10 +150,8 @@ cell_moments <- function(fit, cells, block) {
 
 #' Expectations in each group, with their covariances across groups.
 #'
-#' @param fit A `drm_fit`.
 #' @param values Matrix with a row for each row used and a column for each
 #'   function; or an array with such a slice for each of `groups`.
-#' @param groups Integer vector of positions.
 #' @return A list: `estimate`, a matrix with a row for each function and a
 #'   column for each group, and `covariance`, an array with a slice for each
 #'   function.
@@ -187,7 +171,6 @@ expectations.drm_fit <- function(fit, values, groups) {
 #' The cells of an estimates table, ordered by group and then by point.
 #'
 #' @param points Integer: how many there are.
-#' @param groups Integer vector of positions.
 #' @param columns Integer vector with a value for each point, or for each cell.
 #' @param ... `values` or `order`.
 #' @noRd
@@ -201,7 +184,6 @@ table_of_cells <- function(points, groups, columns, ...) {
 
 #' A table's estimates, with the groups' covariances at each point.
 #'
-#' @param fit A `drm_fit`.
 #' @param cells List from `table_of_cells()`.
 #' @return A list as from `expectations()`.
 #' @noRd
@@ -234,7 +216,6 @@ table_moments <- function(fit, cells) {
 
 #' Is the covariance of all a table's rows cheap enough to find unasked?
 #'
-#' @param fit A `drm_fit`.
 #' @param count Integer: how many rows the table has.
 #' @param nested Flag: are its functions the indicators of nested events?
 #' @noRd
@@ -250,7 +231,6 @@ affords_joint <- function(fit, count, nested = FALSE) {
 #' Stop before a table's covariances fill the memory.
 #'
 #' @param points Integer: how many there are.
-#' @param groups Integer vector of positions.
 #' @noRd
 check_covariance_size <- function(points, groups) {
   check_limit(

@@ -1,7 +1,6 @@
 # Nested density ratio models, for anova().
 
 #' Stop because the data shaped the terms that a test would compare.
-#'
 #' @noRd
 refuse_chosen_steps <- function() {
   abort(
@@ -11,8 +10,6 @@ refuse_chosen_steps <- function() {
 }
 
 #' Stop unless a fit has fixed terms and no penalty.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 check_fixed_terms <- function(fit) {
   if (!tilt_traits(fit$tilt)$fixed || fit$lambda > 0) {

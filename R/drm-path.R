@@ -86,7 +86,6 @@ drm_path <- function(fit, lambda = NULL, q = NULL, folds = 10, B = NULL, ...) {
 
 #' How many permutations a path's tests get.
 #'
-#' @param fit A `drm_fit`.
 #' @param B The user's argument.
 #' @noRd
 path_permutations <- function(fit, B) {
@@ -107,8 +106,6 @@ path_permutations <- function(fit, B) {
 #'
 #' @param core List with a penalty.
 #' @param lambda The user's argument.
-#' @param folds Integer.
-#' @param control A `tilt_control`.
 #' @return A list as from `extended_loss()`.
 #' @noRd
 path_loss <- function(core, lambda, folds, control) {
@@ -127,7 +124,6 @@ path_loss <- function(core, lambda, folds, control) {
 
 #' The fit's core, with a penalty whose `lambda` is still to be set.
 #'
-#' @param fit A `drm_fit`.
 #' @param q Number or `NULL`.
 #' @noRd
 path_core <- function(fit, q) {
@@ -143,7 +139,6 @@ path_core <- function(fit, q) {
 #' A lasso's path starts just where its first slope leaves 0.
 #'
 #' @param core List with a penalty.
-#' @param control A `tilt_control`.
 #' @noRd
 path_grid <- function(core, control) {
   grid <- lambda_grid(core, 100L)
@@ -161,7 +156,6 @@ path_grid <- function(core, control) {
 
 #' The test of equal distributions at each lambda of a path.
 #'
-#' @param fit A `drm_fit`.
 #' @param cores List of solved cores.
 #' @param lambda Numeric vector: their penalties' weights.
 #' @param B Integer: the number of permutations.
@@ -199,8 +193,6 @@ path_tests <- function(fit, cores, lambda, B) {
 #' The p-values of a ridge path's Wald statistics. With clusters or a design
 #' they have Hotelling's reference, as in `wald_test()`.
 #'
-#' @param fit A `drm_fit`.
-#' @param statistics Double vector.
 #' @param count Integer: the number of slopes.
 #' @noRd
 ridge_p_values <- function(fit, statistics, count) {

@@ -12,7 +12,6 @@ has_penalty <- function(settings) {
 #'
 #' @param core List: the groups, weights and reference.
 #' @param terms Named list of double vectors.
-#' @param settings List from `drm_settings()`.
 #' @noRd
 with_penalty <- function(core, terms, settings) {
   factor <- penalty_factors(settings$penalty_factor, names(terms))

@@ -70,8 +70,6 @@ check_fixed_tilt <- function(tilt) {
 }
 
 #' Check that a fit can serve as a pilot.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 check_pilot <- function(fit) {
   if (!is_independent(fit) || !has_covariance(fit)) {
@@ -86,7 +84,6 @@ check_pilot <- function(fit) {
 
 #' Is the planned test that of the pilot's own model?
 #'
-#' @param fit A `drm_fit`.
 #' @param tilt The planned test's tilt.
 #' @noRd
 is_own_test <- function(fit, tilt) {
@@ -135,7 +132,6 @@ group_ratios <- function(ratio, groups, ref) {
 
 #' Every row appears once in every group, weighted by its mass there.
 #'
-#' @param fit A `drm_fit`.
 #' @param ratio Named numeric vector: each group's relative size.
 #' @noRd
 pilot_frame <- function(fit, ratio) {

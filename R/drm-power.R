@@ -95,8 +95,6 @@ check_power_target <- function(n, power, sig.level) {
 #' What the approximations need, for one row of the reference group.
 #'
 #' @param truth List from `population()`.
-#' @param sig.level Number.
-#' @param method String.
 #' @noRd
 power_design <- function(truth, sig.level, method) {
   fit <- truth$fit

@@ -53,7 +53,6 @@ predict.drm_fit <- function(object, newdata = NULL,
 #' Check the groups' shares of the population, and put them in level order.
 #'
 #' @param prior Any object: should be a positive number for each group.
-#' @param fit A `drm_fit`.
 #' @noRd
 check_prior <- function(prior, fit) {
   groups <- names(fit$sizes)
@@ -67,7 +66,6 @@ check_prior <- function(prior, fit) {
 
 #' The working terms of new rows.
 #'
-#' @param fit A `drm_fit`.
 #' @param x Data frame of measured variables, or `NULL` for the fitted rows.
 #' @noRd
 new_working_terms <- function(fit, x) {
@@ -80,7 +78,6 @@ new_working_terms <- function(fit, x) {
 
 #' Measured variables from whatever form the user gave them in.
 #'
-#' @param fit A `drm_fit`.
 #' @param newdata Data frame, list or matrix; or a vector, which holds values of
 #'   the only variable, or one point.
 #' @param variables Character vector: the variables wanted.

@@ -2,7 +2,6 @@
 
 #' Every group's fitted CDF of one variable.
 #'
-#' @param fit A `drm_fit`.
 #' @param values Double vector: the variable.
 #' @return A list: the `support`; the rows' `order`, and their `counts` up to
 #'   each value of it; and the functions `cdf(at, group)`, of positions in the
@@ -41,11 +40,9 @@ step_cdfs <- function(fit, values) {
 #' more between the two where they cross a probability, until those are
 #' neighbours.
 #'
-#' @param fit A `drm_fit`.
 #' @param curves List from `step_cdfs()`.
 #' @param at Integer vector: the estimates' positions in the support.
 #' @param probs,group Vectors: the probability and the group of each.
-#' @param level Number.
 #' @return A list of the positions `low` and `high`, and the CDF's `variance` at
 #'   the estimate.
 #' @noRd
@@ -97,7 +94,6 @@ invert_band <- function(fit, curves, at, probs, group, level) {
 #' @param cdf,variance Numeric vectors: the CDF there, and its variance.
 #' @param size Two numbers: the group's size, and the most that its effective
 #'   size may be.
-#' @param probs Numeric vector.
 #' @param critical Number: the normal or t quantile.
 #' @return A list: the known positions `from` and `to` around each crossing,
 #'   where 0 is below all the data; and `guess`, the CDF expected there.
@@ -113,8 +109,8 @@ band_crossings <- function(known, cdf, variance, size, probs, critical) {
   sizes <- c(sizes[1L], sizes[-last], sizes[max(last - 1L, 1L)])
   cdf <- c(0, cdf)
   band <- wilson_interval(cdf, sizes, critical = critical)
-  # A CDF that has passed a probability stays past it, so each end is the crossing
-  # nearest to the estimate, whatever the band does further out.
+  # A CDF that has passed a probability stays past it, so each end is the
+  # crossing nearest to the estimate, whatever the band does further out.
   to <- c(
     first_reaching(rev(cummin(rev(band$high))), probs),
     first_reaching(band$low, probs)
@@ -143,7 +139,6 @@ band_crossings <- function(known, cdf, variance, size, probs, critical) {
 #'
 #' @param curves List from `step_cdfs()`.
 #' @param crossings List of results of `band_crossings()`.
-#' @param groups Integer vector of positions.
 #' @param round Integer: how many rounds there have been.
 #' @noRd
 next_probes <- function(curves, crossings, groups, round) {

@@ -74,9 +74,7 @@ warn_of_open_ends <- function(probs, cause = NULL) {
 #' The covariance of the CDFs at the estimated quantiles. Each quantile moves
 #' with its CDF, so they have the same correlations.
 #'
-#' @param fit A `drm_fit`.
 #' @param parts List of results of `variable_quantiles()`.
-#' @param groups Integer vector of positions.
 #' @return A matrix or an array, as `new_estimates()` takes.
 #' @noRd
 crossing_covariance <- function(fit, parts, groups) {
@@ -117,10 +115,6 @@ with_errors <- function(covariance, error) {
 #' One variable's quantiles in some groups.
 #'
 #' @param values Double vector: the variable.
-#' @param fit A `drm_fit`.
-#' @param probs Numeric vector.
-#' @param groups Integer vector of positions.
-#' @param level Number.
 #' @return A list: the matrices `estimate`, `low`, `high`, `error` and `counts`,
 #'   the number of rows up to each estimate, with a column for each group; and
 #'   the rows' `order` and the quantiles' `reach`.

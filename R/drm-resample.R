@@ -6,7 +6,6 @@
 #' @param loop Function of `(core, plan, control, chunk)`.
 #' @param core List from `repeated_core()`.
 #' @param plan List.
-#' @param control A `tilt_control`.
 #' @noRd
 core_worker <- function(loop, core, plan, control) {
   force(loop)
@@ -18,7 +17,6 @@ core_worker <- function(loop, core, plan, control) {
 
 #' A worker that refits in R, for tilts that call the user's function.
 #'
-#' @param fit A `drm_fit`.
 #' @param plan List.
 #' @param width Integer: how many numbers `measure` returns.
 #' @param measure Function of a refit.
@@ -46,7 +44,6 @@ refit_worker <- function(fit, plan, width, measure) {
 
 #' The plan that draws each group from given masses.
 #'
-#' @param fit A `drm_fit`.
 #' @param masses Matrix with a row for each row used and a column for each
 #'   group.
 #' @param sizes Numeric vector: how many to draw of each.
@@ -95,8 +92,8 @@ null_replicates.drm_fit <- function(fit, hypothesis, restricted, method) {
   core_worker(cpp_drm_replicates, loop$core, c(plan, loop$plan), fit$control)
 }
 
-#' The replicates of a default permutation test, from which `resampled_p_value()`
-#' finds a p-value that need not stop at 0.001.
+#' The replicates of a default permutation test, from which
+#' `resampled_p_value()` finds a p-value that need not stop at 0.001.
 #'
 #' Up to 20,000 distinct permutations are enumerated, less the observed one.
 #' Otherwise 999 are drawn, and then more until just before the tenth that
@@ -108,7 +105,8 @@ null_replicates.drm_fit <- function(fit, hypothesis, restricted, method) {
 default_permutations <- function(fit, worker, observed) {
   # A user's weight function is refitted in R, and cross-validation many times.
   slow <- !tilt_traits(fit$tilt)$fixed || identical(fit$settings$lambda, "cv")
-  most <- if (slow) 1e4 else min(max(signif(2e8 / refit_work(fit), 1L), 1e4), 1e5)
+  affordable <- if (slow) 0 else signif(2e8 / refit_work(fit), 1L)
+  most <- min(max(affordable, 1e4), 1e5)
   draw <- function(count, first, enumerated = FALSE) {
     run_replicates(
       count, shifted_worker(worker, first, enumerated), fit$control,
@@ -132,7 +130,6 @@ default_permutations <- function(fit, worker, observed) {
 }
 
 #' A worker whose replicates start at `first`, and are `enumerated` or random.
-#'
 #' @noRd
 shifted_worker <- function(worker, first, enumerated) {
   force(list(worker, first, enumerated))
@@ -142,9 +139,8 @@ shifted_worker <- function(worker, first, enumerated) {
   }
 }
 
-#' In how many distinct ways the labels of a core's rows can be permuted: freely,
-#' between clusters that each lie in one group, or else within clusters.
-#'
+#' In how many distinct ways the labels of a core's rows can be permuted:
+#' freely, between clusters that each lie in one group, or else within clusters.
 #' @noRd
 permutation_count <- function(core) {
   counts <- matrix(core$sizes, 1L)

@@ -62,7 +62,6 @@ smoothed_ratio <- function(law) {
 #' threshold, the best. It is infinite if it is best to classify all alike.
 #'
 #' @param ratio List from `exact_ratio()`.
-#' @param threshold Number.
 #' @noRd
 best_cutoff <- function(ratio, threshold) {
   gain <- c(0, cumsum(ratio$masses %*% c(1, -exp(-threshold))))
@@ -85,7 +84,6 @@ zero_between <- function(x, y) {
 #' The scores around a cut-off within which the log ratio is near its threshold.
 #'
 #' @param ratio List from `exact_ratio()`.
-#' @param cutoff,threshold Numbers.
 #' @param margin Double vector: how near, at each score of `ratio`.
 #' @return The two ends. One that the data do not reach is infinite.
 #' @noRd
@@ -114,7 +112,6 @@ near_threshold <- function(ratio, cutoff, threshold, margin) {
 #'
 #' @param law List from `score_law()`.
 #' @param ratio List from `exact_ratio()`.
-#' @param cutoff Number.
 #' @inheritParams score_measures
 #' @return A list: the interval's `ends`; the `terms` of the log ratio at the
 #'   cut-off; and the `slopes` in that log ratio of the score and its two CDFs.
@@ -166,7 +163,6 @@ fixed_cutoff <- function(law, end, slope) {
 #' Make the end of a cut-off's interval infinite if it reaches the values that
 #' censoring hides.
 #'
-#' @param fit A `drm_fit`.
 #' @param law List from `score_law()`.
 #' @param ends Double vector of length 2.
 #' @noRd

@@ -194,7 +194,6 @@ roc_curve <- function(fit, law, ratio, request, inflation) {
 #' The empirical ROC curve of the rows as they stand, at up to about 1,000
 #' points.
 #'
-#' @param fit A `drm_fit`.
 #' @param values Double vector: the signed score.
 #' @param pair Integer vector: the two groups' positions.
 #' @noRd

@@ -2,7 +2,6 @@
 
 #' The scores that the user asked for.
 #'
-#' @param fit A `drm_fit`.
 #' @param score The user's argument.
 #' @param pair Integer vector: the positions of the controls and the cases.
 #' @return A named list. Each score has its `values`; `validated`, for the
@@ -110,8 +109,6 @@ mid_percentiles <- function(values, counts) {
 
 #' Deal the rows among up to ten folds, evenly within groups. Clusters and a
 #' design's primary units stay whole.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 roc_folds <- function(fit) {
   unit <- sampling_units(fit)
@@ -129,8 +126,6 @@ roc_folds <- function(fit) {
 }
 
 #' A code, from 1 up, for each row's cluster or primary sampling unit.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 sampling_units <- function(fit) {
   unit <- sampled_together(fit) %||% seq_along(fit$group)
@@ -138,9 +133,6 @@ sampling_units <- function(fit) {
 }
 
 #' Fit the same model to some of a fit's rows.
-#'
-#' @param fit A `drm_fit`.
-#' @param rows Integer vector.
 #' @noRd
 refit_rows <- function(fit, rows) {
   frame <- unclass(fit)
@@ -163,8 +155,6 @@ refit_rows <- function(fit, rows) {
 }
 
 #' A fit whose masses are each group's own rows, with no model.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 empirical_fit <- function(fit) {
   structure(fit, class = c("empirical_drm", "drm_fit", "tiltlik_fit"))

@@ -8,10 +8,10 @@
 #'
 #' @section The score:
 #' With one measured variable, the score is that variable. An ordered rating is
-#' scored by its levels' positions, and its cut-off lies between two of them. If the densities
-#' cross twice, as they do when cases have both the high and the low values, no
-#' single cut-off is best. The printout then says so, and `score = "log_ratio"`
-#' uses both tails.
+#' scored by its levels' positions, and its cut-off lies between two of them. If
+#' the densities cross twice, as they do when cases have both the high and the
+#' low values, no single cut-off is best. The printout then says so, and `score
+#' = "log_ratio"` uses both tails.
 #'
 #' With several measured variables, the score is the fitted log density ratio of
 #' cases to controls, which is their best combination under the model. A score
@@ -93,7 +93,8 @@ drm_roc <- function(fit, score = NULL, groups = NULL, level = 0.95,
   parts <- NULL
   tabulate <- function(fit) {
     own <- lapply(scores, score_measures, with_influence_inputs(fit), request)
-    # The smooth tilt's measures, which give only intervals, follow the same way.
+    # The smooth tilt's measures, which give only intervals, follow the same
+    # way.
     for (k in seq_along(own)) {
       scores[[k]]$sign <<- own[[k]]$sign
       band <- c("conf.low", "conf.high")
@@ -123,7 +124,6 @@ drm_roc <- function(fit, score = NULL, groups = NULL, level = 0.95,
 
 #' The positions of the controls' group and the cases'.
 #'
-#' @param fit A `drm_fit`.
 #' @param groups The user's argument.
 #' @noRd
 roc_groups <- function(fit, groups) {
@@ -144,7 +144,6 @@ roc_groups <- function(fit, groups) {
 #' The degrees of freedom for measures of the controls, of the cases, and of
 #' both.
 #'
-#' @param fit A `drm_fit`.
 #' @param pair Integer vector: the two groups' positions.
 #' @noRd
 roc_df <- function(fit, pair) {
@@ -234,7 +233,6 @@ roc_intervals <- function(estimate, variance, critical, sizes) {
 #' The sentences that go with a table of ROC measures. It warns of densities
 #' that cross twice, where that costs much.
 #'
-#' @param prevalence,cost Numbers.
 #' @inheritParams roc_table
 #' @noRd
 roc_notes <- function(fit, parts, request, prevalence, cost) {

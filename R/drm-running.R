@@ -2,7 +2,6 @@
 
 #' Each group's (column's) mass on the first rows in an order.
 #'
-#' @param fit A `drm_fit`.
 #' @param order Integer vector: a permutation of the rows.
 #' @noRd
 running_masses <- function(fit, order) {
@@ -17,10 +16,8 @@ running_masses <- function(fit, order) {
 
 #' Probabilities of the first rows in an order, all in one pass.
 #'
-#' @param fit A `drm_fit`.
 #' @param order Integer vector: a permutation of the rows.
 #' @param counts Integer vector: how many rows each event holds.
-#' @param groups Integer vector of positions.
 #' @return A list as from `expectations()`.
 #' @noRd
 running_probabilities <- function(fit, order, counts, groups) {
@@ -49,8 +46,6 @@ running_probabilities.drm_fit <- function(fit, order, counts, groups) {
 
 #' Do a clustered fit's covariances follow from running sums? They do not if a
 #' group has only one cluster.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 has_cluster_sums <- function(fit) {
   has_whole_core(fit) && !is.null(fit$cluster) && max(cluster_shares(fit)) < 1

@@ -1,6 +1,5 @@
 #' Warn of any status but `"converged"`.
 #'
-#' @param fit A `drm_fit`.
 #' @return The fit.
 #' @noRd
 warn_drm_status <- function(fit) {
@@ -9,8 +8,6 @@ warn_drm_status <- function(fit) {
 }
 
 #' What a fit's status means for these data, or `NULL` for the usual account.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 drm_status_detail <- function(fit) {
   if (fit$status == "boundary") {

@@ -50,7 +50,6 @@ summary.drm_fit <- function(object, calibrate = "auto", B = 999, ...) {
 
 #' For a smooth tilt, each variable's number of terms and its effective degrees
 #' of freedom in a group. Its many shrunk slopes cannot be read one by one.
-#'
 #' @noRd
 smooth_terms <- function(fit) {
   if (is_smooth(fit)) {
@@ -77,9 +76,6 @@ equality_or_reason <- function(fit, calibrate = "auto", B = 999) {
 
 #' One line on a fit's test of equal distributions. It leaves slow permutations
 #' to `summary()`.
-#'
-#' @param fit A `drm_fit`.
-#' @param digits Integer.
 #' @noRd
 equality_line <- function(fit, digits) {
   unnamed <- is_censored(fit) && fit$status == "separated"
@@ -140,7 +136,6 @@ print.summary.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L),
 }
 
 #' The p-values that a combined test joins, or `NULL` for any other test.
-#'
 #' @noRd
 component_line <- function(test) {
   parts <- test[["components"]]
@@ -174,8 +169,6 @@ print.drm_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
 }
 
 #' The lines that open a fit's printout.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 drm_header <- function(fit) {
   groups <- names(fit$sizes)
@@ -216,8 +209,6 @@ penalty_label <- function(fit) {
 }
 
 #' The notes that close a fit's printout.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 drm_notes <- function(fit) {
   aliased <- is.na(coef(fit))

@@ -7,17 +7,17 @@
 #'
 #' The test holds its level whatever the `tilt`, which only decides the kind of
 #' difference that it finds best. `"linear"` finds shifts, `"log"` suits skewed
-#' positive values, and `"quadratic"` also finds changes of spread. If you do not
-#' know what to expect, use `"auto"`.
+#' positive values, and `"quadratic"` also finds changes of spread. If you do
+#' not know what to expect, use `"auto"`.
 #'
 #' @section The combined test:
 #' `tilt = "auto"` makes four score tests, of the means, of the ranks, of
 #' location and spread together, and of shape. It joins their p-values by the
 #' Cauchy combination (Liu and Xie 2020), whose statistic `T` is referred to the
-#' upper tail of a t distribution on 1 degree of freedom. It has nearly the power
-#' of the best of the t, Wilcoxon and Kolmogorov-Smirnov tests, and also finds
-#' differences that they miss. It needs no resampling at any size. The four
-#' tests are in the field `components`.
+#' upper tail of a t distribution on 1 degree of freedom. It has nearly the
+#' power of the best of the t, Wilcoxon and Kolmogorov-Smirnov tests, and also
+#' finds differences that they miss. It needs no resampling at any size. The
+#' four tests are in the field `components`.
 #'
 #' For censored data the four are weighted log-rank tests, the first of which is
 #' the usual one. With pairs, clusters or a design, each has Rao and Scott's
@@ -25,11 +25,12 @@
 #' or the Wald statistic, tests the spline tilt instead.
 #'
 #' @section Where the p-value comes from:
-#' For any other tilt, the statistic is by default referred to the chi-squared distribution where
-#' that is accurate. It is not accurate for small or very unequal groups, for
-#' heavy tails or for many terms, and the default then permutes the groups. So
-#' it does for separated, penalised and Box-Cox fits. Where permutation would be
-#' slow, it uses a Bartlett correction. The printout names the method.
+#' For any other tilt, the statistic is by default referred to the chi-squared
+#' distribution where that is accurate. It is not accurate for small or very
+#' unequal groups, for heavy tails or for many terms, and the default then
+#' permutes the groups. So it does for separated, penalised and Box-Cox fits.
+#' Where permutation would be slow, it uses a Bartlett correction. The printout
+#' names the method.
 #'
 #' A default that permutes is exact for a small problem, since it tries every
 #' permutation. Otherwise it draws 999, and goes on until ten have exceeded the
@@ -129,7 +130,6 @@ drm_test.default <- function(x, y, paired = FALSE, tilt = "linear", lambda = 0,
 
 #' Test that a fit's groups are equal, as `drm_test()` reports it.
 #'
-#' @param fit A `drm_fit`.
 #' @inheritParams drm_test
 #' @noRd
 equality_test <- function(fit, statistic, calibrate, B, conf.level) {
@@ -162,9 +162,6 @@ equality_test <- function(fit, statistic, calibrate, B, conf.level) {
 
 #' Add what `drm_test()` says beyond the test itself.
 #'
-#' @param test An `htest`.
-#' @param fit A `drm_fit`.
-#' @param conf.level Number.
 #' @param unchecked Flag: was the calibration chosen with no regard to the
 #'   groups' sizes?
 #' @noRd
@@ -186,7 +183,6 @@ with_group_figures <- function(test, fit, conf.level, unchecked) {
 
 #' Warn that a large-sample test was asked for on small groups.
 #'
-#' @param fit A `drm_fit`.
 #' @return The warning's sentence, or `NULL` if there is none.
 #' @noRd
 warn_small_groups <- function(fit) {

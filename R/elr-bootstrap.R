@@ -27,7 +27,6 @@ null_replicates.elr <- function(fit, hypothesis, restricted, method) {
 #'
 #' @param model A model from `core_model()`.
 #' @param space List from `solution_space()`.
-#' @param control A `tilt_control`.
 #' @param draws List: how to resample; see `cpp_elr_bootstrap()`.
 #' @noRd
 bootstrap_worker <- function(model, space, control,
@@ -50,9 +49,7 @@ bootstrap_worker <- function(model, space, control,
 #' below the sample's are counted apart, and the heavier tail decides. The level
 #' is expanded as from a normal to a t quantile (Hesterberg 2015).
 #'
-#' @param fit An `elr` fit.
 #' @param hypothesis List of `L`, which has one row, and `rhs`.
-#' @param B Integer: the number of replicates.
 #' @noRd
 signed_reference <- function(fit, hypothesis, B) {
   worker <- null_replicates(fit, hypothesis, NULL, "signed")
@@ -81,7 +78,6 @@ signed_reference <- function(fit, hypothesis, B) {
 #' Warn if so many resamples miss the estimate that a 5% test cannot reject.
 #'
 #' @param reference List from `null_reference()`, by resampling.
-#' @param fit An `elr` fit.
 #' @noRd
 with_power_note <- function(reference, fit) {
   replicates <- reference$fields$replicates

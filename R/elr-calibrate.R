@@ -38,9 +38,6 @@ valid_calibrations.elr <- function(fit, hypothesis, purpose) {
 
 #' The default for independent rows: the chi-squared, except where simulation
 #' shows that it falls short. An adjustment is itself the remedy for that.
-#'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 default_elr_calibration <- function(fit, hypothesis) {
   if (fit$adjust != "none") {
@@ -58,8 +55,6 @@ default_elr_calibration <- function(fit, hypothesis) {
 }
 
 #' Is a model small enough to resample by default?
-#'
-#' @param model A model.
 #' @noRd
 is_small <- function(model) {
   model$total <= 500 && model$size * model$width^2 <= 5e4
@@ -112,8 +107,6 @@ is_fixed_by_rows <- function(fit, hypothesis) {
 
 #' Is it one plain mean of 20 or more values whose skewness is over 1.5 in size?
 #' With fewer, or with a rare event, too many resamples miss the mean entirely.
-#'
-#' @param fit An `elr_mean` fit.
 #' @noRd
 is_skewed_mean <- function(fit) {
   model <- fit$equations
@@ -161,7 +154,6 @@ null_reference.elr <- function(fit, hypothesis, restricted, calibrate, B, df) {
 
 #' Hotelling's reference distribution, but a regression's for groups or slopes.
 #'
-#' @param fit An `elr` fit.
 #' @param df Number: the hypothesis's degrees of freedom.
 #' @noRd
 elr_f_reference <- function(fit, df) {
@@ -176,9 +168,6 @@ elr_f_reference <- function(fit, df) {
 
 #' The Bartlett factor for a mean (DiCiccio, Hall and Romano 1991), or `NULL`
 #' where that formula does not apply.
-#'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 mean_bartlett <- function(fit, hypothesis) {
   plain <- inherits(fit, "elr_mean") && fit$adjust == "none"

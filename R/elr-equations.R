@@ -188,7 +188,6 @@ elr <- function(equations, data, start, adjust = "none", adjust_value = NULL,
 #'
 #' @param user List from `user_equations()`.
 #' @param start Named numeric vector.
-#' @param settings List from `elr_settings()`.
 #' @param smooth Flag or `NULL`.
 #' @noRd
 user_model <- function(user, start, settings, smooth) {

@@ -2,7 +2,6 @@
 
 #' The sandwich covariance at the model's centre, (G' S^-1 G)^-1 / n.
 #'
-#' @param model A model.
 #' @param masses Double vector: a probability for each row.
 #' @return A list: `factor`, whose square is the parameters' covariance; `root`,
 #'   like it but never singular; `lambda_slopes`, the derivative of lambda
@@ -45,7 +44,6 @@ sandwich_factor <- function(model, masses) {
 }
 
 #' Stop at equations that leave a parameter free.
-#'
 #' @noRd
 abort_unidentified <- function() {
   abort(
@@ -58,7 +56,6 @@ abort_unidentified <- function() {
 #' Coordinates in standard errors. Equations with jumps keep the parameters'
 #' own axes, along which the jumps lie.
 #'
-#' @param model A model.
 #' @param sandwich List from `sandwich_factor()`.
 #' @noRd
 standardized <- function(model, sandwich) {
@@ -73,7 +70,6 @@ standardized <- function(model, sandwich) {
 #' Find the estimate, and centre the model on it.
 #'
 #' @param model A model whose centre is near the estimate.
-#' @param control A `tilt_control`.
 #' @return A list: `model`, `status`, `masses`, `factor` and `singular`.
 #' @noRd
 solve_model <- function(model, control) {
@@ -113,7 +109,6 @@ solve_model <- function(model, control) {
 #'
 #' @param solved List from `solve_model()`.
 #' @param names Character vector: the coefficients' names.
-#' @param settings List from `elr_settings()`.
 #' @param class String or `NULL`: the subclass.
 #' @param ... More fields, among them `title`, `data_name` and `call`.
 #' @param transform,base The coefficients are `base + transform %*% theta`,

@@ -20,7 +20,6 @@ check_start <- function(start, x) {
 #'
 #' @param rows List of `x`, from `basis_rows()`, and the double vectors `y`,
 #'   `trials`, `counts` and `offset`.
-#' @param family A family.
 #' @param start Numeric vector or `NULL`: the user's start, times the design.
 #' @noRd
 quasi_estimate <- function(rows, family, start) {
@@ -157,7 +156,6 @@ find_separation <- function(model) {
 
 #' Replace the values that a separated fit does not determine by their limits.
 #'
-#' @param fit An `elr_glm` fit.
 #' @param values Double vector: `x` times the coefficients.
 #' @param x Matrix with a column for each estimable coefficient.
 #' @noRd

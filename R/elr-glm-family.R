@@ -33,7 +33,6 @@ check_family <- function(family, env) {
 
 #' A family as the core takes it.
 #'
-#' @param family A family.
 #' @return A list: `link`, its position in `elr_links` from 0; `link_power`; the
 #'   flag `binomial`; and `variance_power`.
 #' @noRd
@@ -70,9 +69,6 @@ family_codes <- function(family) {
 #' Read the response as its family needs it, and check its range.
 #'
 #' @param frame List from `regression_frame()`.
-#' @param family A family.
-#' @param name String: the response's name.
-#' @param design A survey design, or `NULL`.
 #' @return A list of double vectors: `y`, the `counts` of equal rows, and the
 #'   `trials` behind each proportion.
 #' @noRd
@@ -108,7 +104,6 @@ glm_outcome <- function(frame, family, name, design) {
 #' The forms of a binomial response, as proportions.
 #'
 #' @param outcome List of `y`, as it came, `counts` and `trials`.
-#' @param name String: the response's name.
 #' @param counted Flag: are the weights counts, which may be numbers of trials?
 #' @noRd
 binomial_outcome <- function(outcome, name, counted) {

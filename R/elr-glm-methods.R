@@ -55,7 +55,6 @@ predict.elr_glm <- function(object, newdata = NULL,
 
 #' The standard errors of linear predictors.
 #'
-#' @param fit An `elr_glm` fit.
 #' @param x Matrix: the design's estimable columns.
 #' @noRd
 elr_predictor_error <- function(fit, x) {

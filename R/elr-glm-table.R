@@ -32,8 +32,6 @@ coefficient_tests.elr_glm <- function(fit, table, calibrate, B) {
 #' A ratio test for a summary. In a large regression it has the flag `bound`:
 #' is its statistic only a lower bound?
 #'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param calibrate,B The user's choices.
 #' @return An `htest`, or `NULL` if one cluster decides the hypothesis.
 #' @noRd
@@ -62,8 +60,6 @@ table_test <- function(fit, hypothesis, calibrate, B) {
 }
 
 #' Is it a plain regression whose full searches would make a summary slow?
-#'
-#' @param fit An `elr` fit.
 #' @noRd
 is_large_regression <- function(fit) {
   model <- fit$equations
@@ -90,8 +86,6 @@ decisive_statistic <- function(reference) {
 
 #' A hypothesis's statistic, or a bound if that is passed on the way to it.
 #'
-#' @param fit An `elr_glm` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param enough Number: the bound.
 #' @return A list of `statistic`, `status` and perhaps `bound = TRUE`.
 #' @noRd
@@ -121,7 +115,6 @@ sufficient_ratio <- function(fit, hypothesis, enough) {
 #'
 #' @param model A regression's model.
 #' @param space List from `solution_space()`.
-#' @param control A `tilt_control`.
 #' @param from The result for a nearer space, or `NULL`.
 #' @noRd
 nearby_minimum <- function(model, space, control, from) {
@@ -135,9 +128,7 @@ nearby_minimum <- function(model, space, control, from) {
 #' Do two other starts find a lower minimum? They are tried only where the
 #' weights are uneven and the statistic is near enough to any usual level.
 #'
-#' @param problem List from `elr_problem()`.
 #' @param found List from `nearby_minimum()`.
-#' @param control A `tilt_control`.
 #' @noRd
 has_rival <- function(problem, found, control) {
   model <- problem$model

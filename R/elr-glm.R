@@ -78,7 +78,6 @@ elr_glm <- function(formula, family = gaussian(), data = NULL, adjust = "none",
 #' Fit a regression from its stored rows, so that refits need no formula.
 #'
 #' @param fields Named list: the data, and whatever else the fit keeps.
-#' @param settings List from `elr_settings()`.
 #' @param start Numeric vector or `NULL`.
 #' @noRd
 fit_elr_glm <- function(fields, settings, start = NULL) {

@@ -35,8 +35,6 @@ row_groups.elr <- function(fit) fit$equations[["group"]]
 #' The samples that a hypothesis involves. The others keep their fitted weights,
 #' so a search can leave them out.
 #'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @return A list: their `model`; its `columns` among the fit's coordinates; and
 #'   its `rows` among the fit's, or `NULL` if it has them all.
 #' @noRd
@@ -71,7 +69,6 @@ involved_part <- function(fit, hypothesis) {
 
 #' Put the weights of some samples among the fitted weights of the others.
 #'
-#' @param fit An `elr` fit.
 #' @param weights Double vector that sums to 1.
 #' @param rows Integer vector: their rows, or `NULL` for all.
 #' @noRd
@@ -84,7 +81,6 @@ among_all_rows <- function(fit, weights, rows) {
 
 #' Split a sample by its groups.
 #'
-#' @param sample List from `read_sample()`.
 #' @return A list with each group's `x`, `weights`, `rows`, and `names` that
 #'   mention the group, for messages.
 #' @noRd
@@ -101,9 +97,6 @@ split_sample <- function(sample) {
 }
 
 #' Stop at blocks in a fit whose groups are fitted one by one.
-#'
-#' @param sample List from `read_sample()`.
-#' @param settings List from `elr_settings()`.
 #' @noRd
 refuse_grouped_blocks <- function(sample, settings) {
   if (!is.null(sample[["group"]]) && !is.null(settings$block)) {
@@ -116,7 +109,6 @@ refuse_grouped_blocks <- function(sample, settings) {
 
 #' Other coefficients, which are combinations of the present ones.
 #'
-#' @param fit An `elr` fit.
 #' @param rows Square numeric matrix with named rows.
 #' @noRd
 recombined <- function(fit, rows) {

@@ -2,8 +2,6 @@
 
 #' A hypothesis as the core takes it.
 #'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param basis The `basis` of an earlier hypothesis, or `NULL`.
 #' @return A list: `model`; `space`; `df`; and `basis`, whose `lift` takes a
 #'   change in `rhs` to one in the coordinates, and which has the fields of
@@ -46,8 +44,6 @@ elr_problem <- function(fit, hypothesis, basis = NULL) {
 #' The combinations of a hypothesis's rows that vary with the weights. Redundant
 #' equations fix the others.
 #'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @return A hypothesis, with the flag `consistent`: do the fixed ones hold?
 #' @noRd
 varying_part <- function(fit, hypothesis) {
@@ -74,8 +70,6 @@ varying_part <- function(fit, hypothesis) {
 
 #' The coefficients at which a test's weights satisfy the equations.
 #'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param found List from `least_statistic()`, with the coordinates' `columns`.
 #' @noRd
 restricted_coefficients <- function(fit, hypothesis, found) {
@@ -100,10 +94,9 @@ restricted_coefficients <- function(fit, hypothesis, found) {
   (drop(unname(weights %*% x)) - added * coef(fit)) / (sum(weights) - added)
 }
 
-#' Add to some restrictions on the coordinates that each row of a regression with
-#' leverage 1 keeps its fit. Its equation holds under no weights otherwise, and a
-#' search could not follow so thin a set.
-#'
+#' Add to some restrictions on the coordinates that each row of a regression
+#' with leverage 1 keeps its fit. Its equation holds under no weights otherwise,
+#' and a search could not follow so thin a set.
 #' @noRd
 with_exact_rows <- function(rows, fit) {
   model <- fit$equations

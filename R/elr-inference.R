@@ -2,8 +2,6 @@
 
 #' The hypothesis that restricts no coefficient, and so tests the equations
 #' that outnumber them.
-#'
-#' @param fit An `elr` fit.
 #' @noRd
 extra_equations <- function(fit) as_stated(fixing(fit, integer(), NULL))
 
@@ -113,9 +111,6 @@ restricted_fit.elr <- function(fit, hypothesis, start = NULL, quick = FALSE) {
 
 #' A search's answer, as `restricted_fit()` returns it.
 #'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
-#' @param problem List from `elr_problem()`.
 #' @param found List from `least_statistic()`.
 #' @param quick Flag: was the search a quick one?
 #' @noRd
@@ -143,10 +138,8 @@ ratio_result <- function(fit, hypothesis, problem, found, quick) {
 #' The end of a ray in one search, or `NULL` unless a local minimum is
 #' conclusive.
 #'
-#' @param fit An `elr` fit.
 #' @param hypothesis List of `L` and `rhs`, which the estimate satisfies.
 #' @param direction Numeric vector: a step in `rhs`.
-#' @param critical Number.
 #' @noRd
 direct_distance <- function(fit, hypothesis, direction, critical) {
   model <- fit$equations
@@ -176,9 +169,6 @@ direct_distance <- function(fit, hypothesis, direction, critical) {
 }
 
 #' The result for a hypothesis that no weights satisfy.
-#'
-#' @param fit An `elr` fit.
-#' @param df Number.
 #' @noRd
 outside_hull <- function(fit, df) {
   list(
@@ -195,8 +185,6 @@ outside_hull <- function(fit, df) {
 
 #' The equations at the estimate, `z`, and the `jacobian` of their mean in the
 #' coordinates that `fit$map` takes to the coefficients.
-#'
-#' @param fit An `elr` fit.
 #' @noRd
 equations_at_estimate <- function(fit) {
   core <- core_model(fit$equations)

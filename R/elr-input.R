@@ -50,8 +50,6 @@ claim_unnamed_data <- function(frame, fun) {
 }
 
 #' Write `~ a + b` as `cbind(a, b) ~ 1`.
-#'
-#' @param formula Formula.
 #' @noRd
 two_sided <- function(formula) {
   if (length(formula) == 3L) {
@@ -69,7 +67,6 @@ two_sided <- function(formula) {
 
 #' Read the rows that an input names.
 #'
-#' @param input List from `elr_input()`.
 #' @param settings List from `elr_settings()`, or `NULL`.
 #' @param y Vector or `NULL`: a second variable.
 #' @return A list like that of `sample_frame()`, with any `group`, and `fields`,
@@ -102,10 +99,8 @@ read_sample <- function(input, settings = NULL, y = NULL) {
 
 #' Read the variables of `y ~ group` or `y ~ 1`.
 #'
-#' @param formula Two-sided formula.
 #' @param data List or `NULL`.
 #' @param extras Named list from `eval_extras()`.
-#' @param na.action Function, its name, or `NULL`.
 #' @return A list like that of `sample_frame()`, with `label` and any `group`.
 #' @noRd
 formula_sample <- function(formula, data, extras, na.action) {
@@ -130,7 +125,6 @@ formula_sample <- function(formula, data, extras, na.action) {
 #' A fit's field `sampling`. Blocks cannot go with it.
 #'
 #' @param kept List with the `cluster` and the positions, `rows`, of the rows.
-#' @param design A survey design, or `NULL`.
 #' @param block Integer vector or `NULL`.
 #' @noRd
 elr_sampling <- function(kept, design, block) {
@@ -160,9 +154,6 @@ unit_weights <- function(weights, design) {
 #'
 #' @param solved List from `solve_model()`.
 #' @param terms Character vector: the names of one group's coefficients.
-#' @param sample List from `read_sample()`.
-#' @param input List from `elr_input()`.
-#' @param settings List from `elr_settings()`.
 #' @param class Character vector: the subclasses.
 #' @param ... More arguments to `new_elr()`.
 #' @noRd

@@ -1,8 +1,6 @@
 # Hypotheses on means.
 
 #' Is it the mean of one sample, with no extra equations?
-#'
-#' @param fit An `elr` fit.
 #' @noRd
 is_one_mean <- function(fit) {
   model <- fit$equations
@@ -13,7 +11,6 @@ is_one_mean <- function(fit) {
 #' is nothing to profile out.
 #'
 #' @param fit An `elr_mean` fit of one sample.
-#' @param hypothesis List of `L` and `rhs`.
 #' @return A list like that of `elr_problem()`.
 #' @noRd
 mean_problem <- function(fit, hypothesis) {

@@ -124,7 +124,6 @@ with_known_means <- function(sample, known) {
 #' Estimate each group's means.
 #'
 #' @param sample List from `with_known_means()`.
-#' @param settings List from `elr_settings()`.
 #' @return A list like that of `solve_model()`.
 #' @noRd
 solve_means <- function(sample, settings) {

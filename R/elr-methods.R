@@ -114,8 +114,6 @@ print.elr <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
 }
 
 #' Print the model's name and its data.
-#'
-#' @param fit An `elr` fit.
 #' @noRd
 print_elr_heading <- function(fit) {
   cat(family_name(fit), " for ", fit$title, "\n", sep = "")
@@ -124,9 +122,6 @@ print_elr_heading <- function(fit) {
 }
 
 #' The sentences that follow a fit's coefficients in a printout.
-#'
-#' @param fit An `elr` fit.
-#' @param digits Integer.
 #' @noRd
 elr_notes <- function(fit, digits) {
   user <- fit$equations$user
@@ -214,7 +209,6 @@ weights.elr <- function(object, ...) row_weights(object, object$masses)
 
 #' Line the core's weights up with the user's rows.
 #'
-#' @param fit An `elr` fit.
 #' @param masses Double vector or `NULL`.
 #' @noRd
 row_weights <- function(fit, masses) {

@@ -12,7 +12,6 @@ many_rows <- 100L
 #' @param adjust String.
 #' @param adjust_value Number or `NULL`.
 #' @param block One or two whole numbers, or `NULL`.
-#' @param control A `tilt_control`.
 #' @param one_mean Flag: is the model the mean of one sample?
 #' @noRd
 elr_settings <- function(adjust, adjust_value, block, control,
@@ -49,7 +48,6 @@ elr_settings <- function(adjust, adjust_value, block, control,
 
 #' Stop at the extended likelihood, which needs smooth equations.
 #'
-#' @param settings List from `elr_settings()`.
 #' @param what String: the equations that have jumps.
 #' @noRd
 refuse_extended <- function(settings, what) {
@@ -76,7 +74,6 @@ refuse_block_weights <- function(weights) {
 
 #' How much each row, or each block, counts.
 #'
-#' @param size Number of rows.
 #' @param weights Double vector of counts, or `NULL`.
 #' @param block Two integers or `NULL`.
 #' @noRd
@@ -97,7 +94,6 @@ elr_counts <- function(size, weights, block) {
 #' @param size,width Numbers of rows and of equations.
 #' @param centre Numeric vector: the parameters, at or near the estimate.
 #' @param weights Double vector of counts, or `NULL`.
-#' @param settings List from `elr_settings()`.
 #' @param ... The fields of that kind of equations.
 #' @param smooth Flag: are they continuous in the parameters?
 #' @param wide Flag: may they outnumber the rows?
@@ -151,7 +147,6 @@ check_equation_count <- function(size, width, total, blocked = FALSE) {
 
 #' Prepare a model for C++, which reaches a user's equations by callbacks.
 #'
-#' @param model A model.
 #' @param hypothesis List of `L` and `rhs`, or `NULL`.
 #' @return The model as C++ takes it.
 #' @noRd
@@ -167,8 +162,6 @@ whole_space <- function(size) list(origin = numeric(size), free = diag(size))
 
 #' The most extra starts that a search may use. Means need none, since their
 #' profile is convex. Otherwise they are as many as take about a second.
-#'
-#' @param model A model.
 #' @noRd
 start_budget <- function(model) {
   rows <- length(model$counts)
@@ -183,7 +176,6 @@ start_budget <- function(model) {
 #'
 #' @param model A model from `core_model()`.
 #' @param space List from `solution_space()`.
-#' @param control A `tilt_control`.
 #' @param from `NULL`, or `at`, `lambda` and `ratios` from a space nearby.
 #' @param quick Flag: follow one path only, and give the gradient, not weights?
 #' @return A list: `statistic`, `status`, `at`, `lambda`, `ratios`, `weights`,
@@ -211,7 +203,6 @@ least_statistic <- function(model, space, control, from = NULL, quick = FALSE) {
 #' nothing lower then end the search.
 #'
 #' @param found List from `cpp_elr_ratio()`.
-#' @param model A model.
 #' @noRd
 rarely_has_rivals <- function(found, model) {
   model$kind == "regression" && found$status == "converged" &&
@@ -224,7 +215,6 @@ rarely_has_rivals <- function(found, model) {
 #' weight is still near 1 / n.
 #'
 #' @param found List from `cpp_elr_ratio()`.
-#' @param model A model.
 #' @noRd
 is_near_uniform <- function(found, model) {
   most <- if (length(model$counts) > many_rows) 2.5 else 2

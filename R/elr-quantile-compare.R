@@ -131,7 +131,6 @@ quantiles_on_line <- function(steps, line) {
 #' The interval for one group's quantile less another's.
 #'
 #' @param steps List of the two groups' `quantile_steps()`.
-#' @param critical Number.
 #' @noRd
 quantile_difference_ends <- function(steps, critical) {
   curves <- continuous_curves(steps)
@@ -149,7 +148,6 @@ quantile_difference_ends <- function(steps, critical) {
 #'
 #' @param curves List of the two groups' `root_curve()`.
 #' @param sides Two numbers: the way in which each quantile moves, -1 or 1.
-#' @param critical Number.
 #' @noRd
 continuous_difference_end <- function(curves, sides, critical) {
   variances <- vapply(curves, `[[`, 1, "error")^2

@@ -25,7 +25,6 @@ restricted_fit.elr_quantile <- function(fit, hypothesis, start = NULL,
 
 #' The quantiles at which a hypothesis's statistic is read.
 #'
-#' @param fit An `elr_quantile` fit.
 #' @param index Integer vector: the quantiles that it involves.
 #' @param rows,rhs Its matrix, with a column for each of them, and right side.
 #' @return A list of their `values`, with the `statistic` if it compares groups.
@@ -52,7 +51,6 @@ restricted_quantiles <- function(fit, index, rows, rhs) {
 
 #' The statistic of each sample that has one of some quantiles.
 #'
-#' @param fit An `elr_quantile` fit.
 #' @param index Integer vector: which quantiles are fixed.
 #' @param values Numeric vector: where.
 #' @return A list of results of `quantile_ratio()`, each with its `group`.
@@ -75,7 +73,6 @@ summed_statistic <- function(found) sum(vapply(found, `[[`, 1, "statistic"))
 
 #' The rows' weights under a hypothesis.
 #'
-#' @param fit An `elr_quantile` fit.
 #' @param found List from `sample_ratios()`.
 #' @noRd
 quantile_weights <- function(fit, found) {
@@ -120,10 +117,8 @@ profile_ends.elr_quantile <- function(fit, index, start, critical) {
 
 #' The outermost values of the data that are not rejected, by bisection.
 #'
-#' @param fit An `elr_quantile` fit.
 #' @param index Integer: a quantile.
 #' @param values Increasing double vector: its sample's distinct values.
-#' @param critical Number.
 #' @noRd
 quantile_ends <- function(fit, index, values, critical) {
   values <- c(-Inf, values, Inf)

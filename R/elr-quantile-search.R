@@ -4,7 +4,6 @@
 #' The best quantiles among those that a hypothesis allows. Where it leaves
 #' several separate combinations free, they are improved in turn.
 #'
-#' @param fit An `elr_quantile` fit.
 #' @param index Integer vector: the quantiles that it involves.
 #' @param space List from `solution_space()`.
 #' @noRd
@@ -64,7 +63,6 @@ improved_on_line <- function(fit, index, origin, direction) {
 #' Try the free combinations together, since improving them in turn can stop
 #' short. Past about a thousand tries, only values near the best are used.
 #'
-#' @param fit An `elr_quantile` fit.
 #' @param index Integer vector: the quantiles.
 #' @param point Double vector: their best values so far.
 #' @param directions List from `separate_directions()`.
@@ -117,7 +115,6 @@ separate_directions <- function(free) {
 #' The best point on a line of quantiles. The statistic is least where one of
 #' them is a value of the data.
 #'
-#' @param fit An `elr_quantile` fit.
 #' @param index Integer vector: the quantiles.
 #' @param origin,direction Double vectors: the line.
 #' @noRd

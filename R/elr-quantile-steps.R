@@ -108,7 +108,6 @@ least_on_line <- function(steps, origin, direction) {
 #'
 #' @param steps List from `quantile_steps()`.
 #' @param side Number: -1 for below and 1 for above.
-#' @param critical Number.
 #' @param all Flag: all of them, from the estimate outwards, or only the last?
 #' @return A list of their `values` and `statistics`.
 #' @noRd

@@ -83,7 +83,6 @@ quantile_ratio <- function(fit, index, values) {
 #' One quantile's plain statistic at many values.
 #'
 #' @param fit An element of `quantile_samples()`.
-#' @param prob Number.
 #' @param values Numeric vector.
 #' @noRd
 binomial_statistics <- function(fit, prob, values) {
@@ -98,7 +97,6 @@ binomial_statistics <- function(fit, prob, values) {
 #' The ratio statistic for a probability, given the share of rows observed.
 #'
 #' @param share Numeric vector.
-#' @param prob Number.
 #' @param total Number: how many rows there are.
 #' @noRd
 binomial_ratio <- function(share, prob, total) {

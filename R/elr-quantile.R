@@ -82,7 +82,6 @@ elr_quantile <- function(x, prob = 0.5, adjust = "none", adjust_value = NULL,
 #'
 #' @param sample List of `x`, `weights`, `names` and perhaps `rows`.
 #' @param prob Numeric vector.
-#' @param settings List from `elr_settings()`.
 #' @return A list with the fields that a fit of that sample alone would have.
 #' @noRd
 quantile_sample <- function(sample, prob, settings) {
@@ -100,16 +99,12 @@ quantile_sample <- function(sample, prob, settings) {
 }
 
 #' A fit's samples, each as from `quantile_sample()`.
-#'
-#' @param fit An `elr_quantile` fit.
 #' @noRd
 quantile_samples <- function(fit) fit[["samples"]] %||% list(fit)
 
 #' The model that holds all the groups' rows and quantiles.
 #'
 #' @param samples List of results of `quantile_sample()`.
-#' @param sample List from `read_sample()`.
-#' @param settings List from `elr_settings()`.
 #' @noRd
 joined_quantiles <- function(samples, sample, settings) {
   if (settings$adjust != "none") {
@@ -229,7 +224,6 @@ indicator_model <- function(model, below, prob, counts = model$counts) {
 #' their mean is nearly `prob`. The model is centred on their blocks' mean.
 #'
 #' @param model A model with blocks, whose `x` is one column.
-#' @param prob Number.
 #' @noRd
 ranked_indicator <- function(model, prob) {
   count <- min(max(round(prob * model$size), 1), model$size - 1)

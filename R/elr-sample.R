@@ -4,7 +4,6 @@
 #'
 #' @param values Named list of vectors, matrices or data frames.
 #' @param extras Named list from `eval_extras()`: `weights` and `subset`.
-#' @param na.action Function, its name, or `NULL`.
 #' @return A list: `x`, a double matrix; `names`, its columns'; `weights`, or
 #'   `NULL`; and `na.action`. Rows of weight 0 are gone.
 #' @noRd
@@ -34,7 +33,6 @@ sample_frame <- function(values, extras, na.action) {
 #' Stop unless a value has rows and at least one column.
 #'
 #' @param value Any object: should be a vector, matrix or data frame.
-#' @param name String: the argument's name.
 #' @noRd
 check_sample_shape <- function(value, name) {
   if (is.null(value) || NCOL(value) == 0L || length(dim(value)) > 2L) {
@@ -46,8 +44,6 @@ check_sample_shape <- function(value, name) {
 }
 
 #' Can a matrix be used as it is, without a copy?
-#'
-#' @param x Any object.
 #' @noRd
 is_clean_matrix <- function(x) {
   is.matrix(x) && is.double(x) && !is.object(x) && all(dim(x) > 1L) && !anyNA(x)
@@ -66,7 +62,6 @@ as_double_matrix <- function(columns) {
 #' A sample's mean and covariance. Stops if a column is infinite or constant.
 #'
 #' @param x Double matrix with no `NA`.
-#' @param counts Double vector.
 #' @param names Character vector: the columns' names.
 #' @noRd
 checked_moments <- function(x, counts, names) {

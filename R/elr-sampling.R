@@ -8,9 +8,6 @@ working_covariance.elr <- function(fit) fit$covariance
 
 #' Each row's part in what a hypothesis tests, with a mean square of 1 in every
 #' direction. The statistic is about the squared length of its total, over n.
-#'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 tested_influence <- function(fit, hypothesis) {
   values <- if (nrow(hypothesis$L) == 0L) {
@@ -60,7 +57,6 @@ extra_equations_reference <- function(fit, hypothesis) {
 #'
 #' @param fit An `elr` fit with clusters.
 #' @param hypothesis List of `L` and `rhs`, which the estimate satisfies.
-#' @param problem List from `elr_problem()`.
 #' @noRd
 cluster_bootstrap_worker <- function(fit, hypothesis, problem) {
   model <- fit$equations
@@ -83,7 +79,6 @@ cluster_bootstrap_worker <- function(fit, hypothesis, problem) {
 #' The figures for each cluster whose totals give a resample's design effect.
 #'
 #' @param influence Matrix with a row for each row.
-#' @param counts Double vector.
 #' @param cluster Integer vector of codes.
 #' @noRd
 cluster_features <- function(influence, counts, cluster) {

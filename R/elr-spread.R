@@ -72,10 +72,7 @@ elr_cov <- function(x, y = NULL, cor = FALSE, adjust = "none",
 
 #' Fit a variance, covariance or correlation in each group.
 #'
-#' @param sample List from `read_sample()`.
 #' @param name String: "var", "sd", "cov" or "cor".
-#' @param input List from `elr_input()`.
-#' @param settings List from `elr_settings()`.
 #' @param class String: the fit's subclass.
 #' @noRd
 fit_spread <- function(sample, name, input, settings, class) {
@@ -100,7 +97,6 @@ fit_spread <- function(sample, name, input, settings, class) {
 #'
 #' @param sample List of `x`, `weights` and `names`.
 #' @param name String: "var", "sd", "cov" or "cor".
-#' @param settings List from `elr_settings()`.
 #' @return A list as from `solve_model()`, with the `transform` from its
 #'   parameters to the coefficient.
 #' @noRd
@@ -153,8 +149,6 @@ solve_spread <- function(sample, name, settings) {
 #' Join the groups' solutions into that of one model.
 #'
 #' @param parts List of results of `solve_spread()`.
-#' @param sample List from `read_sample()`.
-#' @param settings List from `elr_settings()`.
 #' @noRd
 joined_spreads <- function(parts, sample, settings) {
   models <- lapply(parts, `[[`, "model")

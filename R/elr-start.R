@@ -82,8 +82,6 @@ rough_estimate <- function(values, theta, counts) {
 #' `theta`. It is infinite out of range.
 #'
 #' @param values Function.
-#' @param theta Numeric vector.
-#' @param counts Double vector.
 #' @noRd
 standardized_mean <- function(values, theta, counts) {
   z <- values(theta) * sqrt(counts)

@@ -4,7 +4,6 @@
 #'
 #' @param equations Function.
 #' @param jacobian Function or `NULL`.
-#' @param data Any object.
 #' @param start Named numeric vector.
 #' @param extras Named list from `eval_extras()`.
 #' @return A list of the first three, with the parameters' `names`, the result's
@@ -58,7 +57,6 @@ user_equations <- function(equations, jacobian, data, start, extras) {
 #'
 #' @param user List from `user_equations()`.
 #' @param name String: "equations" or "jacobian".
-#' @param theta Numeric vector.
 #' @return A double vector or array.
 #' @noRd
 call_user <- function(user, name, theta) {
@@ -108,7 +106,6 @@ abort_shape <- function(name, result, wanted) {
 #' The rows and columns in use, or `NULL` if any is not finite.
 #'
 #' @param user List from `user_equations()`.
-#' @param theta Numeric vector.
 #' @noRd
 user_values <- function(user, theta) {
   z <- call_user(user, "equations", theta)
@@ -127,7 +124,6 @@ user_values <- function(user, theta) {
 #' The derivatives with a column for each parameter, or `NULL`.
 #'
 #' @param user List from `user_equations()`.
-#' @param theta Numeric vector.
 #' @noRd
 user_slopes <- function(user, theta) {
   slopes <- call_user(user, "jacobian", theta)
@@ -213,8 +209,6 @@ check_jacobian <- function(model) {
 }
 
 #' Stop if a test fixes every parameter where the user's equations are `NA`.
-#'
-#' @param problem List from `elr_problem()`.
 #' @noRd
 check_defined <- function(problem) {
   if (problem$model$kind == "function" && ncol(problem$space$free) == 0L &&

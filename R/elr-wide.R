@@ -3,9 +3,6 @@
 # Mukhopadhyay 2012), and the statistic is far from chi-squared.
 
 #' Does a hypothesis restrict many of the means of a fit with too few rows?
-#'
-#' @param fit An `elr` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 is_wide <- function(fit, hypothesis) {
   model <- fit$equations
@@ -14,9 +11,6 @@ is_wide <- function(fit, hypothesis) {
 
 #' The penalty's matrix: the inner products of the rows' deviations from the
 #' hypothesis. Their scale is about the hypothesis, so that it ignores signs.
-#'
-#' @param fit An `elr_mean` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 wide_gram <- function(fit, hypothesis) {
   model <- fit$equations
@@ -45,7 +39,6 @@ wide_ratio <- function(fit, hypothesis) {
 #' A worker that gives each row's deviation a random sign.
 #'
 #' @param gram Matrix from `wide_gram()`.
-#' @param control A `tilt_control`.
 #' @noRd
 sign_flip_worker <- function(gram, control) {
   force(gram)

@@ -5,7 +5,6 @@
 #' one-dimensional arrays, and times that are not stored as one number.
 #'
 #' @param values Any column.
-#' @param name String: the column's name.
 #' @noRd
 plain_column <- function(values, name) {
   if (length(dim(values)) == 1L) {
@@ -48,7 +47,6 @@ without_missing_codes <- function(values) {
 #' A column as a plain double vector, whatever class it came in.
 #'
 #' @param values A vector or one-column matrix.
-#' @param name String: the column's name.
 #' @param type List from `type_of()`: the units wanted. `NULL` keeps its own.
 #' @noRd
 as_number_column <- function(values, name, type = NULL) {
@@ -76,7 +74,6 @@ as_number_column <- function(values, name, type = NULL) {
 #' The variables of an expression that have a class, each made plain, and put
 #' into the fit's units if there are `types`.
 #'
-#' @param expr A language object.
 #' @param data List, environment or `NULL`: searched first.
 #' @param env Environment: searched next.
 #' @param types List from `column_types()`, or `NULL`.
@@ -97,8 +94,6 @@ classed_variables <- function(expr, data, env, types = NULL) {
 
 #' Has a variable a class that an expression could misread? Labels too long for
 #' a double are left as they are.
-#'
-#' @param value Any object.
 #' @noRd
 needs_reading <- function(value) {
   if (!is.object(value) || is.factor(value) || is.data.frame(value)) {
@@ -129,8 +124,6 @@ with_replaced <- function(data, variables) {
 
 #' The data for a user's own function, with each column made plain. Arithmetic
 #' on 64-bit integers would round, and would count missing codes as numbers.
-#'
-#' @param data Any object.
 #' @noRd
 plain_data <- function(data) {
   hidden <- function(x) {

@@ -3,11 +3,9 @@
 
 #' Read a formula of measured variables by groups into checked columns.
 #'
-#' @param formula Two-sided formula.
 #' @param data List or `NULL`, from `check_data()`.
 #' @param extras Named list from `eval_extras()`: any of `weights`, `cluster`
 #'   and `subset`.
-#' @param na.action Function, its name, or `NULL`.
 #' @param factors Flag: may a measured variable be a factor?
 #' @return A list: `x`, a data frame of the measured variables; `group`, a
 #'   factor; `sizes`; `weights` and `cluster`, or `NULL`; `rows`, the positions
@@ -78,7 +76,6 @@ grouping_terms <- function(side) {
 #' The expressions on the left, as a named list. The arguments of `cbind()` are
 #' taken one by one, since binding them would turn a factor into its codes.
 #'
-#' @param formula Two-sided formula.
 #' @param data List or `NULL`.
 #' @param extras Named list: columns used as weights or clusters are not
 #'   measured variables.

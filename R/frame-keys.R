@@ -3,7 +3,6 @@
 #' A column that labels rows, as a factor or a plain vector.
 #'
 #' @param values A vector or one-column matrix.
-#' @param name String: the column's name.
 #' @noRd
 as_key_column <- function(values, name) {
   if (inherits(values, "integer64") && !needs_reading(values)) {
@@ -69,7 +68,6 @@ match_groups <- function(values, frame) {
 #'
 #' @param keys Named list of factors or plain vectors, with no `NA`.
 #' @param weights Double vector or `NULL`.
-#' @param name String: the grouping's name.
 #' @return A list: `group`, and `sizes`, the total count in each level.
 #' @noRd
 as_groups <- function(keys, weights, name) {
@@ -99,7 +97,6 @@ as_groups <- function(keys, weights, name) {
 #' As `factor()`, without turning every value into a string.
 #'
 #' @param key Factor or plain vector, with no `NA`.
-#' @param name String: the grouping's name.
 #' @noRd
 as_used_factor <- function(key, name) {
   if (is.factor(key)) {
@@ -128,7 +125,6 @@ as_used_factor <- function(key, name) {
 #' The factor of the combinations of two factors that occur.
 #'
 #' @param first,second Factors.
-#' @param name String: the grouping's name.
 #' @noRd
 cross_factors <- function(first, second, name) {
   width <- nlevels(second)

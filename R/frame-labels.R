@@ -73,7 +73,6 @@ looks_numeric <- function(values) {
 #' Stop for text where numbers are needed, with the value at fault and its cure.
 #'
 #' @param values Factor or character vector.
-#' @param name String: the column's name.
 #' @noRd
 refuse_text <- function(values, name) {
   text <- unique(as.character(unclass(values)))
@@ -113,7 +112,6 @@ refuse_text <- function(values, name) {
 
 #' Quote labels so that their invisible characters show.
 #'
-#' @param labels Character vector.
 #' @param counts Numeric vector or `NULL`: the rows that have each.
 #' @noRd
 shown_labels <- function(labels, counts = NULL) {
@@ -131,8 +129,6 @@ shown_labels <- function(labels, counts = NULL) {
 }
 
 #' How to turn some labels into `NA`, as the end of a sentence.
-#'
-#' @param labels Character vector.
 #' @noRd
 missing_advice <- function(labels) {
   c(
@@ -145,7 +141,6 @@ missing_advice <- function(labels) {
 #' level that is `NA` a name.
 #'
 #' @param values Factor with no unused level.
-#' @param name String: the column's name.
 #' @return The factor.
 #' @noRd
 checked_labels <- function(values, name) {
@@ -183,8 +178,6 @@ checked_labels <- function(values, name) {
 
 #' A quick proof that labels need no closer look: all are single words, and
 #' none is a mark or another's twin.
-#'
-#' @param labels Character vector.
 #' @noRd
 are_plain_labels <- function(labels) {
   if (!all(grepl("^[A-Za-z0-9_]+$", labels, perl = TRUE, useBytes = TRUE))) {
@@ -210,7 +203,6 @@ with_named_levels <- function(values) {
 #' measurements. With few values it may be either, so there is a warning.
 #'
 #' @param values Character vector with no `NA`.
-#' @param name String: the column's name.
 #' @noRd
 text_as_factor <- function(values, name) {
   labels <- unique(values)

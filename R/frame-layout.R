@@ -3,7 +3,6 @@
 #' Warn if a column's last value is the sum of the others.
 #'
 #' @param values A column with no `NA`.
-#' @param name String: the column's name.
 #' @return A flag: was there a warning?
 #' @noRd
 warn_of_total <- function(values, name) {
@@ -29,7 +28,6 @@ warn_of_total <- function(values, name) {
 #' a mistyped label has.
 #'
 #' @param sizes Named numeric vector: the rows in each group.
-#' @param name String: the grouping's name.
 #' @noRd
 warn_of_lone_rows <- function(sizes, name) {
   if (any(sizes == 1) && max(sizes) >= 6) {
@@ -60,7 +58,6 @@ reading_advice <- function(unknown, names) {
 }
 
 #' Is a name one of those that a separator would have parted in a heading?
-#'
 #' @noRd
 is_field_of <- function(name, heading) {
   marked <- function(text) paste0(".", gsub("[;,|[:space:]]", ".", text), ".")

@@ -3,7 +3,6 @@
 #' Stop for a censored response where censoring would be ignored.
 #'
 #' @param values Any column.
-#' @param name String: its name.
 #' @noRd
 refuse_censored <- function(values, name) {
   if (inherits(values, c("Surv", "Surv2", "Hist"))) {
@@ -43,7 +42,6 @@ refuse_foreign_term <- function(term, data, env) {
 
 #' Stop, or warn, if a name in the formula could be either of two columns.
 #'
-#' @param formula Formula.
 #' @param data List or `NULL`.
 #' @noRd
 check_distinct_columns <- function(formula, data) {

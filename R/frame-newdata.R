@@ -45,8 +45,6 @@ check_newdata_used <- function(terms, newdata) {
 
 #' The variables that an expression looks up: as `all.vars()`, but not the name
 #' after a `$`.
-#'
-#' @param expr A language object or constant.
 #' @noRd
 searched_names <- function(expr) {
   if (!is.call(expr)) {
@@ -60,7 +58,6 @@ searched_names <- function(expr) {
 #' A column of new data in the form that it had in the fit.
 #'
 #' @param values A model frame's column.
-#' @param name String: its name.
 #' @param recipe List from `regression_frame()`.
 #' @noRd
 as_fitted_column <- function(values, name, recipe) {
@@ -90,7 +87,6 @@ as_fitted_column <- function(values, name, recipe) {
 #'
 #' @param values Atomic vector or factor of new data.
 #' @param levels Character vector: the levels in the fit.
-#' @param name String: the column's name.
 #' @noRd
 as_known_levels <- function(values, levels, name) {
   if (is.factor(values)) {
@@ -148,7 +144,6 @@ undetermined_rows <- function(fitted, new, aliased) {
 
 #' A regression's new design, with `NA` in the rows that it does not determine.
 #'
-#' @param fit A regression.
 #' @param x Matrix from `rebuild_design()`, with the formula's intercept.
 #' @noRd
 without_undetermined <- function(fit, x) {
@@ -195,7 +190,6 @@ prediction_design <- function(fit, newdata) {
 #' A one-sided formula's value on a density ratio fit's measured variables. A
 #' duration comes in the units of the first time that it names.
 #'
-#' @param fit A `drm_fit`.
 #' @param formula One-sided formula.
 #' @noRd
 measured_expression <- function(fit, formula) {

@@ -6,7 +6,6 @@
 #' @param data List or `NULL`, from `check_data()`.
 #' @param extras Named list from `eval_extras()`: any of `weights`, `cluster`,
 #'   `offset` and `subset`.
-#' @param na.action Function, its name, or `NULL`.
 #' @return A list: `y`, the response as it came; `x`, the design matrix, with no
 #'   row names; `weights`, `cluster` and `offset`, or `NULL`; `model`, the
 #'   model frame; `rows`; `na.action`; `term_labels`, the term of each column;
@@ -84,7 +83,6 @@ raw_model_frame <- function(formula, data, types = NULL) {
 #' A model frame's column without the classes that `model.matrix()` misreads.
 #'
 #' @param values A vector or matrix.
-#' @param name String: its name.
 #' @noRd
 model_column <- function(values, name) {
   refuse_censored(values, name)
@@ -99,7 +97,6 @@ model_column <- function(values, name) {
 #' Check a model frame's column, and make text a factor with no unused level.
 #'
 #' @param values A model frame's column, with no `NA`.
-#' @param name String: its name.
 #' @param response Flag: is it the response? The family checks that one's type.
 #' @noRd
 checked_covariate <- function(values, name, response) {
@@ -127,7 +124,6 @@ checked_covariate <- function(values, name, response) {
 
 #' A lower bound on the design's columns, found without building it.
 #'
-#' @param terms Terms object.
 #' @param model Model frame.
 #' @noRd
 design_width <- function(terms, model) {
@@ -145,7 +141,6 @@ design_width <- function(terms, model) {
 #' does. As in `glm()`, a row is still dropped where one of them is missing,
 #' unless it is missing in every row.
 #'
-#' @param formula Formula.
 #' @param data List or `NULL`.
 #' @return A list: `terms`, and `removed`, a named list of logical columns that
 #'   have `NA` in those rows.

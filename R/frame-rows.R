@@ -160,7 +160,6 @@ select_rows <- function(columns, subset = NULL, na.action = NULL) {
 #' The row numbers that `subset` selects.
 #'
 #' @param subset Logical or numeric vector.
-#' @param size Number of rows.
 #' @noRd
 subset_rows <- function(subset, size) {
   subset <- plain_column(subset, "subset")
@@ -180,7 +179,6 @@ subset_rows <- function(subset, size) {
 #' The rows that `na.action` drops, or `NULL` if none has a missing value.
 #'
 #' @param columns Named list of vectors or matrices.
-#' @param na.action Function, its name, or `NULL`.
 #' @noRd
 missing_rows <- function(columns, na.action) {
   # anyNA() on a factor would build is.na() of every row.
@@ -207,7 +205,6 @@ missing_rows <- function(columns, na.action) {
 #' Row numbers with each row repeated as often as its count, for resampling.
 #'
 #' @param weights Double vector of counts, or `NULL`.
-#' @param size Number of rows.
 #' @noRd
 repeated_rows <- function(weights, size) {
   if (is.null(weights)) {

@@ -4,7 +4,6 @@
 #' Read the two samples of `drm_test(x, y)`.
 #'
 #' @param x,y Vectors, matrices or data frames: the user's samples.
-#' @param paired Flag.
 #' @noRd
 two_sample_frame <- function(x, y, paired) {
   if (paired && NROW(x) != NROW(y)) {

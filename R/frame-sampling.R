@@ -25,8 +25,8 @@ sampled_data <- function(data, design) {
   check_installed("survey", "`design`")
   if (inherits(design, c("DBIsvydesign", "DBIrepdesign", "ODBCsvydesign"))) {
     abort(
-      "unsupported", "This design's variables are held in a database. Read the ",
-      "columns that you need into a data frame, and make the design from that."
+      "unsupported", "This design's variables are held in a database. Read ",
+      "those that you need into a data frame, and make the design from that."
     )
   }
   model.frame(design)
@@ -36,7 +36,6 @@ sampled_data <- function(data, design) {
 #' of 1, so that a total count is still about the number of rows.
 #'
 #' @param extras Named list from `eval_extras()`.
-#' @param design A survey design, or `NULL`.
 #' @noRd
 with_design_weights <- function(extras, design) {
   if (is.null(design)) {
@@ -62,7 +61,8 @@ with_design_weights <- function(extras, design) {
     extras$subset <- rows[weights[rows] > 0]
   }
   # With I(), the class survives the subsetting of rows.
-  extras$weights <- I(weights / max(mean(weights[weights > 0]), 0, na.rm = TRUE))
+  scale <- max(mean(weights[weights > 0]), 0, na.rm = TRUE)
+  extras$weights <- I(weights / scale)
   class(extras$weights) <- c("sampling_weights", "AsIs")
   extras
 }
@@ -70,7 +70,6 @@ with_design_weights <- function(extras, design) {
 #' The field `sampling` of a fit.
 #'
 #' @param cluster Vector with a label for each stored row, or `NULL`.
-#' @param design A survey design, or `NULL`.
 #' @param rows Integer vector: the stored rows' positions in the data, or `NULL`
 #'   if all were kept.
 #' @param names Character vector or `NULL`: the name of each code in `cluster`.
@@ -94,8 +93,6 @@ new_sampling <- function(cluster, design, rows, names = NULL) {
 
 #' How a fit's rows were sampled. A density ratio fit keeps its clusters in a
 #' field of their own.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 sampling_of <- function(fit) {
   cluster <- .subset2(fit, "cluster")
@@ -103,19 +100,16 @@ sampling_of <- function(fit) {
 }
 
 #' Has a fit neither clusters nor a survey design?
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 is_independent <- function(fit) is.null(sampling_of(fit))
 
 #' Has a fit a survey design?
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 has_design <- function(fit) !is.null(.subset2(fit, "sampling")$design)
 
-#' The user's `cluster` as one label for each row. It may be given as in sandwich
-#' and fixest: by a formula, a column's name, or several variables that are nested.
+#' The user's `cluster` as one label for each row. It may be given as in
+#' sandwich and fixest: by a formula, a column's name, or several variables that
+#' are nested.
 #'
 #' @param expr The argument as written.
 #' @param value Promise: its value.
@@ -152,23 +146,24 @@ cluster_column <- function(expr, value, data, env) {
     names <- vapply(parts, label_of, "")
     abort(
       "unsupported", "`cluster = ", label_of(expr), "` asks for clusters that ",
-      "cross, which are not supported. Give one, as in `cluster = ", names[outer],
-      "`; their cells, `", paste(names, collapse = ":"), "`; or, if the second ",
-      "is numbered within the first, `", paste(names, collapse = " / "), "`."
+      "cross, which are not supported. Give one, as in `cluster = ",
+      names[outer], "`; their cells, `", paste(names, collapse = ":"),
+      "`; or, if the second is numbered within the first, `",
+      paste(names, collapse = " / "), "`."
     )
   }
   columns[[outer]]
 }
 
-#' The variables in an expression that only joins them, as a formula's right side
-#' does; otherwise `NULL`.
-#'
+#' The variables in an expression that only joins them, as a formula's right
+#' side does; otherwise `NULL`.
 #' @noRd
 joined_names <- function(expr) {
-  if (is.name(expr) || is.call(expr) && label_of(expr[[1L]]) %in% c("$", "factor")) {
+  operator <- if (is.call(expr)) label_of(expr[[1L]]) else ""
+  if (is.name(expr) || operator %in% c("$", "factor")) {
     return(list(expr))
   }
-  if (is.call(expr) && label_of(expr[[1L]]) %in% c("+", "*", "/", ":", "(")) {
+  if (operator %in% c("+", "*", "/", ":", "(")) {
     parts <- lapply(as.list(expr)[-1L], joined_names)
     if (all(lengths(parts) > 0L)) do.call(c, parts)
   }

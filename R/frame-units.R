@@ -42,7 +42,6 @@ type_of <- function(types, name) {
 #' be in those units already.
 #'
 #' @param values A column from `plain_column()`.
-#' @param name String: the column's name.
 #' @param type List from `type_of()`, or `NULL` to change nothing.
 #' @noRd
 as_type <- function(values, name, type) {
@@ -111,8 +110,6 @@ converted_dates <- function(values, type) {
 
 #' Read dates written with the year first. Any other order is ambiguous.
 #'
-#' @param text Character vector.
-#' @param name String: the column's name.
 #' @param type List from `type_of()`.
 #' @noRd
 parsed_dates <- function(text, name, type) {
@@ -148,8 +145,6 @@ type_words <- function(type) {
 #' its names. What is not a time or a stored number is left for the caller's
 #' own check.
 #'
-#' @param value Any object.
-#' @param name String: the argument's name.
 #' @param types List from `column_types()`, or `NULL`.
 #' @param variables Character vector: the variables whose units `value` is in.
 #' @noRd

@@ -47,8 +47,6 @@ check_formula <- function(formula, example, env) {
 }
 
 #' An expression's label: a name verbatim, anything else deparsed.
-#'
-#' @param expr A language object.
 #' @noRd
 label_of <- function(expr) {
   if (is.name(expr)) as.character(expr) else deparse1(expr)
@@ -66,8 +64,6 @@ filled_names <- function(given, defaults) {
 }
 
 #' Terms' names with each variable as the user spelt it, without R's quoting.
-#'
-#' @param names Character vector.
 #' @noRd
 verbatim <- function(names) {
   quoted <- grepl("`", names, fixed = TRUE)
@@ -113,7 +109,6 @@ with_variables <- function(code, expr, data, env) {
 
 #' Evaluate one column of a formula, or an argument such as `weights`.
 #'
-#' @param expr A language object.
 #' @param data List or `NULL`: searched first.
 #' @param env Environment: searched next.
 #' @param types List from `column_types()`, or `NULL`: the units in which the
@@ -137,8 +132,6 @@ eval_column <- function(expr, data, env, types = NULL) {
 }
 
 #' The names of a matrix's or data frame's columns; `NULL` for anything else.
-#'
-#' @param x Any object.
 #' @noRd
 column_labels <- function(x) if (length(dim(x)) == 2L) colnames(x)
 
@@ -176,7 +169,8 @@ eval_extras <- function(names, data, frame, env) {
 }
 
 #' A formula or terms object that keeps the values that its constants have now,
-#' such as `k` in `pmin(x, k)`, so that refits and predictions use the same ones.
+#' such as `k` in `pmin(x, k)`, so that refits and predictions use the same
+#' ones.
 #'
 #' @param columns Character vector: the names that the data supply.
 #' @param size Integer: the number of rows. A constant has fewer.
@@ -187,15 +181,18 @@ with_constants <- function(formula, columns, size) {
   values <- lapply(setNames(nm = names), function(name) {
     tryCatch(get0(name, env), error = function(e) NULL)
   })
-  values <- Filter(function(x) is.atomic(x) && length(x) > 0L && NROW(x) < size, values)
-  if (length(values) > 0L) environment(formula) <- list2env(values, parent = env)
+  values <- Filter(
+    function(x) is.atomic(x) && length(x) > 0L && NROW(x) < size, values
+  )
+  if (length(values) > 0L) {
+    environment(formula) <- list2env(values, parent = env)
+  }
   formula
 }
 
 #' Stop if a column has an infinite value.
 #'
 #' @param values Double vector with no `NA`.
-#' @param name String: the column's name.
 #' @return Its range.
 #' @noRd
 check_finite <- function(values, name) {
@@ -212,7 +209,6 @@ check_finite <- function(values, name) {
 #' Stop unless a column is finite and varies by more than rounding error.
 #'
 #' @param values Double vector with no `NA`.
-#' @param name String: the column's name.
 #' @noRd
 check_varies <- function(values, name) {
   range <- check_finite(values, name)

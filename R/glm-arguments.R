@@ -32,7 +32,6 @@ tilt_glm_settings <- function(link, parameterization, barrier, control,
 }
 
 #' Stop a user who gives a family, as `glm()` would need.
-#'
 #' @noRd
 refuse_family <- function() {
   abort(
@@ -45,7 +44,6 @@ refuse_family <- function() {
 #' The response as plain numbers.
 #'
 #' @param y The model frame's response.
-#' @param name String: its name.
 #' @param settings List from `tilt_glm_settings()`.
 #' @noRd
 tilt_glm_response <- function(y, name, settings) {
@@ -88,7 +86,6 @@ trials_advice <- paste(
 #'
 #' @param y Double vector.
 #' @param weights Double vector or `NULL`.
-#' @param name String: the response's name.
 #' @param advice String: how to give trials.
 #' @noRd
 warn_of_trials <- function(y, weights, name, advice = trials_advice) {

@@ -71,7 +71,6 @@ baseline_masses <- function(fit, mean) {
 #' beyond the responses' range is moved just inside it.
 #'
 #' @param y,means,counts Double vectors.
-#' @param control A `tilt_control`.
 #' @noRd
 baseline_for_means <- function(y, means, counts, control = tilt_control()) {
   fit_tilt_glm(c(tilt_glm_settings("identity", "mean", 0, control), list(

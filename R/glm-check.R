@@ -159,7 +159,6 @@ negative_binomial_size <- function(squares, means, average) {
 
 #' Stop if a family cannot produce the fit's responses.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param family List from `parametric_family()`.
 #' @noRd
 check_family_domain <- function(fit, family) {
@@ -210,11 +209,9 @@ compare_with_family <- function(fit, means, weights, family, probs) {
 #' A worker that gives each replicate's distance, and then the gaps between its
 #' two sets of quantiles.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param means Double vector: its means, for the rows that have weight.
 #' @param family List from `parametric_family()`.
 #' @param parameter Number or `NULL`: the family's second parameter.
-#' @param probs Double vector.
 #' @noRd
 family_replicates <- function(fit, means, family, parameter, probs) {
   problem <- tilt_glm_problem(fit)

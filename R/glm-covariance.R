@@ -10,7 +10,6 @@
 #' takes the covariance of the fit with a full barrier.
 #'
 #' @param fit Named list: a fit under construction.
-#' @param problem List from `tilt_glm_problem()`.
 #' @param found List from `solve_tilt_glm()`.
 #' @noRd
 add_tilt_glm_covariance <- function(fit, problem, found) {
@@ -51,7 +50,6 @@ definite <- function(square) {
 #' The rows' variances. At a split, a law can collapse onto the row's own
 #' response; it then counts as the law on the two responses beside that one.
 #'
-#' @param problem List from `tilt_glm_problem()`.
 #' @param found List from `solve_tilt_glm()`.
 #' @noRd
 uncollapsed_variances <- function(problem, found) {
@@ -67,7 +65,6 @@ uncollapsed_variances <- function(problem, found) {
 #' The inverse of the coordinates' information, or `NULL` if it is singular.
 #'
 #' @param fit A `tilt_glm` fit of the mean, perhaps under construction.
-#' @param problem List from `tilt_glm_problem()`.
 #' @param found List from `solve_tilt_glm()`.
 #' @param variance Double vector: the rows' variances.
 #' @noRd
@@ -84,7 +81,6 @@ inverse_information <- function(fit, problem, found, variance) {
 #' The covariances of the coordinates and then the log masses with the
 #' coordinates, from the Hessian; or `NULL` if that is not negative definite.
 #'
-#' @param problem List from `tilt_glm_problem()`.
 #' @param at List with `coordinates` and `log_mass`: a maximum.
 #' @noRd
 inverse_hessian <- function(problem, at) {
@@ -117,7 +113,6 @@ vcov.tilt_glm <- function(object,
 
 #' Resolve `"auto"`, and refuse a covariance that is not valid for a fit.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param type Any object: the user's.
 #' @noRd
 covariance_type <- function(fit, type) {
@@ -141,8 +136,6 @@ covariance_type <- function(fit, type) {
 
 #' The coordinates' covariance from the profile likelihood's Hessian, or `NULL`
 #' where that is the fit's own.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 profile_covariance <- function(fit) {
   if (!models_mean(fit) || fit$diverged || is_quasi(fit)) {
@@ -170,8 +163,6 @@ has_robust_wald <- function(fit) {
 }
 
 #' The covariance of the coordinates, for predictions.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 coordinate_covariance <- function(fit) {
   if (!has_robust_wald(fit) || anyNA(fit$covariance)) {

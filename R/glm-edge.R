@@ -33,8 +33,6 @@ near_edge_rows <- function(fit) {
 #' They do if a coefficient is over two standard errors from the
 #' quasi-likelihood's. They also do if a mean is held on an extreme response
 #' that stands far from the others, since the baseline then fits that row alone.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 deciding_edge_rows <- function(fit) {
   open <- has_sandwich(fit) && !is_quasi(fit) && length(fit$support) > 2L
@@ -60,7 +58,6 @@ deciding_edge_rows <- function(fit) {
 #' Is some coefficient over two standard errors from the quasi-likelihood's?
 #'
 #' @param fit A `tilt_glm` fit by likelihood.
-#' @param problem List from `tilt_glm_problem()`.
 #' @param quasi List from `solve_quasi()`.
 #' @noRd
 differs_from_quasi <- function(fit, problem, quasi) {
@@ -87,8 +84,6 @@ differs_from_quasi <- function(fit, problem, quasi) {
 }
 
 #' The sentences that name the rows which decide a fit, or `NULL`.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 edge_note <- function(fit) {
   rows <- fit[["edge_rows"]]
@@ -105,8 +100,6 @@ edge_note <- function(fit) {
 }
 
 #' Warn, once, of a fit's status and of rows at the edge.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 warn_of_fit <- function(fit) {
   notes <- c(status = status_note(fit$status, fit$note), edge = edge_note(fit))

@@ -10,7 +10,6 @@
 #' beside it.
 #'
 #' @param values Increasing double vector.
-#' @param weights Double vector.
 #' @param size Number: about how many knots to space by rank, and again by
 #'   value.
 #' @return A list: the knots' positions, `index`, and their `weights`.
@@ -34,7 +33,6 @@ binned_knots <- function(values, weights, size) {
 
 #' A law's masses.
 #'
-#' @param log_mass Double vector.
 #' @param tilt Number.
 #' @param deviation Double vector: the support less a value near the law's mean.
 #' @noRd

@@ -270,7 +270,6 @@ check_tilt_glm_start <- function(fit, found) {
 #' Add each row's predictor, mean, tilt and variance.
 #'
 #' @param fit Named list: a fit under construction.
-#' @param problem List from `tilt_glm_problem()`.
 #' @param found List from `solve_tilt_glm()`.
 #' @noRd
 add_row_results <- function(fit, problem, found) {

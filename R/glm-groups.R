@@ -127,7 +127,6 @@ quantile.tilt_glm <- function(x, probs = c(0.25, 0.5, 0.75), group = NULL,
 
 #' The values that the user's function of the response takes on the support.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param expression Any object: should be a one-sided formula, or `NULL`.
 #' @return A numeric or logical matrix with named columns.
 #' @noRd
@@ -178,7 +177,6 @@ response_function <- function(fit, expression) {
 #' @param setting List from `group_setting()`.
 #' @param points Data frame with a row for each point.
 #' @param result List from `combine_groups()`.
-#' @param level Number.
 #' @param what String: what is estimated.
 #' @param conf `NULL`, or a list of the matrices `low` and `high`.
 #' @noRd

@@ -59,8 +59,6 @@ valid_calibrations.tilt_glm <- function(fit, hypothesis, purpose) {
 #' Are a fit's default intervals and coefficient tests Wald's? They are for a
 #' survey, as in `svyglm()`, and where there are so many rows that a refit for
 #' each would add time and nothing else.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 prefers_wald_table <- function(fit) {
   uses_robust(fit) && (has_design(fit) || fit$nobs > 2000)
@@ -136,8 +134,6 @@ wald_rule.tilt_glm <- function(fit, hypothesis, purpose) {
 }
 
 #' A sentence on standard errors that are not the fit's own, or `NULL`.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 standard_error_note <- function(fit) {
   if (fit$borrowed) "Standard errors are those of the fit with `barrier = 1`."

@@ -2,8 +2,6 @@
 # errors of probabilities under clusters or a design.
 
 #' Each row's effect on the coordinates.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 coordinate_influence <- function(fit) {
   fit$in_coordinates <- TRUE
@@ -12,7 +10,6 @@ coordinate_influence <- function(fit) {
 
 #' Each row's effect on some functions of the log masses.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param parts List from `mass_covariance()`, with `influence`.
 #' @param gradients Matrix with a row for each support point.
 #' @noRd
@@ -56,7 +53,6 @@ gradient_variances <- function(fit, parts, gradients) {
 #' `cdf_variances()` under the fit's sampling. Past 40 points of a CDF, the
 #' design effect is found at 40 and interpolated.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @inheritParams cdf_variances
 #' @noRd
 sampled_cdf_variances <- function(fit, parts, mass, deviation, counts,

@@ -36,8 +36,6 @@ shape_functions <- function(fit, most) {
 }
 
 #' The total weight of each distinct response.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 support_weights <- function(fit) {
   weights <- used_rows(fit, fit$prior.weights)
@@ -49,8 +47,6 @@ support_weights <- function(fit) {
 
 #' The covariates on which the shape may depend: the design's columns, centred,
 #' and a bounded square of the linear predictor.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 shape_covariates <- function(fit) {
   share <- used_rows(fit, fit$prior.weights) / fit$nobs
@@ -65,7 +61,6 @@ shape_covariates <- function(fit) {
 #' The covariance, under the model, of the scores for the tested terms and for
 #' the nuisance parameters.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param functions List from `shape_functions()`.
 #' @param moments List from `law_moments()` for its `baseline`.
 #' @param covariates Matrix from `shape_covariates()`.
@@ -104,7 +99,6 @@ shape_information <- function(fit, functions, moments, covariates, blocks) {
 #' A matrix W such that W' V W is the identity, on the directions in which a
 #' covariance V is not negligible.
 #'
-#' @param covariance Symmetric matrix.
 #' @param least Number: the greatest negligible eigenvalue.
 #' @noRd
 whitening <- function(covariance, least) {
@@ -116,8 +110,6 @@ whitening <- function(covariance, least) {
 
 #' Each row's efficient scores for the shape, scaled so that under the model
 #' their totals are independent and standard normal.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 shape_scores <- function(fit) {
   covariates <- shape_covariates(fit)
@@ -154,8 +146,6 @@ shape_scores <- function(fit) {
 }
 
 #' The lack-of-fit test, or `NULL` where the model leaves nothing to test.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 tilt_glm_lack_of_fit <- function(fit) {
   tilts <- used_rows(fit, fit$tilt)
@@ -210,8 +200,6 @@ misfit_note <- function(test) {
 }
 
 #' Warn before a result that relies on the fitted distributions, if they fail.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 warn_of_misfit_shape <- function(fit) {
   if (identical(fit[["baseline_status"]], "not_converged")) {

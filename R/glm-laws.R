@@ -2,7 +2,6 @@
 
 #' The fitted laws for values of the predictor.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param predictor Double vector from `tilt_glm_predictor()`.
 #' @param ... Passed to `laws_at()`.
 #' @param quiet Flag: say nothing of means outside the range?
@@ -29,7 +28,6 @@ row_laws <- function(fit, predictor, ..., quiet = FALSE) {
 
 #' One of the link's functions, on values that may be missing.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param part String: the function's name.
 #' @param values Double vector.
 #' @noRd
@@ -80,7 +78,6 @@ laws_at <- function(fit, keys, by_mean, counts = NULL, probs = NULL) {
 #' Means on an end of the support, but for rounding, move just inside it. Those
 #' beyond it become `NA`.
 #'
-#' @param means Double vector.
 #' @param support Increasing double vector.
 #' @noRd
 inside_support <- function(means, support) {
@@ -96,7 +93,6 @@ inside_support <- function(means, support) {
 
 #' The laws of some tilts, as the core takes them.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param tilts Double vector.
 #' @param code Function of that list, which gives `NULL` if there are no laws.
 #' @noRd
@@ -107,7 +103,6 @@ with_core_laws <- function(fit, tilts, code) {
 }
 
 #' Stop where the core could not find a fitted distribution.
-#'
 #' @noRd
 refuse_collapsed <- function() {
   abort(
@@ -118,7 +113,6 @@ refuse_collapsed <- function() {
 
 #' Expectations of functions of the response, under the laws of some tilts.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param values Matrix with a row for each support point.
 #' @param tilts Double vector.
 #' @return A list. The matrices `mean`, `covariance` with the response, and
@@ -155,7 +149,6 @@ summed_laws <- function(fit, tilts, weights, slopes = 0 * weights) {
 
 #' Each row's score for moving the log masses along some directions.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param values Matrix with a row for each support point: the directions.
 #' @param moments List from `law_moments()` for them.
 #' @noRd

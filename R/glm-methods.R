@@ -100,7 +100,6 @@ if_supported <- function(code) {
 
 #' The sentences that say where a summary's standard errors and tests come from.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param type String from `covariance_type()`.
 #' @param table List from `coefficient_table()`.
 #' @noRd
@@ -166,8 +165,6 @@ print.tilt_glm <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
 
 #' Print the lines that come before the coefficients.
 #'
-#' @param call A call.
-#' @param description String.
 #' @param count Integer: the number of coefficients.
 #' @noRd
 print_tilt_glm_head <- function(call, description, count) {
@@ -177,8 +174,6 @@ print_tilt_glm_head <- function(call, description, count) {
 }
 
 #' The line that names a fit's model and counts its rows.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 describe_tilt_glm <- function(fit) {
   paste0(
@@ -197,9 +192,7 @@ describe_tilt_glm <- function(fit) {
 
 #' The line with any log-likelihood, and the residual degrees of freedom.
 #'
-#' @param loglik A `logLik`.
 #' @param df Number: the residual degrees of freedom.
-#' @param digits Integer.
 #' @noRd
 likelihood_line <- function(loglik, df, digits) {
   paste0(
@@ -214,8 +207,6 @@ likelihood_line <- function(loglik, df, digits) {
 }
 
 #' The sentences that every printout of a fit ends with.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 tilt_glm_notes <- function(fit) {
   aliased <- sum(fit$basis$aliased)

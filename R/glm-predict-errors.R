@@ -43,7 +43,6 @@ tilt_knots <- function(tilts, size) {
 
 #' The standard errors of some features of each predicted distribution.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param laws List from `row_laws()`.
 #' @param rows List from `prediction_rows()`.
 #' @param scale Matrix with a row for each law and a column for each feature:

@@ -125,7 +125,6 @@ check_prediction <- function(type, errors, interval, has_at, has_probs) {
 
 #' The rows to predict, in the terms that the core uses.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param newdata Data frame or list, or `NULL` for the fitted rows.
 #' @return A list: `x`; `design`, the same in the fit's basis; the core's
 #'   `predictor`; and the rows' `names`.
@@ -140,7 +139,6 @@ prediction_rows <- function(fit, newdata = NULL) {
 #' Each `predict_*()` gives `fit`; and if asked, its `error`, and `ends`, a
 #' function from a multiple of that to an interval's `lwr` and `upr`.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param rows List from `prediction_rows()`.
 #' @param errors Flag: are standard errors needed?
 #' @noRd
@@ -157,7 +155,6 @@ predict_link <- function(fit, rows, errors) {
 
 #' The standard errors of linear functions of the coordinates.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param design Matrix: rows in the fit's basis.
 #' @noRd
 predictor_error <- function(fit, design) {
@@ -166,7 +163,6 @@ predictor_error <- function(fit, design) {
 
 #' Predict means, as `predict_link()` does predictors.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param rows List from `prediction_rows()`.
 #' @param errors Flag: are standard errors needed?
 #' @noRd
@@ -187,7 +183,6 @@ predict_mean <- function(fit, rows, errors) {
 
 #' Predict CDFs, as `predict_link()` does predictors.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param rows List from `prediction_rows()`.
 #' @param at Any object: should be numbers.
 #' @param errors Flag: are standard errors needed?
@@ -206,7 +201,6 @@ predict_cdf <- function(fit, rows, at, errors) {
 
 #' How many support points lie at or below each value.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param at Any object: should be numbers.
 #' @noRd
 support_counts <- function(fit, at) {
@@ -232,7 +226,6 @@ each_row <- function(values, rows) {
 
 #' Predict quantiles, with a column for each probability.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param rows List from `prediction_rows()`.
 #' @param probs Any object: should be probabilities.
 #' @noRd
@@ -247,7 +240,6 @@ predict_quantiles <- function(fit, rows, probs) {
 #'
 #' @param value,error Double vectors or matrices: probabilities, and their
 #'   standard errors.
-#' @param multiple Number.
 #' @noRd
 probability_ends <- function(value, error, multiple) {
   width <- multiple * error / (value * (1 - value))

@@ -50,7 +50,6 @@ tilt_glm_problem <- function(fit) {
 #'
 #' @param problem List, as from `tilt_glm_problem()`.
 #' @param design Matrix with orthonormal columns.
-#' @param offset Double vector.
 #' @noRd
 with_predictor <- function(problem, design, offset) {
   shift <- numeric(ncol(design))
@@ -65,7 +64,6 @@ with_predictor <- function(problem, design, offset) {
 
 #' A problem with each row repeated as often as its weight.
 #'
-#' @param problem List from `tilt_glm_problem()`.
 #' @param rows Integer vector from `repeated_rows()`.
 #' @noRd
 repeat_problem <- function(problem, rows) {
@@ -77,8 +75,6 @@ repeat_problem <- function(problem, rows) {
 
 #' Search for the maximum.
 #'
-#' @param problem List from `tilt_glm_problem()`.
-#' @param control A `tilt_control`.
 #' @param start `NULL`, or a list of `coordinates` and perhaps `log_mass`.
 #' @param thorough Flag: look for other maxima in a small sample?
 #' @return A list with `status`; it is `"unreachable"` where the link cannot
@@ -106,7 +102,6 @@ finite_coefficients <- function(fit) {
 #' The predictor as the core sees it. A tilt stays finite in a diverged fit,
 #' since the log masses diverge with it.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param x Design matrix.
 #' @param offset Double vector or `NULL`.
 #' @param design `NULL`, or the rows of `x` in the fit's basis, if at hand.
@@ -120,8 +115,6 @@ tilt_glm_predictor <- function(fit, x, offset, design = NULL) {
 
 #' From the core's predictor to offset + x'beta.
 #'
-#' @param fit A `tilt_glm` fit.
-#' @param predictor Double vector.
 #' @param x Design matrix of the same rows.
 #' @noRd
 reported_predictor <- function(fit, predictor, x) {
@@ -148,12 +141,13 @@ above_submodels <- function(fit, problem, found) {
   }
   share <- problem$weights / sum(problem$weights)
   for (term in terms) {
-    part <- replace(fit, "x", list(fit$x[, fit$term_labels != term, drop = FALSE]))
+    part <- fit
+    part$x <- fit$x[, fit$term_labels != term, drop = FALSE]
     inner <- tilt_glm_problem(prepare_tilt_glm(part))
     start <- solve_tilt_glm(inner, fit$control)
     if (isTRUE(start$objective > found$objective + tolerance$local_maximum)) {
-      start$coordinates <-
-        drop(crossprod(problem$design, share * inner$design %*% start$coordinates))
+      predictor <- inner$design %*% start$coordinates
+      start$coordinates <- drop(crossprod(problem$design, share * predictor))
       again <- solve_tilt_glm(problem, fit$control, start)
       if (isTRUE(again$objective > found$objective)) found <- again
     }

@@ -10,7 +10,6 @@ is_quasi <- function(fit) !is.null(fit[["dispersion"]])
 #' Estimate the coefficients and the variance function.
 #'
 #' @param fit A `tilt_glm` fit, perhaps under construction.
-#' @param problem List from `tilt_glm_problem()`.
 #' @return A list with `status`. Given a start, it has `coordinates`, and each
 #'   row's `dispersion` and, in `laws`, its `mean` and `variance`.
 #' @noRd
@@ -69,7 +68,6 @@ with_quasi_baseline <- function(fit, problem, found) {
 
 #' Move means that are beyond the responses' range just inside it.
 #'
-#' @param means Double vector.
 #' @param support Increasing double vector.
 #' @noRd
 within_range <- function(means, support) {

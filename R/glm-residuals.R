@@ -44,7 +44,6 @@ residuals.tilt_glm <- function(object,
 
 #' The residuals over their fitted standard deviations.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param weights Double vector or number.
 #' @noRd
 pearson_residuals <- function(fit, weights = fit$prior.weights) {
@@ -52,8 +51,6 @@ pearson_residuals <- function(fit, weights = fit$prior.weights) {
 }
 
 #' Each row's fitted CDF just below its response and at it, in two columns.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 response_jumps <- function(fit) {
   used <- fit$prior.weights > 0

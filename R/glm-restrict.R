@@ -2,8 +2,6 @@
 
 #' The problem under a hypothesis.
 #'
-#' @param fit A `tilt_glm` fit.
-#' @param hypothesis List of `L` and `rhs`.
 #' @return A list: the `full` and `null` problems; the hypothesis on the
 #'   coordinates, as `rows`, `rhs` and the rows' former lengths, `size`; and its
 #'   solutions, as `origin` and `free`.
@@ -28,7 +26,6 @@ null_problem <- function(fit, hypothesis) {
 #' A start under a hypothesis, from a nearby maximum and the normal
 #' approximation; or `NULL` where that is far away.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param space List from `null_problem()`.
 #' @param near List of `coordinates`, `log_mass` and `status`.
 #' @noRd

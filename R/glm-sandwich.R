@@ -57,8 +57,6 @@ tilt_influence <- function(fit) {
 #'
 #' With independent rows they need not for a response of two values, whose mean
 #' fixes its distribution; and they cannot for a model of the tilt.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 uses_robust <- function(fit) {
   if (!is_independent(fit)) {
@@ -74,8 +72,6 @@ uses_robust <- function(fit) {
 capped_leverage <- function(parts) pmin(copy_leverage(parts), 0.7)
 
 #' Has the fit finite coefficients that describe the mean?
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 has_sandwich <- function(fit) {
   models_mean(fit) && fit$rank > 0L && !anyNA(fit$covariance)
@@ -88,7 +84,6 @@ has_sandwich <- function(fit) {
 #' sandwich.
 #'
 #' @param fit A `tilt_glm` fit with a sandwich.
-#' @param hypothesis List of `L` and `rhs`.
 #' @return Two numbers: that multiple, and those degrees of freedom.
 #' @noRd
 tilt_glm_sandwich <- function(fit, hypothesis) {

@@ -3,7 +3,6 @@
 
 #' The column of the model frame that holds the groups.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param group Any object: should be a variable's name, a one-sided formula or
 #'   `NULL`.
 #' @return Its position, with the variable's name.
@@ -87,7 +86,6 @@ group_setting <- function(fit, group) {
 
 #' Stop if the data do not determine the predictions for some rows.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param x Design matrix.
 #' @param label String: the group.
 #' @noRd
@@ -109,7 +107,6 @@ check_estimable <- function(fit, x, label) {
 #' Add `laws` to a setting: for each group, the rows' `tilts`, the derivative
 #' `rate` of their means in the predictor, and their average `mass`.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param setting List from `group_setting()`.
 #' @noRd
 with_group_laws <- function(fit, setting) {
@@ -145,7 +142,6 @@ with_group_laws <- function(fit, setting) {
 
 #' Standardise the expectations of some functions of the response.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param setting List from `with_group_laws()`.
 #' @param functions Function of a group's number that gives a matrix with a row
 #'   for each support point.

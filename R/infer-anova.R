@@ -67,7 +67,6 @@ named_test <- function(test, calibrate) {
 #'
 #' @param first,second Fits of one kind, in either order.
 #' @param calibrate String.
-#' @param B Whole number.
 #' @noRd
 nested_test <- function(first, second, calibrate, B) {
   rank <- function(fit) sum(!is.na(coef(fit)))
@@ -102,8 +101,6 @@ test_table <- function(tests, labels, heading) {
 }
 
 #' The notes of a table's tests, without those that give one test's figures.
-#'
-#' @param tests List of tests.
 #' @noRd
 shared_notes <- function(tests) {
   notes <- lapply(tests, function(test) {

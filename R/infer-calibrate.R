@@ -11,8 +11,6 @@ default_seed <- 20080101
 
 #' Resolve `"auto"`, and refuse a calibration that is not valid here.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param calibrate String: the user's choice.
 #' @param purpose `"test"` or `"interval"`.
 #' @noRd
@@ -36,11 +34,8 @@ choose_calibration <- function(fit, hypothesis, calibrate, purpose) {
 #' The statistic's distribution under a hypothesis. A family adds a method for
 #' the calibrations that depend on its model, such as `"F"`.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param restricted List from `restricted_fit()`. Forced only to resample.
 #' @param calibrate String from `choose_calibration()`.
-#' @param B Integer: the number of replicates.
 #' @param df Number: the degrees of freedom.
 #' @return A list: `label`; `parameter`; the functions `p_value(statistic)` and
 #'   `critical(level)`; `notes`; `figures`, notes that a table of tests leaves
@@ -76,7 +71,6 @@ null_reference.tiltlik_fit <- function(fit, hypothesis, restricted, calibrate,
 
 #' The chi-squared reference distribution, perhaps with a Bartlett factor.
 #'
-#' @param df Number.
 #' @param factor Number or `NULL`: a Bartlett factor.
 #' @noRd
 chisq_reference <- function(df, factor = NULL) {
@@ -132,7 +126,6 @@ sandwich_reference <- function(df, sandwich) {
 
 #' The chi-squared reference, scaled to the mean of bootstrap statistics.
 #'
-#' @param df Number.
 #' @param replicates Numeric vector of bootstrap statistics.
 #' @noRd
 estimated_bartlett_reference <- function(df, replicates) {
@@ -160,7 +153,6 @@ estimated_bartlett_reference <- function(df, replicates) {
 #'
 #' @param replicates Numeric vector of statistics, `NA` for a failure.
 #' @param method `"bootstrap"` or `"permutation"`.
-#' @param df Number.
 #' @noRd
 resampled_reference <- function(replicates, method, df) {
   B <- length(replicates)

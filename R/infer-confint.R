@@ -83,9 +83,8 @@ confint.tiltlik_fit <- function(object, parm, level = 0.95,
   )
 }
 
-#' The interval of a coefficient that lies at the edge of what the data can show,
-#' as a list of `ends` and `label`; or `NULL` for the usual one.
-#'
+#' The interval of a coefficient that lies at the edge of what the data can
+#' show, as a list of `ends` and `label`; or `NULL` for the usual one.
 #' @noRd
 bound_interval <- function(fit, index, level) UseMethod("bound_interval")
 
@@ -94,9 +93,7 @@ bound_interval.tiltlik_fit <- function(fit, index, level) NULL
 
 #' The level at which to make each interval, so that all hold jointly.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer vector: the coefficients' positions.
-#' @param level Number.
 #' @param covariance Matrix: of all the coefficients.
 #' @noRd
 joint_levels <- function(fit, index, level, covariance) {
@@ -113,7 +110,6 @@ joint_levels <- function(fit, index, level, covariance) {
 #' An empty matrix of intervals, labelled as `confint()` labels it.
 #'
 #' @param names Character vector: the rows' names.
-#' @param level Number.
 #' @noRd
 interval_matrix <- function(names, level) {
   tails <- 100 * c(1 - level, 1 + level) / 2
@@ -144,7 +140,6 @@ print.tiltlik_confint <- function(x, ...) {
 
 #' The positions of the coefficients that `parm` names.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param parm Character or integer vector, or `NULL` for all.
 #' @noRd
 parameter_index <- function(fit, parm) {
@@ -162,7 +157,6 @@ parameter_index <- function(fit, parm) {
 
 #' Resolve `method = "auto"` for some coefficients taken together.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer vector: their positions.
 #' @param method,calibrate Strings: the user's choices.
 #' @param explicit Flag: did the user name these coefficients? If not, one that
@@ -189,9 +183,7 @@ choose_method <- function(fit, index, method, calibrate, explicit = TRUE) {
 
 #' One coefficient's Wald interval.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer: a coefficient's position.
-#' @param level Number.
 #' @param covariance Matrix: of all the coefficients.
 #' @param strict Flag: stop if it has none? If not, its ends are `NA`, so that
 #'   the other coefficients keep their intervals.
@@ -210,11 +202,9 @@ wald_interval <- function(fit, index, level, covariance, strict) {
 #' The reference distribution for an interval or region: that of the statistic
 #' when the coefficients' true values are `centre`.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer vector: their positions.
 #' @param centre Numeric vector.
 #' @param calibrate String: the user's choice.
-#' @param B Integer: the number of replicates.
 #' @noRd
 interval_reference <- function(fit, index, centre, calibrate, B) {
   hypothesis <- fixing(fit, index, centre)
@@ -227,11 +217,8 @@ interval_reference <- function(fit, index, centre, calibrate, B) {
 
 #' One coefficient's profile interval, with the critical value used.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer: a coefficient's position.
-#' @param level Number.
 #' @param calibrate String: the user's choice.
-#' @param B Integer: the number of replicates.
 #' @noRd
 profile_interval <- function(fit, index, level, calibrate, B) {
   local_spinner(fit)

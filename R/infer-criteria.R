@@ -1,8 +1,6 @@
 # AIC and its relatives, where they can rank fits.
 
 #' Information criteria of independent rows, or `NA`, for `glance()`.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 information_criteria <- function(fit) {
   known <- is_independent(fit)

@@ -11,15 +11,11 @@
 # may replace, are beside the code that uses them.
 
 #' The model's name, which starts a test's title.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 family_name <- function(fit) UseMethod("family_name")
 
 #' The maximum of the likelihood under a hypothesis.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param start `NULL`, or the `start` of the result for a nearby hypothesis.
 #' @param quick Flag: may the search stop at a local maximum?
 #' @return A list of `statistic`, the -2 log ratio, and `status`. It may add
@@ -34,15 +30,11 @@ restricted_fit <- function(fit, hypothesis, start = NULL, quick = FALSE) {
 
 #' The `null` of a test where the user gives none. A hypothesis of class
 #' `tiltlik_hypothesis` is taken as it is; one with no rows tests the model.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 default_null <- function(fit) UseMethod("default_null")
 
 #' Which reference distributions the ratio statistic may be given.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param purpose `"test"` or `"interval"`.
 #' @return A list: `valid`, their names with the default first; `advice`, a
 #'   sentence on why others are not; and `wald = TRUE` if an interval should be
@@ -55,8 +47,6 @@ valid_calibrations <- function(fit, hypothesis, purpose) {
 #' A worker for `run_replicates()` that draws statistics under a hypothesis,
 #' with `NA` for a failure.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param restricted List from `restricted_fit()`.
 #' @param method `"bootstrap"` or `"permutation"`.
 #' @noRd
@@ -66,8 +56,6 @@ null_replicates <- function(fit, hypothesis, restricted, method) {
 
 #' The one rule for when Wald tests and intervals are valid.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param purpose `"test"` or `"interval"`.
 #' @return A list of `refusal`, a message that says why they are not and what to
 #'   use; or else of `df`, the t or F denominator's (`Inf` for the normal), and
@@ -78,7 +66,6 @@ wald_rule <- function(fit, hypothesis, purpose) UseMethod("wald_rule")
 #' The rows' scores and the bread. The error of the estimable coefficients is
 #' about `bread %*% colSums(counts * scores)`.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @return A list: `scores`, with a row for each row that has a count, and a
 #'   total of zero; `counts`; and `bread`. A regression's also has the parts of
 #'   `regression_scores()`.
@@ -86,14 +73,11 @@ wald_rule <- function(fit, hypothesis, purpose) UseMethod("wald_rule")
 estimating_functions <- function(fit) UseMethod("estimating_functions")
 
 #' How many equal rows each stored row stands for.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 row_counts <- function(fit) UseMethod("row_counts")
 
 #' Stop because a family has no method for one of the generics above.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param ... The generic's other arguments.
 #' @noRd
 lacking_method <- function(fit, ...) {

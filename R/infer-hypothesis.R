@@ -2,7 +2,6 @@
 
 #' Check a user's hypothesis, and write it as L theta = rhs.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param null Named or unnamed numeric vector, character vector, matrix, or
 #'   `NULL` for the family's default.
 #' @param rhs Numeric vector or `NULL`.
@@ -71,7 +70,6 @@ selection_rows <- function(index, names) {
 
 #' The hypothesis that fixes some coefficients.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer vector: their positions.
 #' @param values Numeric vector.
 #' @noRd
@@ -81,7 +79,6 @@ fixing <- function(fit, index, values) {
 
 #' Positions of the estimable coefficients that names or terms stand for.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param wanted Character vector.
 #' @noRd
 named_coefficients <- function(fit, wanted) {
@@ -160,7 +157,6 @@ hypothesis_matrix <- function(null, names) {
 #' Drop rows that others imply, and stop if they contradict each other.
 #'
 #' @param rows Numeric matrix.
-#' @param rhs Numeric vector.
 #' @noRd
 independent_rows <- function(rows, rhs) {
   used <- rows != 0
@@ -187,7 +183,6 @@ independent_rows <- function(rows, rhs) {
 
 #' L theta, where coefficients that L does not use may be `NA` or infinite.
 #'
-#' @param hypothesis List of `L` and `rhs`.
 #' @param estimate Numeric vector.
 #' @noRd
 hypothesis_value <- function(hypothesis, estimate) {
@@ -203,7 +198,6 @@ hypothesis_value <- function(hypothesis, estimate) {
 #'
 #' @param rows Numeric matrix with independent rows, on coefficients of like
 #'   scale.
-#' @param rhs Numeric vector.
 #' @return A list: `origin`, the shortest solution, and `free`, orthonormal.
 #' @noRd
 solution_space <- function(rows, rhs) {
@@ -218,8 +212,6 @@ solution_space <- function(rows, rhs) {
 }
 
 #' Mark a hypothesis as checked, so that `as_hypothesis()` takes it as it is.
-#'
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 as_stated <- function(hypothesis) {
   class(hypothesis) <- "tiltlik_hypothesis"
@@ -228,7 +220,6 @@ as_stated <- function(hypothesis) {
 
 #' Replace names of a family's own, such as a variable's, by their terms.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param wanted Character vector.
 #' @noRd
 named_terms <- function(fit, wanted) UseMethod("named_terms")

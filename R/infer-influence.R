@@ -39,7 +39,6 @@ NULL
 
 #' The effect of leaving out each row or cluster.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param by The user's choice.
 #' @return A list of `dfbeta`, `dfbetas` and `distance`.
 #' @noRd
@@ -70,7 +69,6 @@ deletion_effects <- function(fit, by) {
 #'
 #' @param values Vector or matrix: for each row that has a count, or for each
 #'   cluster in the order of their codes.
-#' @param fit A `tiltlik_fit`.
 #' @param cluster Integer vector, or `NULL` for rows.
 #' @noRd
 by_unit <- function(values, fit, cluster) {
@@ -91,7 +89,6 @@ by_unit <- function(values, fit, cluster) {
 
 #' The names, or else the positions in the data, of a fit's rows.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param size Integer: how many it stores.
 #' @noRd
 stored_row_names <- function(fit, size) {
@@ -131,7 +128,6 @@ regression_deletions <- function(parts, cluster) {
 
 #' Deletions from any other fit, which are exact for groups' means.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param parts List from `estimating_functions()`.
 #' @param cluster Integer vector, or `NULL` for rows.
 #' @noRd
@@ -181,8 +177,6 @@ influence.tiltlik_fit <- function(model, by = NULL, ...) {
 }
 
 #' A fit that gives no entries for the rows that it dropped.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 unpadded_names <- function(fit) {
   if (!is.null(fit$na.action)) class(fit$na.action) <- "omit"

@@ -1,8 +1,6 @@
 # The hypothesis that makes one model of a larger one.
 
 #' The `null` and `rhs` that reduce a fit to a smaller one.
-#'
-#' @param fit,small Fits of one kind.
 #' @noRd
 nesting_hypothesis <- function(fit, small) UseMethod("nesting_hypothesis")
 
@@ -12,9 +10,6 @@ nesting_hypothesis.tiltlik_fit <- function(fit, small) {
 }
 
 #' A fit with its intercept and some leading terms alone.
-#'
-#' @param fit A `tiltlik_fit`.
-#' @param terms Character vector.
 #' @noRd
 keep_terms <- function(fit, terms) UseMethod("keep_terms")
 
@@ -25,7 +20,6 @@ keep_terms.tiltlik_fit <- function(fit, terms) nesting_hypothesis(fit)
 #' span it. An aliased column of another term can take its place.
 #'
 #' @param fit A regression, with a `model.matrix()` method.
-#' @param term String.
 #' @noRd
 term_null <- function(fit, term) {
   own <- fit$term_labels == term

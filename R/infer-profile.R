@@ -3,7 +3,6 @@
 
 #' Where the search for a coefficient's interval begins.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer: a coefficient's position.
 #' @return A list: `centre`, a finite value where the statistic is 0, and
 #'   `scale`, a rough standard error.
@@ -17,11 +16,9 @@ search_start.tiltlik_fit <- function(fit, index) {
 
 #' The two values of a coefficient at which the statistic is `critical`.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer: a coefficient's position.
 #' @param start List from `search_start()`, perhaps with `least`, a distance
 #'   within which an end need not be found.
-#' @param critical Number.
 #' @noRd
 profile_ends <- function(fit, index, start, critical) UseMethod("profile_ends")
 
@@ -50,7 +47,6 @@ profile_ends.tiltlik_fit <- function(fit, index, start, critical) {
 #' Can a separated fit's coefficient grow without end in one direction, at no
 #' cost in likelihood?
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer: a coefficient's position.
 #' @param side -1 or 1.
 #' @noRd
@@ -58,11 +54,9 @@ can_diverge <- function(fit, index, side) UseMethod("can_diverge")
 
 #' How far along a ray the statistic reaches a critical value.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer vector: the coefficients that the ray moves.
 #' @param centre Numeric vector: their values where the statistic is 0.
 #' @param direction Numeric vector: a step of about one standard error.
-#' @param critical Number.
 #' @param guess Number: the first distance to try.
 #' @return The distance in steps: `Inf` if the statistic never gets there, and
 #'   `NA` if the refit at the answer did not converge.
@@ -162,7 +156,6 @@ first_crossing <- function(evaluate, inside, guess) {
 #'
 #' @param point,previous Lists: the last two evaluations.
 #' @param low,high Numbers: the bracket; `high` may be `Inf`.
-#' @param iteration Integer.
 #' @noRd
 next_distance <- function(point, previous, low, high, iteration) {
   slope <- point$slope %||%

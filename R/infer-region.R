@@ -67,7 +67,6 @@ conf_region <- function(fit, parm = NULL, level = 0.95,
 
 #' The positions of a region's two coefficients.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param parm Character or integer vector, or `NULL`.
 #' @noRd
 region_index <- function(fit, parm) {
@@ -88,7 +87,6 @@ region_index <- function(fit, parm) {
 #' Steps of one standard error, spread evenly around the Wald ellipse.
 #'
 #' @param covariance A 2 by 2 matrix.
-#' @param angles Numeric vector.
 #' @noRd
 region_rays <- function(covariance, angles) {
   error <- sqrt(diag(covariance))
@@ -108,11 +106,9 @@ region_rays <- function(covariance, angles) {
 
 #' How far along each ray a region's boundary lies.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Two integers: the coefficients' positions.
 #' @param rays Matrix from `region_rays()`.
 #' @param reference List from `null_reference()`.
-#' @param level Number.
 #' @noRd
 region_distances <- function(fit, index, rays, reference, level) {
   centre <- unname(coef(fit)[index])

@@ -2,16 +2,13 @@
 # random stream, so the chunks' sizes and places change no result.
 
 #' One seed for a whole job, drawn from R's generator.
-#'
 #' @noRd
 draw_seed <- function() sum(floor(runif(2L) * 2^26) * c(2^26, 1))
 
 #' Run a resampling job, in this process or on the user's future plan.
 #'
-#' @param B Integer: the number of replicates.
 #' @param worker Function of a `chunk`: a list of `seed`, `first` (counted from
 #'   0) and `count`. It returns a value, or a matrix row, for each replicate.
-#' @param control A `tilt_control`.
 #' @param label String: the progress bar's name.
 #' @param seed Number from `draw_seed()`.
 #' @return A vector of length `B`, or a matrix with `B` rows.
@@ -41,7 +38,6 @@ run_replicates <- function(B, worker, control, label = "Resampling",
 #'
 #' @inheritParams run_replicates
 #' @param progress Function of the number of replicates done.
-#' @param threads Integer.
 #' @return A list with each chunk's result, in order.
 #' @noRd
 local_chunks <- function(B, worker, seed, progress, threads) {
@@ -65,9 +61,8 @@ local_chunks <- function(B, worker, seed, progress, threads) {
   results
 }
 
-#' Which replicates reach the observed statistic? A tie within rounding does, and
-#' so does a failed replicate, `NA`, which can only make the test cautious.
-#'
+#' Which replicates reach the observed statistic? A tie within rounding does,
+#' and so does a failed replicate, `NA`, which can only make the test cautious.
 #' @noRd
 exceeds <- function(replicates, observed) {
   least <- observed * (1 - sign(observed) * tolerance$resampled_tie) - 1e-9
@@ -75,7 +70,6 @@ exceeds <- function(replicates, observed) {
 }
 
 #' The p-value (1 + exceedances) / (1 + B).
-#'
 #' @noRd
 resampled_p_value <- function(observed, replicates) {
   (1 + sum(exceeds(replicates, observed))) / (1 + length(replicates))
@@ -127,8 +121,6 @@ restore_seed <- function(state) {
 
 #' Stop before resampling a survey sample. Its strata and unequal probabilities
 #' cannot be imitated by drawing rows or clusters.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 refuse_resampled_design <- function(fit) {
   if (has_design(fit)) {

@@ -55,7 +55,8 @@ survey_covariance <- function(fit, terms) {
 #' drops the other rows, unless they are needed to calibrate or for unequal
 #' probabilities without replacement.
 #'
-#' @param rows Integer vector: the position in the design of each row of `terms`.
+#' @param rows Integer vector: the position in the design of each row of
+#'   `terms`.
 #' @noRd
 domain_covariance <- function(design, rows, terms) {
   plain <- class(design)[1L] == "survey.design2"

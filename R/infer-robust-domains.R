@@ -14,7 +14,9 @@
 domain_df <- function(design, rows) {
   if (is.null(design[["cluster"]])) {
     # The survey package would copy every column, and needs none.
-    if (inherits(design, "svyrep.design")) design$variables <- design$variables[0L]
+    if (inherits(design, "svyrep.design")) {
+      design$variables <- design$variables[0L]
+    }
     inside <- seq_len(nrow(design)) %in% rows
     if (!all(inside)) design <- suppressWarnings(design[inside, ])
     return(survey::degf(design))
@@ -27,21 +29,18 @@ domain_df <- function(design, rows) {
 }
 
 #' The number of units below which they are few, out of `all`.
-#'
 #' @noRd
 few_units <- function(all) min(20, all / 2)
 
 #' How many first-stage units hold some of a design's rows. Replicate weights
 #' show it by their rank.
-#'
 #' @noRd
 unit_count <- function(design, rows) {
-  units <- design[["cluster"]][[1L]]
-  if (is.null(units)) domain_df(design, rows) + 1 else length(unique(units[rows]))
+  units <- design[["cluster"]][[1L]][rows]
+  if (is.null(units)) domain_df(design, rows) + 1 else length(unique(units))
 }
 
 #' The total weight in each first-stage unit that was drawn at random.
-#'
 #' @noRd
 first_stage_weights <- function(design, rows) {
   sizes <- design$fpc
@@ -53,7 +52,6 @@ first_stage_weights <- function(design, rows) {
 }
 
 #' The `domain_df()` of the rows that a fit used.
-#'
 #' @noRd
 design_df <- function(fit) {
   check_installed("survey", "A fit with a `design`")
@@ -96,14 +94,13 @@ design_domains <- function(fit) {
 
 #' Was the one unit that holds some rows taken with certainty? Its variance then
 #' comes from the later stages.
-#'
 #' @noRd
 is_certain_unit <- function(design, rows) {
-  !is.null(design[["cluster"]]) && length(first_stage_weights(design, rows)) == 0L
+  !is.null(design[["cluster"]]) &&
+    length(first_stage_weights(design, rows)) == 0L
 }
 
 #' Is a column of a model frame a factor, or a number with two values?
-#'
 #' @noRd
 is_grouping <- function(values) {
   is.factor(values) ||
@@ -141,7 +138,6 @@ variance_df.design_variance <- function(variance, contrasts, joint = FALSE) {
 }
 
 #' A printout's sentences on a fit's design.
-#'
 #' @noRd
 design_note <- function(fit) {
   df <- design_df(fit)
@@ -160,7 +156,6 @@ design_note <- function(fit) {
 
 #' Stop if a domain has one first-stage unit, and warn if it has one in each
 #' stratum.
-#'
 #' @noRd
 check_domain <- function(design, rows) {
   units <- unit_count(design, rows)
@@ -172,8 +167,8 @@ check_domain <- function(design, rows) {
   }
   if (units == length(unique(design[["strata"]][[1L]][rows])) && units > 1) {
     warn(
-      "small_sample", "The rows used have one sampling unit in each stratum of ",
-      "the design, so the survey package gives them no degrees of freedom. ",
+      "small_sample", "The rows used have one sampling unit in each stratum ",
+      "of the design, so the survey package gives them no degrees of freedom. ",
       "Tests and intervals here use ", units - 1, ", the units less one."
     )
   }

@@ -42,7 +42,6 @@ leverage_variance <- function(parts, cluster) {
 
 #' Sum rows within clusters, if there are any.
 #'
-#' @param variance A `leverage_variance`.
 #' @param values Matrix with a row for each of its rows.
 #' @noRd
 unit_sums <- function(variance, values) {
@@ -72,8 +71,6 @@ variance_df.leverage_variance <- function(variance, contrasts, joint = FALSE) {
 
 #' The degrees of freedom where one row or cluster decides a contrast: the
 #' residual ones for a row, as in `lm()`, and none for a cluster.
-#'
-#' @param variance A `leverage_variance`.
 #' @noRd
 fallback_df <- function(variance) {
   if (is.null(variance$cluster)) {
@@ -85,7 +82,6 @@ fallback_df <- function(variance) {
 
 #' Satterthwaite's degrees of freedom for each of many contrasts.
 #'
-#' @param variance A `leverage_variance`.
 #' @param directions Matrix with a column of length 1 for each.
 #' @noRd
 separate_leverage_df <- function(variance, directions) {
@@ -110,7 +106,6 @@ separate_leverage_df <- function(variance, directions) {
 #' Tipton and Pustejovsky's (2015) degrees of freedom for several contrasts:
 #' those of the Wishart distribution with the same total variance.
 #'
-#' @param variance A `leverage_variance`.
 #' @param contrasts Matrix with a column for each, in the rows' coordinates.
 #' @noRd
 joint_leverage_df <- function(variance, contrasts) {
@@ -150,7 +145,6 @@ joint_leverage_df <- function(variance, contrasts) {
 #' The part of the variance of a sandwich that comes from the correlation of
 #' different units' residuals, summed over the sandwich's entries.
 #'
-#' @param variance A `leverage_variance`.
 #' @param directions Matrix with orthonormal columns.
 #' @noRd
 between_units <- function(variance, directions) {

@@ -2,8 +2,6 @@
 # Newton step from the fit's, which is exact for means and linear regressions.
 
 #' Does a fit's design have replicate weights?
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 has_replicates <- function(fit) {
   inherits(sampling_of(fit)$design, "svyrep.design")

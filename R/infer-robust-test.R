@@ -3,8 +3,6 @@
 
 #' The covariance that a fit's ratio statistic assumes: the statistic is about
 #' the Wald statistic with it.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 working_covariance <- function(fit) UseMethod("working_covariance")
 
@@ -17,8 +15,6 @@ working_covariance.tiltlik_fit <- function(fit) vcov(fit, "model")
 #' wrong, and its Wald statistic when the errors are skewed. So a regression
 #' rejects only when both do.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param with_wald Flag: must the robust Wald test reject too?
 #' @return A list as from `null_reference()`, with `toward(gap)`, the reference
 #'   for another direction from the estimate. With the Wald test, it also has
@@ -68,8 +64,6 @@ robust_reference <- function(fit, hypothesis, with_wald = is_regression(fit)) {
 }
 
 #' What a printout calls a fit's robust calibration.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 robust_label <- function(fit) {
   if (has_design(fit)) {
@@ -102,7 +96,6 @@ design_effects <- function(robust, working) {
 #' A reference distribution, multiplied by a number.
 #'
 #' @param reference List as from `null_reference()`.
-#' @param inflation Number.
 #' @noRd
 rescaled_reference <- function(reference, inflation) {
   list(

@@ -5,7 +5,6 @@
 #' is inflated by its share of that group's rows.
 #'
 #' @param influence Matrix with a row for each row.
-#' @param counts Double vector.
 #' @param cluster Integer vector, or `NULL` for independent rows.
 #' @param group Factor, or `NULL` for one group.
 #' @noRd
@@ -51,7 +50,6 @@ group_overlap <- function(shares) {
 
 #' Which totals depend on a group that has only one cluster?
 #'
-#' @param variance A `cluster_variance`.
 #' @param values Matrix with a row for each row and a column for each total.
 #' @noRd
 rests_on_one_cluster <- function(variance, values) {
@@ -83,7 +81,6 @@ variance_df.cluster_variance <- function(variance, contrasts, joint = FALSE) {
 #' twice Satterthwaite's term, since the samples whose variance is too small
 #' also understate the tails.
 #'
-#' @param variance A `cluster_variance`.
 #' @param values Matrix: the rows' influence, times the roots of their counts.
 #' @noRd
 square_variation <- function(variance, values) {
@@ -96,7 +93,6 @@ square_variation <- function(variance, values) {
 
 #' The Wishart degrees of freedom of several clustered totals.
 #'
-#' @param variance A `cluster_variance`.
 #' @param values Matrix: the rows' influence on them.
 #' @noRd
 joint_cluster_df <- function(variance, values) {

@@ -7,7 +7,6 @@
 
 #' The degrees of freedom with which a variance estimate knows some contrasts.
 #'
-#' @param variance A variance estimate.
 #' @param contrasts Matrix with a column for each contrast.
 #' @param joint Flag: one number for all together, and not one for each?
 #' @return `NA` for a contrast that a single cluster decides.
@@ -17,8 +16,6 @@ variance_df <- function(variance, contrasts, joint = FALSE) {
 }
 
 #' The variance estimate of a fit's estimable coefficients.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 robust_variance <- function(fit) {
   remembered("variance", fit, {
@@ -34,14 +31,11 @@ robust_variance <- function(fit) {
 }
 
 #' The covariance of the estimable coefficients under the fit's sampling.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 robust_covariance <- function(fit) robust_variance(fit)$covariance
 
 #' The values at the rows that have a count.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param values Vector with a value for each stored row, or for each of those
 #'   already; or `NULL`.
 #' @noRd
@@ -52,7 +46,6 @@ counted_rows <- function(fit, values) {
 
 #' The fixed groups within which a fit's scores sum to zero.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @return A factor with a value for each stored row, or `NULL` for one group.
 #' @noRd
 row_groups <- function(fit) UseMethod("row_groups")
@@ -62,7 +55,6 @@ row_groups.tiltlik_fit <- function(fit) .subset2(fit, "group")
 
 #' The variance estimate of `colSums(counts * influence)`.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param influence Matrix with a row for each row that has a count.
 #' @noRd
 total_variance <- function(fit, influence) {
@@ -82,8 +74,6 @@ total_variance <- function(fit, influence) {
 #' Are a fit's scores squares or products of the data? Those have long tails
 #' whatever the data, and their clustered variance then has fewer degrees of
 #' freedom.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 has_squared_scores <- function(fit) UseMethod("has_squared_scores")
 
@@ -100,7 +90,6 @@ total_covariance <- function(fit, influence) {
 
 #' The degrees of freedom of each of some combinations of the coefficients.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param rows Matrix with a column for each coefficient.
 #' @noRd
 contrast_df <- function(fit, rows) {
@@ -112,9 +101,6 @@ contrast_df <- function(fit, rows) {
 #' A `wald_rule()` for the robust covariance. The statistic is taken to follow
 #' Hotelling's distribution (Korn and Graubard 1990; Tipton and Pustejovsky
 #' 2015): `scale` times its number of restrictions times an F on `df`.
-#'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 robust_rule <- function(fit, hypothesis) {
   total <- joint_df(fit, hypothesis)
@@ -161,8 +147,6 @@ robust_df <- function(fit, hypothesis) {
 }
 
 #' The degrees of freedom of a fit's clusters or design; `Inf` with neither.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 sampling_df <- function(fit) {
   sampling <- sampling_of(fit)
@@ -176,8 +160,6 @@ sampling_df <- function(fit) {
 }
 
 #' A printout's sentence on a fit's clusters or design; `NULL` with neither.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 sampling_note <- function(fit) {
   if (has_design(fit)) {
@@ -192,7 +174,6 @@ sampling_note <- function(fit) {
 
 #' Stop where a method would treat clustered or survey rows as independent.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param what String: the method, to start a sentence.
 #' @param advice String: what to use instead.
 #' @noRd

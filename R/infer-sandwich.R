@@ -21,7 +21,6 @@ sandwich_covariance <- function(parts, inflation = 1) {
 #' @param basis Matrix: the rows that have a count, in the fit's basis.
 #' @param scale Double vector: each mean's slope over its standard deviation.
 #' @param residual Double vector: the Pearson residuals.
-#' @param counts Double vector.
 #' @param bread Matrix with a row and a column for each of `basis`'s.
 #' @param transform Matrix that takes the basis's coefficients to the estimable
 #'   ones.

@@ -65,7 +65,6 @@ maxt_tail <- function(value, df, shape) {
 #' The multiples of their standard errors at which intervals hold jointly.
 #'
 #' @param correlation Matrix: of the estimates.
-#' @param level Number.
 #' @param df Double vector: one number, or one for each estimate.
 #' @noRd
 maxt_critical <- function(correlation, level, df = Inf) {
@@ -92,7 +91,6 @@ maxt_critical <- function(correlation, level, df = Inf) {
 
 #' Single-step adjusted p-values for several t statistics.
 #'
-#' @param statistics Double vector.
 #' @inheritParams maxt_critical
 #' @noRd
 maxt_p_values <- function(statistics, correlation, df = Inf) {
@@ -103,8 +101,6 @@ maxt_p_values <- function(statistics, correlation, df = Inf) {
 }
 
 #' A covariance's correlations, `NaN` for an estimate that does not vary.
-#'
-#' @param covariance Symmetric matrix.
 #' @noRd
 correlation_of <- function(covariance) {
   covariance / tcrossprod(sqrt(pmax(diag(covariance), 0)))

@@ -3,7 +3,6 @@
 
 #' Each coefficient's estimate, standard error and test against zero.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param calibrate,B The user's choices, for ratio tests.
 #' @param ... Passed to `vcov()`.
 #' @return A list of the vectors `estimate`, `std.error`, `statistic`, `df` and
@@ -19,7 +18,6 @@ coefficient_table <- function(fit, calibrate = "auto", B = 999, ...) {
 #' Note in a fit, as `named_type`, which covariance the user asked for, since
 #' `wald_rule()` and `coefficient_tests()` may depend on it.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param ... The user's arguments to `vcov()`.
 #' @noRd
 with_vcov_type <- function(fit, ...) UseMethod("with_vcov_type")
@@ -32,7 +30,6 @@ with_vcov_type.tiltlik_fit <- function(fit, type = NULL, ...) {
 
 #' Note likewise that the user gave a covariance, unless it is the default one.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param given A matrix, a function or `NULL`.
 #' @noRd
 with_given_vcov <- function(fit, given) {
@@ -44,7 +41,6 @@ with_given_vcov <- function(fit, given) {
 
 #' The table with Wald tests, wherever `wald_rule()` allows them.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param covariance Matrix with a row for each coefficient.
 #' @param purpose `"test"` or `"interval"`.
 #' @noRd
@@ -79,7 +75,6 @@ leading_wald_rule <- function(fit, purpose) {
 #' The degrees of freedom of combinations of the coefficients: one number if
 #' they share it. A robust covariance knows some better than others.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param rows Matrix with a column for each coefficient.
 #' @noRd
 combination_df <- function(fit, rows) {
@@ -93,7 +88,6 @@ combination_df <- function(fit, rows) {
 
 #' The tests that a family shows beside its coefficients; Wald's by default.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param table List from `wald_table()`.
 #' @param calibrate,B The user's choices.
 #' @noRd
@@ -136,7 +130,6 @@ coefficient_matrix <- function(table, ...) {
 #' Print a summary's matrix, with or without tests.
 #'
 #' @param table Matrix from `coefficient_matrix()`.
-#' @param digits Integer.
 #' @param ... Passed to `printCoefmat()`.
 #' @noRd
 print_coefficients <- function(table, digits, ...) {
@@ -163,7 +156,6 @@ checked_wald_rule <- function(fit, hypothesis, purpose) {
 
 #' A covariance matrix as `vcov()` returns it.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param covariance Matrix with a row for each estimable coefficient, or for
 #'   each coefficient.
 #' @param complete Any object: should be a flag, to keep aliased coefficients.
@@ -180,7 +172,6 @@ labelled_covariance <- function(fit, covariance, complete) {
 
 #' The rows and columns of the coefficients that are not aliased.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param covariance Matrix, which may have just those already.
 #' @noRd
 estimable_part <- function(fit, covariance) {
@@ -206,8 +197,6 @@ quietly_infeasible <- function(code) {
 }
 
 #' The columns that name a table's rows.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 coefficient_labels <- function(fit) UseMethod("coefficient_labels")
 
@@ -215,8 +204,6 @@ coefficient_labels <- function(fit) UseMethod("coefficient_labels")
 coefficient_labels.tiltlik_fit <- function(fit) list(term = names(coef(fit)))
 
 #' A family's own figures on a whole fit, as a named list; none by default.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 fit_measures <- function(fit) UseMethod("fit_measures")
 

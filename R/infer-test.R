@@ -84,7 +84,6 @@ lr_test <- function(fit, null = NULL, rhs = NULL, calibrate = "auto", B = 999,
 #' The fit in which a hypothesis is tested. A family that chooses its model from
 #' the data may give another.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param null The user's hypothesis.
 #' @param calibrate The user's choice, or `"wald"`.
 #' @noRd
@@ -95,10 +94,7 @@ tested_fit.tiltlik_fit <- function(fit, null, calibrate) fit
 
 #' The likelihood ratio test of a hypothesis that has been checked.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param calibrate String: the user's choice.
-#' @param B Integer: the number of replicates.
 #' @noRd
 ratio_test <- function(fit, hypothesis, calibrate, B) {
   local_spinner(fit)
@@ -141,8 +137,6 @@ wald_test <- function(fit, null = NULL, rhs = NULL, ...) {
 
 #' The Wald test of a hypothesis that has been checked.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param covariance Matrix with a row for each coefficient.
 #' @noRd
 hypothesis_wald_test <- function(fit, hypothesis, covariance = vcov(fit)) {
@@ -176,7 +170,6 @@ wald_reference <- function(df, rule) {
 
 #' The covariance of a hypothesis's contrasts.
 #'
-#' @param hypothesis List of `L` and `rhs`.
 #' @param covariance Matrix, `NA` where a coefficient has no variance.
 #' @noRd
 hypothesis_covariance <- function(hypothesis, covariance) {
@@ -188,7 +181,6 @@ hypothesis_covariance <- function(hypothesis, covariance) {
 #' gap' covariance^-1 gap, through the correlations so that units do not matter.
 #'
 #' @param gap Numeric vector.
-#' @param covariance Numeric matrix.
 #' @noRd
 quadratic_form <- function(gap, covariance) {
   error <- sqrt(pmax(diag(covariance), 0))
@@ -204,11 +196,8 @@ quadratic_form <- function(gap, covariance) {
 
 #' Assemble a test's result.
 #'
-#' @param fit A `tiltlik_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @param statistic Named number.
 #' @param reference List from `null_reference()`.
-#' @param status String.
 #' @param method String: the title.
 #' @param notes Character vector or `NULL`.
 #' @noRd
@@ -260,9 +249,6 @@ print.tiltlik_test <- function(x, ...) {
 }
 
 #' One line on a test, for a fit's printout.
-#'
-#' @param test An `htest`.
-#' @param digits Integer.
 #' @noRd
 test_line <- function(test, digits = 4L) {
   p_value <- format.pval(test$p.value, digits = max(1L, digits - 1L))

@@ -3,8 +3,6 @@
 
 #' The fit's atoms in some of its variables.
 #'
-#' @param fit A `drm_fit`.
-#' @param variables Character vector.
 #' @return A named list of numeric vectors, perhaps empty.
 #' @noRd
 kernel_atoms <- function(fit, variables) {
@@ -15,9 +13,6 @@ kernel_atoms <- function(fit, variables) {
 #' The data without the rows that are at an atom, censored, or beyond a horizon.
 #' Each group's masses are scaled to sum to 1 again, and `share` has what they
 #' summed to.
-#'
-#' @param data List from `kernel_data()`.
-#' @param fit The `drm_fit`.
 #' @noRd
 continuous_part <- function(data, fit) {
   atoms <- kernel_atoms(fit, colnames(data$x))
@@ -46,7 +41,6 @@ continuous_part <- function(data, fit) {
 
 #' A censored fit's horizon, as the bound on one side of what it can estimate.
 #'
-#' @param fit A `drm_fit`.
 #' @return Two numbers, which are infinite for any other fit.
 #' @noRd
 horizon_bounds <- function(fit) {
@@ -57,10 +51,6 @@ horizon_bounds <- function(fit) {
 
 #' Each atom's probability in each group, as an estimates table.
 #'
-#' @param fit A `drm_fit`.
-#' @param variables Character vector.
-#' @param groups Integer vector.
-#' @param level Number.
 #' @return `NULL` if there are no atoms.
 #' @noRd
 atom_table <- function(fit, variables, groups, level) {

@@ -3,8 +3,6 @@
 #' Numeric bandwidths as a matrix with a row a group and a column a variable.
 #'
 #' @param bw Any object: should be a numeric vector or matrix.
-#' @param fit A `drm_fit`.
-#' @param groups Integer vector.
 #' @param variables Character vector: the columns that are needed.
 #' @param optional Character vector: further columns, kept if `bw` has them.
 #' @noRd
@@ -35,8 +33,6 @@ given_bandwidths <- function(bw, fit, groups, variables, optional = NULL) {
 #'
 #' @param names Character vector or `NULL`: the entries' names.
 #' @param count Integer: how many entries there are.
-#' @param fit A `drm_fit`.
-#' @param groups Integer vector.
 #' @param noun String: what an entry is.
 #' @noRd
 group_slots <- function(names, count, fit, groups, noun) {
@@ -60,7 +56,6 @@ group_slots <- function(names, count, fit, groups, noun) {
 #' Name the columns of given bandwidths, and keep those that are wanted.
 #'
 #' @param bw Numeric matrix.
-#' @param fit A `drm_fit`.
 #' @param variables,optional As for `given_bandwidths()`.
 #' @noRd
 named_bandwidths <- function(bw, fit, variables, optional) {

@@ -8,7 +8,6 @@
 #' @param start Numeric vector: a rule of thumb. The search stays above 1/20 of
 #'   it, and above `resolution`.
 #' @param resolution,upper Numeric vectors.
-#' @param data List from `kernel_data()`.
 #' @param common Flag: must the bandwidths keep their proportions?
 #' @param interior Flag: prefer any other minimum to one on the lower bound?
 #' @param quick Flag: is each evaluation costly, and the criterion smooth? The
@@ -166,7 +165,6 @@ scan_bandwidths <- function(objective, low, high, whole) {
 #' @param from,low,high Numeric vectors: the start and the bounds.
 #' @param scale Number: a large change in the value.
 #' @param minima List of earlier results.
-#' @param data List from `kernel_data()`.
 #' @param flat Number: a slope, in units of `scale`, that counts as none.
 #' @return A list of `at`, and of `value` and `slope` in units of `scale`; or
 #'   `NULL` on reaching one of `minima`.
@@ -239,7 +237,6 @@ confirm_minimum <- function(objective, best, low, high, scale, data) {
 #' Say how the groups' searches ended.
 #'
 #' @param searches Named list of results of `search_bandwidth()`, one a group.
-#' @param variables Character vector.
 #' @param bounds Character vector: the bounds that the user must hear of.
 #' @return A list: `status`, and `detail`, sentences on what went wrong.
 #' @noRd

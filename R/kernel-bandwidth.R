@@ -93,7 +93,6 @@ density_methods <- c("auto", "plugin", "cv", "cv_own")
 #' Each group's bandwidth for each variable.
 #'
 #' @param data List from `kernel_data()`, perhaps with `bounds`.
-#' @param groups Integer vector.
 #' @param method String: one of `density_methods`.
 #' @param common Flag: one bandwidth for all variables?
 #' @return A list: `bw`, a matrix, and the `status` and `detail` of its search.
@@ -138,8 +137,6 @@ density_bandwidths <- function(data, groups, method, common = FALSE) {
 #' Warn of groups that have no joint density, and return their shapes.
 #'
 #' @param shapes List of results of `group_shape()`.
-#' @param data List from `kernel_data()`.
-#' @param groups Integer vector.
 #' @noRd
 warn_collinear <- function(shapes, data, groups) {
   flat <- vapply(shapes, `[[`, NA, "collinear")
@@ -157,7 +154,6 @@ warn_collinear <- function(shapes, data, groups) {
 #' The groups' bandwidths as a matrix with a row for each.
 #'
 #' @param searches Named list, an element a group, each with a `bandwidth`.
-#' @param variables Character vector.
 #' @noRd
 bandwidth_matrix <- function(searches, variables) {
   matrix(
@@ -171,7 +167,6 @@ bandwidth_matrix <- function(searches, variables) {
 #' `collinear`, the correlation is the identity.
 #'
 #' @param k Integer: a group.
-#' @param data List from `kernel_data()`.
 #' @param masses Numeric vector to use for the group's, or `NULL`.
 #' @noRd
 group_shape <- function(k, data, masses = NULL) {

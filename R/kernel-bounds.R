@@ -4,8 +4,6 @@
 #' Read the user's `bounds`.
 #'
 #' @param bounds Any object.
-#' @param fit A `drm_fit`.
-#' @param variables Character vector.
 #' @param guess Flag: does `"auto"` bound a variable that is never negative?
 #' @return A matrix with a column for each variable: its lower and upper bound.
 #' @noRd

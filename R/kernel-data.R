@@ -2,7 +2,6 @@
 
 #' The rows, masses and settings that every kernel method works from.
 #'
-#' @param fit A `drm_fit`.
 #' @param variables Character vector: measured variables.
 #' @param exact Flag: is approximation forbidden?
 #' @return A list: `x`, a matrix of those variables; `masses`, a column a group;
@@ -34,9 +33,6 @@ kernel_data <- function(fit, variables, exact = FALSE) {
 
 #' The same data with only some of the rows, in the given order. `rows` records
 #' where they are in the fit. The masses are not rescaled.
-#'
-#' @param data List from `kernel_data()`.
-#' @param rows Integer vector.
 #' @noRd
 with_rows <- function(data, rows) {
   data$rows <- if (is.null(data$rows)) rows else data$rows[rows]
@@ -51,9 +47,7 @@ with_rows <- function(data, rows) {
 
 #' Quantiles of one variable under some groups' masses.
 #'
-#' @param data List from `kernel_data()`.
 #' @param j Integer: the variable.
-#' @param groups Integer vector.
 #' @param probs Function of a group's number that gives the probabilities.
 #' @return A matrix with a column for each group.
 #' @noRd
@@ -97,7 +91,6 @@ kernel_frame <- function(x) {
 
 #' The same data with only some of the variables.
 #'
-#' @param data List from `kernel_data()`.
 #' @param variables Character or integer vector.
 #' @noRd
 with_columns <- function(data, variables) {
@@ -107,15 +100,12 @@ with_columns <- function(data, variables) {
 
 #' How much of group `k`'s own sample each row holds.
 #'
-#' @param data List from `kernel_data()`.
 #' @param k Integer: a group.
 #' @noRd
 own_counts <- function(data, k) (data$group == k) * (data$weights %||% 1)
 
 #' The same data with each group's mass on its own rows alone, which turns any
 #' combined estimate into the usual one-sample estimate.
-#'
-#' @param data List from `kernel_data()`.
 #' @noRd
 one_sample_data <- function(data) {
   for (k in seq_along(data$sizes)) {
@@ -127,7 +117,6 @@ one_sample_data <- function(data) {
 #' Should sums be approximated? They switch sooner in a search, which repeats
 #' them, and in one variable, where the approximation is cheapest.
 #'
-#' @param data List from `kernel_data()`.
 #' @param points Number: how many points the kernel is summed at, in all groups.
 #' @param search Flag: is it a step of a bandwidth search?
 #' @param dimensions Integer: how many of the variables the kernel is in.

@@ -51,8 +51,6 @@ folded_sums <- function(data, images, groups, roots, gaussian, fit) {
 }
 
 #' A point in the bulk of the rows, about which they are whitened.
-#'
-#' @param data List from `kernel_data()`.
 #' @noRd
 images_origin <- function(data) {
   rows <- unique(round(seq(1, nrow(data$x), length.out = 31L)))

@@ -4,7 +4,6 @@
 #' it is smoothed, and stop at the bounds.
 #'
 #' @param data List from `smoothed_data()`.
-#' @param smoother A smoother.
 #' @param size Any object: the points along each variable, or `NULL`.
 #' @return A data frame in which the first variable changes fastest.
 #' @noRd

@@ -4,7 +4,6 @@
 #'
 #' @param data List from `smoothed_data()`.
 #' @param at Numeric matrix of points within the bounds, on that scale.
-#' @param groups Integer vector.
 #' @param smoother List from `density_smoother()`, for those groups.
 #' @param fit The `drm_fit`, or `NULL` where no covariance is wanted.
 #' @return A list. The densities are `scaled * exp(log_scale)`, with a row a
@@ -35,8 +34,6 @@ density_sums <- function(data, at, groups, smoother, fit = NULL) {
 }
 
 #' Does the covariance of a fit's expectations follow from a few sums over rows?
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 has_summed_covariance <- function(fit) is_independent(fit) && !is_censored(fit)
 

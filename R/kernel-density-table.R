@@ -2,10 +2,8 @@
 
 #' Estimate densities at some points, with their intervals.
 #'
-#' @param fit A `drm_fit`.
 #' @param data List from `smoothed_data()`.
 #' @param points Data frame.
-#' @param groups Integer vector.
 #' @param smoother A smoother for those groups.
 #' @param request List of `log`, `level`, `se` and `bias`, as given to
 #'   `drm_density()`.
@@ -115,7 +113,6 @@ edge_factors <- function(at, bounds, bw) {
 
 #' Warn of points that are far from all the data.
 #'
-#' @param data List from `kernel_data()`.
 #' @param at Numeric matrix.
 #' @param bw Matrix of bandwidths.
 #' @param sums List from `density_sums()`.
@@ -152,8 +149,6 @@ biased_interval <- function(low, high, bias, extra = 0) {
 #' The standard error of the estimate less its estimated bias, over that of the
 #' estimate (Calonico, Cattaneo and Farrell 2018). Only `bw = "auto"` allows for
 #' it. It follows from the integrals of the kernels' products.
-#'
-#' @param smoother A smoother.
 #' @noRd
 corrected_error_ratio <- function(smoother) {
   p <- ncol(smoother$bw)
@@ -181,7 +176,6 @@ shared_bandwidths <- function(bw) {
 #' Groups that are smoothed by different amounts differ even where the truth
 #' does not. Count that part of each difference as error, for `drm_compare()`.
 #'
-#' @param table An estimates table.
 #' @param shifts Matrix with a row a point and a column a group: the estimate
 #'   less the one with `shared_bandwidths()`. Or `NULL`.
 #' @noRd

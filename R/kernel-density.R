@@ -191,7 +191,6 @@ density.drm_fit <- function(x, group = NULL, variable = NULL, bw = "auto",
 #' Check that an argument of `density()` names one thing.
 #'
 #' @param chosen Character vector: what the argument came to.
-#' @param name String: the argument's name.
 #' @noRd
 check_single <- function(chosen, name) {
   if (length(chosen) != 1L) {

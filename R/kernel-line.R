@@ -64,7 +64,6 @@ line_rows <- function(data, k, origin) {
 #' then follows noise to a far too small bandwidth.
 #'
 #' @param data List from `line_data()`, with `bounds`.
-#' @param groups Integer vector.
 #' @noRd
 line_bandwidths <- function(data, groups) {
   penalty <- 1.4
@@ -171,7 +170,6 @@ interpolated_columns <- function(values, knots, at) {
 #' @param x Numeric vector: the rows' sorted positions.
 #' @param step Number: the lattice's.
 #' @param count Integer: how many points there are.
-#' @param groups Integer vector.
 #' @param influence Function of a group's place, positions and some points'
 #'   numbers. It gives a matrix with a row for each position.
 #' @noRd

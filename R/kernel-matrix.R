@@ -3,7 +3,6 @@
 #' Each group's full bandwidth matrix.
 #'
 #' @param data List from `kernel_data()`, perhaps with `bounds`.
-#' @param groups Integer vector.
 #' @param method String: one of `density_methods`.
 #' @return A list: `covariances`, a named list of matrices, and the `status` and
 #'   `detail` of their search.
@@ -111,7 +110,6 @@ search_matrix <- function(data, k, shape, method, sets) {
 #' if its rows are named for variables, since it may have a row for each group.
 #'
 #' @param bw Any object.
-#' @param fit A `drm_fit`.
 #' @noRd
 is_covariance <- function(bw, fit) {
   rows <- if (is.matrix(bw)) rownames(bw)
@@ -122,9 +120,6 @@ is_covariance <- function(bw, fit) {
 #' Check the user's covariance matrices, and give one for each group.
 #'
 #' @param bw A matrix, or a list of them.
-#' @param fit A `drm_fit`.
-#' @param groups Integer vector.
-#' @param variables Character vector.
 #' @noRd
 given_matrices <- function(bw, fit, groups, variables) {
   if (!is.list(bw)) bw <- list(bw)
@@ -168,7 +163,6 @@ checked_covariance <- function(covariance, label, measured, variables) {
 
 #' Check that a square matrix is a covariance of full rank, and return it.
 #'
-#' @param covariance Numeric matrix.
 #' @param refuse Function that raises an error, given the end of its sentence.
 #' @noRd
 check_positive_definite <- function(covariance, refuse) {

@@ -4,9 +4,6 @@
 
 #' Each group's shape, as from `group_shape()`, but unmoved by far values. It
 #' also has `median`.
-#'
-#' @param data List from `kernel_data()`.
-#' @param groups Integer vector.
 #' @noRd
 robust_shapes <- function(data, groups) {
   quartiles <- lapply(seq_len(ncol(data$x)), function(j) {
@@ -60,7 +57,6 @@ derivative_matrix <- function(derivatives, p) {
 #' One group's rows and masses, for estimating how curved its density is. In
 #' three or more variables they are thinned, since sums over pairs are slow.
 #'
-#' @param data List from `kernel_data()`.
 #' @param k Integer: a group.
 #' @param size Number: its effective size.
 #' @noRd

@@ -5,7 +5,6 @@ rival_names <- c("lm", "gam", "nadaraya-watson")
 
 #' Each rival's fitted mean, in each row's own group.
 #'
-#' @param data List from `regression_data()`.
 #' @param at Numeric matrix of covariates.
 #' @param group Integer vector: a group for each of its rows.
 #' @return A matrix with a column for each of `rival_names`.
@@ -94,7 +93,6 @@ nadaraya_watson_means <- function(x, y, new, data) {
 
 #' Deal observations to folds in turn, in an order fixed by their values.
 #'
-#' @param data List from `regression_data()`.
 #' @param cluster Integer vector or `NULL`.
 #' @param folds Integer: the most folds wanted.
 #' @return A matrix with a column a fold: how many of each row's copies it
@@ -129,8 +127,6 @@ fold_counts <- function(data, cluster, folds) {
 
 #' Each model's errors on rows that it was not fitted to.
 #'
-#' @param object A `drm_regress`.
-#' @param data List from `regression_data()`.
 #' @param folds Integer: the most folds wanted.
 #' @return A list: `folds`, and `mse` and `mae`, with a row a group and a column
 #'   a model.
@@ -174,8 +170,6 @@ cross_validate_regression <- function(object, data, folds) {
 
 #' The data, and the masses fitted again, with fewer copies of the rows.
 #'
-#' @param fit A `drm_fit`.
-#' @param data List from `regression_data()`.
 #' @param counts Numeric vector: the copies of each row that stay.
 #' @noRd
 training_data <- function(fit, data, counts) {

@@ -47,8 +47,6 @@ confint.drm_regress <- function(object, parm = NULL, level = 0.95, group = NULL,
 }
 
 #' Each covariate's quartiles, with the others at their medians.
-#'
-#' @param object A `drm_regress`.
 #' @noRd
 quartile_points <- function(object) {
   quartiles <- vapply(

@@ -6,8 +6,6 @@
 #' MacKinnon and White's (1985) HC3.
 #'
 #' @param smoother List from `local_smoother()`, with a label for each row.
-#' @param bandwidth Numeric vector.
-#' @param data List from `kernel_data()`.
 #' @noRd
 residual_corrections <- function(smoother, bandwidth, data) {
   copies <- data$counts %||% 1
@@ -25,7 +23,6 @@ residual_corrections <- function(smoother, bandwidth, data) {
 #'
 #' @param smoother List from `local_smoother()`.
 #' @param at Numeric matrix with no `NA`.
-#' @param bandwidth Numeric vector.
 #' @return A list: `estimate`, a value a point, and matrices with a row for each
 #'   row of data and a column a point. `kernel` times the masses is the local
 #'   weight; `lever` times that is a row's share in the fit; and `residual` is
@@ -59,10 +56,7 @@ local_details <- function(smoother, at, bandwidth) {
 #' shares.
 #'
 #' @param fit The `drm_fit`, whose clusters may allow fewer.
-#' @param data List from `regression_data()`.
 #' @param fits List of results of `local_details()`, one for each group.
-#' @param groups Integer vector.
-#' @param level Number.
 #' @noRd
 local_critical_values <- function(fit, data, fits, groups, level) {
   copies <- data$counts %||% 1
@@ -75,11 +69,7 @@ local_critical_values <- function(fit, data, fits, groups, level) {
 
 #' The local means' covariances and intervals.
 #'
-#' @param object A `drm_regress`.
-#' @param data List from `regression_data()`.
 #' @param fits List of results of `local_details()`.
-#' @param groups Integer vector.
-#' @param level Number.
 #' @return A list: `covariance`, and `estimate`, `low` and `high`, with a row a
 #'   point and a column a group.
 #' @noRd

@@ -3,7 +3,6 @@
 
 #' One group's smoother.
 #'
-#' @param data List from `kernel_data()`.
 #' @param k Integer: a group.
 #' @param settings List with `method` and `degree`.
 #' @param response_bw Number: the response's bandwidth, for `"observed"`.
@@ -45,8 +44,6 @@ local_smoother <- function(data, k, settings, response_bw, sets = NULL) {
 #'
 #' @param smoother List from `local_smoother()`.
 #' @param at Numeric matrix with no `NA`.
-#' @param bandwidth Numeric vector.
-#' @param data List from `kernel_data()`.
 #' @param points Number: how many points the whole job has, in all groups.
 #' @noRd
 local_means <- function(smoother, at, bandwidth, data, points) {
@@ -132,7 +129,6 @@ fold_smoothers <- function(smoother, data, own, folds) {
 
 #' Choose the bandwidths, where `settings$bw` names a method.
 #'
-#' @param data List from `kernel_data()`.
 #' @param settings List: `method`, `degree`, and `bw`, a string or a matrix.
 #' @return A list: `bw`, with a row a group and a column for each of the data's;
 #'   `status`; `detail`; and `flat`, a logical matrix that marks the covariates
@@ -179,7 +175,6 @@ regression_bandwidths <- function(data, settings) {
 
 #' Each row's own group's fitted mean at the rows of `at`.
 #'
-#' @param data List from `kernel_data()`.
 #' @param settings List: `method` and `degree`.
 #' @param bw Matrix from `regression_bandwidths()`.
 #' @param at Numeric matrix of covariates.

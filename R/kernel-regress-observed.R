@@ -3,7 +3,6 @@
 #' Summing over the group's own responses first leaves a weighted regression.
 #'
 #' @param y Numeric vector: the response.
-#' @param data List from `kernel_data()`.
 #' @param k Integer: a group.
 #' @param bandwidth Number: the response's.
 #' @return A list: `means` and `totals`, the kernel mean and sum of the group's
@@ -56,10 +55,7 @@ observed_influence <- function(fit, masses) {
 #' mean of b(y). A sample mean less its fitted expectation is uncorrelated with
 #' every fitted expectation, because those are efficient.
 #'
-#' @param object A `drm_regress`.
-#' @param data List from `regression_data()`.
 #' @param fits List of results of `local_details()`, one for each group.
-#' @param groups Integer vector.
 #' @param values Array: a(x), as for `expectations()`.
 #' @noRd
 observed_covariance <- function(object, data, fits, groups, values) {

@@ -93,10 +93,7 @@ predict.drm_regress <- function(object, newdata = NULL, group = NULL,
 #' Warn of points far from the data. A very wide kernel reaches everywhere, so
 #' distances are in standard deviations where those are smaller.
 #'
-#' @param object A `drm_regress`.
-#' @param data List from `regression_data()`.
 #' @param at Numeric matrix.
-#' @param groups Integer vector.
 #' @noRd
 check_covariates_near <- function(object, data, at, groups) {
   x <- data$x[, object$covariates, drop = FALSE]
@@ -110,9 +107,6 @@ check_covariates_near <- function(object, data, at, groups) {
 
 #' Predict each row of the data in its own group.
 #'
-#' @param object A `drm_regress`.
-#' @param data List from `regression_data()`.
-#' @param groups Integer vector.
 #' @param request List: `probs` or `NULL`, `se`, `bias` and `level`.
 #' @noRd
 own_predictions <- function(object, data, groups, request) {
@@ -133,10 +127,7 @@ own_predictions <- function(object, data, groups, request) {
 
 #' The table of some groups' predictions at some points.
 #'
-#' @param object A `drm_regress`.
-#' @param data List from `regression_data()`.
 #' @param points Data frame of covariates.
-#' @param groups Integer vector.
 #' @param request List: `probs` or `NULL`, `se`, `bias` and `level`.
 #' @noRd
 regression_table <- function(object, data, points, groups, request) {
@@ -175,10 +166,7 @@ regression_table <- function(object, data, points, groups, request) {
 
 #' The local means or quantiles at some points, with all that `request` asks.
 #'
-#' @param object A `drm_regress`.
-#' @param data List from `regression_data()`.
 #' @param at Numeric matrix with no `NA`.
-#' @param groups Integer vector.
 #' @param request List: `probs` or `NULL`, `se`, `bias` and `level`.
 #' @return A list of matrices with a row for each point and probability:
 #'   `estimate`, and perhaps `low`, `high` and `shifts`; and perhaps the array

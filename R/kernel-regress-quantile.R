@@ -2,10 +2,7 @@
 
 #' Conditional quantiles at a few points, with their intervals on request.
 #'
-#' @param object A `drm_regress`.
-#' @param data List from `regression_data()`.
 #' @param fits List of results of `local_details()`, one for each group.
-#' @param groups Integer vector.
 #' @param request List: `probs`, `se` and `level`.
 #' @return A list: `estimate`, with a row for each point and probability, and on
 #'   request `covariance`, `low` and `high`.
@@ -58,7 +55,6 @@ local_quantiles <- function(object, data, fits, groups, request) {
 #'
 #' @param j Integer: the point.
 #' @param fit List from `local_details()`.
-#' @param data List from `regression_data()`.
 #' @param k Integer: the group.
 #' @return A list: the `support` and its `cdf`; the effective `size`; and for
 #'   each row its `residual`, its `kernel`, and `tilting`, the part of its share
@@ -81,7 +77,6 @@ residual_law <- function(j, fit, data, k) {
 #' Quantiles of the local residuals.
 #'
 #' @param law List from `residual_law()`.
-#' @param probs Numeric vector.
 #' @noRd
 residual_quantile <- function(law, probs) {
   step_quantile(law$support, law$cdf, probs)

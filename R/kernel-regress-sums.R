@@ -8,8 +8,6 @@
 #' Which points are better served by these sums than row by row? They must be
 #' many, and among the rows: elsewhere, the terms of a polynomial cancel.
 #'
-#' @param object A `drm_regress`.
-#' @param data List from `regression_data()`.
 #' @param at Numeric matrix with no `NA`.
 #' @param bw Matrix of bandwidths, a row a group.
 #' @noRd
@@ -50,9 +48,7 @@ polynomial_product <- function(left, right) {
 
 #' At each point, sum a kernel times a polynomial against some weights.
 #'
-#' @param polynomial A polynomial.
 #' @param weights Numeric vector or matrix with a row for each row of data.
-#' @param bandwidth Numeric vector.
 #' @param shift Numeric vector: the log of the kernel's peak at each point.
 #' @param space List: `x` and `at`, the rows' and points' covariates; `values`,
 #'   the rows' values of the polynomial's variables; and `threads`.
@@ -79,13 +75,9 @@ polynomial_sums <- function(polynomial, weights, bandwidth, shift, space) {
 
 #' `local_mean_errors()` for many points.
 #'
-#' @param object A `drm_regress`.
-#' @param data List from `regression_data()`.
 #' @param smoothers List from `local_smoother()` for each group, each with its
 #'   `corrections`.
 #' @param at Numeric matrix with no `NA`.
-#' @param groups Integer vector.
-#' @param level Number.
 #' @noRd
 summed_mean_errors <- function(object, data, smoothers, at, groups, level) {
   bw <- object$bw[groups, object$covariates, drop = FALSE]
@@ -150,7 +142,6 @@ summed_mean_errors <- function(object, data, smoothers, at, groups, level) {
 #' The degrees of freedom of `local_critical_values()`, for many points.
 #'
 #' @param fit List of a group's `lever`, a polynomial, and its `shift`.
-#' @param masses Numeric vector.
 #' @param counts Numeric vector or `NULL`.
 #' @inheritParams polynomial_sums
 #' @noRd

@@ -114,8 +114,6 @@ drm_regress <- function(fit, formula, bw = "loo",
 
 #' The measured variables that a regression's formula names.
 #'
-#' @param formula Two-sided formula.
-#' @param fit A `drm_fit`.
 #' @return The covariates' names, and then the response's.
 #' @noRd
 regression_variables <- function(formula, fit) {
@@ -150,16 +148,12 @@ check_not_collinear <- function(x) {
 }
 
 #' A regression's `kernel_data()`: the covariates, and then the response.
-#'
-#' @param object A `drm_regress`.
 #' @noRd
 regression_data <- function(object) {
   kernel_data(object$fit, c(object$covariates, object$response), object$exact)
 }
 
 #' The first line of a regression's printout.
-#'
-#' @param object A `drm_regress`.
 #' @noRd
 regression_title <- function(object) {
   paste0(

@@ -6,7 +6,6 @@
 #' no such factor, since the masses hold them.
 #'
 #' @param data List from `kernel_data()`, with all the fit's rows.
-#' @param fit The `drm_fit`.
 #' @noRd
 with_inflation <- function(data, fit) {
   if (is_independent(fit)) {
@@ -34,7 +33,6 @@ with_inflation <- function(data, fit) {
 
 #' Each row's cluster, or its primary sampling unit in a survey.
 #'
-#' @param fit A `drm_fit`.
 #' @return An integer vector, or `NULL` if no two rows share one.
 #' @noRd
 sampled_together <- function(fit) {

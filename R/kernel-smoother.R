@@ -21,9 +21,6 @@ density_data <- function(fit, variables, exact, choosing = FALSE) {
 
 #' Turn the user's `bw`, `bounds` and `kernel` into a smoother.
 #'
-#' @param fit A `drm_fit`.
-#' @param variables Character vector.
-#' @param groups Integer vector.
 #' @param bw,bounds,kernel,exact The user's arguments.
 #' @return A list: the `smoother`, and the `data` from `smoothed_data()`.
 #' @noRd
@@ -65,7 +62,6 @@ density_smoother <- function(fit, variables, groups, bw, bounds, kernel,
 #' The bandwidths or matrices that a named method chooses.
 #'
 #' @param data List from `density_data()`, with `bounds`.
-#' @param groups Integer vector.
 #' @param method String: one of `density_methods`, or `"full"`.
 #' @noRd
 chosen_widths <- function(data, groups, method) {
@@ -94,7 +90,6 @@ smoothed_data <- function(data, smoother) {
 #' before smoothers were kept has a plain kernel.
 #'
 #' @param x A `drm_density`.
-#' @param labels,variables Character vectors.
 #' @noRd
 stored_smoother <- function(x, labels, variables) {
   made <- attr(x, "density")
@@ -116,8 +111,6 @@ stored_smoother <- function(x, labels, variables) {
 }
 
 #' The root of each group's kernel, whose cross product is its covariance.
-#'
-#' @param smoother A smoother.
 #' @noRd
 smoother_roots <- function(smoother) {
   p <- ncol(smoother$bw)
@@ -129,7 +122,6 @@ smoother_roots <- function(smoother) {
 
 #' The same smoother with its bandwidths multiplied.
 #'
-#' @param smoother A smoother.
 #' @param factor Positive number.
 #' @noRd
 widened <- function(smoother, factor) {
@@ -139,7 +131,6 @@ widened <- function(smoother, factor) {
 
 #' The smoother that gives every group the groups' average kernel.
 #'
-#' @param smoother A smoother.
 #' @return `NULL` if the groups have one kernel already.
 #' @noRd
 shared_smoother <- function(smoother) {
@@ -157,17 +148,12 @@ shared_smoother <- function(smoother) {
 
 #' The bandwidths that the user is shown. For local likelihood, they are those
 #' of a plain estimate with the same variance.
-#'
-#' @param smoother A smoother.
 #' @noRd
 reported_bandwidths <- function(smoother) {
   smoother$bw / if (smoother$local) line_variance_ratio else 1
 }
 
 #' Sentences that say how a density was smoothed.
-#'
-#' @param smoother A smoother.
-#' @param fit Its `drm_fit`.
 #' @noRd
 smoother_notes <- function(smoother, fit) {
   names <- colnames(smoother$bounds)

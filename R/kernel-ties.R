@@ -5,8 +5,6 @@
 #' values; `resolution`, that gap where most observations are tied, and
 #' otherwise 0; `bulk`, a standard deviation that ignores the tails; and the
 #' numbers of `equal` and `adjacent` pairs, as in `duplicate_sets()`.
-#'
-#' @param data List from `kernel_data()`.
 #' @noRd
 with_spacing <- function(data) {
   spacing <- cpp_spacing(data$x, data$counts)

@@ -80,7 +80,6 @@ log_jacobian <- function(x, transform) {
 
 #' The data, with their bounds and resolution, on a transform's scale.
 #'
-#' @param data List from `kernel_data()`.
 #' @param transform A transform, or `NULL`.
 #' @noRd
 transformed_data <- function(data, transform) {

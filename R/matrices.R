@@ -13,7 +13,6 @@ by_column <- function(values, matrix) {
 #' A matrix's first columns, which are not copied if they are all of them.
 #'
 #' @param x Matrix.
-#' @param count Integer.
 #' @noRd
 first_columns <- function(x, count) {
   if (count == ncol(x)) x else x[, seq_len(count), drop = FALSE]
@@ -80,7 +79,6 @@ block_diagonal <- function(blocks) {
 
 #' Each row's Kronecker product: every column of `b` times the first of `a`, and
 #' so on.
-#'
 #' @noRd
 row_products <- function(a, b) {
   a[, rep(seq_len(ncol(a)), each = ncol(b)), drop = FALSE] * as.vector(b)
@@ -88,7 +86,6 @@ row_products <- function(a, b) {
 
 #' The matrix that takes variables with this covariance, in any units, to
 #' uncorrelated ones with unit variance. It leaves out any that are redundant.
-#'
 #' @noRd
 whitener <- function(covariance) {
   scale <- 1 / sqrt(pmax(diag(covariance), 0))

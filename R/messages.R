@@ -25,8 +25,6 @@ counted <- function(count, noun) {
 }
 
 #' Describe a value's type and shape for a message.
-#'
-#' @param value Any object.
 #' @noRd
 described <- function(value) {
   if (is.null(value)) {
@@ -51,8 +49,6 @@ print_notes <- function(notes) {
 }
 
 #' Names joined by commas, and cut short after 60 characters.
-#'
-#' @param names Character vector.
 #' @noRd
 short_list <- function(names) {
   if (length(names) == 1L) names else toString(names, 60L)

@@ -30,7 +30,6 @@ NULL
 #' Draw any fit's confidence curves.
 #'
 #' @inheritParams profile_curves
-#' @param ... Graphical parameters.
 #' @noRd
 plot_confidence <- function(fit, parm = NULL, level = 0.95, calibrate = "auto",
                             B = 999, points = 60, ...) {
@@ -58,8 +57,6 @@ draw_panels <- function(curves, draw) {
 #' Draw one coefficient's confidence curve.
 #'
 #' @param curve Data frame: its rows from `profile_curves()`.
-#' @param level Number.
-#' @param ... Graphical parameters.
 #' @noRd
 draw_confidence <- function(curve, level, ...) {
   open_panel(
@@ -86,9 +83,7 @@ draw_interval <- function(curve, height) {
 
 #' The data of the profile plots and confidence curves.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param parm Character or integer vector, or `NULL` for all coefficients.
-#' @param level Number.
 #' @param calibrate String.
 #' @param B,points Whole numbers.
 #' @noRd
@@ -122,7 +117,6 @@ profile_curves <- function(fit, parm = NULL, level = 0.95, calibrate = "auto",
 
 #' One coefficient's curve, which runs some way past its interval.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer: the coefficient's position.
 #' @param interval List from `profile_interval()`.
 #' @param points Integer.
@@ -163,8 +157,6 @@ profile_curve <- function(fit, index, interval, points) {
 }
 
 #' What an axis calls each coefficient.
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 coefficient_titles <- function(fit) {
   names <- names(coef(fit))
@@ -213,7 +205,6 @@ measure_titles <- function(fit, variables) {
 #' The statistic at values that lead away from the estimate. Each starts from
 #' its neighbour, out and then back, and a few get the full search.
 #'
-#' @param fit A `tiltlik_fit`.
 #' @param index Integer: a coefficient's position.
 #' @param values Numeric vector.
 #' @noRd

@@ -68,7 +68,6 @@ density_plot_data <- function(x, one_sample, probs, log_axis, trim = TRUE) {
 #' The variables that get a log axis.
 #'
 #' @param made List: a density's attribute `density`.
-#' @param variables Character vector.
 #' @param log_axis Any object: should be a flag, or `NULL` for those skewed
 #'   variables that were also smoothed on a scale of their own.
 #' @noRd
@@ -90,7 +89,6 @@ logged_variables <- function(made, variables, log_axis) {
 #' of the logarithm, so that areas are still probabilities.
 #'
 #' @param shown List from `density_plot_data()`.
-#' @param variable String.
 #' @param log Flag: are the estimates log densities?
 #' @noRd
 drawn_curves <- function(shown, variable, log) {
@@ -209,7 +207,6 @@ is_grid <- function(points, group) {
 #' @param table Data frame from `marginal_density()`.
 #' @param pair Two strings: the variables.
 #' @param estimator String.
-#' @param probs Numeric vector.
 #' @param logged Two flags: is the density that of each variable's logarithm?
 #' @param covered Number: 0 if the shares are of whatever the grid holds, as
 #'   they are beside atoms.

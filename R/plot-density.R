@@ -76,8 +76,6 @@ draw_density_line <- function(rows, x, y, width = 2) {
 }
 
 #' The widths of contours' lines, named for their shares.
-#'
-#' @param probs Numeric vector.
 #' @noRd
 contour_widths <- function(probs) {
   probs <- sort(unique(probs))
@@ -85,8 +83,6 @@ contour_widths <- function(probs) {
 }
 
 #' The legend's words for contours.
-#'
-#' @param probs Numeric vector.
 #' @noRd
 contour_labels <- function(probs) sprintf("%s%% inside", 100 * probs)
 
@@ -116,10 +112,8 @@ draw_density_legend <- function(rows, x, y, name, probs = NULL) {
 #' Draw one variable's curves, bands and atoms.
 #'
 #' @param shown List from `density_plot_data()`.
-#' @param variable String.
 #' @param look List: the flags `band`, `log` and `legend`, and the grouping
 #'   variable's `name`.
-#' @param ... Graphical parameters.
 #' @noRd
 draw_density_curves <- function(shown, variable, look, ...) {
   curves <- drawn_curves(shown, variable, look$log)
@@ -185,7 +179,6 @@ draw_density_contours <- function(shown, pair, look, ...) {
 #' Draw the matrix of panels for three or more variables.
 #'
 #' @inheritParams draw_density_curves
-#' @param variables Character vector.
 #' @noRd
 draw_density_pairs <- function(shown, variables, look, ...) {
   p <- length(variables)

@@ -2,10 +2,8 @@
 
 #' The table that one of a fit's plots draws.
 #'
-#' @param fit A `drm_fit`.
 #' @param which `"diagnostic"`, `"cdf"` or `"ratio"`.
 #' @param group,variable Character vectors or `NULL`: the user's choices.
-#' @param level Number.
 #' @noRd
 drm_plot_data <- function(fit, which, group, variable, level) {
   local_spinner(fit)
@@ -42,10 +40,7 @@ drm_plot_data <- function(fit, which, group, variable, level) {
 
 #' Each group's fitted and empirical CDFs at its own rows, with the band.
 #'
-#' @param fit A `drm_fit`.
-#' @param groups Integer vector of positions.
 #' @param variables Character vector: those whose joint CDF is wanted.
-#' @param level Number.
 #' @noRd
 diagnostic_data <- function(fit, groups, variables, level) {
   sizes <- unname(fit$sizes / ecdf_inflation(fit))[groups]
@@ -56,10 +51,7 @@ diagnostic_data <- function(fit, groups, variables, level) {
 
 #' One variable's fitted and empirical CDFs, at up to 1,000 of its values.
 #'
-#' @param fit A `drm_fit`.
 #' @param name String: the variable.
-#' @param groups Integer vector of positions.
-#' @param level Number.
 #' @noRd
 cdf_curves <- function(fit, name, groups, level) {
   values <- as.double(fit$x[[name]])
@@ -130,7 +122,6 @@ ratio_curves <- function(fit, name, groups, level) {
 
 #' The points along one variable at which density ratios are drawn.
 #'
-#' @param fit A `drm_fit`.
 #' @param name String: the variable that moves.
 #' @noRd
 ratio_grid <- function(fit, name) {
@@ -191,7 +182,6 @@ is_atom_row <- function(curves) curves[["atom"]] %||% logical(nrow(curves))
 
 #' Does a measured variable get a log axis?
 #'
-#' @param fit A `drm_fit`.
 #' @param name String: the variable.
 #' @noRd
 has_log_axis <- function(fit, name) {
@@ -199,8 +189,6 @@ has_log_axis <- function(fit, name) {
 }
 
 #' What plots call each group, such as "stage 2", named by its level.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 group_titles <- function(fit) {
   setNames(named_groups(names(fit$sizes), fit$group_name), names(fit$sizes))
@@ -208,7 +196,6 @@ group_titles <- function(fit) {
 
 #' The title of the axis of the groups' curves.
 #'
-#' @param fit A `drm_fit`.
 #' @param ratio Flag: are they density ratios, or CDFs?
 #' @noRd
 curve_title <- function(fit, ratio) {
@@ -216,8 +203,6 @@ curve_title <- function(fit, ratio) {
 }
 
 #' The title of each group's diagnostic panel, named by its level.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 diagnostic_titles <- function(fit) {
   titles <- group_titles(fit)
@@ -227,8 +212,6 @@ diagnostic_titles <- function(fit) {
 }
 
 #' The line on lack of fit under a diagnostic plot, or `NULL` for no test.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 lack_of_fit_caption <- function(fit) {
   test <- drm_lack_of_fit(fit)
@@ -238,7 +221,6 @@ lack_of_fit_caption <- function(fit) {
 #' The empirical CDF's pointwise band about the diagonal, for each group.
 #'
 #' @param pairs Data frame from `diagnostic_data()`.
-#' @param level Number.
 #' @noRd
 diagnostic_bands <- function(pairs, level) {
   if (!is.null(attr(pairs, "bands"))) {
@@ -254,7 +236,6 @@ diagnostic_bands <- function(pairs, level) {
 #'
 #' @param table Data frame of `empirical` and `group`.
 #' @param sizes Numeric vector: each group's effective size.
-#' @param level Number.
 #' @noRd
 with_ecdf_band <- function(table, sizes, level) {
   margin <- ecdf_margin(table$empirical, sizes[table$group], 1 - level)

@@ -59,10 +59,7 @@ plot.drm_fit <- function(x,
 
 #' Draw each group's fitted CDF against its empirical one.
 #'
-#' @param fit A `drm_fit`.
 #' @param pairs Data frame from `diagnostic_data()`.
-#' @param level Number.
-#' @param ... The user's graphical parameters.
 #' @noRd
 draw_diagnostic <- function(fit, pairs, level, ...) {
   groups <- levels(pairs$group)
@@ -98,11 +95,9 @@ draw_diagnostic <- function(fit, pairs, level, ...) {
 
 #' Draw the groups' CDFs or density ratios, with panels for each variable.
 #'
-#' @param fit A `drm_fit`.
 #' @param curves Data frame from `drm_plot_data()`.
 #' @param which `"cdf"` or `"ratio"`.
 #' @param overlay Flag: do the groups share a panel?
-#' @param ... The user's graphical parameters.
 #' @noRd
 draw_group_curves <- function(fit, curves, which, overlay, ...) {
   apart <- !overlay

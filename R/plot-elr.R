@@ -37,9 +37,7 @@ plot.elr <- function(x, parm = NULL, level = 0.95, calibrate = "auto", B = 999,
 #' Draw one coefficient's profile.
 #'
 #' @param curve Data frame: its rows from `profile_curves()`.
-#' @param level Number.
 #' @param legend Flag: draw one?
-#' @param ... Graphical parameters.
 #' @noRd
 draw_profile <- function(curve, level, legend, ...) {
   colours <- group_styles(2L)$col

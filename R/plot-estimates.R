@@ -48,8 +48,6 @@ plot.drm_comparisons <- plot.drm_estimates
 #'
 #' @param rows Data frame: some of a drawing's rows.
 #' @param drawing List from `estimates_drawing()`.
-#' @param title String.
-#' @param ... The user's graphical parameters.
 #' @noRd
 draw_estimate_curves <- function(rows, drawing, title, ...) {
   logs <- c(x = drawing$log_along, y = drawing$log_estimate)
@@ -79,7 +77,6 @@ draw_estimate_curves <- function(rows, drawing, title, ...) {
 
 #' What to draw for an estimates table or a table of comparisons.
 #'
-#' @param table The table.
 #' @param type The user's argument.
 #' @return A list: the `rows`, each with its `panel`, `series`, `label` and
 #'   `along`; the axes' titles `estimate` and `along`, which is `NULL` for a
@@ -145,8 +142,6 @@ curve_variable <- function(points, type) {
 }
 
 #' The parts of a drawing that come from an estimates table.
-#'
-#' @param table An estimates table.
 #' @noRd
 group_series <- function(table) {
   cells <- table_cells(table)
@@ -188,7 +183,6 @@ comparison_series <- function(table) {
 #' An axis's title, which says what the intervals are.
 #'
 #' @param what String.
-#' @param level Number.
 #' @param simultaneous Flag or `NULL`.
 #' @noRd
 interval_title <- function(what, level, simultaneous) {
@@ -199,7 +193,6 @@ interval_title <- function(what, level, simultaneous) {
 
 #' Groups' labels that can stand alone: "stage 2", and not "2".
 #'
-#' @param labels Character vector.
 #' @param name String or `NULL`: the grouping variable's.
 #' @noRd
 named_groups <- function(labels, name) {

@@ -6,7 +6,6 @@
 #' @param null Number or `NULL`: where to draw a line of no effect.
 #' @param defaults Named list of arguments to `plot.default()`, such as `xlab`,
 #'   `main` and `log`.
-#' @param ... The user's graphical parameters.
 #' @noRd
 forest_plot <- function(table, null, defaults, ...) {
   rows <- rev(seq_len(nrow(table)))

@@ -49,7 +49,6 @@ plot.tilt_glm <- function(x,
 
 #' The data of the panels that the user has chosen.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param which Character or integer vector: the user's panels.
 #' @noRd
 tilt_glm_plot_data <- function(fit, which) {
@@ -67,7 +66,6 @@ tilt_glm_plot_data <- function(fit, which) {
 
 #' Weighted averages within groups of rows with like fitted means.
 #'
-#' @param fit A `tilt_glm` fit.
 #' @param values Double vector, for the rows that have weight.
 #' @return A list of each group's `mean` and `value`.
 #' @noRd
@@ -88,8 +86,6 @@ by_fitted_mean <- function(fit, values) {
 }
 
 #' The Pearson residuals and their trend, to plot against the means.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 residual_panel <- function(fit) {
   fitted <- unname(used_rows(fit, fit$fitted.values))
@@ -109,7 +105,6 @@ residual_panel <- function(fit) {
 #' Draw the residuals against the means.
 #'
 #' @param data Data frame from `residual_panel()`.
-#' @param ... Graphical parameters.
 #' @noRd
 draw_residual_panel <- function(data, ...) {
   colours <- group_styles(2L)$col
@@ -127,8 +122,6 @@ draw_residual_panel <- function(data, ...) {
 }
 
 #' The histogram of the fitted CDFs at the responses.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 pit_panel <- function(fit) {
   jump <- used_rows(fit, response_jumps(fit))
@@ -148,7 +141,6 @@ pit_panel <- function(fit) {
 #' Draw the histogram of the fitted CDFs at the responses.
 #'
 #' @param data Data frame from `pit_panel()`.
-#' @param ... Graphical parameters.
 #' @noRd
 draw_pit_panel <- function(data, ...) {
   open_panel(c(0, 1), c(0, 1.2, data$density), list(
@@ -162,8 +154,6 @@ draw_pit_panel <- function(data, ...) {
 }
 
 #' The fitted variance function, and mean squared residuals to set beside it.
-#'
-#' @param fit A `tilt_glm` fit.
 #' @noRd
 variance_panel <- function(fit) {
   means <- unname(used_rows(fit, fit$fitted.values))
@@ -191,7 +181,6 @@ variance_panel <- function(fit) {
 #' Draw the variance against the mean.
 #'
 #' @param data Data frame from `variance_panel()`.
-#' @param ... Graphical parameters.
 #' @noRd
 draw_variance_panel <- function(data, ...) {
   colours <- group_styles(2L)$col

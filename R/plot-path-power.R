@@ -49,7 +49,6 @@ plot.drm_path <- function(x, ...) {
 #' A path's lines. Only seven can be told apart by colour, so the largest seven
 #' are named and the rest are grey.
 #'
-#' @param path A `drm_path`.
 #' @return A list: the matrix of `slopes` at the lambdas drawn, and the `named`
 #'   ones, from the highest line's end to the lowest.
 #' @noRd
@@ -62,8 +61,6 @@ path_lines <- function(path) {
 }
 
 #' Which of a path's values of lambda fit on a logarithmic axis.
-#'
-#' @param path A `drm_path`.
 #' @noRd
 drawn_lambdas <- function(path) {
   shown <- path$lambda > 0

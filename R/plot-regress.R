@@ -93,8 +93,6 @@ regression_plot_data <- function(x, which, compare, variables, at, group,
 
 #' The points of some groups' panels.
 #'
-#' @param object A `drm_regress`.
-#' @param groups Integer vector.
 #' @param variable String: the horizontal axis's label.
 #' @param x,y Numeric vectors: a value for each row of the data.
 #' @noRd
@@ -110,8 +108,6 @@ regression_points <- function(object, groups, variable, x, y) {
 
 #' The data of a plot of residuals.
 #'
-#' @param object A `drm_regress`.
-#' @param groups Integer vector.
 #' @param which String: `"residuals"` or `"qq"`.
 #' @noRd
 regression_residuals <- function(object, groups, which) {
@@ -130,12 +126,8 @@ regression_residuals <- function(object, groups, which) {
 
 #' The data of a plot of curves.
 #'
-#' @param object A `drm_regress`.
-#' @param groups Integer vector.
 #' @param variables Character vector: covariates.
 #' @param at Any object: the user's values for the other covariates.
-#' @param compare Flag.
-#' @param level Number.
 #' @param logged Character vector: the variables on log axes.
 #' @noRd
 regression_curves <- function(object, groups, variables, at, compare, level,
@@ -199,7 +191,6 @@ regression_curves <- function(object, groups, variables, at, compare, level,
 
 #' Where to hold the covariates that a panel does not vary.
 #'
-#' @param data List from `regression_data()`.
 #' @param covariates Character vector.
 #' @param at Any object: should be `NULL`, or named numbers.
 #' @return A named vector: those numbers, and the medians of the rest.
@@ -236,7 +227,6 @@ drawn_regressions <- function(shown) {
 #' @param group Factor of length 1.
 #' @param which String: the kind of plot.
 #' @param legend Flag: name the models, if there are several?
-#' @param ... Graphical parameters.
 #' @noRd
 draw_regression_panel <- function(shown, variable, group, which, legend, ...) {
   across <- shown$points[shown$points$variable == variable, ]

@@ -76,7 +76,6 @@ plain_numbers <- function(values) {
 #' Shade a band, leaving out points where it is not finite.
 #'
 #' @param x,low,high Numeric vectors.
-#' @param colour String.
 #' @noRd
 draw_band <- function(x, low, high, colour = "grey40") {
   known <- is.finite(x) & is.finite(low) & is.finite(high)
@@ -89,7 +88,6 @@ draw_band <- function(x, low, high, colour = "grey40") {
 #' Put a legend in the corner that hides the fewest drawn points.
 #'
 #' @param x,y Numeric vectors: the points drawn, on linear axes' scales.
-#' @param labels Character vector.
 #' @param ... Passed to `legend()`.
 #' @noRd
 draw_legend <- function(x, y, labels, ...) {

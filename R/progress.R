@@ -23,15 +23,14 @@ local_spinner <- function(owner, frame = parent.frame()) {
 }
 
 #' Is progress wanted here? Unless it was asked for, only a console gets it.
-#'
 #' @noRd
 shows_progress <- function(control) {
-  isTRUE(.subset2(control, "progress")) && (isTRUE(.subset2(control, "asked")) ||
-    interactive() && !isTRUE(getOption("knitr.in.progress")))
+  watched <- interactive() && !isTRUE(getOption("knitr.in.progress"))
+  isTRUE(.subset2(control, "progress")) &&
+    (watched || isTRUE(.subset2(control, "asked")))
 }
 
 #' Show or turn the spinner, once two seconds have passed with no bar.
-#'
 #' @noRd
 turn_spinner <- function() {
   began <- working$began
@@ -59,7 +58,6 @@ end_spinner <- function(finished = TRUE) {
 #' @param count Integer: the number of points.
 #' @param size Number: the most points in one run.
 #' @param work Function of the points' positions.
-#' @param control A `tilt_control`.
 #' @param label String: the progress bar's name.
 #' @return A list of the results.
 #' @noRd
@@ -78,7 +76,6 @@ by_chunks <- function(count, size, work, control, label = "Summing kernels") {
 #' A function to call after each step, or with the number of `steps` so far, and
 #' with `done = TRUE` at the end. It shows a bar once a second has passed.
 #'
-#' @param control A `tilt_control`.
 #' @param label String: the bar's name.
 #' @param total Number of steps, or `NA` if unknown.
 #' @noRd

@@ -14,7 +14,6 @@ first_reaching <- function(cdf, probs) {
 #'
 #' @param support Increasing vector.
 #' @param cdf Numeric vector: the CDF there.
-#' @param probs Numeric vector.
 #' @noRd
 step_quantile <- function(support, cdf, probs) {
   support[pmin(first_reaching(cdf, probs), length(support))]
@@ -24,7 +23,6 @@ step_quantile <- function(support, cdf, probs) {
 #'
 #' @param values Numeric vector or factor.
 #' @param weights Double vector, or `NULL` for equal ones.
-#' @param probs Numeric vector.
 #' @noRd
 weighted_quantile <- function(values, weights, probs) {
   order <- order(values)

@@ -2,7 +2,6 @@
 
 #' The rows to predict.
 #'
-#' @param fit A regression.
 #' @param newdata Data frame or list, or `NULL` for the fitted rows.
 #' @param offset Flag: is the offset needed?
 #' @return A list: the design `x`, the `offset`, the rows' `names`, and
@@ -48,7 +47,6 @@ mean_prediction <- function(eta, error, inverse, slope) {
 
 #' Shape a prediction as `predict.lm()` does.
 #'
-#' @param fit A regression.
 #' @param rows List from `regression_rows()`.
 #' @param result List of `fit`, `error` and `ends`, a function from a multiple
 #'   of the error to an interval's `lwr` and `upr`; and `df`, if they are not
@@ -95,7 +93,6 @@ symmetric_prediction <- function(value, error) {
 
 #' Each term's part of the linear predictor, centred, as `termplot()` wants it.
 #'
-#' @param fit A regression.
 #' @param newdata Data frame, or `NULL` for the fitted rows.
 #' @param se.fit Any object: should be a flag.
 #' @param terms Character vector, or `NULL` for all.
@@ -134,8 +131,6 @@ predict_terms <- function(fit, newdata, se.fit, terms = NULL) {
 }
 
 #' Each term's part of the linear predictor, plus the working residual.
-#'
-#' @param fit A regression.
 #' @noRd
 partial_residuals <- function(fit) {
   working <- (fit$y - fit$fitted.values) / mean_model(fit)$slope

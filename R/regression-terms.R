@@ -88,8 +88,6 @@ add1.tiltlik_fit <- function(object, scope, calibrate = "auto", B = 999, ...,
 
 #' The ratio test of one term against all the others.
 #'
-#' @param term String.
-#' @param fit A regression.
 #' @param calibrate,B The user's choices.
 #' @noRd
 term_test <- function(term, fit, calibrate = "auto", B = 999) {
@@ -110,7 +108,6 @@ wants_aic <- function(test, k) {
 
 #' The lines above a table of terms.
 #'
-#' @param fit A regression.
 #' @param verb String: what was done to each term.
 #' @noRd
 term_heading <- function(fit, verb) {
@@ -122,7 +119,6 @@ term_heading <- function(fit, verb) {
 
 #' The AIC of a fit and of its neighbours, laid out as `step()` needs.
 #'
-#' @param fit A regression.
 #' @param scope Character vector of terms.
 #' @param k Number or `NULL`.
 #' @param verb String: what is done to each term.

@@ -3,14 +3,11 @@
 # Saved fits have no common class, so each method is assigned to both.
 
 #' Is it a fit from `tilt_glm()` or `elr_glm()`?
-#'
-#' @param fit Any fit.
 #' @noRd
 is_regression <- function(fit) inherits(fit, c("tilt_glm", "elr_glm"))
 
 #' Stop unless a fit is a regression.
 #'
-#' @param fit Any fit.
 #' @param purpose String: what needs a regression.
 #' @param advice String or `NULL`: what to do instead.
 #' @noRd
@@ -25,7 +22,6 @@ check_regression <- function(fit, purpose, advice = NULL) {
 
 #' A regression's model for the mean.
 #'
-#' @param fit A regression.
 #' @return A list: the `link`; and at each row, the `slope` of the mean in the
 #'   linear predictor, and the `variance` but for a constant.
 #' @noRd
@@ -33,20 +29,15 @@ mean_model <- function(fit) UseMethod("mean_model")
 
 #' Draw new responses from a regression.
 #'
-#' @param fit A regression.
 #' @param uniforms Matrix of uniform numbers, with a row for each of the fit's.
 #' @noRd
 draw_responses <- function(fit, uniforms) UseMethod("draw_responses")
 
 #' Does a baseline distribution stand in for the intercept?
-#'
-#' @param fit A regression.
 #' @noRd
 lacks_origin <- function(fit) identical(fit[["parameterization"]], "tilt")
 
 #' Is it a regression with an estimable coefficient besides the intercept?
-#'
-#' @param fit A `tiltlik_fit`.
 #' @noRd
 has_slopes <- function(fit) {
   is_regression(fit) &&
@@ -67,8 +58,6 @@ default_null.elr_glm <- default_null.tilt_glm
 
 #' Fit a regression again with its intercept and some terms alone.
 #'
-#' @param fit A regression.
-#' @param terms Character vector.
 #' @param refit Function that fits a regression's stored fields.
 #' @noRd
 with_leading_terms <- function(fit, terms, refit) {
@@ -82,8 +71,6 @@ with_leading_terms <- function(fit, terms, refit) {
 }
 
 #' The names of a regression's rows.
-#'
-#' @param fit A regression.
 #' @noRd
 row_names <- function(fit) names(fit$y) %||% seq_along(fit$y)
 
@@ -103,8 +90,6 @@ model.matrix.tilt_glm <- function(object, data = NULL, ...) {
 model.matrix.elr_glm <- model.matrix.tilt_glm
 
 #' The weights of iterated least squares, as in `glm()`.
-#'
-#' @param fit A regression.
 #' @noRd
 working_weights <- function(fit) {
   rows <- mean_model(fit)

@@ -2,7 +2,8 @@
 # such as its robust variance or its lack-of-fit test. The last of each is kept
 # in the frame of the user's call to this package, and goes when that returns.
 
-#' The last value computed under a name in this call, if it was for the same fit.
+#' The last value computed under a name in this call, if it was for the same
+#' fit.
 #'
 #' @param value Promise: the value, forced only if it is not known.
 #' @param ... Anything else on which it depends.

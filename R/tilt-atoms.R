@@ -57,7 +57,6 @@ heavy_atoms <- function(tally) {
 
 #' The name of an atom's indicator.
 #'
-#' @param variable String.
 #' @param atom Double vector.
 #' @noRd
 atom_name <- function(variable, atom) sprintf("%s == %s", variable, atom)
@@ -85,7 +84,6 @@ atom_terms <- function(atoms, x) {
 }
 
 #' The indicators of a factor's later levels, or of a number's atoms.
-#'
 #' @noRd
 indicator_terms <- function(values, name, atoms = NULL) {
   recipes <- indicator_recipes(values, name, atoms)
@@ -95,8 +93,6 @@ indicator_terms <- function(values, name, atoms = NULL) {
 
 #' A printout's line on a fit's atoms, or `NULL` if it was given none and found
 #' none.
-#'
-#' @param fit A `drm_fit`.
 #' @noRd
 atoms_line <- function(fit) {
   atoms <- fit$tilt[["atoms"]]

@@ -4,9 +4,6 @@
 power_limit <- 3
 
 #' (x^power - 1) / power, from log(x).
-#'
-#' @param logs Numeric vector.
-#' @param power Number.
 #' @noRd
 boxcox_value <- function(logs, power) {
   if (power == 0) logs else expm1(power * logs) / power
@@ -46,7 +43,6 @@ tilt_terms.boxcox_tilt <- function(tilt, x) {
 #' @param core List: the groups, weights and reference.
 #' @param tilt The Box-Cox tilt, with `centres`.
 #' @param logs List from `boxcox_logs()`.
-#' @param power Number.
 #' @return A core whose `map` gives the coefficients of the unscaled variables,
 #'   and whose `scaled_map` gives those of the scaled ones.
 #' @noRd
@@ -85,7 +81,6 @@ fit_tilt.boxcox_tilt <- function(tilt, core, x, settings, ...) {
 #' @param linear List: the solved core at the best power.
 #' @param tilt The Box-Cox tilt, with `centres` and `power`.
 #' @param x Data frame of measured variables.
-#' @param control A `tilt_control`.
 #' @noRd
 boxcox_tangent <- function(linear, tilt, x, control) {
   kept <- linear$estimable

@@ -15,12 +15,10 @@ describe_tilt.auto_tilt <- function(tilt) {
 
 #' Has a fit such a tilt? Its variances then come from a richer tilt with the
 #' same masses, which allows for the choice.
-#'
 #' @noRd
 has_chosen_terms <- function(fit) identical(fit$tilt$kind, "auto")
 
 #' The core from which the variances of expectations are taken.
-#'
 #' @noRd
 variance_core <- function(fit) {
   if (!has_chosen_terms(fit) || !has_covariance(fit)) {

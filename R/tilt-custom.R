@@ -79,7 +79,6 @@ custom_core <- function(core, tilt, x) {
 #' Maximise the dual likelihood of a tilt with a free scale.
 #'
 #' @inheritParams fit_tilt
-#' @param control A `tilt_control`.
 #' @param free Matrix: the directions in which the coefficients may move.
 #' @return A list of `theta`, `value`, `status`, `core`, and `heading`, the sign
 #'   of each diverging coefficient.
@@ -123,7 +122,6 @@ climb_dual <- function(core, tilt, x, control,
 #'
 #' @param here List: an evaluated tangent core.
 #' @param free Matrix: the directions in which the coefficients may move.
-#' @param control A `tilt_control`.
 #' @noRd
 tangent_step <- function(here, free, control) {
   tangent <- here$tangent %*% free

@@ -14,7 +14,6 @@ fit_tilt.fixed_tilt <- function(tilt, core, x, settings, ...) {
 }
 
 #' What `fit_tilt()` returns, from a solved core and all the tilt's terms.
-#'
 #' @noRd
 tilt_result <- function(tilt, core, terms) {
   list(

@@ -36,7 +36,6 @@ settle_tilt.formula_tilt <- function(tilt, frame, settings) {
 
 #' The model frame of a tilt's formula.
 #'
-#' @param terms Terms object.
 #' @param x Data frame of measured variables.
 #' @param types List from `column_types()`, or `NULL`.
 #' @noRd

@@ -54,7 +54,6 @@ tilt_function <- function(w, start, gradient = NULL, normalize = FALSE, ...) {
 
 #' Call one of the user's functions, and check the shape of what it returns.
 #'
-#' @param tilt A custom tilt.
 #' @param name `"w"` or `"gradient"`.
 #' @param x Data frame of measured variables.
 #' @param theta Numeric vector: the user's parameters.
@@ -90,7 +89,6 @@ call_weight <- function(tilt, name, x, theta) {
 
 #' log w, which is `NaN` or infinite where `w` is not positive and finite.
 #'
-#' @param tilt A custom tilt.
 #' @param x Data frame of measured variables.
 #' @param theta Numeric vector: one group's coefficients, intercept included.
 #' @noRd
@@ -157,7 +155,6 @@ custom_log_ratios <- function(tilt, x) {
 
 #' Which coefficients only rescale w, and where w is constant.
 #'
-#' @param tilt A custom tilt.
 #' @param x Data frame of measured variables.
 #' @param start Numeric vector: one group's coefficients.
 #' @return A list: `scale`, a flag for each coefficient; `equal`, a theta at

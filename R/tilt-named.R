@@ -38,7 +38,6 @@ tilt_terms.named_tilt <- function(tilt, x) {
 #' A named tilt's terms before any products. Numbers come first, then their
 #' logarithms, then the indicators of factors and atoms.
 #'
-#' @param tilt A named tilt.
 #' @param x Data frame of measured variables.
 #' @noRd
 first_order_terms <- function(tilt, x) {
@@ -90,8 +89,6 @@ log_terms <- function(x, label, atoms = NULL) {
 
 #' The pairs of terms to multiply, a row each. A term's products come after
 #' those of all earlier terms, so they are aliased whenever it is.
-#'
-#' @param count Integer.
 #' @noRd
 product_pairs <- function(count) {
   cbind(sequence(seq_len(count)), rep(seq_len(count), seq_len(count)))

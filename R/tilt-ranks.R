@@ -1,8 +1,8 @@
 # A variable's pooled ranks, which no outlier can stretch. The spline tilt, the
 # smooth tilt and the lack-of-fit test have terms in them.
 
-#' A variable's distinct values in order, with the `total` weight at each and its
-#' number of `rows`, in which counts count but sampling weights do not.
+#' A variable's distinct values in order, with the `total` weight at each and
+#' its number of `rows`, in which counts count but sampling weights do not.
 #'
 #' @param frame List with the rows' `weights`, and any `sampling`.
 #' @noRd
@@ -18,8 +18,8 @@ value_tally <- function(values, frame) {
   list(value = values[last], total = total, rows = rows)
 }
 
-#' A table of a variable's mid-ranks, from 0 to 1: at each value, or at about 500
-#' that lie closest in the tails.
+#' A table of a variable's mid-ranks, from 0 to 1: at each value, or at about
+#' 500 that lie closest in the tails.
 #'
 #' @param tally List from `value_tally()`.
 #' @noRd
@@ -34,7 +34,6 @@ mid_rank_table <- function(tally) {
 
 #' The smooth tilt's first terms in some ranks: their normal score, its square,
 #' and then Legendre polynomials, each with about unit variance.
-#'
 #' @noRd
 rank_terms <- function(ranks, degree) {
   score <- qnorm(ranks)
@@ -54,7 +53,7 @@ pair_products <- function(terms) {
   pairs <- which(outer(variable, variable, `<`), arr.ind = TRUE)
   structure(
     Map(`*`, terms[pairs[, 1L]], terms[pairs[, 2L]]),
-    names = paste(names(terms)[pairs[, 1L]], names(terms)[pairs[, 2L]], sep = ":"),
+    names = paste0(names(terms)[pairs[, 1L]], ":", names(terms)[pairs[, 2L]]),
     degree = degree[pairs[, 1L]] * degree[pairs[, 2L]]
   )
 }

@@ -110,7 +110,6 @@ tilt_terms.smooth_tilt <- function(tilt, x) {
 }
 
 #' Some terms, with each one's kind, weight in the penalty, and label.
-#'
 #' @noRd
 term_block <- function(terms, kind, weight = 1, labels = names(terms)) {
   fields <- list(kind = kind, weight = weight, labels = labels)
@@ -234,9 +233,9 @@ smoothing_shifts <- function(tilt, model) {
   }, model$theta)
 }
 
-#' What the shrinkage's bias and the penalty's uncertainty add to the variance of
-#' the score, or 0 for any other tilt. With it, intervals are the Bayesian ones
-#' of Wahba (1983) and Marra and Wood (2012).
+#' What the shrinkage's bias and the penalty's uncertainty add to the variance
+#' of the score, or 0 for any other tilt. With it, intervals are the Bayesian
+#' ones of Wahba (1983) and Marra and Wood (2012).
 #'
 #' @inheritParams smoothing_hessian
 #' @noRd
@@ -276,11 +275,9 @@ describe_tilt.smooth_tilt <- function(tilt) {
 }
 
 #' Has a fit the smooth tilt?
-#'
 #' @noRd
 is_smooth <- function(fit) identical(.subset2(fit, "tilt")$kind, "smooth")
 
 #' Is a fit one of `tilt = "auto"`: smooth, or saved with chosen terms?
-#'
 #' @noRd
 is_auto <- function(fit) !is.null(tilt_traits(.subset2(fit, "tilt"))$chosen)

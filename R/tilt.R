@@ -11,8 +11,6 @@ tilt_kinds <- c(
 
 #' An empty object with a tilt's classes, for dispatch. Each kind's is made
 #' once, since a small test dispatches a dozen times.
-#'
-#' @param tilt A tilt.
 #' @noRd
 tilt_class <- function(tilt) {
   kind <- tilt$kind
@@ -49,7 +47,6 @@ check_tilt <- function(tilt) {
 
 #' The tilt that the user's settings ask for, fixed on these data.
 #'
-#' @param settings List from `drm_settings()`.
 #' @param frame List from `group_frame()`, or a fit.
 #' @noRd
 new_tilt <- function(settings, frame) {
@@ -82,7 +79,6 @@ new_tilt <- function(settings, frame) {
 #' Add what a tilt takes from the data, such as knots and centres, so that it
 #' gives the same terms for new rows.
 #'
-#' @param tilt A tilt.
 #' @inheritParams new_tilt
 #' @noRd
 settle_tilt <- function(tilt, frame, settings) {
@@ -91,7 +87,6 @@ settle_tilt <- function(tilt, frame, settings) {
 
 #' A tilt's terms for some rows. It is the one method that has no default.
 #'
-#' @param tilt A tilt.
 #' @param x Data frame of measured variables.
 #' @return A named list of double vectors. Where several belong to one term of a
 #'   formula, the attribute `labels` says which.
@@ -100,7 +95,6 @@ tilt_terms <- function(tilt, x) UseMethod("tilt_terms", tilt_class(tilt))
 
 #' What tests and intervals must know of a tilt.
 #'
-#' @param tilt A tilt.
 #' @return A list of the flags `fixed` (are its terms the same for any
 #'   coefficients?), `design` (has it a design matrix?) and `regular` (does each
 #'   parameter have a meaning where the groups are equal?); `equal`, a group's
@@ -115,24 +109,19 @@ tilt_traits <- function(tilt) UseMethod("tilt_traits", tilt_class(tilt))
 #'
 #' @param tilt A tilt with fixed terms.
 #' @param x Data frame of measured variables.
-#' @param variable String.
 #' @noRd
 terms_using <- function(tilt, x, variable) {
   UseMethod("terms_using", tilt_class(tilt))
 }
 
 #' The tilt in words, for a printout.
-#'
-#' @param tilt A tilt.
 #' @noRd
 describe_tilt <- function(tilt) UseMethod("describe_tilt", tilt_class(tilt))
 
 #' Maximise the likelihood.
 #'
-#' @param tilt A tilt.
 #' @param core List: the groups, weights and reference.
 #' @param x Data frame of measured variables.
-#' @param settings List from `drm_settings()`.
 #' @param ... The `frame`, for a tilt that depends on the sampling.
 #' @return A list of the fit's `coefficients`, `status`, `statistic`, `df`,
 #'   `tilt` and `core`; one group's `terms` and their `labels`; and the names of
@@ -143,10 +132,6 @@ fit_tilt <- function(tilt, core, x, settings, ...) {
 }
 
 #' The core that maximises the likelihood under a hypothesis on the slopes.
-#'
-#' @param tilt A tilt.
-#' @param fit Its `drm_fit`.
-#' @param hypothesis List of `L` and `rhs`.
 #' @noRd
 restrict_tilt <- function(tilt, fit, hypothesis) {
   UseMethod("restrict_tilt", tilt_class(tilt))
@@ -155,8 +140,6 @@ restrict_tilt <- function(tilt, fit, hypothesis) {
 #' The profile interval of a coefficient that all groups share.
 #'
 #' @param tilt A tilt that has one.
-#' @param fit Its `drm_fit`.
-#' @param critical Number.
 #' @noRd
 shared_interval <- function(tilt, fit, critical) {
   UseMethod("shared_interval", tilt_class(tilt))
@@ -164,8 +147,6 @@ shared_interval <- function(tilt, fit, critical) {
 
 #' Log density ratios, for all groups but the reference.
 #'
-#' @param tilt A tilt.
-#' @param fit Its `drm_fit`.
 #' @param x Data frame of measured variables, or `NULL` for the fitted rows.
 #' @param z Matrix: their working terms.
 #' @noRd
@@ -175,8 +156,6 @@ tilt_log_ratios <- function(tilt, fit, x, z) {
 
 #' What the C++ resampling loops need to refit a tilt.
 #'
-#' @param tilt A tilt.
-#' @param fit Its `drm_fit`.
 #' @param restricted Flag: must replicates be fitted under a hypothesis too?
 #' @return A list of the `core`, with a row for each copy, and the part of the
 #'   `plan` that says what each replicate chooses again; or `NULL` if replicates

@@ -107,8 +107,6 @@
 fit_format <- 1L
 
 #' Connect the core to the progress display, and the fits to marginaleffects.
-#'
-#' @param libname,pkgname Strings.
 #' @noRd
 .onLoad <- function(libname, pkgname) {
   cpp_on_poll(turn_spinner)

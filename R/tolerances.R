@@ -18,8 +18,8 @@ tolerance <- list(
   leverage = 1e-7,
   # A contrast with this share of its variance from such units rests on them.
   lone_share = 0.05,
-  # Censored values this near each other, relative to their size, are tied, as in
-  # the survival package.
+  # Censored values this near each other, relative to their size, are tied, as
+  # in the survival package.
   tied_times = sqrt(.Machine$double.eps),
   # A censored fit's parameter diverges if its last step was longer than this.
   diverging = 1e-2,

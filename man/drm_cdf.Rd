@@ -30,7 +30,8 @@ points and groups together, as a confidence band?}
 
 \item{expression}{One-sided formula in the measured variables, such as
 \code{~ log(x)} or \code{~ x > 3}. A logical value gives a probability, and a matrix
-gives a row for each column. By default, the mean of each numeric variable.}
+gives a row for each column. By default, the mean of each numeric variable.
+For a measure that uses a group's own mean, see \code{\link[=drm_measure]{drm_measure()}}.}
 }
 \value{
 \code{drm_masses()} returns a matrix with a row for each row used and a

@@ -55,8 +55,9 @@ standard error of the log ratio.
 \section{Quantiles}{
 
 A comparison of quantiles moves each one along its own CDF, so its interval
-follows ties and skew, and is unbounded where a quantile's is. Its \code{statistic}
-is the critical value at which that interval reaches no difference.
+follows ties and skew, and is unbounded where a quantile's is. Its
+\code{statistic} is the critical value at which that interval reaches no
+difference.
 }
 
 \section{Many comparisons}{

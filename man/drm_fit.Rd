@@ -50,7 +50,10 @@ reported in the data's units.}
 
 \item{weights}{Numeric vector of counts: a weight of 3 is three equal rows.}
 
-\item{cluster}{Vector that names the pairs, matched sets or clusters.}
+\item{cluster}{Vector that names the pairs, matched sets or clusters; or a
+formula such as \code{~ id}, or a column's name. Write \code{school / class} for
+nested clusters, and \code{a:b} for the cells of two variables. Crossed clusters
+are not supported.}
 
 \item{subset}{Logical or integer vector: the rows to use.}
 
@@ -95,7 +98,7 @@ group's distribution, its estimates are more precise than the group's own.
 The \emph{tilt} h(x) says how the groups may differ. Unless theory gives you one,
 use \code{tilt = "auto"}.\tabular{lll}{
    \code{tilt} \tab h(x) \tab Holds exactly for \cr
-   \code{"auto"} \tab Many terms, shrunk; see the next section \tab Any, in large samples \cr
+   \code{"auto"} \tab Many terms, shrunk; see below \tab Any, in large samples \cr
    \code{"linear"} \tab x \tab Normal with one variance, exponential, Poisson \cr
    \code{"quadratic"} \tab x, squares, cross products \tab Any normal \cr
    \code{"log"} \tab log x \tab Gamma with one rate; lognormal with one variance \cr
@@ -119,11 +122,12 @@ richer one, and CDFs, means, quantiles and densities warn when that test's
 p-value is below 0.005. The test can miss a misfit that matters, so a fit
 that passes it is not as safe as \code{tilt = "auto"}.
 
-If you name no tilt and no penalty, the model and its estimates are the linear
-tilt's. But the standard errors, intervals and p-values of probabilities,
-quantiles and ROC measures come from the smooth tilt, so they hold even if
-the linear one is wrong. An estimate that falls outside its interval gives a
-warning. Say \code{tilt = "linear"} for that model's own, shorter intervals.
+If you name no tilt and no penalty, the model and its estimates are the
+linear tilt's. But the standard errors, intervals and p-values of
+probabilities, quantiles and ROC measures come from the smooth tilt, so they
+hold even if the linear one is wrong. An estimate that falls outside its
+interval gives a warning. Say \code{tilt = "linear"} for that model's own, shorter
+intervals.
 }
 
 \section{The smooth tilt}{
@@ -162,9 +166,9 @@ measured variable's name stands for all the terms that use it.
 \section{Clusters and surveys}{
 
 With \code{cluster} or \code{design}, standard errors, intervals and tests allow for
-how the rows were sampled, and so does the smooth tilt's penalty. Wald figures then
-use a t distribution. Methods that need independent rows, such as \code{\link[=AIC]{AIC()}} and
-\code{\link[=simulate]{simulate()}}, stop with an error.
+how the rows were sampled, and so does the smooth tilt's penalty. Wald
+figures then use a t distribution. Methods that need independent rows, such
+as \code{\link[=AIC]{AIC()}} and \code{\link[=simulate]{simulate()}}, stop with an error.
 }
 
 \section{Separation}{

@@ -31,8 +31,8 @@ drm_measure(
 \item{...}{Must be empty; a misspelt name is an error.}
 }
 \value{
-An \link[=drm_estimates]{estimates table} with the column \code{measure}, and with
-\code{prob} if \code{"lorenz"} is among them.
+An \link[=drm_estimates]{estimates table} with the column \code{measure}, and
+with \code{prob} if \code{"lorenz"} is among them.
 }
 \description{
 Estimates measures that are not means of a fixed expression, because they
@@ -46,7 +46,7 @@ that \code{\link[=drm_cdf]{drm_cdf()}} estimates, and \code{\link[=drm_compare]{
    \code{"iqr"} \tab The upper quartile less the lower \cr
    \code{"gini"}, \code{"theil"} \tab Gini's and Theil's indices of inequality \cr
    \code{"lorenz"} \tab The share of the total that the lowest \code{probs} hold \cr
-   \code{"quantile_ratio"} \tab The ratio of the quantiles at two \code{probs}, larger first \cr
+   \code{"quantile_ratio"} \tab The upper over the lower quantile at two \code{probs} \cr
 }
 
 
@@ -54,7 +54,8 @@ Standard errors are the delta method's, and allow for clusters or a design.
 Intervals are found on the log scale, or on the logit scale for a share. With
 a long tail they are too short in small samples, above all for \code{"sd"}, \code{"cv"}
 and \code{"theil"}. All but \code{"sd"} and \code{"iqr"} need values of 0 or more. For
-censored data, a measure is refused if it depends on values beyond the horizon.
+censored data, a measure is refused if it depends on values beyond the
+horizon.
 }
 \examples{
 fit <- drm_fit(weight ~ feed, chickwts, tilt = "auto")

@@ -60,10 +60,9 @@ clearly does not fit, you get a warning: refit with \code{tilt = "auto"}.
 \section{The score}{
 
 With one measured variable, the score is that variable. An ordered rating is
-scored by its levels' positions, and its cut-off lies between two of them. If the densities
-cross twice, as they do when cases have both the high and the low values, no
-single cut-off is best. The printout then says so, and \code{score = "log_ratio"}
-uses both tails.
+scored by its levels' positions, and its cut-off lies between two of them. If
+the densities cross twice, as they do when cases have both the high and the
+low values, no single cut-off is best. The printout then says so, and \code{score = "log_ratio"} uses both tails.
 
 With several measured variables, the score is the fitted log density ratio of
 cases to controls, which is their best combination under the model. A score

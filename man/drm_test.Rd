@@ -74,7 +74,10 @@ interval.}
 
 \item{weights}{Numeric vector of counts: a weight of 3 is three equal rows.}
 
-\item{cluster}{Vector that names the pairs, matched sets or clusters.}
+\item{cluster}{Vector that names the pairs, matched sets or clusters; or a
+formula such as \code{~ id}, or a column's name. Write \code{school / class} for
+nested clusters, and \code{a:b} for the cells of two variables. Crossed clusters
+are not supported.}
 
 \item{subset}{Logical or integer vector: the rows to use.}
 
@@ -96,18 +99,18 @@ Leoni-Aubin (2008).
 \details{
 The test holds its level whatever the \code{tilt}, which only decides the kind of
 difference that it finds best. \code{"linear"} finds shifts, \code{"log"} suits skewed
-positive values, and \code{"quadratic"} also finds changes of spread. If you do not
-know what to expect, use \code{"auto"}.
+positive values, and \code{"quadratic"} also finds changes of spread. If you do
+not know what to expect, use \code{"auto"}.
 }
 \section{The combined test}{
 
 \code{tilt = "auto"} makes four score tests, of the means, of the ranks, of
 location and spread together, and of shape. It joins their p-values by the
 Cauchy combination (Liu and Xie 2020), whose statistic \code{T} is referred to the
-upper tail of a t distribution on 1 degree of freedom. It has nearly the power
-of the best of the t, Wilcoxon and Kolmogorov-Smirnov tests, and also finds
-differences that they miss. It needs no resampling at any size. The four
-tests are in the field \code{components}.
+upper tail of a t distribution on 1 degree of freedom. It has nearly the
+power of the best of the t, Wilcoxon and Kolmogorov-Smirnov tests, and also
+finds differences that they miss. It needs no resampling at any size. The
+four tests are in the field \code{components}.
 
 For censored data the four are weighted log-rank tests, the first of which is
 the usual one. With pairs, clusters or a design, each has Rao and Scott's
@@ -117,11 +120,12 @@ or the Wald statistic, tests the spline tilt instead.
 
 \section{Where the p-value comes from}{
 
-For any other tilt, the statistic is by default referred to the chi-squared distribution where
-that is accurate. It is not accurate for small or very unequal groups, for
-heavy tails or for many terms, and the default then permutes the groups. So
-it does for separated, penalised and Box-Cox fits. Where permutation would be
-slow, it uses a Bartlett correction. The printout names the method.
+For any other tilt, the statistic is by default referred to the chi-squared
+distribution where that is accurate. It is not accurate for small or very
+unequal groups, for heavy tails or for many terms, and the default then
+permutes the groups. So it does for separated, penalised and Box-Cox fits.
+Where permutation would be slow, it uses a Bartlett correction. The printout
+names the method.
 
 A default that permutes is exact for a small problem, since it tries every
 permutation. Otherwise it draws 999, and goes on until ten have exceeded the

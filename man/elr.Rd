@@ -53,7 +53,7 @@ against numerical derivatives once.}
 \item{smooth}{\code{TRUE} if the equations are continuous in \code{theta}, \code{FALSE} if
 they jump, as indicators do, or \code{NULL} to find out near the estimate.}
 
-\item{cluster}{Vector, or a column of \code{data}: each row's cluster.}
+\item{cluster}{Vector or formula: each row's cluster, as in \code{\link[=drm_fit]{drm_fit()}}.}
 
 \item{design}{A design from \code{\link[survey:svydesign]{survey::svydesign()}} or
 \code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}

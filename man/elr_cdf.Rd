@@ -51,7 +51,7 @@ default they are dropped.}
 
 \item{control}{Numerical settings from \code{\link[=tilt_control]{tilt_control()}}.}
 
-\item{cluster}{Vector, or a column of \code{data}: each row's cluster.}
+\item{cluster}{Vector or formula: each row's cluster, as in \code{\link[=drm_fit]{drm_fit()}}.}
 
 \item{design}{A design from \code{\link[survey:svydesign]{survey::svydesign()}} or
 \code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}
@@ -71,9 +71,8 @@ groups.
 Each probability is the mean of an indicator, so the statistic is that of the
 binomial or multinomial likelihood. Intervals stay between 0 and 1, and ties
 do no harm. A group whose values all lie on one side of a point gets Clopper
-and Pearson's one-sided interval. If the
-groups' distributions have a similar shape, \code{\link[=drm_cdf]{drm_cdf()}} is more precise and
-can go further into a group's tail.
+and Pearson's one-sided interval. If the groups' distributions have a similar
+shape, \code{\link[=drm_cdf]{drm_cdf()}} is more precise and can go further into a group's tail.
 
 For a censored response, see \link[=tiltlik-censoring]{censored data}.
 }

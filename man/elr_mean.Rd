@@ -55,7 +55,7 @@ default they are dropped.}
 
 \item{control}{Numerical settings from \code{\link[=tilt_control]{tilt_control()}}.}
 
-\item{cluster}{Vector, or a column of \code{data}: each row's cluster.}
+\item{cluster}{Vector or formula: each row's cluster, as in \code{\link[=drm_fit]{drm_fit()}}.}
 
 \item{design}{A design from \code{\link[survey:svydesign]{survey::svydesign()}} or
 \code{\link[survey:svrepdesign]{survey::svrepdesign()}}, in place of \code{data}, \code{weights} and \code{cluster}.}

@@ -51,7 +51,7 @@ intercept and no link.}
 \item{method}{String: \code{"likelihood"}, or \code{"quasi"} for an estimate that rows
 at the edge cannot decide.}
 
-\item{cluster}{Vector, usually a column of \code{data}: each row's cluster, such
+\item{cluster}{Vector or formula, as in \code{\link[=drm_fit]{drm_fit()}}: each row's cluster, such
 as a clinic, or a patient who is measured repeatedly.}
 
 \item{design}{A survey design from \code{\link[survey:svydesign]{survey::svydesign()}} or

@@ -19,7 +19,7 @@ To analyse survival times, or measurements with a limit of detection, put
 A row that was not detected has its limit as its \code{value}. Interval censoring,
 delayed entry, several states, strata and regression on covariates are not
 supported. Within each group, censoring must be independent of the value. It
-may differ between groups, and every group needs at least one event.
+may differ between groups. A group with no events gets a one-sided interval.
 
 The conventions are those of the survival package. A status may be coded 0
 and 1, or 1 and 2. A time censored at t is greater than t, and a value

@@ -19,6 +19,7 @@ one set of tests and intervals for them all.
    Does that model fit? \tab \link[=summary.drm_fit]{summary()}, \code{\link[=drm_gof]{drm_gof()}} \cr
    What is a probability or mean in each group? \tab \code{\link[=drm_cdf]{drm_cdf()}}, \code{\link[=drm_mean]{drm_mean()}} \cr
    What are its quantiles? \tab \link[=quantile.drm_fit]{quantile()} \cr
+   What is its spread or inequality? \tab \code{\link[=drm_measure]{drm_measure()}} \cr
    What is its density? \tab \code{\link[=drm_density]{drm_density()}} \cr
    Do those differ between groups? \tab \code{\link[=drm_compare]{drm_compare()}} \cr
    How well does a marker tell them apart? \tab \code{\link[=drm_roc]{drm_roc()}} \cr

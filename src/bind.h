@@ -100,9 +100,10 @@ inline SlopePrior to_prior(const Rcpp::List& prior) {
   const Rcpp::LogicalVector fixed = field(prior, "fixed");
   const Vector weight = matrix_in(prior, "weight");
   const Vector scale = matrix_in(prior, "scale");
-  return {weight, matrix_in(prior, "least"),
+  return {weight,
+          matrix_in(prior, "least"),
           to_positions(field(prior, "component")),
-scale,
+          scale,
           std::vector<bool>(fixed.begin(), fixed.end()),
           number_in(prior, "design_effect")};
 }

@@ -3,10 +3,11 @@ library(tiltlik)
 
 fit <- drm_fit(weight ~ feed, data = chickwts, tilt = "auto")
 print(summary(fit))
-cat("\nThe share of chicks over 250 g, and its interval's width pooled and alone:\n")
+cat("\nThe share of chicks over 250 g, with the width pooled and alone:\n")
 heavy <- drm_mean(fit, ~ weight > 250)
 alone <- tapply(chickwts$weight > 250, chickwts$feed, function(over) {
-  diff(suppressWarnings(prop.test(sum(over), length(over), correct = FALSE))$conf.int)
+  test <- suppressWarnings(prop.test(sum(over), length(over), correct = FALSE))
+  diff(test$conf.int)
 })
 print(digits = 2, data.frame(
   heavy[c("group", "estimate", "conf.low", "conf.high")],

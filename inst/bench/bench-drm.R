@@ -133,6 +133,22 @@ many_groups_rows <- function() {
   )
 }
 
+smooth_row <- function(groups, n) {
+  group <- gl(groups, n)
+  x <- rgamma(groups * n, runif(groups, 2, 3)[group])
+  times <- vapply(c("auto", "linear"), function(tilt) {
+    seconds(function() {
+      fit <- drm_fit(x ~ group, tilt = tilt)
+      suppressWarnings(list(drm_cdf(fit, 1:3), quantile(fit), drm_mean(fit)))
+    })
+  }, 1)
+  work <- sprintf(
+    "Smooth over linear tilt, with CDFs, quantiles and means, %d groups of %s",
+    groups, format(n, big.mark = ",")
+  )
+  limit_row(work, times[[1L]] / times[[2L]], "times as long", 5)
+}
+
 # pROC's bootstrap takes a time in proportion to its replicates, so a tenth of
 # its default 2,000 are timed.
 best_cutoff_seconds <- function(group, x) {
@@ -208,6 +224,9 @@ rbind(
   permutation_row(),
   if (has_peer("glmnet")) lasso_rows(),
   many_groups_rows(),
+  smooth_row(2L, 500000L),
+  smooth_row(100L, 30L),
+  smooth_row(100L, 500L),
   if (has_peer("pROC")) roc_rows(),
   if (has_peer("survey")) survey_row(),
   test_row(),

@@ -17,7 +17,8 @@ public_data <- function(name, package) {
 #' @param most Integer: how many of the largest groups to keep.
 by_group <- function(values, ..., most = Inf) {
   known <- !is.na(values)
-  groups <- split(as.double(values)[known], interaction(...)[known], drop = TRUE)
+  groups <-
+    split(as.double(values)[known], interaction(...)[known], drop = TRUE)
   groups[sort(utils::head(order(-lengths(groups)), most))]
 }
 

@@ -88,7 +88,8 @@ nulls <- list(
   "Lognormal; 8 and 8" = drawn(c(8, 8), rlnorm),
   "Lognormal; 10 and 200" = drawn(c(10, 200), rlnorm),
   "Exponential; 15 and 100" = drawn(c(15, 100), rexp),
-  "Visits; 5, 10, 40 and 80" = from(rep(list(visits$visits), 4), 5 * 2^c(0:1, 3:4)),
+  "Visits; 5, 10, 40 and 80" =
+    from(rep(list(visits$visits), 4), 5 * 2^c(0:1, 3:4)),
   "Earnings; 20 groups of 10" = from(rep(list(earnings$earnings), 20), 10),
   "Three variables; 15 and 30" = several(0),
   "15 pairs" = clustered(rep(2L, 15), TRUE),
@@ -141,5 +142,7 @@ rejections <- function(designs, kind, runs) {
     rate_rows(simulate_runs(runs, design) <= 0.05, name, NA, kind)
   }, designs, names(designs)))
 }
-rbind(rejections(nulls, "level", 2000L), rejections(alternatives, "power", 1000L))
+rbind(
+  rejections(nulls, "level", 2000L), rejections(alternatives, "power", 1000L)
+)
 # nolint end

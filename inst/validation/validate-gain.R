@@ -82,7 +82,8 @@ gain_rows <- function(population, name, n, runs) {
       figures(drm_cdf(drm_fit(y ~ g, data), points, groups)[matched, ])
     all <- list(smooth, default, plain)
     unlist(lapply(all, function(x) {
-      c((x[, 1L] - target)^2, x[, 3L] - x[, 2L], covers(x[, 2L], x[, 3L], target))
+      covered <- covers(x[, 2L], x[, 3L], target)
+      c((x[, 1L] - target)^2, x[, 3L] - x[, 2L], covered)
     }))
   })
   means <- array(colMeans(outcomes), c(length(target), 3L, 3L))

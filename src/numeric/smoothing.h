@@ -61,7 +61,7 @@ struct Smoothing {
   Vector sd;            // For each component.
   Vector log_variance;  // The posterior variance of the logarithm of each.
   Vector precision;     // For each term.
-  Vector share;  // The part of each term's variance that sd decides.
+  Vector share;         // The part of each term's variance that sd decides.
   Vector df;            // Each term's effective share of a parameter.
 };
 

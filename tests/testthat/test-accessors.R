@@ -108,7 +108,8 @@ test_that("a fit keeps its formulas' constants", {
   k <- 150
   data <- MASS::Pima.te
   fits <- list(
-    drm_fit(glu ~ type, data, ~ pmin(glu, k)), drm_fit(pmin(glu, k) ~ type, data),
+    drm_fit(glu ~ type, data, ~ pmin(glu, k)),
+    drm_fit(pmin(glu, k) ~ type, data),
     elr_glm(bmi ~ pmin(glu, k), data = data)
   )
   before <- lapply(fits, predict, data)

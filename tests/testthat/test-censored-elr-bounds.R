@@ -62,7 +62,8 @@ test_that("a median that is not reached has a lower limit", {
   ends <- confint(without_warnings(elr_quantile(y)))
   # Only the end of follow-up censors, so the statistic is the binomial's.
   count <- 1:sum(time <= 10)
-  ratio <- 2 * (dbinom(count, 60, count / 60, TRUE) - dbinom(count, 60, 0.5, TRUE))
+  ratio <- 2 *
+    (dbinom(count, 60, count / 60, TRUE) - dbinom(count, 60, 0.5, TRUE))
   expect_equal(c(ends), c(sort(time)[which(ratio <= qchisq(0.95, 1))[1]], Inf))
 })
 

@@ -29,7 +29,7 @@ test_that("results that the data shaped differently are not pooled", {
   refused("horizon", function(x) drm_mean(drm_fit(y ~ arm, x)))
   refused("tilt", function(x) drm_fit(m ~ arm, x, "auto"))
   refused("tilt", function(x) drm_fit(m ~ arm, x, "spline"))
-  refused("direction", function(x) without_warnings(drm_roc(drm_fit(m ~ arm, x))))
+  refused("direction", \(x) without_warnings(drm_roc(drm_fit(m ~ arm, x))))
   fixed <- pooled(function(x) elr_mean(y ~ arm, x, horizon = 6))
   expect_equal(fixed$pooled$m, c(2, 2))
 })

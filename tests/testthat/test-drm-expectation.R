@@ -54,7 +54,7 @@ test_that("means and their contrasts match the influence functions", {
 
 test_that("a probability's interval is Wilson's where the model is saturated", {
   data <- two_samples(rep(0:1, c(7, 13)), rep(0:1, c(18, 2)))
-  cdf <- drm_cdf(drm_fit(x ~ g, data, tilt = "linear"), c(-1, 0, 1), group = "b", level = 0.9)
+  cdf <- drm_cdf(drm_fit(x ~ g, data, "linear"), c(-1, 0, 1), "b", level = 0.9)
   for (j in 1:3) {
     wilson <- prop.test(c(0, 18, 20)[j], 20, conf.level = 0.9, correct = FALSE)
     expect_equal(c(cdf$conf.low[j], cdf$conf.high[j]), c(wilson$conf.int))
@@ -75,7 +75,7 @@ test_that("a quantile's interval inverts the CDF's", {
     class = "tiltlik_warning_unbounded"
   )
   expect_equal(far$conf.high, c(Inf, Inf))
-  apart <- without_warnings(drm_fit(x ~ g, two_samples(1:5, 11:15), tilt = "linear"))
+  apart <- without_warnings(drm_fit(x ~ g, two_samples(1:5, 11:15), "linear"))
   expect_equal(quantile(apart, 0.5)$estimate, c(3, 13))
   expect_equal(quantile(apart, 0.5)$std.error, c(NA_real_, NA_real_))
 })

@@ -27,7 +27,7 @@ test_that("the reference fits are reproduced", {
 test_that("a tiny case with ties and an NA matches its derivation", {
   # With two values the model is saturated. Group a has 1 in 1 of 4 rows and b
   # in 2 of 3, so alpha = log((1/3) / (3/4)) and beta is the log odds ratio.
-  fit <- drm_fit(x ~ g, two_samples(c(0, 0, 0, 1, NA), c(0, 1, 1)), tilt = "linear")
+  fit <- drm_fit(x ~ g, two_samples(c(0, 0, 0, 1, NA), c(0, 1, 1)), "linear")
   expect_equal(unname(coef(fit)), c(log(4 / 9), log(6)))
   expect_equal(vcov(fit)[2, 2], 1 / 3 + 1 + 1 + 1 / 2)
   expect_equal(vcov(fit)[1, 1], 1 / 3 - 1 / 4 + 1 - 1 / 3)

@@ -26,7 +26,8 @@ test_that("measures and their errors are the plug-in and infinitesimal ones", {
   )
   expect_equal(
     qlogis(table$conf.high[3]) - qlogis(table$estimate[3]),
-    qnorm(0.975) * table$std.error[3] / (table$estimate * (1 - table$estimate))[3]
+    qnorm(0.975) * table$std.error[3] /
+      (table$estimate * (1 - table$estimate))[3]
   )
 })
 

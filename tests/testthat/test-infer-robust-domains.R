@@ -87,7 +87,8 @@ test_that("a calibrated domain has only its own rows", {
   peer <- lm(log(y) ~ x + sex, own, weights = weights(domain)[rows$inside])
   fit <- elr_glm(log(kept) ~ x + sex, design = domain)
   expect_equal(coef(fit), coef(peer))
-  expect_refusal(elr_mean(~y, design = subset(domain, y > 99)), "data", "subset")
+  empty <- subset(domain, y > 99)
+  expect_refusal(elr_mean(~y, design = empty), "data", "subset")
   skip_if_not_installed("emmeans")
   expect_equal(
     summary(emmeans::emmeans(fit, ~sex))$emmean,
@@ -156,7 +157,8 @@ test_that("clusters may be named as in sandwich and fixest", {
   outer <- variance(cluster = stratum)
   expect_equal(variance(cluster = unit + stratum), outer)
   expect_equal(variance(cluster = ~ stratum / sex), outer)
-  expect_equal(variance(cluster = unit:sex), variance(cluster = paste(unit, sex)))
+  cells <- variance(cluster = paste(unit, sex))
+  expect_equal(variance(cluster = unit:sex), cells)
   expect_refusal(variance(cluster = unit + sex), "unsupported", "unit:sex")
   expect_refusal(variance(cluster = ~ unit * sex), "unsupported", "cross")
 })

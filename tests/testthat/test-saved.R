@@ -1,7 +1,8 @@
 fixtures <- Sys.glob(test_path("fixtures", "format-*.rds"))
 
 test_that("there is a fixture for every format so far", {
-  expect_true(all(sprintf("format-%d.rds", 1:fit_format) %in% basename(fixtures)))
+  wanted <- sprintf("format-%d.rds", 1:fit_format)
+  expect_true(all(wanted %in% basename(fixtures)))
 })
 
 # Format 1's variances for m = 24 pairs lack the factor m / (m - 1), and so were
