@@ -51,9 +51,11 @@ pair_products <- function(terms) {
   degree <- sequence(lengths(terms))
   terms <- do.call(c, unname(terms))
   pairs <- which(outer(variable, variable, `<`), arr.ind = TRUE)
+  first <- terms[pairs[, 1L]]
+  second <- terms[pairs[, 2L]]
   structure(
-    Map(`*`, terms[pairs[, 1L]], terms[pairs[, 2L]]),
-    names = paste0(names(terms)[pairs[, 1L]], ":", names(terms)[pairs[, 2L]]),
+    Map(`*`, first, second),
+    names = paste(names(first), names(second), sep = ":"),
     degree = degree[pairs[, 1L]] * degree[pairs[, 2L]]
   )
 }
