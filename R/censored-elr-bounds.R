@@ -46,7 +46,8 @@ target_interval <- function(fit, index, level) {
   }
   # Clopper and Pearson's bound, from the rows that were followed far enough.
   at <- fit$value[(index - 1L) %% width + 1L] %||% (side * Inf)
-  followed <- with(fit$censoring, event | side * value >= side * at)[curve$rows]
+  seen <- fit$censoring
+  followed <- (seen$event | side * seen$value >= side * at)[curve$rows]
   counts <- if (has_design(fit)) 1 else row_counts(fit)[curve$rows]
   share <- 1 - ((1 - level) / 2)^(effect / sum(counts * followed))
   far <- estimate + share * (far_limit(fit, estimate) - estimate)

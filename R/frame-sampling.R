@@ -131,9 +131,16 @@ cluster_column <- function(expr, value, data, env) {
   if (length(unique(lengths(columns))) > 1L || length(columns) == 1L) {
     return(eval_column(expr, data, env))
   }
-  cells <- interaction(columns, drop = TRUE)
+  joined_clusters(expr, parts, columns)
+}
+
+#' The clusters that several variables make, if they do not cross.
+#'
+#' @param parts,columns Lists: the variables as written, and their values.
+#' @noRd
+joined_clusters <- function(expr, parts, columns) {
   if (all(all.names(expr) %in% c(":", "(", all.vars(expr)))) {
-    return(cells)
+    return(interaction(columns, drop = TRUE))
   }
   # Nested clusters vary as their outermost do, and a / b says which that is.
   counts <- vapply(columns, function(x) length(unique(x)), 1L)

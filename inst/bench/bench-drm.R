@@ -135,10 +135,10 @@ many_groups_rows <- function() {
 
 smooth_row <- function(groups, n) {
   group <- gl(groups, n)
-  x <- rgamma(groups * n, runif(groups, 2, 3)[group])
+  data <- data.frame(x = rgamma(groups * n, runif(groups, 2, 3)[group]), group)
   times <- vapply(c("auto", "linear"), function(tilt) {
     seconds(function() {
-      fit <- drm_fit(x ~ group, tilt = tilt)
+      fit <- drm_fit(x ~ group, data, tilt)
       suppressWarnings(list(drm_cdf(fit, 1:3), quantile(fit), drm_mean(fit)))
     })
   }, 1)
