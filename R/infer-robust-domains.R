@@ -103,8 +103,8 @@ is_certain_unit <- function(design, rows) {
 #' Is a column of a model frame a factor, or a number with two values?
 #' @noRd
 is_grouping <- function(values) {
-  is.factor(values) ||
-    NCOL(values) == 1L && all(values %in% range(values)) && !anyNA(values)
+  is.factor(values) || is.character(values) || NCOL(values) == 1L &&
+    !anyNA(values) && all(unclass(values) %in% range(unclass(values)))
 }
 
 #' Each domain's (row's) share of the sum of squares of each of some columns.

@@ -1,5 +1,6 @@
 #include "drm/nodes.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
@@ -57,9 +58,27 @@ void Nodes::sort_rows(const double* key) {
   }
 }
 
-// A term will do if it predicts the others in most of a few narrow ranges.
+// A term will do if it predicts the others in most of a few narrow ranges. The
+// rows that an indicator marks, such as an atom's, are moved out of its range.
 bool Nodes::find_key() {
-  for (const double* key : data_.terms) {
+  std::vector<const double*> candidates;
+  Vector shifts = Vector::Zero(data_.rows);
+  double indicators = 0;
+  for (const double* term : data_.terms) {
+    if (std::all_of(term, term + data_.rows,
+                    [](double value) { return value == 0 || value == 1; })) {
+      indicators += 1;
+      shifts += indicators * Eigen::Map<const Vector>(term, data_.rows);
+    } else {
+      candidates.push_back(term);
+    }
+  }
+  if (candidates.empty()) candidates = data_.terms;
+  for (const double* term : candidates) {
+    const Eigen::Map<const Vector> values(term, data_.rows);
+    const Vector shifted =
+        values + 2 * (values.maxCoeff() - values.minCoeff()) * shifts;
+    const double* key = shifted.data();
     order_ = spread_rows(data_.rows, data_.rows / 32);
     sort_rows(key);
     const std::vector<double> marks = key_;

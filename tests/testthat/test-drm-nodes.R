@@ -6,7 +6,8 @@ test_that("sums over nodes equal sums over rows", {
   g <- gl(16, 130)
   few <- data.frame(x = rlnorm(2080, as.integer(g) / 16, 0.7), g, n = 3)
   many <- few[rep(1:2080, 3), ]
-  for (tilt in list("lognormal", ~ x + pmax(x - 2, 0))) {
+  heaped <- ~ log(x) + I(x < 0.7) + I(x > 4)
+  for (tilt in list("lognormal", ~ x + pmax(x - 2, 0), heaped)) {
     exact <- drm_fit(x ~ g, few, tilt, weights = n, ref = "3")
     nodes <- drm_fit(x ~ g, many, tilt, ref = "3")
     expect_equal(coef(nodes), coef(exact), tolerance = 1e-8)
