@@ -20,7 +20,8 @@ new_censored_fit <- function(frame, settings) {
   reference <- match_groups(settings$ref %||% groups[1L], frame)
   events <- event_frame(frame)
   check_varies(events$x[[1L]], paste(names(frame$x), "within the horizon"))
-  tilt <- new_tilt(settings, events)
+  # An event takes about ten times the work of an uncensored row.
+  tilt <- new_tilt(settings, c(events, row_work = 10))
   terms <- tilt_terms(tilt, events$x)
   check_coefficient_limit((length(groups) - 1) * (length(terms) + 2))
   check_terms(terms)

@@ -125,12 +125,13 @@ domain_shares <- function(domains, values) {
 variance_df.design_variance <- function(variance, contrasts, joint = FALSE) {
   df <- rep(as.double(variance$df), ncol(contrasts))
   domains <- variance$domains
-  if (length(domains) > 0L) {
+  few <- vapply(domains, `[[`, 1, "few")
+  own <- vapply(domains, `[[`, 1, "df")
+  if (!isTRUE(all(is.infinite(few) & own == variance$df))) {
     shares <- domain_shares(domains, cpp_product(variance$terms, contrasts))
-    few <- vapply(domains, `[[`, 1, "few")
     df <- pmin(df, 1 / colSums(shares^2 / few, na.rm = TRUE))
     within <- which(shares > 1 - tolerance$aliased, arr.ind = TRUE)
-    df[within[, 2L]] <- vapply(domains, `[[`, 1, "df")[within[, 1L]]
+    df[within[, 2L]] <- own[within[, 1L]]
     df[colSums(shares[is.na(few), , drop = FALSE]) > tolerance$lone_share] <- NA
   }
   # Several contrasts have the harmonic mean, as a sum of their variances would.

@@ -60,7 +60,8 @@ smooth_limits <- function(frame) {
   others <- length(frame$sizes) - 1
   rows <- sort(group_rows(frame), decreasing = TRUE)[[2L]]
   wanted <- max(ceiling(sqrt(rows / count) / 2), 6)
-  room <- min(800 / others, 1.2e7 / nrow(frame$x))
+  work <- nrow(frame$x) * (frame[["row_work"]] %||% 1)
+  room <- min(800 / others, 1.2e7 / work)
   each <- min(room / count, 100)
   # The limit on coefficients comes before even the least degree.
   degree <- max(min(wanted, max(each, 6), (5000 / others - 1) / count), 1)
