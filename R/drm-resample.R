@@ -104,7 +104,9 @@ null_replicates.drm_fit <- function(fit, hypothesis, restricted, method) {
 #' @noRd
 default_permutations <- function(fit, worker, observed) {
   # A user's weight function is refitted in R, and cross-validation many times.
-  slow <- !tilt_traits(fit$tilt)$fixed || identical(fit$settings$lambda, "cv")
+  ratio <- inherits(fit, "drm_fit")
+  slow <- !ratio || !tilt_traits(fit$tilt)$fixed ||
+    identical(fit$settings$lambda, "cv")
   affordable <- if (slow) 0 else signif(2e8 / refit_work(fit), 1L)
   most <- min(max(affordable, 1e4), 1e5)
   draw <- function(count, first, enumerated = FALSE) {
@@ -113,7 +115,7 @@ default_permutations <- function(fit, worker, observed) {
       seed = default_seed
     )
   }
-  count <- permutation_count(fit$core)
+  count <- if (ratio) permutation_count(fit$core) else Inf
   if (count > 1 && count <= most / 5) {
     all <- draw(count, 0L, TRUE)
     return(structure(all[-which.min(abs(all - observed))], exact = TRUE))
