@@ -44,8 +44,8 @@ test_that("more means than rows have the penalized statistic", {
 
 test_that("default sign flips go on past 999, and say when they give a bound", {
   set.seed(1)
-  fit <- elr_mean(matrix(rnorm(320, 1), 20), adjust = "penalized")
-  test <- lr_test(fit, numeric(16))
+  fit <- elr_mean(matrix(rnorm(600, 1), 20), adjust = "penalized")
+  test <- lr_test(fit, numeric(30))
   expect_lt(test$p.value, 0.001)
   expect_output(print(test), "upper bound")
 })
